@@ -1,0 +1,104 @@
+"""causal-learn: `GeneralGraph`, `Dag`, and what its searches return."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.adapters.kernels import mark_ancestors
+from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.graph import Edge, Graph
+from mecenum_adapters.layouts import from_matrix, orienter, to_matrix
+from mecenum_adapters.runtime import is_instance, require
+
+__all__ = ["build", "members", "read", "recognise"]
+
+_NODE_FIELDS = ("node_type", "center_x", "center_y")
+
+
+def _unwrap(value: Any) -> Any:
+    if is_instance(value, "causallearn.graph.GraphClass", "CausalGraph"):  # pc, cdnod
+        return value.G
+    if isinstance(value, dict):  # ges
+        return value.get("G")
+    if isinstance(value, tuple) and len(value) == 2:  # fci
+        return value[0]
+    return value
+
+
+def recognise(value: object) -> bool:
+    return is_instance(_unwrap(value), "causallearn.graph.GeneralGraph", "GeneralGraph")
+
+
+def read(value: Any, layout: str | None) -> Source:
+    general = _unwrap(value)
+    graph = from_matrix(general.graph, [node.get_name() for node in general.nodes], "causallearn")
+    bare = general is value and not general.pattern
+    holds = None
+    if general.pag:
+        holds = "pag"
+    elif not is_instance(general, "causallearn.graph.Dag", "Dag"):
+        holds = "pattern"
+    node_data = {
+        node.get_name(): {
+            **{name: getattr(node, name) for name in _NODE_FIELDS},
+            "attributes": copier(node.attributes)(),
+        }
+        for node in general.nodes
+    }
+    return Source(
+        Graph._trusted(**vars(graph) | {"holds": holds}),
+        "causallearn",
+        Attributes(copier(general.attributes)(), node_data),
+        ambiguous=bare and holds == "pattern",
+    )
+
+
+def build(graph: Graph, source: Source) -> Any:
+    result = _maker(graph, source, ())(to_matrix(graph, "causallearn"), np.zeros(0, np.bool_))
+    result.pag = graph.has_circles or graph.holds == "pag"
+    result.pattern = not result.pag and graph.holds == "pattern" and not source.ambiguous
+    return result
+
+
+def members(graph: Graph, source: Source) -> Builder:
+    make, orient = _maker(graph, source, graph.undirected), orienter(graph, "causallearn")
+    return lambda rows: (make(orient(row), row) for row in rows)
+
+
+def _maker(graph: Graph, source: Source, free: tuple[Edge, ...]) -> Callable[[Any, Any], Any]:
+    """A maker of `GeneralGraph`s from a matrix and the row that orients `free`.
+
+    The library's constructor is quadratic in Python and its `dpath` update misses ancestors,
+    so the fields are filled here.
+    """
+    feature = "to='causallearn'"
+    graph_type = require("causallearn.graph.GeneralGraph", feature, "causallearn").GeneralGraph
+    node_type = require("causallearn.graph.GraphNode", feature, "causallearn").GraphNode
+    kept = source.attributes if source.library == "causallearn" else Attributes()
+    fields = [vars(node_type(v)) | kept.nodes.get(v, {}) for v in graph.nodes]
+    templates = [(own, copier(own["attributes"])) for own in fields]
+    graph_data = copier(kept.graph)
+    n = len(graph.nodes)
+    place = {v: i for i, v in enumerate(graph.nodes)}
+    arcs = [*free, *graph.directed]
+    skeleton = Pdag(n, [place[u] for u, _ in arcs], [place[v] for _, v in arcs])
+    fixed = b"\1" * len(graph.directed)
+
+    def make(matrix: Any, row: Any) -> Any:
+        result = graph_type([])
+        for own, attributes in templates:
+            node = node_type.__new__(node_type)
+            node.__dict__ = {**own, "attributes": attributes()}
+            result.nodes.append(node)
+        ancestors = np.zeros(n * n, np.uint8)
+        mark_ancestors(skeleton, bytearray(row.tobytes() + fixed), ancestors.data)
+        result.num_vars = n
+        result.node_map = dict(zip(result.nodes, range(n)))
+        result.graph = matrix
+        result.dpath = ancestors.astype(int).reshape(n, n)
+        result.attributes = graph_data()
+        return result
+
+    return make

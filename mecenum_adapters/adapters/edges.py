@@ -1,0 +1,68 @@
+"""Plain lists of `(u, v)` pairs. A pair given both ways is an undirected edge."""
+
+from collections.abc import Iterable, Iterator, Set
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.adapters.kernels import edge_lists
+from mecenum_adapters.adapters.source import Builder, Source
+from mecenum_adapters.enumerators import Rows
+from mecenum_adapters.errors import GraphError
+from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
+
+__all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
+
+
+def recognise(value: object) -> bool:
+    return isinstance(value, (list, tuple, Set))
+
+
+def read(value: Any, layout: str | None) -> Source:
+    return Source(from_arcs(None, value), "edges", ordered=False)
+
+
+def build(graph: Graph, source: Source) -> list[Edge]:
+    return arcs_of(graph, "An edge list")
+
+
+def members(graph: Graph, source: Source) -> Builder:
+    backward = tuple([(v, u) for u, v in graph.undirected])
+
+    def lists(rows: Rows) -> Iterator[list[Edge]]:
+        flat = rows.view(np.uint8).reshape(-1).data
+        return edge_lists(flat, len(rows), graph.directed, graph.undirected, backward)
+
+    return lists
+
+
+def from_arcs(
+    nodes: Iterable[Node] | None, arcs: Iterable[Edge], holds: str | None = None
+) -> Graph:
+    """
+    >>> from_arcs(None, [(1, 2), (2, 1), (2, 3)])
+    Graph(nodes=[1, 2, 3], directed=[(2, 3)], undirected=[(1, 2)])
+    """
+    checked = Graph(nodes, arcs)
+    directed: dict[Edge, None] = {}
+    undirected = []
+    for arc in checked.directed:
+        reverse = arc[1], arc[0]
+        if reverse in directed:
+            del directed[reverse]
+            undirected.append(reverse)
+        else:
+            directed[arc] = None
+    return Graph._trusted(
+        nodes=checked.nodes, directed=tuple(directed), undirected=tuple(undirected), holds=holds
+    )
+
+
+def arcs_of(graph: Graph, container: str) -> list[Edge]:
+    """The arcs, with each undirected edge both ways; refused if that would lose anything."""
+    arcs = set(graph.directed)
+    for u, v, marks in marked_edges(graph):
+        if marks not in ("->", "--") or (marks == "->" and (v, u) in arcs):
+            edge = edge_text(u, v, marks) + (f" beside {v} -> {u}" if marks == "->" else "")
+            raise GraphError(f"{container} cannot hold the edge {edge}. Use to='graph'.")
+    return [*graph.directed, *graph.undirected, *((v, u) for u, v in graph.undirected)]

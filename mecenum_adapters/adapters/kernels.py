@@ -1,0 +1,68 @@
+# cython: infer_types=True
+"""The inner loops that turn orientation rows into containers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from mecenum_adapters.core.kernel import ints
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import Bytes, Ints, Size
+    from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import Bytes, Ints, Size
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
+
+__all__ = ["edge_lists", "link", "mark_ancestors"]
+
+
+def edge_lists(
+    rows: Bytes, count: Size, fixed: tuple, forward: tuple, backward: tuple
+) -> Iterator[list[Any]]:
+    """A fresh list for each row. Only the edges that differ from the last row are touched."""
+    current = [*fixed, *backward]
+    first: Size = len(fixed)
+    width: Size = len(forward)
+    state: Bytes = bytearray(width)
+    for r in range(count):
+        for c in range(width):
+            if rows[r * width + c] != state[c]:
+                state[c] ^= 1
+                current[first + c] = forward[c] if state[c] else backward[c]
+        yield current[:]
+
+
+def link(successors: dict, predecessors: dict, edges: object, data: dict, default: dict) -> None:
+    """Enter edges in networkx's two dictionaries of dictionaries, each with fresh attributes."""
+    for edge in edges:  # type: ignore[attr-defined]
+        u, v = edge
+        successors[u][v] = predecessors[v][u] = (
+            data[edge]() if data and edge in data else default.copy()
+        )
+
+
+def mark_ancestors(graph: Pdag, row: Bytes, cells: Bytes) -> None:
+    """Set `cells[v * n + u]` where u is v or its ancestor, with the edges oriented by `row`."""
+    stack: Ints = ints(graph.n)
+    for v in range(graph.n):
+        offset: Size = v
+        offset *= graph.n
+        cells[offset + v] = 1
+        stack[0] = v
+        count = 1
+        while count:
+            count -= 1
+            w = stack[count]
+            for i in range(graph.start[w], graph.start[w + 1]):
+                u, e = graph.neighbour[i], graph.edge[i]
+                if row[e] == (graph.head[e] == w) and not cells[offset + u]:
+                    cells[offset + u] = 1
+                    stack[count] = u
+                    count += 1

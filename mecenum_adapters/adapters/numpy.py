@@ -1,0 +1,49 @@
+"""Adjacency matrices without labels: NumPy arrays, nested lists and, in only, SciPy sparse."""
+
+import sys
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.adapters.source import Builder, Source
+from mecenum_adapters.errors import GraphError
+from mecenum_adapters.graph import Graph
+from mecenum_adapters.layouts import from_cells, from_matrix, orienter, to_matrix
+
+__all__ = ["build", "members", "read", "recognise"]
+
+
+def recognise(value: object) -> bool:
+    if isinstance(value, list) and value:  # tuples, and pairs that are not square, are edges
+        return all(
+            isinstance(row, list) and len(row) == len(value) and isinstance(row[0], Real)
+            for row in value
+        )
+    return isinstance(value, np.ndarray) or _is_sparse(value)
+
+
+def _is_sparse(value: object) -> bool:
+    return "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(value)
+
+
+def read(value: Any, layout: str | None) -> Source:
+    if not _is_sparse(value):
+        return Source(from_matrix(value, None, layout), "numpy", layout=layout, labelled=False)
+    if len(value.shape) != 2 or value.shape[0] != value.shape[1]:
+        raise GraphError(f"An adjacency matrix must be square; this one has shape {value.shape}.")
+    entries = value.tocoo(copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    cells = dict(zip(zip(entries.row.tolist(), entries.col.tolist()), entries.data.tolist()))
+    graph = from_cells(cells, range(value.shape[0]), layout)
+    return Source(graph, "numpy", layout=layout, labelled=False)
+
+
+def build(graph: Graph, source: Source) -> Any:
+    return to_matrix(graph, source.layout)
+
+
+def members(graph: Graph, source: Source) -> Builder:
+    orient = orienter(graph, source.layout)
+    return lambda rows: map(orient, rows)

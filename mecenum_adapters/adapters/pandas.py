@@ -1,0 +1,47 @@
+"""Adjacency matrices as DataFrames, labelled by their columns."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mecenum_adapters.adapters.source import Builder, Source
+from mecenum_adapters.errors import GraphError
+from mecenum_adapters.graph import Graph
+from mecenum_adapters.layouts import from_matrix, orienter, to_matrix
+from mecenum_adapters.messages import listing
+from mecenum_adapters.runtime import is_instance, require
+
+__all__ = ["build", "members", "read", "recognise"]
+
+
+def recognise(value: object) -> bool:
+    return is_instance(value, "pandas", "DataFrame")
+
+
+def read(value: Any, layout: str | None) -> Source:
+    rows, columns = value.index.tolist(), value.columns.tolist()
+    matrix = value.to_numpy(na_value=float("nan")) if value.isna().any(axis=None) else value.values
+    if len(rows) == len(columns) and rows != columns:
+        Graph(columns), Graph(rows)  # these word duplicate labels
+        if set(rows) == set(columns):
+            place = {label: i for i, label in enumerate(rows)}
+            matrix = matrix[[place[label] for label in columns]]
+        elif rows != list(range(len(rows))):
+            odd = listing(map(repr, sorted(set(rows) ^ set(columns), key=str)))
+            raise GraphError(f"Rows and columns must have the same labels; only one has {odd}.")
+    return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout)
+
+
+def build(graph: Graph, source: Source) -> Any:
+    return _framer(graph)(to_matrix(graph, source.layout))
+
+
+def members(graph: Graph, source: Source) -> Builder:
+    frame, orient = _framer(graph), orienter(graph, source.layout)
+    return lambda rows: map(frame, map(orient, rows))
+
+
+def _framer(graph: Graph) -> Callable[[Any], Any]:
+    pd = require("pandas", "to='pandas'", "pandas")
+    one_type = len(set(map(type, graph.nodes))) == 1  # else pandas would coerce 1 to 1.0
+    labels = pd.Index(graph.nodes, dtype=None if one_type else object, tupleize_cols=False)
+    return lambda matrix: pd.DataFrame(matrix, labels.copy(), labels.copy(), copy=False)

@@ -1,0 +1,63 @@
+"""What an adapter reads from a foreign object, and the shape every adapter has."""
+
+from collections.abc import Callable, Iterable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from mecenum_adapters.enumerators import Rows
+from mecenum_adapters.graph import Edge, Graph, Node
+
+__all__ = ["Adapter", "Attributes", "Builder", "Source", "copier"]
+
+Builder = Callable[[Rows], Iterable[Any]]
+
+_IMMUTABLE = (str, int, float, bool, bytes, type(None))
+
+
+@dataclass(frozen=True)
+class Attributes:
+    """Private copies of what a container holds besides its structure."""
+
+    graph: dict[Any, Any] = field(default_factory=dict)
+    nodes: dict[Node, dict[Any, Any]] = field(default_factory=dict)
+    edges: dict[Edge, dict[Any, Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Source:
+    graph: Graph
+    library: str  # the default of `to=`
+    attributes: Attributes = field(default_factory=Attributes)
+    layout: str | None = None
+    labelled: bool = True  # False for an array, whose nodes are only positions
+    ambiguous: bool = False  # the container holds DAGs and patterns alike
+    ordered: bool = True  # False if the node order says nothing about the data's columns
+
+
+class Adapter(Protocol):
+    def recognise(self, value: object) -> bool:
+        """Whether `read` takes the value. Imports nothing."""
+
+    def read(self, value: Any, layout: str | None) -> Source: ...
+
+    def build(self, graph: Graph, source: Source) -> Any:
+        """Any graph in the library's own type, with the source's attributes."""
+
+    def members(self, graph: Graph, source: Source) -> Builder:
+        """A fast way from rows, which orient `graph.undirected`, to fresh DAGs."""
+
+
+def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
+    """A maker of independent copies of the dictionary as it is now; deep only where needed."""
+    if all(isinstance(value, _IMMUTABLE) for value in attributes.values()):
+        return dict(attributes).copy
+    frozen = {key: _copied(value) for key, value in attributes.items()}
+    return lambda: {key: _copied(value) for key, value in frozen.items()}
+
+
+def _copied(value: Any) -> Any:
+    try:
+        return deepcopy(value)
+    except TypeError:  # a lock, a module or an open file can only be shared
+        return value

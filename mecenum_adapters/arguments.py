@@ -1,0 +1,31 @@
+"""Checks of plain arguments, made once at the boundary."""
+
+import operator
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
+
+__all__ = ["collection", "one_of", "whole_number"]
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ArgumentError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+    return value
+
+
+def whole_number(name: str, value: Any, least: int | None = 0) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise UnsupportedTypeError(f"{name} must be an integer; got {value!r}")
+    number = operator.index(value)
+    if least is not None and number < least:
+        raise ArgumentError(f"{name} must be at least {least}; got {number}")
+    return number
+
+
+def collection(name: str, value: Any) -> tuple[Any, ...]:
+    """The items of `value`. A string is refused, as it would be read letter by letter."""
+    if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
+        raise UnsupportedTypeError(f"{name} must be a list, as in [{value!r}]; got {value!r}")
+    return tuple(value)

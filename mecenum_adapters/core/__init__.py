@@ -1,0 +1,1 @@
+"""Graph algorithms on integer vertices. Nothing here knows labels or foreign libraries."""

@@ -1,0 +1,209 @@
+# cython: infer_types=True
+"""From a pattern to one of its DAGs, and from a DAG to its CPDAG.
+
+A *bucket* is the subgraph induced by a connected component of the undirected edges. In a
+closed graph the buckets can be oriented independently of each other.
+"""
+
+from __future__ import annotations
+
+from mecenum_adapters.core.kernel import ints
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from mecenum_adapters.core.pdag import Pdag
+    from mecenum_adapters.core.search import Search
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
+    from cython.cimports.mecenum_adapters.core.search import Search
+
+__all__ = [
+    "bucket_graph",
+    "bucket_orders",
+    "close_pattern",
+    "extend",
+    "topological_order",
+    "undirect",
+]
+
+
+def topological_order(graph: Pdag) -> Ints:
+    """The vertices, parents first. Those on or below a directed cycle are missing."""
+    waiting: Ints = ints(graph.n)
+    order: Ints = ints(graph.n)
+    for e in range(graph.m):
+        if graph.into[e] >= 0:
+            waiting[graph.into[e]] += 1
+    count = 0
+    for v in range(graph.n):
+        if waiting[v] == 0:
+            order[count] = v
+            count += 1
+    done = 0
+    while done < count:
+        v = order[done]
+        done += 1
+        for i in range(graph.start[v], graph.start[v + 1]):
+            w = graph.neighbour[i]
+            if graph.into[graph.edge[i]] == w:
+                waiting[w] -= 1
+                if waiting[w] == 0:
+                    order[count] = w
+                    count += 1
+    return order[:count]
+
+
+@cython.cfunc
+def _in_v_structure(dag: Pdag, order: Ints) -> Bytes:
+    """Flag the arcs of a DAG that are part of a v-structure."""
+    flagged: Bytes = bytearray(dag.m)
+    moral: Bytes = bytearray(dag.n)  # the vertex's parents are a clique
+    position: Ints = ints(dag.n)
+    parents: Ints = ints(dag.n)
+    for k in range(dag.n):
+        v = order[k]
+        position[v] = k
+        count = 0
+        last = -1
+        for i in range(dag.start[v], dag.start[v + 1]):
+            if dag.into[dag.edge[i]] == v:
+                parents[count] = i
+                count += 1
+                if last < 0 or position[dag.neighbour[i]] > position[last]:
+                    last = dag.neighbour[i]
+        # If the last parent is moral and sees all the others, no pair needs testing.
+        moral[v] = last < 0 or moral[last]
+        for j in range(count):
+            p = dag.neighbour[parents[j]]
+            if p != last and dag.find(p, last) < 0:
+                moral[v] = 0
+        if moral[v]:
+            continue
+        moral[v] = 1
+        for j in range(count):
+            p = dag.neighbour[parents[j]]
+            for i in range(count):
+                if i != j and dag.find(p, dag.neighbour[parents[i]]) < 0:
+                    flagged[dag.edge[parents[j]]] = 1
+                    moral[v] = 0
+                    break
+    return flagged
+
+
+def undirect(dag: Pdag) -> bool:
+    """Turn a DAG into its CPDAG, in place. False, and no change, if it has a cycle.
+
+    >>> dag = Pdag(4, [0, 1, 3], [1, 2, 2], 3)
+    >>> undirect(dag), dag.arcs(), dag.open_edges()
+    (True, [(1, 2), (3, 2)], [(0, 1)])
+    """
+    order: Ints = topological_order(dag)
+    if len(order) < dag.n:
+        return False
+    flagged: Bytes = _in_v_structure(dag, order)
+    target: Ints = ints(dag.m)
+    for e in range(dag.m):
+        target[e] = dag.into[e]
+    dag.undo(0)
+    for e in range(dag.m):
+        if flagged[e]:
+            dag.orient(e, target[e])
+    dag.close()
+    return True
+
+
+@cython.cfunc
+def _collect(graph: Pdag, root: Int, bucket: Ints, members: Ints) -> Int:
+    """Gather the bucket of `root` in `members`, mark it in `bucket` and return its size."""
+    bucket[root] = root
+    members[0] = root
+    count = 1
+    done = 0
+    while done < count:
+        v = members[done]
+        done += 1
+        for i in range(graph.start[v], graph.start[v + 1]):
+            w = graph.neighbour[i]
+            if bucket[w] < 0 and graph.into[graph.edge[i]] == OPEN:
+                bucket[w] = root
+                members[count] = w
+                count += 1
+    return count
+
+
+def bucket_orders(graph: Pdag) -> list[list[int]]:
+    """A maximum cardinality order of each bucket that has an edge."""
+    search: Search = Search(graph)
+    bucket: Ints = ints(graph.n, -1)
+    members: Ints = ints(graph.n)
+    orders = []
+    for v in range(graph.n):
+        if bucket[v] < 0 and graph.open_degree[v]:
+            orders.append(search.order(members, 0, _collect(graph, v, bucket, members)))
+    return orders
+
+
+def extend(graph: Pdag) -> None:
+    """Orient all open edges of a closed graph: a consistent extension, if there is one."""
+    position: Ints = ints(graph.n)
+    for order in bucket_orders(graph):
+        for k, v in enumerate(order):
+            position[v] = k
+    for e in range(graph.m):
+        if graph.into[e] == OPEN:
+            a, b = graph.tail[e], graph.head[e]
+            graph.orient(e, b if position[a] < position[b] else a)
+
+
+def close_pattern(graph: Pdag) -> bool:
+    """Close a pattern under Meek's rules and say whether it has a consistent extension.
+
+    The answer rests on building an extension and checking it against the definition.
+
+    >>> close_pattern(Pdag(4, [0, 1, 2, 3], [1, 2, 3, 0]))
+    False
+    """
+    given = graph.oriented
+    graph.close()
+    mark = graph.oriented
+    extend(graph)
+    order: Ints = topological_order(graph)
+    sound = len(order) == graph.n
+    if sound:
+        flagged: Bytes = _in_v_structure(graph, order)
+        for k in range(given, graph.m):
+            if flagged[graph.trail[k]]:
+                sound = False
+    graph.undo(mark)
+    return sound
+
+
+def bucket_graph(graph: Pdag) -> Pdag:
+    """The closed graph without the arcs between buckets.
+
+    Its first edges are `graph.open_edges()`, in that order: the columns of an orientation row.
+    """
+    bucket: Ints = ints(graph.n, -1)
+    members: Ints = ints(graph.n)
+    for v in range(graph.n):
+        if bucket[v] < 0:
+            _collect(graph, v, bucket, members)
+    tails, heads = [], []
+    for arcs in range(2):
+        for u in range(graph.n):
+            for i in range(graph.start[u], graph.start[u + 1]):
+                w, into = graph.neighbour[i], graph.into[graph.edge[i]]
+                if (into == w and bucket[u] == bucket[w]) if arcs else (into == OPEN and u < w):
+                    tails.append(u)
+                    heads.append(w)
+    buckets: Pdag = Pdag(graph.n, tails, heads)
+    for e in range(graph.m - graph.oriented, buckets.m):
+        buckets.orient(e, buckets.head[e])
+    buckets.closed = buckets.oriented
+    return buckets

@@ -1,0 +1,27 @@
+cimport cython
+from libc.string cimport memcpy
+
+ctypedef int Int
+ctypedef Py_ssize_t Size
+ctypedef int[::1] Ints
+ctypedef unsigned char[::1] Bytes
+
+cdef enum:
+    OPEN = -1
+    BLOCKED = -2
+
+cdef inline void copy(Bytes target, Size offset, Bytes source, Size length) noexcept nogil:
+    # The length comes from the last address so that a checked build tests both ends.
+    if length > 0:
+        memcpy(&target[offset], &source[0], &target[offset + length - 1] - &target[offset] + 1)
+
+cdef extern from *:
+    """
+    #ifdef _MSC_VER
+    #include <intrin.h>
+    static __inline int lowest_bit(int mask) { unsigned long k; _BitScanForward(&k, mask); return k; }
+    #else
+    #define lowest_bit(mask) __builtin_ctz(mask)
+    #endif
+    """
+    Int lowest_bit(Int mask) noexcept nogil

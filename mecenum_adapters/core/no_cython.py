@@ -1,0 +1,25 @@
+"""The few names of Cython's pure-Python mode that kernels use, for machines without Cython."""
+
+from typing import Any
+
+compiled = False
+
+
+class _Unchanged:
+    """Does nothing, as a decorator and as a context manager."""
+
+    def __call__(self, function: Any) -> Any:
+        return function
+
+    def __enter__(self) -> None:
+        return None
+
+    def __exit__(self, *error: object) -> None:
+        return None
+
+
+cclass = cfunc = final = gil = inline = nogil = _Unchanged()
+
+
+def exceptval(check: bool) -> _Unchanged:
+    return _Unchanged()

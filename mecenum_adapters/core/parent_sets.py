@@ -1,0 +1,40 @@
+"""The parent sets that a vertex has across the members of a class."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from mecenum_adapters.core.pdag import Pdag
+
+__all__ = ["MOST_PARENT_SETS", "sibling_choices"]
+
+MOST_PARENT_SETS = 200_000
+
+
+def sibling_choices(
+    graph: Pdag, x: int, twins: Sequence[Sequence[int]] = ()
+) -> Iterator[frozenset[int]]:
+    """The sets of undirected neighbours that can point into x while the others point away.
+
+    In a closed graph these are the cliques into which no other undirected neighbour points
+    (Fang and He, UAI 2020). Of each group of interchangeable `twins` only leading runs are taken.
+
+    >>> [sorted(s) for s in sibling_choices(Pdag(3, [1, 0, 0], [2, 1, 2], 1), 0)]
+    [[], [1], [1, 2]]
+    """
+    siblings = frozenset(graph.siblings(x))
+    needs = {s: siblings.intersection(graph.parents(s)) for s in siblings}
+    # Arcs among siblings are transitive, so this order puts a vertex after all it needs.
+    rank = {s: k for k, s in enumerate(sorted(siblings, key=lambda s: (len(needs[s]), s)))}
+    for group in twins:
+        for earlier, later in pairwise(sorted(group)):
+            needs[later] |= {earlier}
+    after = {
+        s: frozenset(t for t in graph.neighbours(s) if rank.get(t, -1) > rank[s]) for s in siblings
+    }
+    stack: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), siblings)]
+    while stack:
+        chosen, candidates = stack.pop()
+        yield chosen
+        for s in sorted(candidates, reverse=True):
+            if needs[s] <= chosen:
+                stack.append((chosen | {s}, candidates & after[s]))

@@ -1,0 +1,385 @@
+# cython: infer_types=True
+"""The class's own order: choose a source in a component, and the rest falls apart.
+
+A component is a connected set of vertices whose mutual edges are undecided. Once its source
+is fixed, what stays undecided splits into smaller, independent components. Large ones wait on
+a stack for their own source. Small ones become *digits*: their members come from a table,
+and stepping through them rewrites only the edges that change.
+
+Members are ordered by the sources chosen, lowest vertex first, and then by the digits, the
+newest turning fastest. The order is mixed-radix, so counts give random access.
+"""
+
+from __future__ import annotations
+
+from mecenum_adapters.core.extension import bucket_orders
+from mecenum_adapters.core.kernel import ints
+from mecenum_adapters.enumerators.tables import TABLED, table
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy, lowest_bit
+    from mecenum_adapters.core.pdag import Pdag
+    from mecenum_adapters.core.search import Search
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        OPEN,
+        Bytes,
+        Int,
+        Ints,
+        Size,
+        copy,
+        lowest_bit,
+    )
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
+    from cython.cimports.mecenum_adapters.core.search import Search
+
+__all__ = ["Components"]
+
+
+@cython.final
+@cython.cclass
+class Components:
+    graph: Pdag
+    search: Search
+    width: Int
+    tabled: Int
+    finished: Int
+
+    # Large components: ranges of `members`, each ascending, linked into the waiting stack.
+    members: Ints
+    low: Ints
+    high: Ints
+    below: Ints
+    count: Int
+    waiting: Int
+
+    # One frame for each source chosen: its component and place, and what to cut back to.
+    depth: Int
+    frame_component: Ints
+    frame_source: Ints
+    frame_count: Ints
+    frame_digits: Ints
+
+    digits: Int
+    digit_table: Ints  # where its table starts in `tables`
+    digit_value: Ints
+    digit_columns: Ints  # where its edges start in `columns`
+    columns: Ints
+
+    tables: Ints
+    tables_used: Int
+    offsets: dict
+    cached_shape: Ints  # a direct-mapped cache of `offsets` that needs no GIL
+    cached_offset: Ints
+
+    # Scratch space of `split`.
+    part: Ints
+    part_size: Ints
+    part_parents: Ints
+    position: Ints
+
+    def __init__(self, buckets: Pdag) -> None:
+        n = buckets.n
+        self.graph = buckets
+        self.search = Search(buckets)
+        self.width = buckets.m - buckets.oriented
+        self.tabled = TABLED
+        # A vertex gains a parent at each level of nesting, and a split may use n more.
+        self.members = ints(2 * n + buckets.m)
+        self.low, self.high, self.below = ints(n + 1), ints(n + 1), ints(n + 1)
+        self.count = 0
+        self.waiting = -1
+        self.depth = 0
+        self.frame_component, self.frame_source = ints(n), ints(n)
+        self.frame_count, self.frame_digits = ints(n), ints(n)
+        self.digits = 0
+        self.digit_table, self.digit_value, self.digit_columns = ints(n), ints(n), ints(n + 1)
+        self.columns = ints(self.width)
+        self.tables = ints(0)
+        self.tables_used = 0
+        self.offsets = {}
+        self.cached_shape, self.cached_offset = ints(1021), ints(1021)
+        self.part, self.part_size, self.part_parents = ints(n), ints(n), ints(n)
+        self.position = ints(n, -1)
+        self.finished = 0
+        top: Int = 0
+        for order in bucket_orders(buckets):
+            first = top
+            for v in sorted(order):
+                self.members[top] = v
+                top += 1
+            self.add(first, top)
+
+    def fill(self, out: Bytes, rows: Size) -> Size:
+        done: Size = 0
+        with cython.nogil:
+            while done < rows and not self.finished:
+                while self.waiting >= 0:
+                    self.push_frame()
+                    self.next_source()
+                done = self.run_digits(out, done, rows)
+        return done
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def run_digits(self, out: Bytes, done: Size, rows: Size) -> Size:
+        """Write members until `out` is full or the digits wrap around."""
+        while done < rows:
+            copy(out, done * self.width, self.search.row, self.width)
+            done += 1
+            d = self.digits - 1
+            while d >= 0 and self.digit_value[d] + 1 == self.tables[self.digit_table[d]]:
+                self.turn(d, 0)
+                d -= 1
+            if d < 0:
+                self.backtrack()
+                break
+            self.turn(d, self.digit_value[d] + 1)
+        return done
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def turn(self, d: Int, value: Int) -> cython.void:
+        masks = self.digit_table[d] + 1
+        first = self.digit_columns[d]
+        changed = self.tables[masks + self.digit_value[d]] ^ self.tables[masks + value]
+        self.digit_value[d] = value
+        while changed:
+            self.search.row[self.columns[first + lowest_bit(changed)]] ^= 1
+            changed &= changed - 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def backtrack(self) -> cython.void:
+        while self.depth > 0:
+            if self.next_source():
+                return
+            self.depth -= 1
+        self.finished = 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def push_frame(self) -> cython.void:
+        self.frame_component[self.depth] = self.waiting
+        self.frame_source[self.depth] = self.low[self.waiting] - 1
+        self.frame_count[self.depth] = self.count
+        self.frame_digits[self.depth] = self.digits
+        self.depth += 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def next_source(self) -> Int:
+        """Give the newest frame its next source. Any vertex without a given parent will do."""
+        frame = self.depth - 1
+        component = self.frame_component[frame]
+        low, high = self.low[component], self.high[component]
+        if self.frame_source[frame] + 1 == high:
+            return 0
+        self.search.begin(self.members, low, high)
+        for k in range(self.frame_source[frame] + 1, high):
+            if self.search.waiting[self.members[k]] == 0:
+                self.frame_source[frame] = k
+                self.count = self.frame_count[frame]
+                self.digits = self.frame_digits[frame]
+                self.waiting = self.below[component]
+                self.split(self.members[k], low, high)
+                return 1
+        self.search.abandon(self.members, low, high)
+        return 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def split(self, source: Int, low: Int, high: Int) -> cython.void:
+        """Orient the component from `source` and register the parts that stay undecided."""
+        v = source
+        for step in range(high - low):
+            self.search.visit(v)
+            self.position[v] = step
+            self.assign_part(v)
+            v = self.search.best()
+        # A counting sort keeps each part ascending. `part_parents` becomes its write cursor.
+        top = self.high[self.count - 1]
+        for k in range(low, high):
+            v = self.members[k]
+            self.position[v] = -1
+            if self.part[v] == v and self.part_size[v] > 1:
+                self.part_parents[v] = top
+                top += self.part_size[v]
+        for k in range(low, high):
+            part = self.part[self.members[k]]
+            if self.part_size[part] > 1:
+                self.members[self.part_parents[part]] = self.members[k]
+                self.part_parents[part] += 1
+        for k in range(low, high):
+            v = self.members[k]
+            if self.part[v] == v and self.part_size[v] > 1:
+                self.add(self.part_parents[v] - self.part_size[v], self.part_parents[v])
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def assign_part(self, v: Int) -> cython.void:
+        """v joins its last parent's part if it has all of that part's outside parents."""
+        last = -1
+        latest = 0
+        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+            w = self.graph.neighbour[i]
+            if self.position[w] > latest:
+                last = w
+                latest = self.position[w]
+        if last >= 0:
+            part = self.part[last]
+            outside = 0
+            for i in range(self.graph.start[v], self.graph.start[v + 1]):
+                w = self.graph.neighbour[i]
+                if self.position[w] >= 0 and self.part[w] != part:
+                    outside += 1
+            if outside == self.part_parents[part]:
+                self.part[v] = part
+                self.part_size[part] += 1
+                return
+        self.part[v] = v
+        self.part_size[v] = 1
+        self.part_parents[v] = self.search.label[v]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def add(self, low: Int, high: Int) -> cython.void:
+        """Register the component `members[low:high]`, as a digit if it is small."""
+        if high - low > self.tabled:
+            # Close the gap that digits leave, so `members` ends where the last component does.
+            top = self.high[self.count - 1] if self.count else 0
+            for k in range(high - low):
+                self.members[top + k] = self.members[low + k]
+            self.low[self.count], self.high[self.count] = top, top + high - low
+            self.below[self.count] = self.waiting
+            self.waiting = self.count
+            self.count += 1
+            return
+        first = self.digit_columns[self.digits]
+        end = first
+        shape: Int = 0
+        for i in range(high - low - 1):
+            u = self.members[low + i]
+            pair = (i * (2 * self.tabled - i - 1) >> 1) - i - 1
+            for j in range(i + 1, high - low):
+                e = self.graph.find(u, self.members[low + j])
+                if e < 0:
+                    continue
+                if self.graph.into[e] == OPEN:
+                    self.columns[end] = e
+                    end += 1
+                    shape |= 1 << 2 * (pair + j)
+                else:
+                    shape |= (3 if self.graph.into[e] == u else 2) << 2 * (pair + j)
+        if end == first:
+            return
+        slot = shape % 1021
+        if self.cached_shape[slot] != shape:
+            with cython.gil:
+                self.cached_offset[slot] = self.load(shape)
+            self.cached_shape[slot] = shape
+        offset = self.cached_offset[slot]
+        for k in range(end - first):
+            self.search.row[self.columns[first + k]] = self.tables[offset + 1] >> k & 1
+        self.digit_table[self.digits] = offset
+        self.digit_value[self.digits] = 0
+        self.digits += 1
+        self.digit_columns[self.digits] = end
+
+    @cython.cfunc
+    def load(self, shape: Int) -> Int:
+        if shape not in self.offsets:
+            entries: Ints = table(shape)
+            end = self.tables_used + len(entries)
+            if end > len(self.tables):
+                grown: Ints = ints(2 * end)
+                grown[: len(self.tables)] = self.tables
+                self.tables = grown
+            self.tables[self.tables_used : end] = entries
+            self.offsets[shape] = self.tables_used
+            self.tables_used = end
+        return self.offsets[shape]
+
+    # Steering by hand, for random access: `choose` until nothing is `pending`, then `set_digits`.
+
+    def rewind(self) -> None:
+        """Return to the state before any source was chosen."""
+        if self.depth:
+            self.waiting = self.frame_component[0]
+            self.count = self.frame_count[0]
+            self.digits = self.frame_digits[0]
+            self.depth = 0
+
+    def pending(self) -> tuple[frozenset[int], int] | None:
+        """The component due next, as its parents in the bucket and its lowest vertex."""
+        if self.waiting < 0:
+            return None
+        low, high = self.low[self.waiting], self.high[self.waiting]
+        for k in range(low, high):
+            self.position[self.members[k]] = 0
+        v = self.members[low]
+        parents = []
+        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+            w, e = self.graph.neighbour[i], self.graph.edge[i]
+            if self.position[w] < 0 and self.search.row[e] == (self.graph.head[e] == v):
+                parents.append(w)
+        for k in range(low, high):
+            self.position[self.members[k]] = -1
+        return frozenset(parents), v
+
+    def source_in(self, row: Bytes) -> int:
+        """The source that the member `row` has in the component due next."""
+        v = self.members[self.low[self.waiting]]
+        inside = set(self.members[self.low[self.waiting] : self.high[self.waiting]])
+        i = self.graph.start[v]
+        while i < self.graph.start[v + 1]:
+            w, e = self.graph.neighbour[i], self.graph.edge[i]
+            forward = e >= self.width or row[e]
+            if forward == (self.graph.head[e] == v) and w in inside:
+                v = w
+                i = self.graph.start[v]
+            else:
+                i += 1
+        return v
+
+    def choose(self, source: Int) -> None:
+        self.push_frame()
+        while self.members[self.frame_source[self.depth - 1] + 1] != source:
+            self.frame_source[self.depth - 1] += 1
+        self.next_source()
+
+    def set_digits(self, number: object) -> None:
+        for d in range(self.digits - 1, -1, -1):
+            number, value = divmod(number, self.tables[self.digit_table[d]])  # type: ignore
+            self.turn(d, value)
+
+    def digits_in(self, row: Bytes) -> object:
+        """The number that `set_digits` would need to reach the member `row`."""
+        number: object = 0
+        for d in range(self.digits):
+            mask = 0
+            for k in range(self.digit_columns[d + 1] - self.digit_columns[d]):
+                mask |= row[self.columns[self.digit_columns[d] + k]] << k
+            offset = self.digit_table[d]
+            value = 0
+            while self.tables[offset + 1 + value] != mask:
+                value += 1
+            number = number * self.tables[offset] + value
+        return number
+
+    def write(self, out: Bytes, offset: Size) -> None:
+        copy(out, offset, self.search.row, self.width)

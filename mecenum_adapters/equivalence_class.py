@@ -1,0 +1,244 @@
+"""A class of Markov equivalent DAGs, and the calls that list, count and sample one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mecenum_adapters import adapters
+from mecenum_adapters.arguments import one_of, whole_number
+from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
+from mecenum_adapters.enumerators import METHODS, Rows
+from mecenum_adapters.errors import LimitError, UnsupportedTypeError
+from mecenum_adapters.graph import Edge, Node
+from mecenum_adapters.messages import listing, nearest, plural
+from mecenum_adapters.numbering import Numbering
+from mecenum_adapters.pattern import maximal_orientation
+from mecenum_adapters.rules import apply_knowledge
+from mecenum_adapters.runtime import note_work
+from mecenum_adapters.sequence import Members
+from mecenum_adapters.space import Space
+
+__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "space_of"]
+
+WORK_LIMIT = 2_000_000
+
+
+class Outlook(NamedTuple):
+    """The size of the class after an intervention, if the true DAG is a uniform member."""
+
+    worst_case: int
+    expected: Fraction
+
+
+class EquivalenceClass(Members):
+    """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
+
+    Parameters
+    ----------
+    graph
+        A graph or search result of causal-learn, pgmpy or networkx, an adjacency matrix, a
+        list of edges, a `Graph`, or another class to narrow or convert.
+    kind
+        `"pdag"`: the members are the graph's consistent extensions. `"dag"`: the graph is one
+        DAG that stands for its Markov equivalence class. `"auto"` says `"dag"` if no edge is
+        undirected, unless the container holds patterns.
+    knowledge
+        A `Knowledge`, a causal-learn `BackgroundKnowledge`, a pgmpy `ExpertKnowledge` or the
+        path of a Tetrad knowledge file.
+    interventions
+        For a DAG, a list of target sets: keep what these experiments and observational data
+        cannot tell from it.
+    to
+        The members' container, as in `convert`. By default, that of the input.
+    layout
+        The coding of matrices read and written, as in `convert`.
+    work_limit
+        The most steps spent on counting one component with known arrows in it.
+
+    Raises
+    ------
+    NotExtendableError
+        If the graph, with the knowledge, represents no DAG.
+
+    >>> dags = EquivalenceClass([("a", "b"), ("b", "c")])
+    >>> dags.size, dags.undirected_edges
+    (3, (('a', 'b'), ('b', 'c')))
+    >>> dags[1]
+    [('b', 'a'), ('c', 'b')]
+    >>> [("a", "b"), ("c", "b")] in dags
+    False
+    """
+
+    def __init__(
+        self,
+        graph: Any,
+        *,
+        kind: str = "auto",
+        knowledge: Any = None,
+        interventions: Iterable[Iterable[Node]] | None = None,
+        to: str | None = None,
+        layout: str | None = None,
+        work_limit: int | None = None,
+    ) -> None:
+        if isinstance(graph, EquivalenceClass):
+            to = to or graph._space.to
+            work_limit = graph._space.work_limit if work_limit is None else work_limit
+        source = adapters.read(graph, layout, to)
+        adapters.target(source, to)
+        limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
+        numbering = Numbering(source.graph.nodes)
+        note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
+        closed = maximal_orientation(source.graph, numbering, kind, interventions, source.ambiguous)
+        if knowledge is not None:
+            apply_knowledge(knowledge, closed, numbering)
+        super().__init__(Space(source, numbering, closed, to, limit), None)
+
+    def _as_source(self) -> adapters.Source:
+        return self._space.as_source()
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        return self._space.source.graph.nodes
+
+    @property
+    def directed_edges(self) -> tuple[Edge, ...]:
+        """The arrows that all members share."""
+        return self._space.graph.directed
+
+    @property
+    def undirected_edges(self) -> tuple[Edge, ...]:
+        """The edges on which members differ: the columns of `batches`."""
+        return self._space.graph.undirected
+
+    def reversals(self) -> tuple[Any, Iterator[list[Edge]]]:
+        """The `"shd3"` order as a first member and, for each step, the edges that it reverses.
+
+        A step lists one to three edges, each in its new direction.
+
+        >>> first, steps = EquivalenceClass([("a", "b"), ("b", "c")]).reversals()
+        >>> first, list(steps)
+        ([('a', 'b'), ('b', 'c')], [[('b', 'a'), ('c', 'b')], [('b', 'c')]])
+        """
+        stream = self._space.rows("shd3", None, None)
+        first = next(stream)
+        return next(iter(self._space.build(first))), _steps(first, stream, self.undirected_edges)
+
+    def edge_probabilities(self) -> dict[Edge, Fraction]:
+        """For each arrow that some member has, the exact share of members that have it.
+
+        >>> EquivalenceClass([("a", "b"), ("b", "c")]).edge_probabilities()["a", "b"]
+        Fraction(1, 3)
+        """
+        space = self._space
+        labels = space.numbering.labels
+        with space.counting():
+            shares = {(labels[u], labels[v]): share for u, v, share in space.counts.arc_shares()}
+        return dict.fromkeys(self.directed_edges, Fraction(1)) | shares
+
+    def rank_interventions(self, *, max_outcomes: int = MOST_PARENT_SETS) -> dict[Node, Outlook]:
+        """For each node, best first: the `worst_case` and `expected` size of the class after an
+        intervention has shown the directions of that node's edges.
+
+        >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
+        ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
+        """
+        space, outlooks = self._space, {}
+        most = whole_number("max_outcomes", max_outcomes, 1)
+        with space.counting():
+            for x, label in enumerate(space.numbering.labels):
+                outcomes = list(islice(space.counts.outcomes(x), most + 1))
+                if len(outcomes) > most:
+                    raise LimitError(
+                        f"An intervention on {label!r} has more than max_outcomes={most:,} unlike "
+                        "outcomes. Raise max_outcomes, or add knowledge about its neighbours."
+                    )
+                sizes = [(space.counts.with_parents(x, s), alike) for s, alike in outcomes]
+                squares = sum(alike * size * size for size, alike in sizes)
+                outlooks[label] = Outlook(max(sizes)[0], Fraction(squares, self.size))
+        return dict(sorted(outlooks.items(), key=lambda item: item[1]))
+
+    def __repr__(self) -> str:
+        space = self._space
+        # Showing a class must be quick, so count only where that is sure to be.
+        quick = space.width <= 5000 and (space.buckets.oriented <= 20 or not space.width)
+        try:
+            size = plural(self.size, "DAG") if quick or "counts" in vars(space) else "DAGs"
+        except LimitError:
+            size = "DAGs"
+        undecided = listing((f"{u} -- {v}" for u, v in self.undirected_edges), 6)
+        return (
+            f"<EquivalenceClass of {size} on {plural(len(self.nodes), 'node')}: "
+            f"{plural(space.closed.oriented, 'directed edge')}, {space.width:,} undirected"
+            f"{f' ({undecided})' if undecided else ''}>"
+        )
+
+
+def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Iterator[list[Edge]]:
+    directions = [((v, u), (u, v)) for u, v in edges]
+    for rows in stream:
+        at, columns = np.nonzero(rows != np.concatenate([last, rows[:-1]]))
+        steps: list[list[Edge]] = [[] for _ in rows]
+        for k, column, forward in zip(at.tolist(), columns.tolist(), rows[at, columns].tolist()):
+            steps[k].append(directions[column][forward])
+        yield from steps
+        last = rows[-1:]
+
+
+def space_of(graph: Any, options: dict[str, Any]) -> Space:
+    """The space of a graph, or that of a class, with its counts, if nothing is to change."""
+    accepted = EquivalenceClass.__init__.__kwdefaults__ or {}
+    for name in options.keys() - accepted.keys():
+        raise UnsupportedTypeError(f"There is no keyword {name!r}. {nearest(name, accepted)}")
+    if isinstance(graph, EquivalenceClass) and all(accepted[k] is v for k, v in options.items()):
+        return graph._space
+    return EquivalenceClass(graph, **options)._space
+
+
+def enumerate_dags(
+    graph: Any, *, method: str = "auto", max_dags: int | None = None, **options: Any
+) -> Iterator[Any]:
+    """Every DAG of the graph's class, once each, lazily. Bad input raises at the call.
+
+    Parameters
+    ----------
+    method
+        `"auto"`: the order of `EquivalenceClass`, the fastest. `"mcs"`: worst-case delay
+        O(n + m). `"shd3"`: consecutive DAGs differ in at most three edges. `"meek"` and
+        `"chickering"`: the classic methods.
+    max_dags
+        Stop after this many.
+    **options
+        The keywords of `EquivalenceClass`, such as `to`, `kind` and `knowledge`.
+
+    >>> list(enumerate_dags([("a", "b")]))
+    [[('a', 'b')], [('b', 'a')]]
+    """
+    one_of("method", method, METHODS)
+    limit = None if max_dags is None else whole_number("max_dags", max_dags)
+    space = space_of(graph, options)
+    return chain.from_iterable(map(space.build, space.rows(method, None, limit)))
+
+
+def count_dags(graph: Any, **options: Any) -> int:
+    """The exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
+
+    >>> count_dags([(u, v) for u in range(25) for v in range(u)])
+    15511210043330985984000000
+    """
+    return space_of(graph, options).counts.size
+
+
+def sample_dags(
+    graph: Any, n: int, *, seed: int | np.random.Generator | None = None, **options: Any
+) -> list[Any]:
+    """n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
+
+    >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
+    [[('a', 'c'), ('b', 'c')]]
+    """
+    return Members(space_of(graph, options), None).sample(n, seed)

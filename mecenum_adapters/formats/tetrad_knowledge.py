@@ -1,0 +1,87 @@
+"""Tetrad's knowledge files."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from itertools import permutations, product
+from typing import Any
+
+from mecenum_adapters.errors import FormatError, LimitError
+from mecenum_adapters.formats.text import at_line, read_text, shown
+from mecenum_adapters.graph import Edge, Node
+from mecenum_adapters.knowledge import Knowledge
+
+__all__ = ["read_knowledge"]
+
+_SECTIONS = ("addtemporal", "forbiddirect", "requiredirect")
+_MOST_PAIRS = 5_000_000
+
+
+def read_knowledge(
+    path: Any, nodes: Sequence[Node] | None = None, encoding: str | None = None
+) -> Knowledge:
+    """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
+    try:
+        return _parse(read_text(path, encoding), nodes)
+    except FormatError as error:
+        raise FormatError(f"{path}: {error}") from None
+
+
+def _parse(text: str, nodes: Sequence[Node] | None) -> Knowledge:
+    spelled = {str(node): node for node in nodes or ()}
+
+    def matching(name: str) -> list[Node]:
+        if "*" not in name or name in spelled:
+            return [spelled.get(name, name)]
+        if nodes is None:
+            raise at_line(number, f"the wildcard {shown(name)} needs the graph's nodes=.")
+        pattern = re.sub(r"([?\[])", r"[\1]", name)
+        return [node for key, node in spelled.items() if fnmatchcase(key, pattern)] or [name]
+
+    pairs: dict[str, list[Edge]] = {"forbiddirect": [], "requiredirect": []}
+    tiers: dict[int, list[Node]] = {}
+    tier_of: dict[Node, int] = {}
+    flags: dict[int, str] = {}
+    section = None
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.split()
+        keyword = line.strip().lower()
+        if not words or line.lstrip().startswith(("//", "#")):
+            continue
+        if keyword == "/knowledge" or keyword in _SECTIONS:
+            section = keyword
+        elif section is None:
+            continue  # a title
+        elif section == "addtemporal":
+            head = re.fullmatch(r"([0-9]{1,9})([*-]{0,2})", words[0])
+            if not head:
+                raise at_line(number, f"a tier starts with its number; found {shown(line)}.")
+            k = int(head[1])
+            flags[k] = flags.get(k, "") + head[2]
+            for node in (node for name in words[1:] for node in matching(name)):
+                if tier_of.setdefault(node, k) != k:
+                    raise at_line(number, f"{node!r} is already in tier {tier_of[node]}.")
+                tiers.setdefault(k, []).append(node)
+        elif section in pairs and len(words) == 2:
+            tails, heads = matching(words[0]), matching(words[1])
+            _check_size(len(pairs[section]) + len(tails) * len(heads))
+            pairs[section] += [(u, v) for u, v in product(tails, heads) if u != v]
+        else:
+            wanted = "two names" if section in pairs else f"one of {', '.join(_SECTIONS)}"
+            raise at_line(number, f"expected {wanted}; found {shown(line)}.")
+    if section is None:
+        raise at_line(1, "this is no Tetrad knowledge file: it has no '/knowledge' line.")
+    forbidden = pairs["forbiddirect"]
+    for k, tier in tiers.items():
+        if "*" in flags[k]:  # no edges within the tier
+            _check_size(len(forbidden) + len(tier) ** 2)
+            forbidden += permutations(dict.fromkeys(tier), 2)
+        if "-" in flags[k]:  # may cause only the next tier
+            _check_size(len(forbidden) + len(tier) * len(tier_of))
+            forbidden += product(tier, [node for node, j in tier_of.items() if j > k + 1])
+    return Knowledge(pairs["requiredirect"], forbidden, [tiers[k] for k in sorted(tiers)])
+
+
+def _check_size(pairs: int) -> None:
+    if pairs > _MOST_PAIRS:
+        raise LimitError(f"The knowledge file stands for more than {_MOST_PAIRS:,} rules.")

@@ -1,0 +1,108 @@
+"""From a file as people save it to clean text, and back without harming an existing file."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from mecenum_adapters.errors import ArgumentError, FormatError, LimitError, UnsupportedTypeError
+
+__all__ = ["MOST_BYTES", "as_path", "at_line", "read_text", "replacing", "shown"]
+
+MOST_BYTES = 256 << 20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ARCHIVES = {
+    b"PK\3\4": "a zip archive or an Excel workbook",
+    b"\x1f\x8b": "gzip-compressed",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+}
+
+
+def at_line(line: int, message: str) -> FormatError:
+    return FormatError(f"line {line}: {message}")
+
+
+def shown(text: str) -> str:
+    """A piece of a file, short enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def as_path(path: Any) -> Path:
+    if not isinstance(path, (str, os.PathLike)):
+        raise UnsupportedTypeError(f"Expected the path of a file; got a {type(path).__name__}.")
+    return Path(path).expanduser()
+
+
+def read_text(path: Any, encoding: str | None = None, most: int = MOST_BYTES) -> str:
+    """The file's text, with plain line ends. A code page is never guessed."""
+    file = as_path(path)
+    with file.open("rb") as stream:
+        raw = b"" if (size := file.stat().st_size) > most else stream.read(most + 1)
+    if max(size, len(raw)) > most:
+        raise LimitError(f"{file} is larger than the limit of {most >> 20:,} MB.")
+    for magic, what in _ARCHIVES.items():
+        if raw.startswith(magic):
+            raise FormatError(f"this file is {what}. Unpack it, or save it as text.")
+    name = next((name for mark, name in _MARKS if raw.startswith(mark)), encoding or _sniff(raw))
+    try:
+        text = raw.decode(name)
+    except LookupError:
+        raise ArgumentError(f"Unknown encoding {name!r}. Try 'cp1252' or 'utf-8'.") from None
+    except UnicodeDecodeError as error:
+        raise at_line(
+            raw.count(b"\n", 0, error.start) + 1,
+            f"the text is not {name.upper()}. Save it as UTF-8, or name its encoding, such as "
+            "cp1252 for Western Windows (encoding= or --encoding).",
+        ) from None
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if "\0" in text:
+        raise at_line(text.count("\n", 0, text.index("\0")) + 1, "a NUL byte: this is not text.")
+    if not text.strip():
+        raise FormatError("the file is empty.")
+    return text
+
+
+def _sniff(raw: bytes) -> str:
+    start = raw[:400]
+    if start[1::2].count(0) > len(start) // 4:
+        return "utf-16-le"
+    if start[::2].count(0) > len(start) // 4:
+        return "utf-16-be"
+    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](iso-8859-\d|windows-125\d)[\"']", start, re.I)
+    return declared[1].decode() if declared else "utf-8"
+
+
+@contextmanager
+def replacing(path: Any) -> Iterator[BinaryIO]:
+    """A stream whose content takes the place of `path` only once it is complete."""
+    file = as_path(path)
+    if file.exists() and not file.is_file():  # a pipe or device must not be replaced
+        with file.open("wb") as stream:
+            yield stream
+        return
+    file = file.resolve()
+    draft = file.with_name(f".{file.name[:100]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            yield stream
+        if file.exists():
+            shutil.copymode(file, draft)
+        draft.replace(file)
+    except OSError as error:
+        if error.filename == str(draft):
+            error.filename = str(path)
+        raise
+    finally:
+        draft.unlink(missing_ok=True)

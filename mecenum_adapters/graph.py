@@ -1,0 +1,204 @@
+"""The package's own graph type, through which every other passes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from mecenum_adapters.arguments import collection, one_of
+from mecenum_adapters.errors import GraphError, UnsupportedTypeError
+from mecenum_adapters.messages import listing, unknown_node
+
+__all__ = ["Edge", "Graph", "MarkedEdge", "Node", "edge_text", "from_marks", "marked_edges"]
+
+Node = Hashable
+Edge = tuple[Node, Node]
+MarkedEdge = tuple[Node, Node, str]  # u, v and the marks at u and v, from "-", ">" and "o"
+
+_MARKS = {
+    "directed": "->",
+    "undirected": "--",
+    "bidirected": ">>",
+    "partially_directed": "o>",
+    "nondirected": "oo",
+    "partially_undirected": "o-",
+}
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Graph:
+    """An immutable, hashable graph with any hashables as labels.
+
+    Parameters
+    ----------
+    nodes
+        The labels, in order. By default, the ends of the edges in order of appearance.
+    directed, undirected, bidirected
+        Pairs `(u, v)`: u -> v, u -- v and u <-> v.
+    partially_directed, nondirected, partially_undirected
+        The edges of a PAG: u o-> v, u o-o v and u o-- v.
+    holds
+        What the graph's origin says it is: `"pattern"`, `"mag"`, `"pag"` or None. With
+        `"pattern"`, `kind="auto"` keeps the arrows of a fully directed graph.
+
+    Two graphs are equal if they have the same nodes and edges, in any order.
+
+    >>> graph = Graph(directed=[("a", "b")], undirected=[("b", "c")])
+    >>> graph.nodes
+    ('a', 'b', 'c')
+    >>> graph == Graph(nodes=["c", "b", "a"], directed=[("a", "b")], undirected=[("c", "b")])
+    True
+    """
+
+    nodes: tuple[Node, ...]
+    directed: tuple[Edge, ...] = ()
+    undirected: tuple[Edge, ...] = ()
+    bidirected: tuple[Edge, ...] = ()
+    partially_directed: tuple[Edge, ...] = ()
+    nondirected: tuple[Edge, ...] = ()
+    partially_undirected: tuple[Edge, ...] = ()
+    holds: str | None = None
+
+    def __init__(
+        self,
+        nodes: Iterable[Node] | None = None,
+        directed: Iterable[Edge] = (),
+        undirected: Iterable[Edge] = (),
+        bidirected: Iterable[Edge] = (),
+        *,
+        partially_directed: Iterable[Edge] = (),
+        nondirected: Iterable[Edge] = (),
+        partially_undirected: Iterable[Edge] = (),
+        holds: str | None = None,
+    ) -> None:
+        given = (
+            directed,
+            undirected,
+            bidirected,
+            partially_directed,
+            nondirected,
+            partially_undirected,
+        )
+        try:
+            edges = {name: _distinct(name, pairs) for name, pairs in zip(_MARKS, given)}
+            ends = dict.fromkeys(chain.from_iterable(chain.from_iterable(edges.values())))
+            labels = tuple(ends) if nodes is None else _labels(nodes, ends)
+        except UnsupportedTypeError:
+            raise
+        except TypeError as error:
+            raise UnsupportedTypeError(f"Node labels must be hashable: {error}") from None
+        _check_parallel(edges)
+        if holds is not None:
+            one_of("holds", holds, ("pattern", "mag", "pag"))
+        self.__dict__.update(edges, nodes=labels, holds=holds)
+
+    @classmethod
+    def _trusted(cls, **fields: Any) -> Graph:
+        """Skip the checks, for tuples that this package has made."""
+        graph = cls.__new__(cls)
+        graph.__dict__.update(fields)
+        return graph
+
+    @property
+    def has_circles(self) -> bool:
+        return bool(self.partially_directed or self.nondirected or self.partially_undirected)
+
+    def _key(self) -> tuple[frozenset[Any], ...]:
+        edges = (
+            frozenset(map(frozenset if marks[0] == marks[1] else tuple, getattr(self, name)))
+            for name, marks in _MARKS.items()
+        )
+        return frozenset(self.nodes), *edges
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Graph) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        fields = [
+            f"{name}=[{listing(map(repr, getattr(self, name)), 40)}]"
+            for name in ("nodes", *_MARKS)
+            if getattr(self, name)
+        ]
+        if self.holds:
+            fields.append(f"holds={self.holds!r}")
+        return f"Graph({', '.join(fields)})"
+
+
+def marked_edges(graph: Graph) -> Iterator[MarkedEdge]:
+    for name, marks in _MARKS.items():
+        for u, v in getattr(graph, name):
+            yield u, v, marks
+
+
+def from_marks(
+    nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: str | None = None
+) -> Graph:
+    """
+    >>> from_marks(None, [("a", "b", ">-")])
+    Graph(nodes=['b', 'a'], directed=[('b', 'a')])
+    """
+    pairs: dict[str, list[Edge]] = {marks: [] for marks in _MARKS.values()}
+    for u, v, marks in edges:
+        if marks in pairs:
+            pairs[marks].append((u, v))
+        else:
+            pairs[marks[::-1]].append((v, u))
+    return Graph(nodes, **{name: pairs[marks] for name, marks in _MARKS.items()}, holds=holds)
+
+
+def edge_text(u: Node, v: Node, marks: str) -> str:
+    """
+    >>> edge_text("a", "b", "->"), edge_text("a", "b", ">>"), edge_text("a", "b", "o>")
+    ('a -> b', 'a <-> b', 'a o-> b')
+    """
+    middle = "" if set(marks) <= {"-", ">"} and marks != ">>" else "-"
+    return f"{u} {marks[0].replace('>', '<')}{middle}{marks[1]} {v}"
+
+
+def _distinct(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
+    """The pairs as tuples, each edge once."""
+    symmetric = _MARKS[name][0] == _MARKS[name][1]
+    pairs: dict[Edge, None] = {}
+    for pair in collection(name, given):
+        try:
+            u, v = () if isinstance(pair, (str, bytes)) else pair  # type: ignore[misc]
+        except (TypeError, ValueError):
+            raise GraphError(f"Each edge must be a pair of nodes; {name} has {pair!r}") from None
+        if not (symmetric and (v, u) in pairs):
+            pairs[u, v] = None
+        if u is v or (hash(u) == hash(v) and u == v):
+            raise GraphError(f"Node {u!r} has a self-loop. Remove it: nothing causes itself.")
+    return tuple(pairs)
+
+
+def _labels(nodes: Iterable[Node], ends: Iterable[Node]) -> tuple[Node, ...]:
+    labels = tuple(nodes) if isinstance(nodes, str) else collection("nodes", nodes)
+    known = set(labels)
+    if len(known) < len(labels):
+        repeated = (repr(label) for label, count in Counter(labels).items() if count > 1)
+        raise GraphError(f"Duplicate node labels: {listing(repeated)}. Give each node its own.")
+    for label in ends:
+        if label not in known:
+            raise unknown_node(label, labels, "An edge")
+    return labels
+
+
+def _check_parallel(edges: dict[str, tuple[Edge, ...]]) -> None:
+    """A pair has one edge. Only a bidirected edge may run beside another, as in an ADMG."""
+    seen: dict[Edge, str] = {}
+    kinds = [name for name, pairs in edges.items() if pairs and name != "bidirected"]
+    for name in kinds if len(kinds) > 1 else ():
+        for u, v in edges[name]:
+            for pair in (u, v), (v, u):
+                if pair in seen:
+                    raise GraphError(
+                        f"{u!r} and {v!r} are joined twice, as {edge_text(*pair, seen[pair])} "
+                        f"and as {edge_text(u, v, _MARKS[name])}. Keep one of the two."
+                    )
+        seen.update(dict.fromkeys(edges[name], _MARKS[name]))

@@ -1,0 +1,62 @@
+"""Background knowledge: required arrows, forbidden arrows and tiers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from mecenum_adapters.arguments import collection
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Edge, Node
+
+__all__ = ["Knowledge"]
+
+
+@dataclass(frozen=True, init=False)
+class Knowledge:
+    """What is known about directions. It selects members; it never adds or removes an edge.
+
+    Parameters
+    ----------
+    required
+        Pairs `(u, v)`: every member has u -> v.
+    forbidden
+        Pairs `(u, v)`: no member has u -> v. The opposite arrow stays allowed.
+    tiers
+        Groups of nodes, earliest first. No arrow points to an earlier tier. Edges within a
+        tier, and nodes in no tier, are free.
+
+    >>> Knowledge(required=[("a", "b")], tiers=[["a"], ["b", "c"]]).tiers
+    (('a',), ('b', 'c'))
+    """
+
+    required: tuple[Edge, ...]
+    forbidden: tuple[Edge, ...]
+    tiers: tuple[tuple[Node, ...], ...]
+
+    def __init__(
+        self,
+        required: Iterable[Edge] = (),
+        forbidden: Iterable[Edge] = (),
+        tiers: Iterable[Iterable[Node]] = (),
+    ) -> None:
+        groups = tuple(collection("Each tier", tier) for tier in collection("tiers", tiers))
+        seen: dict[Node, int] = {}
+        for k, tier in enumerate(groups):
+            for node in tier:
+                if seen.setdefault(node, k) != k:
+                    raise ArgumentError(f"{node!r} is in two tiers. Keep it in one.")
+        self.__dict__.update(
+            required=_pairs("required", required),
+            forbidden=_pairs("forbidden", forbidden),
+            tiers=groups,
+        )
+
+
+def _pairs(name: str, given: Any) -> tuple[Edge, ...]:
+    pairs = collection(name, given)
+    for pair in pairs:
+        if not isinstance(pair, (tuple, list)) or len(pair) != 2:
+            raise ArgumentError(f"{name} must be a list of (u, v) pairs; it has {pair!r}")
+    return tuple((u, v) for u, v in pairs)

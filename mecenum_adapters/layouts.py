@@ -1,0 +1,152 @@
+"""How adjacency matrices code edges, for arrays, DataFrames and files alike."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecenum_adapters.arguments import one_of
+from mecenum_adapters.errors import GraphError, LimitError
+from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
+from mecenum_adapters.pattern import is_cpdag
+
+__all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "to_matrix"]
+
+MOST_DENSE_NODES = 20_000  # 3.2 GB as 64-bit integers
+
+# (M[u, v], M[v, u]) for the marks at u and v. The mirror images follow.
+_HALVES: dict[str, dict[str, tuple[int, int]]] = {
+    "row-to-column": {"->": (1, 0), "--": (1, 1)},
+    "pcalg": {"->": (0, 1), "--": (1, 1), ">>": (2, 2)},
+    "pcalg-pag": {
+        "->": (2, 3),
+        "--": (3, 3),
+        ">>": (2, 2),
+        "o>": (2, 1),
+        "oo": (1, 1),
+        "o-": (3, 1),
+    },
+    "causallearn": {
+        "->": (-1, 1),
+        "--": (-1, -1),
+        ">>": (1, 1),
+        "o>": (2, 1),
+        "oo": (2, 2),
+        "o-": (2, -1),
+        "-> >>": (4, 5),
+        "-- >>": (4, 4),
+    },
+}
+LAYOUTS = tuple(_HALVES)
+_CHOICES = (
+    "'row-to-column' (M[u, v] != 0 is u -> v), 'pcalg' (M[v, u] = 1 is u -> v), "
+    "'pcalg-pag' or 'causallearn'"
+)
+
+
+def from_matrix(matrix: Any, nodes: Sequence[Node] | None, layout: str | None) -> Graph:
+    """
+    >>> from_matrix([[0, 1], [0, 0]], "ab", "pcalg")
+    Graph(nodes=['a', 'b'], directed=[('b', 'a')])
+    """
+    shape = np.shape(matrix)
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise GraphError(f"An adjacency matrix must be square; this one has shape {shape}.")
+    try:
+        values = np.asarray(np.ma.filled(matrix, 0) if np.ma.isMA(matrix) else matrix)
+        if values.dtype.kind not in "biuf":
+            values = values.astype(float, casting="unsafe" if values.dtype == object else "safe")
+    except (TypeError, ValueError):
+        raise GraphError("An adjacency matrix must hold only real numbers or booleans.") from None
+    rows, columns = np.nonzero(values)
+    cells = dict(zip(zip(rows.tolist(), columns.tolist()), values[rows, columns].tolist()))
+    return from_cells(cells, range(shape[0]) if nodes is None else nodes, layout)
+
+
+def from_cells(
+    cells: dict[tuple[int, int], float], nodes: Sequence[Node], layout: str | None
+) -> Graph:
+    """The graph with these non-zero cells. Without a layout, refuse whatever is in doubt."""
+    for (i, j), value in cells.items():
+        if not np.isfinite(value):
+            raise GraphError(
+                f"The matrix holds {'NaN' if np.isnan(value) else value} in row {nodes[i]!r}, "
+                f"column {nodes[j]!r}. Use 0 where there is no edge."
+            )
+        if layout is None and value != 1 and i != j:
+            raise GraphError(
+                f"The matrix holds {value:g} in row {nodes[i]!r}, column {nodes[j]!r}, so its "
+                f"coding is ambiguous. Pass layout= one of {_CHOICES}."
+            )
+    layout_used = one_of("layout", layout or "row-to-column", LAYOUTS)
+    if layout_used == "row-to-column":
+        cells = dict.fromkeys(cells, 1)
+    meaning: dict[tuple[float, float], str] = {c: m for m, c in _HALVES[layout_used].items()}
+    edges: list[MarkedEdge] = []
+    for (i, j), value in cells.items():
+        if i > j and (j, i) in cells:
+            continue
+        codes = value, cells.get((j, i), 0)
+        if i == j:
+            edges.append((nodes[i], nodes[i], "->"))  # `Graph` words the self-loop
+        elif codes in meaning:
+            edges += [(nodes[i], nodes[j], marks) for marks in meaning[codes].split()]
+        elif codes[::-1] in meaning:
+            edges += [(nodes[j], nodes[i], marks) for marks in meaning[codes[::-1]].split()]
+        else:
+            raise GraphError(
+                f"The entries {codes[0]:g} and {codes[1]:g} for {nodes[i]!r} and {nodes[j]!r} are "
+                f"no edge in layout={layout_used!r}. The layouts are {_CHOICES}."
+            )
+    graph = from_marks(nodes, edges, "pag" if layout == "pcalg-pag" else None)
+    if layout is None and graph.undirected and graph.directed and not is_cpdag(graph):
+        if is_cpdag(Graph(nodes, [(v, u) for u, v in graph.directed], graph.undirected)):
+            raise GraphError(
+                "Read from row to column this matrix is no CPDAG, but its transpose is. Pass "
+                "layout='pcalg' if M[v, u] = 1 means u -> v, else layout='row-to-column'."
+            )
+    return graph
+
+
+def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:
+    layout = one_of("layout", layout or "row-to-column", LAYOUTS)
+    if len(graph.nodes) > MOST_DENSE_NODES:
+        raise LimitError(
+            f"A dense matrix of {len(graph.nodes):,} nodes is past the limit of "
+            f"{MOST_DENSE_NODES:,}. Use to='edges', or a format that lists edges."
+        )
+    place = {v: i for i, v in enumerate(graph.nodes)}
+    matrix = np.zeros((len(place), len(place)), np.int64)
+    written: dict[tuple[int, int], str] = {}
+    for u, v, marks in marked_edges(graph):
+        i, j = place[u], place[v]
+        if (j, i) in written:
+            i, j = j, i
+        written[i, j] = both = f"{written[i, j]} {marks}" if (i, j) in written else marks
+        if both not in _HALVES[layout]:
+            beside = " beside another on the same nodes" if both != marks else ""
+            raise GraphError(
+                f"A matrix in layout={layout!r} cannot hold the edge {edge_text(u, v, marks)}"
+                f"{beside}. The layout with the most edge types is 'causallearn'."
+            )
+        matrix[i, j], matrix[j, i] = _HALVES[layout][both]
+    return matrix
+
+
+def orienter(graph: Graph, layout: str | None) -> Callable[[NDArray[np.bool_]], NDArray[np.int64]]:
+    """A maker of the matrix of `graph` with its undirected edges oriented by a row."""
+    template = to_matrix(graph, layout)
+    along, against = _HALVES[layout or "row-to-column"]["->"]
+    place = {v: i for i, v in enumerate(graph.nodes)}
+    n = len(place)
+    ends = np.array([(place[u], place[v]) for u, v in graph.undirected], np.intp).reshape(-1, 2)
+    forward, backward = ends @ (n, 1), ends @ (1, n)
+    template.flat[forward] = template.flat[backward] = against
+
+    def orient(row: NDArray[np.bool_]) -> NDArray[np.int64]:
+        matrix = template.copy()
+        matrix.ravel()[np.where(row, forward, backward)] = along
+        return matrix
+
+    return orient

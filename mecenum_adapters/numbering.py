@@ -1,0 +1,71 @@
+"""Between labels and the core's integer vertices."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+from mecenum_adapters.core.kernel import BLOCKED
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.graph import Edge, Graph, Node
+from mecenum_adapters.messages import unknown_node
+
+__all__ = ["Numbering", "two_way_arcs"]
+
+
+class Numbering:
+    """Vertices are numbered by sorted label.
+
+    pgmpy orders nodes by their hashes, which change from run to run, and the order of members
+    must not. Labels with no order of their own keep the order of the graph.
+
+    >>> Numbering(["b", 2, "a"]).labels
+    [2, 'a', 'b']
+    """
+
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        plain = set(map(type, nodes)) in ({str}, {int})
+        self.labels: list[Node] = sorted(nodes, key=None if plain else _sort_key)  # type: ignore
+        self.vertices = dict(zip(self.labels, range(len(nodes))))
+
+    def vertex(self, label: Node, where: str) -> int:
+        try:
+            return self.vertices[label]
+        except (KeyError, TypeError):
+            raise unknown_node(label, self.labels, where) from None
+
+    def edges(self, pairs: Iterable[tuple[int, int]]) -> tuple[Edge, ...]:
+        labels = self.labels
+        return tuple([(labels[u], labels[v]) for u, v in pairs])
+
+    def pdag(self, graph: Graph) -> Pdag:
+        """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
+        arcs, lines = graph.directed, graph.undirected
+        conflicts = {frozenset(pair): pair for pair in (*graph.bidirected, *two_way_arcs(graph))}
+        if conflicts:
+            arcs = tuple(pair for pair in arcs if frozenset(pair) not in conflicts)
+            lines = tuple(pair for pair in lines if frozenset(pair) not in conflicts)
+        edges = (*arcs, *lines, *conflicts.values())
+        vertices = self.vertices
+        tails, heads = [vertices[u] for u, _ in edges], [vertices[v] for _, v in edges]
+        pdag = Pdag(len(vertices), tails, heads, len(arcs))
+        for e in range(len(edges) - len(conflicts), len(edges)):
+            pdag.orient(e, BLOCKED)
+        return pdag
+
+
+def two_way_arcs(graph: Graph) -> list[Edge]:
+    """The directed edges whose reverse is one too."""
+    arcs = set(graph.directed)
+    return [(u, v) for u, v in graph.directed if (v, u) in arcs]
+
+
+def _sort_key(label: Node) -> tuple[int, Any]:
+    if isinstance(label, Real):
+        return 0, label
+    if isinstance(label, str):
+        return 1, label
+    if isinstance(label, tuple):
+        return 2, [_sort_key(part) for part in label]
+    if isinstance(label, frozenset):
+        return 3, sorted(map(_sort_key, label))
+    return 4, 0

@@ -1,0 +1,108 @@
+"""From a labelled graph to the maximally oriented graph of its class."""
+
+from collections.abc import Iterable
+
+from mecenum_adapters.arguments import collection, one_of
+from mecenum_adapters.core.extension import close_pattern, extend, undirect
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.errors import ArgumentError, NotExtendableError
+from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
+from mecenum_adapters.messages import warn
+from mecenum_adapters.numbering import Numbering
+from mecenum_adapters.problems import not_extendable
+
+__all__ = ["closed_pattern", "compelled_count", "is_cpdag", "maximal_orientation", "reading"]
+
+
+def reading(graph: Graph, kind: str) -> str:
+    """Settle `kind` to `"dag"` or `"pdag"`, and refuse what can be neither."""
+    one_of("kind", kind, ("auto", "dag", "pdag"))
+    if graph.has_circles:
+        circled = next(edge for edge in marked_edges(graph) if "o" in edge[2])
+        raise NotExtendableError(
+            f"This graph is a PAG: it has circle marks, as in {edge_text(*circled)}. A PAG stands "
+            "for MAGs, not DAGs. List them with mec.enumerate_mags, or learn a CPDAG with PC or GES."
+        )
+    if kind == "dag" and graph.undirected:
+        raise ArgumentError(
+            f"kind='dag' needs a DAG, but {edge_text(*graph.undirected[0], '--')} is undirected. "
+            "Use kind='pdag' for a pattern."
+        )
+    if kind == "auto":
+        return "pdag" if graph.undirected or graph.holds in ("pattern", "pag") else "dag"
+    return kind
+
+
+def closed_pattern(graph: Graph, numbering: Numbering) -> Pdag | None:
+    """The pattern closed under Meek's rules, or None if it has no consistent extension."""
+    pdag = numbering.pdag(graph)
+    return pdag if _is_plain(graph, pdag) and close_pattern(pdag) else None
+
+
+def _is_plain(graph: Graph, pdag: Pdag) -> bool:
+    """No bidirected edge, and no pair of arcs that had to share an edge."""
+    return not graph.bidirected and pdag.m == len(graph.directed) + len(graph.undirected)
+
+
+def compelled_count(closed: Pdag) -> int:
+    """How many edges are directed in the CPDAG that the closed pattern refines."""
+    dag = closed.copy()
+    extend(dag)
+    undirect(dag)
+    return dag.oriented
+
+
+def is_cpdag(graph: Graph) -> bool:
+    """
+    >>> is_cpdag(Graph(undirected=[(1, 2)])), is_cpdag(Graph(directed=[(1, 2)]))
+    (True, False)
+    """
+    closed = closed_pattern(graph, Numbering(graph.nodes))
+    return closed is not None and compelled_count(closed) == len(graph.directed) == closed.oriented
+
+
+def maximal_orientation(
+    graph: Graph,
+    numbering: Numbering,
+    kind: str,
+    interventions: Iterable[Iterable[Node]] | None,
+    ambiguous: bool,
+) -> Pdag:
+    """The closed graph of the class. `ambiguous` says the container also holds plain DAGs."""
+    settled = reading(graph, kind)
+    if interventions is not None and (graph.undirected or kind == "pdag"):
+        raise ArgumentError(
+            "interventions= needs a DAG, as it decides what each experiment reveals. Pass one "
+            "member of the class, or give the known arrows as knowledge=."
+        )
+    if settled == "dag" or interventions is not None:
+        pdag = numbering.pdag(graph)
+        if not _is_plain(graph, pdag) or not undirect(pdag):
+            raise not_extendable(graph)
+        if interventions is not None:
+            _reveal(graph, numbering, pdag, interventions)
+        return pdag
+    closed = closed_pattern(graph, numbering)
+    if closed is None:
+        raise not_extendable(graph)
+    if ambiguous and kind == "auto" and not graph.undirected and compelled_count(closed) < closed.m:
+        warn(
+            "This GeneralGraph is fully directed and no CPDAG. It is read as a pattern, whose only "
+            "member is itself. Pass kind='dag' for its Markov equivalence class, or kind='pdag' "
+            "to confirm this reading."
+        )
+    return closed
+
+
+def _reveal(
+    dag: Graph, numbering: Numbering, cpdag: Pdag, interventions: Iterable[Iterable[Node]]
+) -> None:
+    """An experiment shows the direction of each edge with exactly one end among its targets."""
+    experiments: dict[int, set[int]] = {}
+    for k, targets in enumerate(collection("interventions", interventions)):
+        for label in collection("Each set of targets in interventions", targets):
+            experiments.setdefault(numbering.vertex(label, "interventions="), set()).add(k)
+    for tail, head in dag.directed:
+        u, v = numbering.vertices[tail], numbering.vertices[head]
+        if experiments.get(u) != experiments.get(v):
+            cpdag.add(u, v)

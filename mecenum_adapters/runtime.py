@@ -1,0 +1,48 @@
+"""What is installed: compiled kernels and optional libraries."""
+
+import importlib
+import sys
+from functools import cache
+from typing import Any
+
+from mecenum_adapters.core import pdag
+from mecenum_adapters.errors import MissingLibraryError
+from mecenum_adapters.messages import warn
+
+__all__ = ["COMPILED", "is_instance", "note_work", "require"]
+
+COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
+
+_LARGE_JOB = 200_000  # edges handled; about a second when interpreted
+
+
+def require(module: str, feature: str, extra: str) -> Any:
+    """Import an optional library, or say which feature needs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        package = {"causallearn": "causal-learn"}.get(root := module.split(".")[0], root)
+        raise MissingLibraryError(
+            f"{feature} needs {package}, which could not be imported ({error}). "
+            f"Run `pip install {package}`, or install this package with its [{extra}] extra."
+        ) from error
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """`isinstance` that imports nothing: no object can come from a module not yet loaded."""
+    cls = getattr(sys.modules.get(module), name, None)
+    return isinstance(cls, type) and isinstance(value, cls)
+
+
+def note_work(edges: int) -> None:
+    """Warn, once, when a large job runs interpreted."""
+    if not COMPILED and edges > _LARGE_JOB:
+        _warn_slow()
+
+
+@cache
+def _warn_slow() -> None:
+    warn(
+        "mecenum-adapters was installed without its compiled kernels, so this job is far slower "
+        "than it could be. Install a C compiler and reinstall the package."
+    )

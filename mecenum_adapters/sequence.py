@@ -1,0 +1,189 @@
+"""The members of a class as a lazy sequence, and lazy slices of it."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import chain
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.enumerators import Rows, batches
+from mecenum_adapters.enumerators.ranking import rank, seek
+from mecenum_adapters.errors import ArgumentError, LimitError, MemberIndexError
+from mecenum_adapters.messages import plural, rounded
+from mecenum_adapters.parallel import map_reduce
+from mecenum_adapters.space import Space
+
+__all__ = ["Members"]
+
+T = TypeVar("T")
+
+_WALKED = 1_000_000  # `len` walks this far where counting is refused
+
+
+class Members:
+    """Members of an `EquivalenceClass`, picked by a slice. Nothing is listed until asked.
+
+    >>> from mecenum_adapters import EquivalenceClass
+    >>> last = EquivalenceClass([("a", "b"), ("b", "c")])[1:]
+    >>> last.size, last[-1]
+    (2, [('b', 'a'), ('b', 'c')])
+    """
+
+    def __init__(self, space: Space, picked: range | None, limit: int | None = None) -> None:
+        """Either the indices `picked`, or the first `limit` members, which need no count."""
+        self._space = space
+        self._picked = picked
+        self._limit = limit
+
+    @cached_property
+    def _indices(self) -> range:
+        if self._picked is not None:
+            return self._picked
+        return range(self._space.counts.size)[: self._limit]
+
+    @property
+    def size(self) -> int:
+        """The exact number of members, however large."""
+        indices = self._indices
+        return max(0, -((indices.start - indices.stop) // indices.step))
+
+    def __bool__(self) -> bool:
+        return self._limit != 0 if self._picked is None else bool(self._picked)
+
+    def __len__(self) -> int:
+        # `list` asks for the length, and must work wherever listing does.
+        if self._limit is not None and self._limit <= 1000:
+            return sum(map(len, self.batches()))
+        try:
+            size = self.size
+        except LimitError:
+            size = sum(map(len, self[: _WALKED + 1].batches()))
+            if size > _WALKED:
+                raise
+        if size > sys.maxsize:
+            raise LimitError(
+                f"There are {rounded(size)} members, too many for len() or list(). Use .size, "
+                "a slice or .sample(n)."
+            )
+        return size
+
+    def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(map(self._space.build, self.batches()))
+
+    def __reversed__(self) -> Iterator[Any]:
+        return iter(self[::-1])
+
+    def batches(self, size: int | None = None) -> Iterator[Rows]:
+        """The members as fresh bool arrays of `size` rows, a column for each undirected edge.
+
+        True means u -> v for the edge `(u, v)` of `undirected_edges`. Without a size, batches
+        grow from one row to what fits the processor's cache.
+        """
+        size = None if size is None else whole_number("size", size, 1)
+        space, picked = self._space, self._picked
+        if picked is None:
+            return space.rows("auto", size, self._limit)
+        if picked.step == 1 and picked:
+            walker = space.walker()
+            with space.counting():
+                seek(walker, space.counts, picked.start)
+            return batches(walker, space.width, size, self.size)
+        step = size or 64
+        return (space.rows_at(picked[k : k + step]) for k in range(0, self.size, step))
+
+    def __getitem__(self, key: int | slice) -> Any:
+        if isinstance(key, slice):
+            return self._slice(key)
+        index = whole_number("An index", key, None)
+        if index == 0 and self:
+            return next(iter(self))
+        if not -self.size <= index < self.size:
+            raise MemberIndexError(
+                f"Index {rounded(index)} is out of range for {plural(self.size, 'member')}."
+            )
+        return next(iter(self._space.build(self._space.rows_at([self._indices[index]]))))
+
+    def _slice(self, key: slice) -> Members:
+        start, stop, step = (
+            None if bound is None else whole_number("A slice bound", bound, None)
+            for bound in (key.start, key.stop, key.step)
+        )
+        if step == 0:
+            raise ArgumentError("A slice step cannot be zero.")
+        if self._picked is None and not start and step in (None, 1) and (stop or 0) >= 0:
+            limits = [limit for limit in (stop, self._limit) if limit is not None]
+            return Members(self._space, None, min(limits, default=None))
+        return Members(self._space, self._indices[start:stop:step])
+
+    def __contains__(self, dag: object) -> bool:
+        row = self._space.row_of(dag)
+        if row is None or (self._picked is None and self._limit is None):
+            return row is not None
+        return self._rank(row) in self._indices
+
+    def index(self, dag: Any) -> int:
+        """The position of a member, given in any supported container."""
+        row = self._space.row_of(dag)
+        if row is None or (position := self._rank(row)) not in self._indices:
+            raise ArgumentError(
+                "This graph is not a member. A member is a DAG with the class's nodes, skeleton "
+                "and v-structures that keeps all of its directed edges."
+            )
+        return self._indices.index(position)
+
+    def _rank(self, row: bytearray) -> int:
+        with self._space.counting():
+            return rank(self._space.counts, row)
+
+    def sample(self, n: int, seed: int | np.random.Generator | None = None) -> list[Any]:
+        """A list of n independent, exactly uniform members."""
+        n = whole_number("n", n)
+        if seed is not None and not isinstance(seed, np.random.Generator):
+            seed = whole_number("seed", seed)
+        if n and not self:
+            raise ArgumentError("Cannot sample from an empty slice.")
+        random = np.random.default_rng(seed)
+        indices = [self._indices[_below(self.size, random)] for _ in range(n)]
+        return list(self._space.build(self._space.rows_at(indices)))
+
+    def map_reduce(
+        self,
+        fn: Callable[[Any], T],
+        reduce: Callable[[T, T], T],
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> T:
+        """`functools.reduce(reduce, map(fn, self))`, spread over processes by joblib.
+
+        Parameters
+        ----------
+        fn
+            Called on each member.
+        reduce
+            Combines two results. It must be associative; results meet in the members' order.
+        n_jobs
+            Processes to use. By default all cores, or what `joblib.parallel_config` says.
+        progress
+            Show a tqdm bar.
+        """
+        return map_reduce(self[:], self.size, fn, reduce, n_jobs, progress)
+
+    def __repr__(self) -> str:
+        if self._picked is None:
+            return f"<Members [:{'' if self._limit is None else rounded(self._limit)}] of a class>"
+        return f"<Members: {rounded(self.size)} of a class, from {rounded(self._picked.start)}>"
+
+
+def _below(bound: int, random: np.random.Generator) -> int:
+    """An exactly uniform integer below a bound of any size, by rejection."""
+    bits = (bound - 1).bit_length()
+    while True:
+        words = random.bit_generator.random_raw(-(-bits // 32)).astype("<u4")
+        value = int.from_bytes(words.tobytes(), "little") >> -bits % 32
+        if value < bound:
+            return value

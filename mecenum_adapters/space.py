@@ -1,0 +1,157 @@
+"""One class, ready to compute on: its closed graph, buckets, counts and output container."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters import adapters
+from mecenum_adapters.core.counting import Counts
+from mecenum_adapters.core.extension import bucket_graph, close_pattern
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.posets import OverBudget
+from mecenum_adapters.enumerators import METHODS, Rows, batches
+from mecenum_adapters.enumerators.components import Components
+from mecenum_adapters.enumerators.ranking import seek
+from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
+from mecenum_adapters.graph import Graph, from_marks, marked_edges
+from mecenum_adapters.messages import listing
+from mecenum_adapters.numbering import Numbering
+from mecenum_adapters.runtime import COMPILED, note_work
+
+__all__ = ["Space"]
+
+
+class Space:
+    """Everything but the closed graph is made on first use."""
+
+    def __init__(
+        self,
+        source: adapters.Source,
+        numbering: Numbering,
+        closed: Pdag,
+        to: str | None,
+        work_limit: int,
+    ) -> None:
+        self.source = source
+        self.numbering = numbering
+        self.closed = closed
+        self.to = to
+        self.work_limit = work_limit
+        self.width: int = closed.m - closed.oriented
+        self._refusal: str | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Only the graph travels; counts and kernels are made again where they are needed.
+        return _restore, (self.as_source(), self.to, self.work_limit)
+
+    def as_source(self) -> adapters.Source:
+        return replace(self.source, graph=self.graph, ambiguous=False)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return Graph._trusted(
+            nodes=self.source.graph.nodes,
+            directed=self.numbering.edges(self.closed.arcs()),
+            undirected=self.numbering.edges(self.closed.open_edges()),
+            holds="pattern",
+        )
+
+    @cached_property
+    def buckets(self) -> Pdag:
+        return bucket_graph(self.closed)
+
+    @cached_property
+    def build(self) -> adapters.Builder:
+        return adapters.target(self.source, self.to).members(self.graph, self.source)
+
+    @cached_property
+    def counts(self) -> Counts:
+        if self._refusal:
+            raise LimitError(self._refusal)
+        try:
+            with self.counting():
+                return Counts(self.buckets, self.work_limit)
+        except LimitError as error:
+            self._refusal = str(error)
+            raise
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        """Word a refused count in the user's labels."""
+        try:
+            yield
+        except OverBudget as error:
+            names = listing(self.numbering.labels[v] for v in sorted(error.args[0]))
+            raise LimitError(
+                f"Counting the component of {names} needs more than work_limit="
+                f"{self.work_limit:,} steps: its known arrows tangle too many nodes of one clique. "
+                "Raise work_limit, or give the knowledge as tiers. Listing members needs no count."
+            ) from None
+
+    def walker(self) -> Components:
+        return Components(self.buckets)
+
+    def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
+        stream = batches(METHODS[method](self.buckets), self.width, size, limit)
+        return stream if COMPILED else self._noting_work(stream)
+
+    def _noting_work(self, stream: Iterator[Rows]) -> Iterator[Rows]:
+        work = 0
+        for rows in stream:
+            work += rows.size
+            note_work(work)
+            yield rows
+
+    def rows_at(self, indices: Sequence[int]) -> Rows:
+        rows = np.empty((len(indices), self.width), np.uint8)
+        flat, walker = rows.reshape(-1).data, self.walker()
+        with self.counting():
+            for k, index in enumerate(indices):
+                seek(walker, self.counts, index)
+                walker.write(flat, k * self.width)
+        return rows.view(np.bool_)
+
+    def row_of(self, value: Any) -> bytearray | None:
+        """The orientation row of a member; None for anything else."""
+        try:
+            dag = self._as_graph(value)
+        except (GraphError, UnsupportedTypeError):
+            return None
+        arcs = set(dag.directed)
+        if (
+            set(dag.nodes) != set(self.graph.nodes)
+            or not len(arcs) == self.closed.m == sum(1 for _ in marked_edges(dag))
+            or not arcs.issuperset(self.graph.directed)
+        ):
+            return None
+        trial, vertices = self.closed.copy(), self.numbering.vertices
+        for u, v in self.graph.undirected:
+            if (u, v) not in arcs and (v, u) not in arcs:
+                return None
+            ends = vertices[u], vertices[v]
+            if not trial.add(*(ends if (u, v) in arcs else ends[::-1])):
+                return None
+        return bytearray(edge in arcs for edge in self.graph.undirected)
+
+    def _as_graph(self, value: Any) -> Graph:
+        """Read a would-be member, restoring the nodes that its container cannot hold."""
+        is_matrix = any(adapters.ADAPTERS[name].recognise(value) for name in ("numpy", "pandas"))
+        source = adapters.read(value, self.source.layout if is_matrix else None)
+        dag, nodes = source.graph, self.graph.nodes
+        if source.library == "edges" and self.numbering.vertices.keys() >= set(dag.nodes):
+            return from_marks(nodes, marked_edges(dag))
+        if not source.labelled and len(dag.nodes) == len(nodes):
+            label = dict(zip(dag.nodes, nodes))
+            return from_marks(nodes, [(label[u], label[v], m) for u, v, m in marked_edges(dag)])
+        return dag
+
+
+def _restore(source: adapters.Source, to: str | None, work_limit: int) -> Space:
+    numbering = Numbering(source.graph.nodes)
+    closed = numbering.pdag(source.graph)
+    close_pattern(closed)
+    return Space(source, numbering, closed, to, work_limit)

@@ -1,0 +1,30 @@
+"""Recorded answers: a committed selection, and the whole set where it lies beside the project."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import mecenum_adapters as mec
+
+ROOT = Path(__file__).parent.parent
+FIXTURES = ROOT / "tests" / "fixtures"
+SHARED = ROOT.parent / "shared" / "data"
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is absent")
+needs_kernels = pytest.mark.skipif(not mec.COMPILED, reason="too slow without compiled kernels")
+
+
+def _records(fixture, *shared):
+    paths = [SHARED / name for name in shared] if SHARED.is_dir() else [FIXTURES / fixture]
+    return [json.loads(line) for path in paths for line in path.read_text().splitlines()]
+
+
+PCALG = _records("pcalg.jsonl", "pcalg/random.jsonl", "pcalg/examples.jsonl")
+NOT_EXTENDABLE = _records("not_extendable.jsonl", "not_extendable.jsonl")
+NETWORKS = {p.stem: json.loads(p.read_text()) for p in sorted(SHARED.glob("networks/*.json"))}
+
+
+def pattern(record):
+    edges = (record.get(name, ()) for name in ("directed", "undirected", "bidirected"))
+    return mec.Graph(record["nodes"], *edges, holds="pattern")
