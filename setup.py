@@ -62,6 +62,7 @@ setup(
             "initializedcheck": MODE == "checked",
             "wraparound": False,
             "auto_pickle": False,
+            "show_performance_hints": False,
         },
     ),
 )

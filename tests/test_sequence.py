@@ -67,7 +67,7 @@ def test_huge_class(known):
 
 
 def test_index_on_a_large_chordal_graph():
-    dags = mec.EquivalenceClass(instances.chordal(400, 6))
+    dags = mec.EquivalenceClass(instances.chordal(500, 8))
     assert dags.size > 10**60
     i = random.Random(0).randrange(dags.size)
     assert dags.index(dags[i]) == i

@@ -72,7 +72,7 @@ class Reversals:
         with cython.nogil:
             while done < rows and self.depth >= 0:
                 on_exit = self.depth & self.alternate
-                entering = self.cursor[self.depth] < 0
+                entering: Int = self.cursor[self.depth] < 0
                 if entering:
                     self.cursor[self.depth] = 0
                 elif self.descend():
@@ -96,8 +96,7 @@ class Reversals:
         lower than f, or share an end with f so that it uncovers f.
         """
         f = self.path[self.depth]
-        at_tail = 0
-        at_both = 0
+        a, b, at_tail, at_both = 0, 0, 0, 0
         if self.depth > 0:
             a, b = self.graph.tail[f], self.graph.head[f]
             at_tail = self.graph.start[a + 1] - self.graph.start[a]
