@@ -1,6 +1,36 @@
+"""List, count and sample Markov equivalent DAGs, and bound causal effects over them.
+
+>>> import mecenum_adapters as mec
+>>> mec.count_dags(mec.Graph(undirected=[("a", "b"), ("b", "c")]))
+3
+"""
+
 from mecenum_adapters.adapters import convert
-from mecenum_adapters.equivalence_class import EquivalenceClass, count_dags, enumerate_dags, sample_dags
+from mecenum_adapters.effects.effect_set import EffectSet
+from mecenum_adapters.effects.ida import ida, joint_ida
+from mecenum_adapters.equivalence_class import (
+    EquivalenceClass,
+    count_dags,
+    enumerate_dags,
+    sample_dags,
+)
 from mecenum_adapters.errors import MecError, NotExtendableError
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.runtime import COMPILED
+
+__all__ = [
+    "COMPILED",
+    "EffectSet",
+    "EquivalenceClass",
+    "Graph",
+    "Knowledge",
+    "MecError",
+    "NotExtendableError",
+    "convert",
+    "count_dags",
+    "enumerate_dags",
+    "ida",
+    "joint_ida",
+    "sample_dags",
+]

@@ -62,11 +62,11 @@ def test_members_in_every_container(to):
 @pytest.mark.parametrize("to", CONTAINERS)
 def test_members_come_back_in_the_type_given(to):
     given = mec.convert(PATTERN, to)
-    before = pickle.dumps(given)
+    before = mec.convert(given)
     members = list(mec.enumerate_dags(given))
     assert len(members) == 3
     assert type(members[0]) is (DAG if to == "pgmpy" else type(given))
-    assert pickle.dumps(pickle.loads(before)) == pickle.dumps(pickle.loads(pickle.dumps(given)))
+    assert mec.convert(given) == before
     if to not in ("numpy", "edges"):
         assert mec.convert(given) == PATTERN
 

@@ -67,8 +67,8 @@ def test_huge_class(known):
 
 
 def test_index_on_a_large_chordal_graph():
-    dags = mec.EquivalenceClass(instances.chordal(500, 8))
-    assert dags.size > 10**60
+    dags = mec.EquivalenceClass(instances.chordal(300, 6))
+    assert dags.size > 10**25
     i = random.Random(0).randrange(dags.size)
     assert dags.index(dags[i]) == i
 

@@ -34,9 +34,9 @@ def recognise(value: object) -> bool:
 def read(value: Any, layout: str | None) -> Source:
     general = _unwrap(value)
     graph = from_matrix(general.graph, [node.get_name() for node in general.nodes], "causallearn")
-    bare = general is value and not general.pattern
+    bare = general is value and not getattr(general, "pattern", False)  # a `Dag` has no flags
     holds = None
-    if general.pag:
+    if getattr(general, "pag", False):
         holds = "pag"
     elif not is_instance(general, "causallearn.graph.Dag", "Dag"):
         holds = "pattern"

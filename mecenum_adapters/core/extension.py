@@ -99,6 +99,7 @@ def _in_v_structure(dag: Pdag, order: Ints) -> Bytes:
 def undirect(dag: Pdag) -> bool:
     """Turn a DAG into its CPDAG, in place. False, and no change, if it has a cycle.
 
+    >>> from mecenum_adapters.core.pdag import Pdag
     >>> dag = Pdag(4, [0, 1, 3], [1, 2, 2], 3)
     >>> undirect(dag), dag.arcs(), dag.open_edges()
     (True, [(1, 2), (3, 2)], [(0, 1)])
@@ -166,6 +167,7 @@ def close_pattern(graph: Pdag) -> bool:
 
     The answer rests on building an extension and checking it against the definition.
 
+    >>> from mecenum_adapters.core.pdag import Pdag
     >>> close_pattern(Pdag(4, [0, 1, 2, 3], [1, 2, 3, 0]))
     False
     """

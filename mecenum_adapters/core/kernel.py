@@ -5,7 +5,9 @@ from typing import Any, TypeAlias
 
 Int: TypeAlias = int
 Size: TypeAlias = int
+Long: TypeAlias = int
 Ints: TypeAlias = Any
+Longs: TypeAlias = Any
 Bytes: TypeAlias = Any
 
 OPEN = -1  # an edge without a direction
@@ -15,6 +17,10 @@ BLOCKED = -2  # an edge that counts as an adjacency but can take no direction
 def ints(length: int, value: int = 0) -> Ints:
     """An `array`, as its items are plain Python integers when kernels run interpreted."""
     return array("i", (value,)) * length
+
+
+def longs(length: int, value: int = 0) -> Longs:
+    return array("q", (value,)) * length
 
 
 def copy(target: Bytes, offset: Size, source: Bytes, length: Size) -> None:

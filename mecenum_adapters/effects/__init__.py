@@ -1,0 +1,1 @@
+"""Possible causal effects: the cases a class distinguishes, an estimate for each, and the result."""

@@ -1,0 +1,102 @@
+"""The adjustment formula on categorical data."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecenum_adapters.arguments import collection
+from mecenum_adapters.effects.linear import Estimate
+from mecenum_adapters.effects.table import Table
+from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.messages import listing
+
+__all__ = ["Contrast", "Gap"]
+
+
+class Gap(NamedTuple):
+    """A `stratum` that holds a `share` of the rows, none of them with x at `level`."""
+
+    stratum: dict[Node, Any]
+    level: Any
+    share: float
+
+
+class Contrast:
+    """P(y = outcome | do(x = a)) - P(y = outcome | do(x = b)), for `contrast = (a, b)`.
+
+    Where a stratum lacks a level of x, its probability could be anything from 0 to 1. The value
+    takes one half, so it may be off by half that stratum's share.
+    """
+
+    def __init__(self, table: Table, x: Node, y: Node, contrast: Any, outcome: Any) -> None:
+        self.table, self.x = table, x
+        self.coded: dict[Node, tuple[list[Any], NDArray[np.intp]]] = {}
+        if not len(table.columns([x, y])[0]):
+            raise DataError("Too few rows: data has none.")
+        if contrast is None:
+            contrast = self._two_levels(x, "contrast=(treated, control)")[::-1]
+        if outcome is None:
+            outcome = self._two_levels(y, "outcome=")[1]
+        self.levels = collection("contrast", contrast)
+        if len(self.levels) != 2 or self.levels[0] == self.levels[1]:
+            raise ArgumentError(f"contrast must be two different levels of {x!r}; got {contrast!r}")
+        self.arms = [self._rows_with(x, level) for level in self.levels]
+        self.hits = self._rows_with(y, outcome)
+        first, second = (f"P({y}={outcome} | do({x}={level}))" for level in self.levels)
+        self.title = f"{first} - {second}"
+
+    def _codes(self, label: Node) -> tuple[list[Any], NDArray[np.intp]]:
+        if label not in self.coded:
+            values = self.table.columns([self.x, label])[1].tolist()
+            try:
+                levels = list(dict.fromkeys(values))
+                complete = all(level is not None and level == level for level in levels)
+            except TypeError:  # pandas' NA has no truth value
+                complete = False
+            if not complete:
+                raise DataError(f"Column {label!r} has missing values (NaN). Drop those rows.")
+            number = dict(zip(levels, range(len(levels))))
+            self.coded[label] = levels, np.array([number[v] for v in values], np.intp)
+        return self.coded[label]
+
+    def _two_levels(self, label: Node, keyword: str) -> list[Any]:
+        levels = self._codes(label)[0]
+        if len(levels) == 1:
+            raise DataError(f"Column {label!r} is constant. Remove it from data and graph.")
+        if len(levels) > 2:
+            raise ArgumentError(
+                f"{label!r} has the levels {listing(map(repr, levels))}. Choose with {keyword}."
+            )
+        return sorted(levels, key=str if any(isinstance(v, str) for v in levels) else None)
+
+    def _rows_with(self, label: Node, level: Any) -> NDArray[np.bool_]:
+        levels, codes = self._codes(label)
+        if level not in levels:
+            raise DataError(
+                f"Column {label!r} never has the level {level!r}, only {listing(map(repr, levels))}."
+            )
+        return codes == levels.index(level)
+
+    def adjusted(self, others: Sequence[Node]) -> tuple[Estimate, list[Gap]]:
+        n = len(self.hits)
+        strata, examples = np.zeros(n, np.intp), np.zeros(1, np.intp)
+        for label in others:
+            levels, codes = self._codes(label)
+            _, examples, strata = np.unique(strata * len(levels) + codes, True, True)
+        shares = np.bincount(strata) / n
+        rates, variance, gaps = [], 0.0, []
+        for level, arm in zip(self.levels, self.arms):
+            sizes = np.bincount(strata, arm)
+            rate = np.where(sizes, np.bincount(strata, arm & self.hits) / sizes.clip(1), 0.5)
+            variance += (shares**2 * rate * (1 - rate) / sizes.clip(1))[sizes > 0].sum()
+            rates.append(rate)
+            for k in np.flatnonzero(sizes == 0):
+                stratum = {v: self.coded[v][0][self.coded[v][1][examples[k]]] for v in others}
+                gaps.append(Gap(stratum, level, float(shares[k])))
+        differences = rates[0] - rates[1]
+        value = shares @ differences
+        variance += shares @ (differences - value) ** 2 / n
+        return Estimate(np.array([value]), np.sqrt([variance]), np.inf), gaps

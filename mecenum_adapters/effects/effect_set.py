@@ -1,0 +1,173 @@
+"""The possible effects of x on y, a row for each case that the graph distinguishes."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.effects import display
+from mecenum_adapters.effects.cases import Case, count_cases
+from mecenum_adapters.effects.categorical import Gap
+from mecenum_adapters.effects.linear import Estimate
+from mecenum_adapters.effects.paths import undecided_start
+from mecenum_adapters.effects.student import critical_value
+from mecenum_adapters.effects.table import Floats
+from mecenum_adapters.errors import DataError
+from mecenum_adapters.graph import Edge
+from mecenum_adapters.runtime import require
+from mecenum_adapters.space import Space
+
+__all__ = ["EffectSet", "Findings"]
+
+
+class Findings(NamedTuple):
+    cases: list[Case]
+    estimates: list[Estimate]
+    adjustment_sets: list[Any]
+    counts: list[int] | None = None
+    unsupported: list[list[Gap]] | None = None
+    title: str | None = None
+
+
+class EffectSet:
+    """What `ida` and `joint_ida` return. For a joint effect, each figure has an entry per x.
+
+    Attributes
+    ----------
+    x, y, method, level
+        What was asked.
+    values
+        A float for each row.
+    adjustment_sets
+        For each row, a frozenset: the parents of x, or the O-set under `"optimal"` and
+        `"efficient"`. Under `"rrc"`, a tuple of parent sets. None where no set applies.
+    unsupported
+        For each row, the strata in which categorical data lacks a level of x.
+
+    >>> import mecenum_adapters as mec
+    >>> effects = mec.ida(np.array([[0, 1], [1, 0]]), 0, 1, cov=[[4, 2], [2, 3]])
+    >>> effects.bounds, effects.counts, effects.mean, effects.identified
+    ((0.0, 0.5), [1, 1], 0.25, False)
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        xs: Sequence[int],
+        y: int,
+        method: str,
+        level: float,
+        findings: Findings,
+        joint: bool,
+    ) -> None:
+        labels = space.numbering.labels
+        self._space, self._xs, self._y, self._findings = space, xs, y, findings
+        self._joint = joint
+        self.x: Any = tuple(labels[x] for x in xs) if joint else labels[xs[0]]
+        self.y, self.method, self.level = labels[y], method, level
+        self.values = self._shaped([estimate.values for estimate in findings.estimates])
+        self.adjustment_sets = findings.adjustment_sets
+        self.unsupported = findings.unsupported or [[] for _ in findings.cases]
+
+    def _shaped(self, rows: list[Any]) -> Floats:
+        return np.array(rows, float).reshape((len(rows), -1) if self._joint else -1)
+
+    def _figure(self, value: Any) -> Any:
+        return value if self._joint else value.item()
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """The exact number of DAGs behind each row, counted on first use."""
+        return self._findings.counts or count_cases(self._space, self._findings.cases)
+
+    @property
+    def shares(self) -> Floats:
+        """The counts as shares of the class."""
+        total = sum(self.counts)
+        return np.array([count / total for count in self.counts])
+
+    @cached_property
+    def orientations(self) -> list[tuple[Edge, ...]]:
+        """For each row, the directions of undirected edges that lead to it."""
+        space = self._space
+        return [space.numbering.edges(case.all_arcs(space.closed)) for case in self._findings.cases]
+
+    @cached_property
+    def identified(self) -> bool:
+        """Whether all DAGs give one true effect, so that rows differ by sampling noise alone."""
+        return undecided_start(self._space.closed, self._xs, self._y) is None
+
+    @cached_property
+    def _slack(self) -> Floats:
+        """How far strata without support could move each value."""
+        return self._shaped([sum(gap.share for gap in gaps) / 2 for gaps in self.unsupported])
+
+    @property
+    def bounds(self) -> tuple[Any, Any]:
+        """The lowest and the highest possible effect."""
+        lowest, highest = (self.values - self._slack).min(0), (self.values + self._slack).max(0)
+        return self._figure(lowest), self._figure(highest)
+
+    @property
+    def min_abs(self) -> Any:
+        """The smallest possible size of the effect."""
+        return self._figure((abs(self.values) - self._slack).clip(0).min(0))
+
+    @property
+    def mean(self) -> Any:
+        """The effect averaged over the DAGs of the class."""
+        return self._figure(self.shares @ self.values)
+
+    @property
+    def same_sign(self) -> Any:
+        """Whether the values are all positive, all negative or all zero."""
+        lowest, highest = np.sign(self.bounds)
+        return self._figure(lowest == highest)
+
+    @property
+    def _has_errors(self) -> bool:
+        return not any(np.isnan(estimate.errors).any() for estimate in self._findings.estimates)
+
+    @property
+    def standard_errors(self) -> Floats:
+        """One for each value. Like the intervals, they take the graph as known."""
+        if not self._has_errors:
+            raise DataError(
+                "There are no standard errors. Pass the sample size as n= beside cov=, or let "
+                "the estimator return a pair: the value and its standard error."
+            )
+        return self._shaped([estimate.errors for estimate in self._findings.estimates])
+
+    @property
+    def intervals(self) -> Floats:
+        """A confidence interval for each value, on a last axis of length two."""
+        factors = [critical_value(self.level, e.freedom) for e in self._findings.estimates]
+        margin = np.nan_to_num(self._shaped(factors)) * self.standard_errors + self._slack
+        return np.stack([self.values - margin, self.values + margin], axis=-1)
+
+    @property
+    def interval(self) -> tuple[Any, Any]:
+        """A confidence interval that covers all possible effects at once."""
+        intervals = self.intervals
+        return self._figure(intervals[..., 0].min(0)), self._figure(intervals[..., 1].max(0))
+
+    def to_frame(self) -> Any:
+        """A tidy DataFrame: a row for each case, and for each x of a joint effect."""
+        pd = require("pandas", "to_frame", "pandas")
+        return pd.DataFrame(display.records(self, len(self)))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the values with their weights and intervals, and return the Matplotlib axes."""
+        from mecenum_adapters.drawing.effects import plot_effects
+
+        return plot_effects(self, ax)
+
+    def __repr__(self) -> str:
+        return display.text(self)
+
+    def _repr_html_(self) -> str:
+        return display.html(self)

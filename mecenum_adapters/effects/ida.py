@@ -1,0 +1,159 @@
+"""The IDA family: what the effect of x on y can be, across the DAGs of a class."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+from mecenum_adapters.arguments import collection, one_of
+from mecenum_adapters.effects.effect_set import EffectSet
+from mecenum_adapters.effects.query import MOST_WALKED, Query
+from mecenum_adapters.effects.screening import screen
+from mecenum_adapters.equivalence_class import space_of
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.space import Space
+
+__all__ = ["IDA_METHODS", "JOINT_METHODS", "ida", "joint_ida"]
+
+IDA_METHODS = ("local", "global", "optimal", "efficient")
+JOINT_METHODS = ("rrc", "efficient")
+
+
+def ida(
+    graph: Any,
+    x: Any = None,
+    y: Any = None,
+    *,
+    data: Any = None,
+    cov: Any = None,
+    method: str = "local",
+    n: int | None = None,
+    level: float = 0.95,
+    estimator: Callable[[Any, Any, Any, list[Any]], Any] | str | None = None,
+    contrast: Any = None,
+    outcome: Any = None,
+    mean: bool = False,
+    max_cases: int | None = None,
+    max_dags: int = MOST_WALKED,
+    **options: Any,
+) -> Any:
+    """The possible total effects of x on y, as an `EffectSet`.
+
+    If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
+    DataFrame with the bounds of each effect.
+
+    Parameters
+    ----------
+    data, cov
+        Observations, or their covariance matrix. A DataFrame is matched by column name, an array
+        by node order.
+    method
+        `"local"`: adjust for each possible parent set of x. `"global"`: the same, by walking
+        every DAG. `"optimal"`: adjust for the O-set. `"efficient"`: efficient least squares, a
+        row for each truly different effect.
+    n
+        The sample size behind `cov`, for standard errors.
+    level
+        The confidence level of the intervals.
+    estimator
+        In place of least squares: `estimator(data, x, y, adjustment)`, called once for each
+        distinct set, which returns the effect or a pair of it and its standard error. Or
+        `"categorical"`, for the adjustment formula.
+    contrast, outcome
+        For `"categorical"`: the effect is P(y = outcome | do(x = a)) - P(y = outcome | do(x = b))
+        with `contrast=(a, b)`. Of two levels, the higher is by default a, and the outcome.
+    mean
+        When screening, add each effect's average over the DAGs. This needs counts.
+    max_cases, max_dags
+        The most rows (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
+        that `"global"` walks.
+    **options
+        The keywords of `EquivalenceClass`, such as `knowledge`.
+
+    References
+    ----------
+    Maathuis, Kalisch and Bühlmann, Annals of Statistics 37, 2009. Witte, Henckel, Maathuis and
+    Didelez, JMLR 21, 2020. Guo and Perković, AISTATS 2021 and JMLR 23, 2022.
+
+    >>> data = {"a": [0, 1, 2, 3], "b": [1, 3, 4, 8]}
+    >>> ida([("a", "b")], "a", "b", data=data).values.round(2).tolist()
+    [2.2, 0.0]
+    """
+    one_of("method", method, IDA_METHODS)
+    _check_estimator(estimator, method, data, contrast is not None or outcome is not None)
+    space = space_of(graph, options)
+    xs, ys = _vertices(space, "x", x), _vertices(space, "y", y)
+    screening = _is_many(x) or _is_many(y)
+    if not screening and xs == ys:
+        raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+    query = Query(space, method, data, cov, n, level, max_cases, max_dags)
+
+    def single(cause: int, effect: int) -> EffectSet:
+        if method == "efficient":
+            return query.efficient([cause], effect, joint=False)
+        return query.by_adjustment(cause, effect, estimator, contrast, outcome)
+
+    if not screening:
+        return single(xs[0], ys[0])
+    together = estimator is None and method in ("local", "global")
+    return screen(query, xs, ys, None if together else single, mean)
+
+
+def joint_ida(
+    graph: Any,
+    xs: Iterable[Node],
+    y: Node,
+    *,
+    data: Any = None,
+    cov: Any = None,
+    method: str = "rrc",
+    n: int | None = None,
+    level: float = 0.95,
+    max_cases: int | None = None,
+    **options: Any,
+) -> EffectSet:
+    """The possible effects on y of setting all of xs at once: a column for each x.
+
+    `method` is `"rrc"` (recursive regressions; a row for each combination of parent sets) or
+    `"efficient"`. The other keywords are those of `ida`; `max_cases` defaults to 20,000.
+
+    >>> data = {"a": [0, 1, 0, 1, 0], "b": [0, 0, 1, 1, 1], "y": [0, 1, 2, 3, 2]}
+    >>> effects = joint_ida([("a", "y"), ("b", "y")], ["a", "b"], "y", data=data, method="efficient")
+    >>> effects.values.round(2).tolist()
+    [[1.0, 2.0]]
+    """
+    one_of("method", method, JOINT_METHODS)
+    space = space_of(graph, options)
+    labels = collection("xs", xs)
+    causes = [space.numbering.vertex(label, "xs") for label in labels]
+    effect = space.numbering.vertex(y, "y")
+    if not causes or len(set(causes)) < len(causes):
+        raise ArgumentError(f"xs must list one or more nodes, each once; got {list(labels)!r}")
+    if effect in causes:
+        raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
+    query = Query(space, method, data, cov, n, level, max_cases)
+    if method == "rrc":
+        return query.recursive(causes, effect)
+    return query.efficient(causes, effect, joint=True)
+
+
+def _is_many(value: Any) -> bool:
+    return value is None or not isinstance(value, Hashable)
+
+
+def _vertices(space: Space, name: str, value: Any) -> list[int]:
+    if value is None:
+        return [space.numbering.vertices[label] for label in space.source.graph.nodes]
+    labels = collection(name, value) if _is_many(value) else [value]
+    return list(dict.fromkeys(space.numbering.vertex(label, name) for label in labels))
+
+
+def _check_estimator(estimator: Any, method: str, data: Any, has_levels: bool) -> None:
+    if estimator is not None:
+        if not callable(estimator):
+            one_of("estimator, unless it is a function,", estimator, ["categorical"])
+        if data is None:
+            raise ArgumentError("estimator= works on observations. Pass them as data=.")
+        if method == "efficient":
+            raise ArgumentError("method='efficient' is linear. With estimator=, use 'optimal'.")
+    if has_levels and estimator != "categorical":
+        raise ArgumentError("contrast= and outcome= belong to estimator='categorical'.")

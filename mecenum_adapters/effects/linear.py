@@ -1,0 +1,139 @@
+"""Effects in linear models, with their standard errors."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.effects.moments import Fit, Moments
+from mecenum_adapters.effects.paths import mediators, reach
+from mecenum_adapters.effects.table import Floats
+
+__all__ = ["Estimate", "adjusted", "efficient", "efficient_plan", "exact_zero", "recursive"]
+
+
+class Estimate(NamedTuple):
+    values: Floats
+    errors: Floats  # NaN where unknown
+    freedom: float  # of the t distribution for intervals
+
+
+class Regression(NamedTuple):
+    regressors: list[int]
+    outcomes: list[int]
+
+
+def exact_zero(length: int = 1) -> Estimate:
+    return Estimate(np.zeros(length), np.zeros(length), np.inf)
+
+
+def adjusted(moments: Moments, x: int, others: frozenset[int], ys: Sequence[int]) -> Estimate:
+    """For each y, the coefficient of x beside `others`; exactly 0 if y is one of them."""
+    free = [y for y in ys if y not in others]
+    result = exact_zero(len(ys))
+    if not free:
+        return result
+    fit = moments.fit([*sorted(others), x], free)
+    at = slice(None) if len(free) == len(ys) else [y not in others for y in ys]
+    result.values[at] = fit.coefficients[-1]
+    result.errors[at] = np.sqrt(fit.noise * fit.precision[-1, -1] / fit.freedom)
+    return result._replace(freedom=fit.freedom)
+
+
+def recursive(
+    moments: Moments, xs: Sequence[int], parents: Sequence[frozenset[int]], y: int
+) -> Estimate:
+    """Recursive regressions for causal effects (Nandy, Maathuis and Richardson, 2017).
+
+    Holding a further target j fixed turns the effect t(a, b) into t(a, b) - t(a, j) t(j, b).
+    """
+    k, ends = len(xs), [*xs, y]
+    single = np.zeros((k, k + 1))
+    plan, fits, cells = [], [], []
+    for a, x in enumerate(xs):
+        free = [b for b, v in enumerate(ends) if b != a and v not in parents[a]]
+        if free:
+            plan.append(Regression([*sorted(parents[a]), x], [ends[b] for b in free]))
+            fits.append(moments.fit(*plan[-1]))
+            single[a, free] = fits[-1].coefficients[-1]
+            cells.append((a, free))
+    values, gradients = np.zeros(k), np.zeros((k, k, k + 1))
+    for i in (i for i in range(k) if y not in parents[i]):
+        # Going back through the steps gives the gradient with respect to the single effects.
+        steps, others = [single], [j for j in range(k) if j != i]
+        for j in others:
+            steps.append(steps[-1] - np.outer(steps[-1][:, j], steps[-1][j]))
+        values[i], gradient = steps.pop()[i, k], gradients[i]
+        gradient[i, k] = 1
+        for j, step in zip(others[::-1], steps[::-1]):
+            into, out_of = gradient @ step[j], step[:, j] @ gradient
+            gradient[:, j] -= into
+            gradient[j] -= out_of
+    slopes = [np.zeros((k, *fit.coefficients.shape)) for fit in fits]
+    for slope, (a, free) in zip(slopes, cells):
+        slope[:, -1] = gradients[:, a, free]
+    return _with_errors(moments, values, plan, fits, slopes)
+
+
+def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
+    """The ancestors of y, split by undirected component, each part on its outside parents.
+
+    Only what lies between xs and y carries the effect, so nothing else is regressed.
+    """
+    left, ancestors, plan = mediators(graph, xs, y), reach(graph.parents, [y], xs), []
+    while left:
+        part = reach(graph.siblings, [min(left)], ()) & ancestors
+        outside = {p for v in part for p in graph.parents(v)} - part
+        plan.append(Regression(sorted(outside), sorted(part & left)))
+        left -= part
+    return plan
+
+
+def efficient(moments: Moments, xs: Sequence[int], plan: list[Regression], y: int) -> Estimate:
+    """Efficient least squares (Guo and Perković, JMLR 2022): sums of products along paths."""
+    if not plan:
+        return exact_zero(len(xs))
+    fits = [moments.fit(*regression) for regression in plan]
+    between = [v for regression in plan for v in regression.outcomes]
+    place = {v: i for i, v in enumerate([*xs, *between])}
+    spare = len(place)  # stands for every regressor that xs does not affect
+    cells = [[[place.get(v, spare) for v in side] for side in regression] for regression in plan]
+    direct = np.zeros((spare + 1, spare + 1))
+    for (rows, columns), fit in zip(cells, fits):
+        direct[np.ix_(rows, columns)] = fit.coefficients
+    total = np.linalg.inv(np.eye(spare + 1) - direct)
+    from_xs, on_y = total[: len(xs)], total[:, place[y]]
+    slopes = [from_xs[:, rows, None] * on_y[columns] for rows, columns in cells]
+    return _with_errors(moments, on_y[: len(xs)].copy(), plan, fits, slopes)
+
+
+def _with_errors(
+    moments: Moments, values: Floats, plan: list[Regression], fits: list[Fit], slopes: list[Floats]
+) -> Estimate:
+    """The delta method. `slopes[r][i]` is the gradient of value i in the coefficients of fit r.
+
+    To first order, a value's error is the sample mean of a sum of products, each of a residual
+    and a mix of its regressors. Its variance is taken as under Gaussian noise.
+    """
+    if not plan:
+        return exact_zero(len(values))
+    freedom = min(fit.freedom for fit in fits)
+    if np.isnan(freedom):
+        return Estimate(values, np.full(len(values), np.nan), freedom)
+    used = sorted({v for regression in plan for side in regression for v in side})
+    place = {v: i for i, v in enumerate(used)}
+    terms = sum(len(regression.outcomes) for regression in plan)
+    residuals, mixes = np.zeros((len(used), terms)), np.zeros((len(values), len(used), terms))
+    start = 0
+    for (regressors, outcomes), fit, slope in zip(plan, fits, slopes):
+        rows, end = [place[v] for v in regressors], start + len(outcomes)
+        residuals[rows, start:end] = -fit.coefficients
+        residuals[[place[v] for v in outcomes], range(start, end)] = 1
+        mixes[:, rows, start:end] = fit.precision @ slope
+        start = end
+    cov = moments.covariance(used)
+    noise = residuals.T @ cov @ residuals
+    crosses = [mix.T @ cov @ residuals for mix in mixes]
+    variances = [(m.T @ cov @ m * noise + c * c.T).sum() for m, c in zip(mixes, crosses)]
+    return Estimate(values, np.sqrt(np.clip(variances, 0, None) / freedom), freedom)

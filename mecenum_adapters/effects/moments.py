@@ -1,0 +1,145 @@
+"""Least squares from second moments, with the checks that make it trustworthy."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.effects.table import Floats, Table
+from mecenum_adapters.errors import DataError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.messages import listing, plural
+
+__all__ = ["Fit", "Moments"]
+
+_COLLINEAR = 1e-11  # the share of a regressor's variance that the others must leave unexplained
+
+
+class Fit(NamedTuple):
+    coefficients: Floats  # a row for each regressor, a column for each outcome
+    precision: Floats  # the inverse covariance of the regressors
+    noise: Floats  # the residual variance of each outcome
+    freedom: float  # residual degrees of freedom; NaN without a sample size
+
+
+class Moments:
+    """The correlations of `regressors` with themselves and with `outcomes`, all vertices."""
+
+    def __init__(
+        self,
+        table: Table,
+        n: int | None,
+        labels: Sequence[Node],
+        regressors: Iterable[int],
+        outcomes: Iterable[int] = (),
+    ) -> None:
+        self.labels = labels
+        self.from_data = table.name == "data"
+        self.row = {v: i for i, v in enumerate(sorted(set(regressors)))}
+        used = sorted({*self.row, *outcomes})
+        # In the table's own order, a whole table needs no copy.
+        used = [v for _, v in sorted(zip(table.places([labels[v] for v in used]), used))]
+        self.column = dict(zip(used, range(len(used))))
+        self.n = n
+        rows = [self.column[v] for v in self.row]
+        read = self._read_data if self.from_data else self._read_cov
+        cross, variances = read(table, [labels[v] for v in used], rows)
+        self.scale = np.sqrt(variances)
+        self.correlations = cross / self.scale / self.scale[rows, None]
+
+    def _read_data(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
+        values = table.numbers(names)
+        self.n = n = len(values)
+        self._check_rows(1)
+        with np.errstate(all="ignore"):
+            shifted = values - values[0]  # small enough to square, and exactly 0 if constant
+            means = np.ones(n) @ shifted / n
+            variances = (np.einsum("ij,ij->j", shifted, shifted) - n * means**2) / (n - 1)
+        for k in np.flatnonzero(~np.isfinite(variances)):
+            missing = int(np.isnan(values[:, k]).sum())
+            if not missing:
+                raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
+            raise DataError(
+                f"Column {names[k]!r} has {plural(missing, 'missing value')} (NaN). Drop or "
+                "impute those rows."
+            )
+        for k in np.flatnonzero(variances <= 0):
+            raise DataError(f"Column {names[k]!r} is constant. Remove it from data and graph.")
+        return (shifted[:, rows].T @ shifted - n * np.outer(means[rows], means)) / (n - 1), variances
+
+    def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
+        cov = table.square(names)
+        variances, cross, mirror = cov.diagonal(), cov[rows], cov[:, rows].T
+        finite = np.isfinite(variances) & np.isfinite(cross + mirror).all(axis=0)
+        for k in np.flatnonzero(~finite):
+            raise DataError(f"cov holds NaN or infinity for {names[k]!r}.")
+        for k in np.flatnonzero(variances <= 0):
+            raise DataError(
+                f"cov is not positive definite: the variance of {names[k]!r} is {variances[k]:g}."
+            )
+        scale = np.sqrt(variances)
+        for i, k in np.argwhere(abs(cross - mirror) > 1e-6 * np.outer(scale[rows], scale)):
+            raise DataError(
+                f"cov is not symmetric: it gives both {cross[i, k]:g} and {mirror[i, k]:g} for "
+                f"{names[rows[i]]!r} and {names[k]!r}."
+            )
+        return cross, variances
+
+    def _check_rows(self, regressors: int) -> None:
+        if self.n is not None and self.n < regressors + 2:
+            raise DataError(
+                f"Too few rows: a regression on {plural(regressors, 'variable')} needs at least "
+                f"{regressors + 2}, and there are {self.n}."
+            )
+
+    def covariance(self, vertices: Sequence[int]) -> Floats:
+        columns = [self.column[v] for v in vertices]
+        block = self.correlations[[self.row[v] for v in vertices]][:, columns]
+        return block * np.outer(self.scale[columns], self.scale[columns])
+
+    def fit(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Fit:
+        """Regress all outcomes on the regressors and a constant, with one factorisation."""
+        self._check_rows(len(regressors))
+        inputs = [self.column[v] for v in regressors]
+        outputs = [self.column[v] for v in outcomes]
+        rows = self.correlations[[self.row[v] for v in regressors]]
+        root = _cholesky(rows[:, inputs])
+        if root is None:
+            raise self._singular(regressors, rows[:, inputs])
+        whitener = np.linalg.inv(root)
+        explained = whitener @ rows[:, outputs]
+        left = 1 - (explained**2).sum(axis=0)
+        if not self.from_data and (left < _COLLINEAR).any():
+            raise self._indefinite([*regressors, outcomes[left.argmin()]])
+        whitener /= self.scale[inputs]
+        return Fit(
+            whitener.T @ explained * self.scale[outputs],
+            whitener.T @ whitener,
+            left.clip(0) * self.scale[outputs] ** 2,
+            np.nan if self.n is None else self.n - len(regressors) - 1,
+        )
+
+    def _singular(self, regressors: Sequence[int], block: Floats) -> DataError:
+        k = next(k for k in range(1, len(block)) if _cholesky(block[: k + 1, : k + 1]) is None)
+        weights = np.linalg.solve(block[:k, :k], block[:k, k])
+        involved = [v for v, w in zip(regressors, weights) if abs(w) > 1e-6] + [regressors[k]]
+        if not self.from_data:
+            return self._indefinite(involved)
+        return DataError(
+            f"The columns {listing(repr(self.labels[v]) for v in involved)} are collinear, so "
+            "their effects cannot be told apart. Remove one from data and graph."
+        )
+
+    def _indefinite(self, vertices: list[int]) -> DataError:
+        return DataError(
+            f"cov is not positive definite on {listing(repr(self.labels[v]) for v in vertices)}: "
+            "they are collinear, or the entries are not those of one sample."
+        )
+
+
+def _cholesky(correlations: Floats) -> Floats | None:
+    try:
+        root = np.linalg.cholesky(correlations)
+    except np.linalg.LinAlgError:
+        return None
+    return root if root.diagonal().min() ** 2 > _COLLINEAR else None  # type: ignore[return-value]

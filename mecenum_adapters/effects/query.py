@@ -1,0 +1,143 @@
+"""One question about effects: the class, the data and the options, checked once."""
+
+from collections.abc import Iterable, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
+from mecenum_adapters.effects import cases, linear
+from mecenum_adapters.effects.cases import Case
+from mecenum_adapters.effects.categorical import Contrast, Gap
+from mecenum_adapters.effects.effect_set import EffectSet, Findings
+from mecenum_adapters.effects.moments import Moments
+from mecenum_adapters.effects.paths import optimal_set
+from mecenum_adapters.effects.table import Table
+from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.messages import listing, warn
+from mecenum_adapters.space import Space
+
+__all__ = ["MOST_WALKED", "Query"]
+
+MOST_WALKED = 100_000_000
+MOST_COSTLY_CASES = 20_000  # for the methods that search the graph again in every case
+
+Adjustment = frozenset[int] | None
+
+
+class Query:
+    def __init__(
+        self,
+        space: Space,
+        method: str,
+        data: Any,
+        cov: Any,
+        n: int | None,
+        level: float,
+        max_cases: int | None,
+        max_dags: int = MOST_WALKED,
+    ) -> None:
+        if (data is None) == (cov is None):
+            raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
+        if n is not None and cov is None:
+            raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
+        if not isinstance(level, Real) or not 0 < float(level) < 1:
+            raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
+        self.space, self.method, self.data, self.level = space, method, data, float(level)
+        self.labels = space.numbering.labels
+        given, name = (data, "data") if cov is None else (cov, "cov")
+        self.table = Table(given, space.source, name)
+        self.n = None if n is None else whole_number("n", n, 1)
+        usual = MOST_PARENT_SETS if method in ("local", "global") else MOST_COSTLY_CASES
+        self.most = usual if max_cases is None else whole_number("max_cases", max_cases, 1)
+        self.most_dags = whole_number("max_dags", max_dags, 1)
+
+    def moments(self, regressors: Iterable[int], outcomes: Iterable[int] = ()) -> Moments:
+        return Moments(self.table, self.n, self.labels, regressors, outcomes)
+
+    def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
+        """The parent sets of x, with their counts if the method finds those on the way."""
+        if self.method == "global":
+            return cases.by_walking(self.space, x, self.most_dags, self.most)
+        return cases.by_parents(self.space, [x], self.most), None
+
+    def by_adjustment(self, x: int, y: int, estimator: Any, contrast: Any, outcome: Any) -> EffectSet:
+        found, counts = self.parent_cases(x)
+        sets: list[Adjustment] = [case.parents for case in found]
+        if self.method == "optimal":
+            sets = [optimal_set(graph, x, y) for graph in cases.narrowed(self.space.closed, found)]
+        needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
+        regressors = {x}.union(*needed)
+        self.table.places(self._named(regressors | {y}))
+        gaps: dict[Adjustment, list[Gap]] = {}
+        title = None
+        if estimator is None:
+            moments = self.moments(regressors, [y])
+            results = [linear.adjusted(moments, x, others, [y]) for others in needed]
+        elif callable(estimator):
+            results = [self._call(estimator, x, y, others) for others in needed]
+        else:
+            formula = Contrast(self.table, self.labels[x], self.labels[y], contrast, outcome)
+            answers = [formula.adjusted(self._named(others)) for others in needed]
+            results, title = [estimate for estimate, _ in answers], formula.title
+            gaps = {others: found_gaps for others, (_, found_gaps) in zip(needed, answers)}
+            self._report([gap for _, found_gaps in answers for gap in found_gaps], x)
+        estimates: dict[Adjustment, linear.Estimate] = dict(zip(needed, results))
+        rows = [estimates.get(s) or linear.exact_zero() for s in sets]
+        unsupported = [gaps.get(s, []) for s in sets]
+        findings = Findings(found, rows, list(map(self._set, sets)), counts, unsupported, title)
+        return EffectSet(self.space, [x], y, self.method, self.level, findings, joint=False)
+
+    def efficient(self, xs: Sequence[int], y: int, joint: bool) -> EffectSet:
+        found = cases.by_effect(self.space, xs, y, self.most)
+        plans, sets = [], []
+        for graph in cases.narrowed(self.space.closed, found):
+            plans.append(linear.efficient_plan(graph, xs, y))
+            sets.append(None if joint else self._set(optimal_set(graph, xs[0], y)))
+        used = {v for plan in plans for regression in plan for side in regression for v in side}
+        moments = self.moments({*xs, y, *used})
+        rows = [linear.efficient(moments, xs, plan, y) for plan in plans]
+        return EffectSet(self.space, xs, y, self.method, self.level, Findings(found, rows, sets), joint)
+
+    def recursive(self, xs: Sequence[int], y: int) -> EffectSet:
+        found = cases.by_parents(self.space, xs, self.most)
+        graphs = cases.narrowed(self.space.closed, found)
+        parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
+        moments = self.moments({*xs, y}.union(*(s for sets in parents for s in sets)))
+        rows = [linear.recursive(moments, xs, sets, y) for sets in parents]
+        findings = Findings(found, rows, [tuple(map(self._set, sets)) for sets in parents])
+        return EffectSet(self.space, xs, y, self.method, self.level, findings, joint=True)
+
+    def _named(self, vertices: Iterable[int]) -> list[Node]:
+        return [self.labels[v] for v in sorted(vertices)]
+
+    def _set(self, vertices: Adjustment) -> frozenset[Node] | None:
+        return None if vertices is None else frozenset([self.labels[v] for v in vertices])
+
+    def _call(self, estimator: Any, x: int, y: int, others: frozenset[int]) -> linear.Estimate:
+        answer = estimator(self.data, self.labels[x], self.labels[y], self._named(others))
+        pair = answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, np.nan)
+        try:
+            value, error = (np.array(part, float).reshape(1) for part in pair)
+            sound = np.isfinite(value[0]) and not error[0] < 0
+        except (TypeError, ValueError):
+            sound = False
+        if not sound:
+            raise DataError(
+                f"The estimator returned {answer!r} for the adjustment set {self._named(others)}. "
+                "It must return a finite number, or a pair of that and its standard error."
+            )
+        return linear.Estimate(value, error, np.inf)
+
+    def _report(self, gaps: list[Gap], x: int) -> None:
+        if gaps:
+            worst = max(gaps, key=lambda gap: gap.share)
+            where = listing(f"{label}={level}" for label, level in worst.stratum.items())
+            warn(
+                f"Some strata have no support: no row with {where} has {self.labels[x]}="
+                f"{worst.level}. The bounds allow any outcome there; `.unsupported` lists all "
+                f"{len(gaps):,}."
+            )
