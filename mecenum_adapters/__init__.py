@@ -17,6 +17,7 @@ from mecenum_adapters.equivalence_class import (
 from mecenum_adapters.errors import MecError, NotExtendableError
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
+from mecenum_adapters.mags import enumerate_mags
 from mecenum_adapters.runtime import COMPILED
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "convert",
     "count_dags",
     "enumerate_dags",
+    "enumerate_mags",
     "ida",
     "joint_ida",
     "sample_dags",

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
 from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 from mecenum_adapters.graph import Node
@@ -44,11 +45,8 @@ def apply_knowledge(knowledge: Any, closed: Pdag, numbering: Numbering) -> None:
 
 
 def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
-    queue, seen = [edge], {edge}
-    for e in queue:
-        queue += [p for p in graph.premises(e) if p not in seen]
-        seen.update(graph.premises(e))
-    return [rules[e] for e in queue if e in rules]
+    behind = reach(graph.premises, [edge])
+    return [rule for e, rule in rules.items() if e in behind]
 
 
 def demands(knowledge: Any, skeleton: Pdag, numbering: Numbering) -> Iterator[Demand]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.moments import Fit, Moments
-from mecenum_adapters.effects.paths import mediators, reach
+from mecenum_adapters.effects.paths import mediators
 from mecenum_adapters.effects.table import Floats
 
 __all__ = ["Estimate", "adjusted", "efficient", "efficient_plan", "exact_zero", "recursive"]
@@ -83,7 +84,7 @@ def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
     """
     left, ancestors, plan = mediators(graph, xs, y), reach(graph.parents, [y], xs), []
     while left:
-        part = reach(graph.siblings, [min(left)], ()) & ancestors
+        part = reach(graph.siblings, [min(left)]) & ancestors
         outside = {p for v in part for p in graph.parents(v)} - part
         plan.append(Regression(sorted(outside), sorted(part & left)))
         left -= part

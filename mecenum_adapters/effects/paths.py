@@ -1,27 +1,16 @@
 """Causal paths in a closed graph: what decides whether, and by what, an effect is identified."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection
 
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import reach
 
-__all__ = ["mediators", "optimal_set", "reach", "undecided_start"]
-
-
-def reach(step: Callable[[int], list[int]], start: Iterable[int], avoid: Collection[int]) -> set[int]:
-    """`start` and all that repeated steps lead to without entering `avoid`."""
-    queue = list(start)
-    seen = set(queue)
-    for v in queue:
-        for w in step(v):
-            if w not in seen and w not in avoid:
-                seen.add(w)
-                queue.append(w)
-    return seen
+__all__ = ["mediators", "optimal_set", "undecided_start"]
 
 
 def mediators(graph: Pdag, xs: Collection[int], y: int) -> set[int]:
     """The vertices after xs on directed paths from xs to y; none if there is no such path."""
-    return reach(graph.children, xs, ()) & reach(graph.parents, [y], xs)
+    return reach(graph.children, xs) & reach(graph.parents, [y], xs)
 
 
 def optimal_set(graph: Pdag, x: int, y: int) -> frozenset[int] | None:
