@@ -4,6 +4,7 @@ import random
 from itertools import combinations
 
 import networkx as nx
+import numpy as np
 
 import mecenum_adapters as mec
 
@@ -81,3 +82,26 @@ def clique(n: int) -> mec.Graph:
 
 def path(n: int) -> mec.Graph:
     return mec.Graph(range(n), undirected=zip(range(n), range(1, n)))
+
+
+def linear_data(n: int, degree: float, rows: int, seed: int) -> tuple[mec.Graph, np.ndarray]:
+    """A random DAG and Gaussian data from it, with weights of size 0.3 to 1 and either sign."""
+    rng = np.random.default_rng(seed)
+    weights = np.triu(rng.random((n, n)) < degree / (n - 1), 1) * rng.uniform(0.3, 1, (n, n))
+    order = rng.permutation(n)
+    weights = (weights * rng.choice([-1, 1], (n, n)))[order][:, order]
+    data = rng.normal(size=(rows, n)) @ np.linalg.inv(np.eye(n) - weights)
+    return mec.convert(weights, layout="row-to-column"), data
+
+
+def damaged(pattern: mec.Graph, edges: int, seed: int = 0) -> mec.Graph:
+    """The pattern with the marks of some random edges changed."""
+    rng = random.Random(seed)
+    directed, undirected = list(pattern.directed), list(pattern.undirected)
+    kept = [(edge, True) for edge in directed] + [(edge, False) for edge in undirected]
+    for k in rng.sample(range(len(kept)), edges):
+        edge, is_arc = kept[k]
+        options = [(edge[::-1], True), (edge, not is_arc)]
+        kept[k] = rng.choice(options)
+    arcs, lines = ([edge for edge, is_arc in kept if is_arc == wanted] for wanted in (True, False))
+    return mec.Graph(pattern.nodes, arcs, lines, holds="pattern")

@@ -6,6 +6,7 @@
 """
 
 from mecenum_adapters.adapters import convert
+from mecenum_adapters.diagnosis import diagnose
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.ida import ida, joint_ida
 from mecenum_adapters.equivalence_class import (
@@ -18,6 +19,7 @@ from mecenum_adapters.errors import MecError, NotExtendableError
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.mags import enumerate_mags
+from mecenum_adapters.repairing import repair
 from mecenum_adapters.runtime import COMPILED
 
 __all__ = [
@@ -30,9 +32,11 @@ __all__ = [
     "NotExtendableError",
     "convert",
     "count_dags",
+    "diagnose",
     "enumerate_dags",
     "enumerate_mags",
     "ida",
     "joint_ida",
+    "repair",
     "sample_dags",
 ]

@@ -1,5 +1,7 @@
 """Errors and warnings. Every error derives from `MecError` and from the fitting built-in."""
 
+from collections.abc import Hashable
+
 __all__ = [
     "ArgumentError",
     "DataError",
@@ -31,6 +33,8 @@ class UnsupportedTypeError(MecError, TypeError):
 
 class GraphError(MecError, ValueError):
     """The input is not a well-formed graph, or not of the kind the call needs."""
+
+    nodes: tuple[Hashable, ...] = ()  # those at fault in a malformed graph, where known
 
 
 class NotExtendableError(GraphError):

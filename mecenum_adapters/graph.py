@@ -173,7 +173,9 @@ def _distinct(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
         if not (symmetric and (v, u) in pairs):
             pairs[u, v] = None
         if u is v or (hash(u) == hash(v) and u == v):
-            raise GraphError(f"Node {u!r} has a self-loop. Remove it: nothing causes itself.")
+            error = GraphError(f"Node {u!r} has a self-loop. Remove it: nothing causes itself.")
+            error.nodes = (u,)
+            raise error
     return tuple(pairs)
 
 

@@ -1,0 +1,214 @@
+# cython: infer_types=True
+"""Where the exact search gives up: anneal over DAGs, a window of edges at a time.
+
+Which arcs into a vertex are compelled depends only on the arcs into its parents, so after a
+reversal the pattern is updated downstream as far as it changes. All arithmetic is on
+integers, so every machine takes the same path.
+"""
+
+from __future__ import annotations
+
+from array import array
+
+from mecenum_adapters.core.kernel import ints
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long
+    from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
+
+__all__ = ["Annealer"]
+
+
+@cython.final
+@cython.cclass
+class Annealer:
+    graph: Pdag  # the skeleton
+    into: Ints  # the DAG
+    marks: Ints  # its pattern
+    given: Ints
+    required: Bytes
+    cost: Int  # the edges on which `marks` and `given` differ
+    random: Long
+    queue: Ints
+    queued: Bytes
+    queue_start: Int
+    queue_length: Int
+    # Scratch space
+    link: Ints  # the edge from each neighbour to the vertex being labelled, else -1
+    level: Ints  # per parent: 1 if its arc is compelled, 2 if it is part of a v-structure
+    stack: Ints
+    seen: Bytes
+
+    def __init__(self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray) -> None:
+        n = skeleton.n
+        self.graph = skeleton
+        self.into, self.given = array("i", into), array("i", given)
+        self.marks = array("i", given)
+        self.required = required
+        self.cost = 0
+        self.random = 1
+        self.queue, self.queued = ints(n), bytearray(n)
+        self.queue_start, self.queue_length = 0, 0
+        self.link, self.level, self.stack = ints(n, -1), ints(n), ints(n)
+        self.seen = bytearray(n)
+        for v in range(n):
+            self.push(v)
+        self.settle()
+
+    def state(self) -> tuple[int, list[int], list[int]]:
+        """The cost, the DAG and its pattern."""
+        return self.cost, list(self.into), list(self.marks)
+
+    def assign(self, window: Ints, heads: Ints) -> None:
+        """Point the window's edges to `heads`, which must leave no cycle."""
+        for k in range(len(window)):
+            if self.into[window[k]] != heads[k]:
+                self.reverse(window[k])
+        self.settle()
+
+    def anneal(self, window: Ints, steps: Int) -> None:
+        """Reverse random edges of the window, and end in the last of the best states seen."""
+        size: Int = len(window)
+        best: Ints = array("i", [self.into[window[k]] for k in range(size)])
+        least = self.cost
+        for step in range(steps):
+            e = window[self.draw(size)]
+            if self.required[e] or self.closes_cycle(e):
+                continue
+            before = self.cost
+            self.reverse(e)
+            self.settle()
+            # Each further changed edge survives with a chance that falls from 45% to 5%.
+            chance = 450 - 400 * step // steps
+            while before < self.cost and self.draw(1000) < chance:
+                before += 1
+            if before < self.cost:
+                self.reverse(e)
+                self.settle()
+            elif self.cost <= least:
+                least = self.cost
+                for k in range(size):
+                    best[k] = self.into[window[k]]
+        self.assign(window, best)
+
+    @cython.cfunc
+    def draw(self, bound: Int) -> Int:
+        self.random = self.random * 48271 % 2147483647
+        return self.random % bound
+
+    @cython.cfunc
+    def closes_cycle(self, e: Int) -> Int:
+        """Whether another directed path runs beside e."""
+        v = self.into[e]
+        self.stack[0] = self.graph.other(e, v)
+        count, done = 1, 0
+        while done < count and not self.seen[v]:
+            u = self.stack[done]
+            done += 1
+            for i in range(self.graph.start[u], self.graph.start[u + 1]):
+                w, f = self.graph.neighbour[i], self.graph.edge[i]
+                if self.into[f] == w and f != e and not self.seen[w]:
+                    self.seen[w] = 1
+                    self.stack[count] = w
+                    count += 1
+        found = self.seen[v]
+        for k in range(count):
+            self.seen[self.stack[k]] = 0
+        return found
+
+    @cython.cfunc
+    def reverse(self, e: Int) -> cython.void:
+        self.into[e] = self.graph.other(e, self.into[e])
+        for v in (self.graph.tail[e], self.graph.head[e]):
+            self.push(v)
+            self.push_children(v)
+
+    @cython.cfunc
+    def push(self, v: Int) -> cython.void:
+        if not self.queued[v]:
+            self.queued[v] = 1
+            self.queue[(self.queue_start + self.queue_length) % self.graph.n] = v
+            self.queue_length += 1
+
+    @cython.cfunc
+    def push_children(self, v: Int) -> cython.void:
+        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+            if self.into[self.graph.edge[i]] != v:
+                self.push(self.graph.neighbour[i])
+
+    @cython.cfunc
+    def settle(self) -> cython.void:
+        while self.queue_length:
+            v = self.queue[self.queue_start]
+            self.queue_start = (self.queue_start + 1) % self.graph.n
+            self.queue_length -= 1
+            self.queued[v] = 0
+            self.label(v)
+
+    @cython.cfunc
+    def label(self, v: Int) -> cython.void:
+        """Decide the marks of the arcs into v."""
+        count = 0
+        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+            u, e = self.graph.neighbour[i], self.graph.edge[i]
+            self.link[u] = e
+            if self.into[e] == v:
+                self.level[u] = self.required[e]
+                self.stack[count] = u
+                count += 1
+        for k in range(count):
+            self.compel_from_outside(self.stack[k], v, count)
+        again = 1
+        while again:
+            again = 0
+            for k in range(count):
+                if not self.level[self.stack[k]] and self.has_compelled_detour(self.stack[k], v):
+                    self.level[self.stack[k]] = 1
+                    again = 1
+        for k in range(count):
+            e = self.link[self.stack[k]]
+            mark: Int = v if self.level[self.stack[k]] else OPEN
+            if mark != self.marks[e]:
+                self.cost += (self.marks[e] == self.given[e]) - (mark == self.given[e])
+                self.marks[e] = mark
+                self.push_children(v)
+        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+            self.link[self.graph.neighbour[i]] = -1
+
+    @cython.cfunc
+    @cython.inline
+    def is_parent(self, u: Int, v: Int) -> Int:
+        return self.link[u] >= 0 and self.into[self.link[u]] == v
+
+    @cython.cfunc
+    def compel_from_outside(self, u: Int, v: Int, parents: Int) -> cython.void:
+        """V-structures at v; and rules 1 and 4, for a compelled d -> u with d apart from v."""
+        adjacent = 1
+        for i in range(self.graph.start[u], self.graph.start[u + 1]):
+            d, e = self.graph.neighbour[i], self.graph.edge[i]
+            adjacent += self.is_parent(d, v)
+            if self.link[d] < 0 and self.into[e] == u and self.marks[e] == u:
+                for j in range(self.graph.start[d], self.graph.start[d + 1]):
+                    w = self.graph.neighbour[j]
+                    if self.is_parent(w, v) and not self.level[w]:
+                        self.level[w] = 1
+        if adjacent < parents:
+            self.level[u] = 2
+
+    @cython.cfunc
+    def has_compelled_detour(self, u: Int, v: Int) -> Int:
+        """Rules 2 and 3, over a path u -> c -> v."""
+        for i in range(self.graph.start[u], self.graph.start[u + 1]):
+            c, e = self.graph.neighbour[i], self.graph.edge[i]
+            if self.into[e] == c and self.is_parent(c, v):
+                if self.level[c] == 2 or (self.level[c] and self.marks[e] == c):
+                    return 1
+        return 0

@@ -1,0 +1,156 @@
+"""The nearest graph that represents a DAG."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from math import log
+from typing import Any, NamedTuple
+
+from mecenum_adapters import adapters
+from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.repair.marking import Marking
+from mecenum_adapters.core.repair.nearest import Score, mend
+from mecenum_adapters.effects.moments import Moments
+from mecenum_adapters.effects.table import Table
+from mecenum_adapters.errors import KnowledgeError, LimitError
+from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
+from mecenum_adapters.messages import listing, plural
+from mecenum_adapters.numbering import Numbering
+from mecenum_adapters.pattern import closed_pattern, reading
+from mecenum_adapters.rules import Demand, demands
+from mecenum_adapters.runtime import note_work
+
+__all__ = ["Change", "Repair", "repair"]
+
+MOST_TRIPLES = 5_000_000  # pairs of edges that share a node
+
+
+class Change(NamedTuple):
+    """The edge between u and v, with its marks `before` and `after`, such as "->" and "--"."""
+
+    u: Node
+    v: Node
+    before: str
+    after: str
+
+    def __str__(self) -> str:
+        return f"{self.u} {self.before} {self.v} becomes {self.u} {self.after} {self.v}"
+
+
+@dataclass(frozen=True, eq=False)
+class Repair:
+    """The repaired `graph`, its `changes`, and whether they are `exact`ly the fewest possible.
+
+    It can stand in for its graph in any call.
+    """
+
+    graph: Any
+    changes: list[Change]
+    exact: bool
+    _source: adapters.Source = field(repr=False)
+
+    def _as_source(self) -> adapters.Source:
+        return self._source
+
+    def __repr__(self) -> str:
+        proof = "the fewest possible" if self.exact else "perhaps not the fewest"
+        listed = f" ({proof}): {listing(self.changes, glue='; ')}" if self.changes else ""
+        return f"<Repair with {plural(len(self.changes), 'change')}{listed}>"
+
+
+def repair(
+    graph: Any,
+    *,
+    knowledge: Any = None,
+    data: Any = None,
+    to: str | None = None,
+    layout: str | None = None,
+) -> Repair:
+    """The CPDAG on the same skeleton that changes the marks of the fewest edges.
+
+    A graph that already represents a DAG comes back unchanged, but for what `knowledge` orients.
+
+    Parameters
+    ----------
+    knowledge
+        As for `EquivalenceClass`. The result is then an MPDAG that respects it.
+    data
+        Numeric observations. The Gaussian BIC then chooses among equally small repairs.
+    to, layout
+        The result's container, as in `convert`. By default, that of the input.
+
+    >>> repair(Graph(directed=[("a", "b"), ("d", "c")], undirected=[("b", "c")]))
+    <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
+    """
+    source = adapters.read(graph, layout, to)
+    adapter, given = adapters.target(source, to), source.graph
+    reading(given, "pdag")
+    numbering = Numbering(given.nodes)
+    marked = numbering.pdag(given)
+    wanted = [] if knowledge is None else list(demands(knowledge, marked, numbering))
+    table = None if data is None else Table(data, source)
+    result, exact = closed_pattern(given, numbering), True
+    if result is None or not all(result.add(u, v) for u, v, _ in wanted):
+        _check_size(marked)
+        _check_demands(wanted, marked.n)
+        marking = Marking(marked, {(u, v): v for u, v, _ in wanted})
+        exact = mend(marking, table and _bic(table, marked, numbering))
+        result = marking.pdag()
+    elif knowledge is None:
+        return Repair(adapter.build(given, source), [], True, source)
+    arcs, lines = numbering.edges(result.arcs()), numbering.edges(result.open_edges())
+    repaired = Graph._trusted(nodes=given.nodes, directed=arcs, undirected=lines, holds="pattern")
+    source = replace(source, graph=repaired, ambiguous=False)
+    return Repair(adapter.build(repaired, source), _changes(given, result, numbering), exact, source)
+
+
+def _check_size(graph: Pdag) -> None:
+    triples = sum(len(graph.neighbours(v)) ** 2 for v in range(graph.n)) // 2
+    if triples > MOST_TRIPLES:
+        raise LimitError(
+            f"This graph has {triples:,} pairs of edges that share a node, past repair's limit of "
+            f"{MOST_TRIPLES:,}. Learn a sparser graph, or repair a part of it."
+        )
+    note_work(100 * triples)
+
+
+def _check_demands(wanted: list[Demand], n: int) -> None:
+    rules = {(u, v): rule for u, v, rule in wanted}
+    for cycle in directed_cycles(n, rules):
+        raise KnowledgeError(
+            "No DAG on this skeleton satisfies these rules together: "
+            f"{listing((rules[arc] for arc in cycle_edges(cycle)), glue='; ')}. Drop one of them."
+        )
+
+
+def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
+    """All DAGs on one skeleton have equally many parameters, so the fit alone decides."""
+
+    @cache
+    def moments(v: int) -> Moments:
+        return Moments(table, None, numbering.labels, [v, *graph.neighbours(v)])
+
+    @cache
+    def score(v: int, parents: frozenset[int]) -> float:
+        # The last entry of the inverse covariance is one over the residual variance.
+        precision = moments(v).fit([*sorted(parents), v], []).precision[-1, -1]
+        return -len(table.column(numbering.labels[v])) * log(precision)
+
+    table.places([label for v, label in enumerate(numbering.labels) if graph.neighbours(v)])
+    return score
+
+
+def _changes(given: Graph, result: Pdag, numbering: Numbering) -> list[Change]:
+    found: dict[tuple[int, int], list[tuple[int, int, str]]] = {}
+    for a, b, marks in marked_edges(given):
+        u, v = numbering.vertices[a], numbering.vertices[b]
+        pair = min(u, v), max(u, v)
+        found.setdefault(pair, []).append((u, v, marks) if marks == "->" else (*pair, marks))
+    changes = []
+    for pair in sorted(found):
+        u, v, marks = found[pair][0] if len(found[pair]) == 1 else (*pair, ">>")
+        before = edge_text("", "", marks).strip()
+        after = {v: "->", u: "<-"}.get(result.points_to(result.find(u, v)), "--")
+        if before != after:
+            changes.append(Change(numbering.labels[u], numbering.labels[v], before, after))
+    return changes
