@@ -7,6 +7,7 @@
 
 from mecenum_adapters.adapters import convert
 from mecenum_adapters.diagnosis import diagnose
+from mecenum_adapters.drawing.draw import draw
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.ida import ida, joint_ida
 from mecenum_adapters.equivalence_class import (
@@ -16,6 +17,7 @@ from mecenum_adapters.equivalence_class import (
     sample_dags,
 )
 from mecenum_adapters.errors import MecError, NotExtendableError
+from mecenum_adapters.formats.files import read_graph, write_graph
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.mags import enumerate_mags
@@ -33,10 +35,13 @@ __all__ = [
     "convert",
     "count_dags",
     "diagnose",
+    "draw",
     "enumerate_dags",
     "enumerate_mags",
     "ida",
     "joint_ida",
+    "read_graph",
     "repair",
     "sample_dags",
+    "write_graph",
 ]

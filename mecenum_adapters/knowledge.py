@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from mecenum_adapters.arguments import collection
 from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 from mecenum_adapters.graph import Edge, Node
 
 __all__ = ["Knowledge"]
@@ -52,6 +53,13 @@ class Knowledge:
             forbidden=_pairs("forbidden", forbidden),
             tiers=groups,
         )
+
+    @classmethod
+    def read(
+        cls, path: Any, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
+    ) -> Knowledge:
+        """Read a Tetrad knowledge file. Names with the wildcard `*` need the graph's `nodes`."""
+        return cls(*read_knowledge(path, nodes, encoding))
 
 
 def _pairs(name: str, given: Any) -> tuple[Edge, ...]:

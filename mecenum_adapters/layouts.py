@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 from mecenum_adapters.arguments import one_of
 from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
+from mecenum_adapters.messages import listing
 from mecenum_adapters.pattern import is_cpdag
 
-__all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "to_matrix"]
+__all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "row_order", "to_matrix"]
 
 MOST_DENSE_NODES = 20_000  # 3.2 GB as 64-bit integers
 
@@ -43,6 +44,18 @@ _CHOICES = (
     "'row-to-column' (M[u, v] != 0 is u -> v), 'pcalg' (M[v, u] = 1 is u -> v), "
     "'pcalg-pag' or 'causallearn'"
 )
+
+
+def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:
+    """For each column, its row. Rows that are merely numbered follow the columns."""
+    Graph(columns)  # this words duplicate labels
+    place = {label: i for i, label in enumerate(rows)}
+    if place.keys() == set(columns):
+        return [place[label] for label in columns]
+    if all(list(map(str, rows)) != [str(k + i) for i in range(len(rows))] for k in (0, 1)):
+        odd = listing(map(repr, sorted(place.keys() ^ set(columns), key=str)))
+        raise GraphError(f"Rows and columns must have the same labels; only one has {odd}.")
+    return list(range(len(rows)))
 
 
 def from_matrix(matrix: Any, nodes: Sequence[Node] | None, layout: str | None) -> Graph:

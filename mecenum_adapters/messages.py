@@ -9,7 +9,7 @@ from typing import Any
 
 from mecenum_adapters.errors import MecWarning, UnknownNodeError
 
-__all__ = ["digits", "listing", "nearest", "plural", "rounded", "unknown_node", "warn"]
+__all__ = ["listing", "nearest", "plural", "rounded", "unknown_node", "warn"]
 
 
 def listing(items: Iterable[object], most: int = 12, glue: str = ", ") -> str:
@@ -22,11 +22,6 @@ def listing(items: Iterable[object], most: int = 12, glue: str = ", ") -> str:
     if len(items) > most + 1:
         items[most - 1 : -1] = [f"... ({len(items) - most:,} more)"]
     return glue.join(map(str, items))
-
-
-def digits(number: int) -> str:
-    """All digits of an integer; `str` refuses those past 4,300."""
-    return str(Decimal(number))
 
 
 def rounded(number: int) -> str:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
-from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.messages import listing, warn
@@ -53,7 +52,7 @@ def demands(knowledge: Any, skeleton: Pdag, numbering: Numbering) -> Iterator[De
     """The directions that the knowledge fixes on the edges of `skeleton`."""
     reader = _Reader(skeleton, numbering)
     if isinstance(knowledge, (str, os.PathLike)):
-        knowledge = read_knowledge(knowledge, numbering.labels)
+        knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
     if isinstance(knowledge, Knowledge):
         return reader.plain(knowledge)
     if is_instance(knowledge, "causallearn.utils.PCUtils.BackgroundKnowledge", "BackgroundKnowledge"):

@@ -4,10 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mecenum_adapters.adapters.source import Builder, Source
-from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.layouts import from_matrix, orienter, to_matrix
-from mecenum_adapters.messages import listing
+from mecenum_adapters.layouts import from_matrix, orienter, row_order, to_matrix
 from mecenum_adapters.runtime import is_instance, require
 
 __all__ = ["build", "members", "read", "recognise"]
@@ -21,13 +19,7 @@ def read(value: Any, layout: str | None) -> Source:
     rows, columns = value.index.tolist(), value.columns.tolist()
     matrix = value.to_numpy(na_value=float("nan")) if value.isna().any(axis=None) else value.values
     if len(rows) == len(columns) and rows != columns:
-        Graph(columns), Graph(rows)  # these word duplicate labels
-        if set(rows) == set(columns):
-            place = {label: i for i, label in enumerate(rows)}
-            matrix = matrix[[place[label] for label in columns]]
-        elif rows != list(range(len(rows))):
-            odd = listing(map(repr, sorted(set(rows) ^ set(columns), key=str)))
-            raise GraphError(f"Rows and columns must have the same labels; only one has {odd}.")
+        matrix = matrix[row_order(rows, columns)]
     return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout)
 
 

@@ -21,9 +21,9 @@ cdef extern from *:
     """
     #ifdef _MSC_VER
     #include <intrin.h>
-    static __inline int lowest_bit(int mask) { unsigned long k; _BitScanForward(&k, mask); return k; }
+    static __inline int lowest_bit(long long mask) { unsigned long k; _BitScanForward64(&k, mask); return k; }
     #else
-    #define lowest_bit(mask) __builtin_ctz(mask)
+    #define lowest_bit(mask) __builtin_ctzll(mask)
     #endif
     """
-    Int lowest_bit(Int mask) noexcept nogil
+    Int lowest_bit(Long mask) noexcept nogil

@@ -28,6 +28,6 @@ def copy(target: Bytes, offset: Size, source: Bytes, length: Size) -> None:
     target[offset : offset + length] = source[:length]
 
 
-def lowest_bit(mask: Int) -> Int:
+def lowest_bit(mask: Long) -> Int:
     """The position of the lowest set bit."""
     return (mask & -mask).bit_length() - 1

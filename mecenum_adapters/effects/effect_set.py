@@ -11,6 +11,7 @@ from mecenum_adapters.effects.cases import Case, count_cases
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.effects.paths import undecided_start
+from mecenum_adapters.effects.plot import plot_effects
 from mecenum_adapters.effects.student import critical_value
 from mecenum_adapters.effects.table import Floats
 from mecenum_adapters.errors import DataError
@@ -162,8 +163,6 @@ class EffectSet:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the values with their weights and intervals, and return the Matplotlib axes."""
-        from mecenum_adapters.drawing.effects import plot_effects
-
         return plot_effects(self, ax)
 
     def __repr__(self) -> str:

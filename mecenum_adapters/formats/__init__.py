@@ -1,0 +1,1 @@
+"""One file for each file format. A graph format has `read(text)`, a list of graphs, and `write`."""

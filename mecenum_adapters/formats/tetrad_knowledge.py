@@ -6,28 +6,25 @@ from fnmatch import fnmatchcase
 from itertools import permutations, product
 from typing import Any
 
-from mecenum_adapters.errors import FormatError, LimitError
-from mecenum_adapters.formats.text import at_line, read_text, shown
+from mecenum_adapters.errors import LimitError
+from mecenum_adapters.formats.text import at_line, naming, read_text, shown
 from mecenum_adapters.graph import Edge, Node
-from mecenum_adapters.knowledge import Knowledge
 
 __all__ = ["read_knowledge"]
+
+Rules = tuple[list[Edge], list[Edge], list[list[Node]]]  # required, forbidden and tiers
 
 _SECTIONS = ("addtemporal", "forbiddirect", "requiredirect")
 _MOST_PAIRS = 5_000_000
 
 
-def read_knowledge(
-    path: Any, nodes: Sequence[Node] | None = None, encoding: str | None = None
-) -> Knowledge:
+def read_knowledge(path: Any, nodes: Sequence[Node] | None, encoding: str | None) -> Rules:
     """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
-    try:
+    with naming(path):
         return _parse(read_text(path, encoding), nodes)
-    except FormatError as error:
-        raise FormatError(f"{path}: {error}") from None
 
 
-def _parse(text: str, nodes: Sequence[Node] | None) -> Knowledge:
+def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
     spelled = {str(node): node for node in nodes or ()}
 
     def matching(name: str) -> list[Node]:
@@ -53,9 +50,9 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Knowledge:
         elif section is None:
             continue  # a title
         elif section == "addtemporal":
-            head = re.fullmatch(r"([0-9]{1,9})([*-]{0,2})", words[0])
+            head = re.fullmatch(r"([0-9]{1,9})(\*?)", words[0])
             if not head:
-                raise at_line(number, f"a tier starts with its number; found {shown(line)}.")
+                raise at_line(number, f"a tier starts with its number, as 2 or 2*; found {shown(line)}.")
             k = int(head[1])
             flags[k] = flags.get(k, "") + head[2]
             for node in (node for name in words[1:] for node in matching(name)):
@@ -76,10 +73,7 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Knowledge:
         if "*" in flags[k]:  # no edges within the tier
             _check_size(len(forbidden) + len(tier) ** 2)
             forbidden += permutations(dict.fromkeys(tier), 2)
-        if "-" in flags[k]:  # may cause only the next tier
-            _check_size(len(forbidden) + len(tier) * len(tier_of))
-            forbidden += product(tier, [node for node, j in tier_of.items() if j > k + 1])
-    return Knowledge(pairs["requiredirect"], forbidden, [tiers[k] for k in sorted(tiers)])
+    return pairs["requiredirect"], forbidden, [tiers[k] for k in sorted(tiers)]
 
 
 def _check_size(pairs: int) -> None:

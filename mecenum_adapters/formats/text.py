@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from mecenum_adapters.errors import ArgumentError, FormatError, LimitError, UnsupportedTypeError
+from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, LimitError, UnsupportedTypeError
 
-__all__ = ["MOST_BYTES", "as_path", "at_line", "read_text", "replacing", "shown"]
+__all__ = ["MOST_BYTES", "as_path", "at_line", "clean", "naming", "read_text", "replacing", "shown"]
 
 MOST_BYTES = 256 << 20
 
@@ -34,6 +34,15 @@ def at_line(line: int, message: str) -> FormatError:
     return FormatError(f"line {line}: {message}")
 
 
+@contextmanager
+def naming(path: Any) -> Iterator[None]:
+    """Put the file's name before any complaint about its content."""
+    try:
+        yield
+    except (FormatError, GraphError) as error:
+        raise FormatError(f"{path}: {error}") from None
+
+
 def shown(text: str) -> str:
     """A piece of a file, short enough for a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
@@ -45,13 +54,13 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def read_text(path: Any, encoding: str | None = None, most: int = MOST_BYTES) -> str:
+def read_text(path: Any, encoding: str | None = None) -> str:
     """The file's text, with plain line ends. A code page is never guessed."""
     file = as_path(path)
     with file.open("rb") as stream:
-        raw = b"" if (size := file.stat().st_size) > most else stream.read(most + 1)
-    if max(size, len(raw)) > most:
-        raise LimitError(f"{file} is larger than the limit of {most >> 20:,} MB.")
+        raw = b"" if (size := file.stat().st_size) > MOST_BYTES else stream.read(MOST_BYTES + 1)
+    if max(size, len(raw)) > MOST_BYTES:
+        raise LimitError(f"{file} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
     for magic, what in _ARCHIVES.items():
         if raw.startswith(magic):
             raise FormatError(f"this file is {what}. Unpack it, or save it as text.")
@@ -60,12 +69,16 @@ def read_text(path: Any, encoding: str | None = None, most: int = MOST_BYTES) ->
         text = raw.decode(name)
     except LookupError:
         raise ArgumentError(f"Unknown encoding {name!r}. Try 'cp1252' or 'utf-8'.") from None
-    except UnicodeDecodeError as error:
+    except UnicodeError as error:
         raise at_line(
-            raw.count(b"\n", 0, error.start) + 1,
+            raw.count(b"\n", 0, getattr(error, "start", 0)) + 1,
             f"the text is not {name.upper()}. Save it as UTF-8, or name its encoding, such as "
             "cp1252 for Western Windows (encoding= or --encoding).",
         ) from None
+    return clean(text)
+
+
+def clean(text: str) -> str:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if "\0" in text:
         raise at_line(text.count("\n", 0, text.index("\0")) + 1, "a NUL byte: this is not text.")

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from array import array
 
-from mecenum_adapters.core.kernel import ints
+from mecenum_adapters.core.kernel import ints, longs
 
 try:
     import cython
@@ -18,10 +18,10 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
-    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long, Longs, lowest_bit
     from mecenum_adapters.core.pdag import Pdag
 else:
-    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long, Longs, lowest_bit
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["Annealer"]
@@ -45,7 +45,10 @@ class Annealer:
     link: Ints  # the edge from each neighbour to the vertex being labelled, else -1
     level: Ints  # per parent: 1 if its arc is compelled, 2 if it is part of a v-structure
     stack: Ints
-    seen: Bytes
+    # The window's vertices, numbered, with bit masks of where each leads
+    number: Ints
+    around: Longs
+    within: Longs
 
     def __init__(self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray) -> None:
         n = skeleton.n
@@ -58,7 +61,6 @@ class Annealer:
         self.queue, self.queued = ints(n), bytearray(n)
         self.queue_start, self.queue_length = 0, 0
         self.link, self.level, self.stack = ints(n, -1), ints(n), ints(n)
-        self.seen = bytearray(n)
         for v in range(n):
             self.push(v)
         self.settle()
@@ -75,24 +77,22 @@ class Annealer:
         self.settle()
 
     def anneal(self, window: Ints, steps: Int) -> None:
-        """Reverse random edges of the window, and end in the last of the best states seen."""
+        """Reverse random edges of a connected window of at most 60, and end in the best state."""
+        self.contract(window)
         size: Int = len(window)
         best: Ints = array("i", [self.into[window[k]] for k in range(size)])
         least = self.cost
         for step in range(steps):
             e = window[self.draw(size)]
-            if self.required[e] or self.closes_cycle(e):
-                continue
             before = self.cost
-            self.reverse(e)
-            self.settle()
+            if self.required[e] or not self.turn(e):
+                continue
             # Each further changed edge survives with a chance that falls from 45% to 5%.
             chance = 450 - 400 * step // steps
             while before < self.cost and self.draw(1000) < chance:
                 before += 1
             if before < self.cost:
-                self.reverse(e)
-                self.settle()
+                self.turn(e)
             elif self.cost <= least:
                 least = self.cost
                 for k in range(size):
@@ -105,24 +105,65 @@ class Annealer:
         return self.random % bound
 
     @cython.cfunc
-    def closes_cycle(self, e: Int) -> Int:
-        """Whether another directed path runs beside e."""
-        v = self.into[e]
-        self.stack[0] = self.graph.other(e, v)
-        count, done = 1, 0
-        while done < count and not self.seen[v]:
-            u = self.stack[done]
-            done += 1
-            for i in range(self.graph.start[u], self.graph.start[u + 1]):
-                w, f = self.graph.neighbour[i], self.graph.edge[i]
-                if self.into[f] == w and f != e and not self.seen[w]:
-                    self.seen[w] = 1
-                    self.stack[count] = w
+    def contract(self, window: Ints) -> cython.void:
+        """Number the window's vertices, and find which reach which outside the window."""
+        n = self.graph.n
+        inside: Bytes = bytearray(self.graph.m)
+        below: Longs = longs(n)  # the window's vertices that are reached first
+        waiting: Ints = ints(n)
+        one: Long = 1
+        self.number, self.around, self.within = ints(n, -1), longs(62), longs(62)
+        count = 0
+        for k in range(len(window)):
+            e = window[k]
+            inside[e] = 1
+            for v in (self.graph.tail[e], self.graph.head[e]):
+                if self.number[v] < 0:
+                    self.number[v] = count
                     count += 1
-        found = self.seen[v]
-        for k in range(count):
-            self.seen[self.stack[k]] = 0
-        return found
+            v = self.into[e]
+            self.within[self.number[self.graph.other(e, v)]] |= one << self.number[v]
+        for e in range(self.graph.m):
+            waiting[self.graph.other(e, self.into[e])] += 1
+        count = 0
+        for v in range(n):
+            if not waiting[v]:
+                self.stack[count] = v
+                count += 1
+        for k in range(n):  # children before parents
+            v = self.stack[k]
+            if self.number[v] >= 0:
+                self.around[self.number[v]] = below[v]
+                below[v] = one << self.number[v]
+            for i in range(self.graph.start[v], self.graph.start[v + 1]):
+                u, e = self.graph.neighbour[i], self.graph.edge[i]
+                if self.into[e] == v:
+                    if not inside[e]:
+                        below[u] |= below[v]
+                    waiting[u] -= 1
+                    if not waiting[u]:
+                        self.stack[count] = u
+                        count += 1
+
+    @cython.cfunc
+    def turn(self, e: Int) -> Int:
+        """Reverse an edge of the window and update the pattern, unless that closes a cycle."""
+        one: Long = 1
+        u, v = self.number[self.graph.other(e, self.into[e])], self.number[self.into[e]]
+        seen = self.around[u] | (self.within[u] ^ one << v)
+        frontier = seen
+        while frontier:
+            if seen >> v & 1:
+                return 0
+            w = lowest_bit(frontier)
+            fresh = (self.around[w] | self.within[w]) & ~seen
+            frontier = frontier & (frontier - 1) | fresh
+            seen |= fresh
+        self.within[u] ^= one << v
+        self.within[v] ^= one << u
+        self.reverse(e)
+        self.settle()
+        return 1
 
     @cython.cfunc
     def reverse(self, e: Int) -> cython.void:

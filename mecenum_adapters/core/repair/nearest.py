@@ -18,7 +18,7 @@ Score = Callable[[int, frozenset[int]], float]  # of a vertex and its parents; l
 
 _WINDOW = 48  # edges
 _STEPS_PER_EDGE = 100
-_WINDOWS = 1200  # in all, unless the first pass needs more
+_WINDOWS = 600  # in all, unless the first pass needs more
 _TOLERANCE = 1e-6  # equivalent DAGs differ in score by rounding alone
 
 

@@ -1,0 +1,57 @@
+"""The `mecenum` command."""
+
+import os
+import re
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from mecenum_adapters.cli.options import parser
+from mecenum_adapters.errors import MecError
+
+__all__ = ["main"]
+
+_KEYWORDS = "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|outcome|work_limit"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 1 for bad input, 2 for bad usage."""
+    options = parser().parse_args(arguments)
+    if hasattr(sys, "set_int_max_str_digits"):
+        sys.set_int_max_str_digits(0)  # class sizes have thousands of digits
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Leaving by an exception removes the draft of an output file.
+    handler = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            options.run(options)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+    except KeyboardInterrupt:
+        return 130
+    except (MecError, OSError) as error:
+        is_named = isinstance(error, OSError) and error.filename
+        _say(f"{error.filename}: {error.strerror}" if is_named else str(error))  # type: ignore
+        return 1
+    finally:
+        signal.signal(signal.SIGTERM, handler)
+    return 0
+
+
+def _say(message: str) -> None:
+    """Print a message of the library in the terms of the command line."""
+    message = message.replace(" (encoding= or --encoding)", " (--encoding)")
+    message = message.replace(" If its columns are in node order, pass it as an array.", "")
+    message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
+    message = message.replace("mecenum diagnose", "mecenum info")
+    message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")
+    message = re.sub(
+        rf"\b({_KEYWORDS})=(?:'([\w-]+)'|([0-9]))?",
+        lambda found: f"--{found[1].replace('_', '-')} {found[2] or found[3] or ''}".rstrip(),
+        message,
+    )
+    print(f"mecenum: {message}", file=sys.stderr)

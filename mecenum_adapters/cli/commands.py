@@ -1,0 +1,202 @@
+"""What each command does. The docstrings are its help."""
+
+import json
+import sys
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+import mecenum_adapters as mec
+from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.cli.output import check_output, emit, is_terminal, with_progress
+from mecenum_adapters.effects import display
+from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.formats.files import format_for, graph_text
+from mecenum_adapters.formats.observations import read_observations
+from mecenum_adapters.formats.text import as_path, replacing
+from mecenum_adapters.graph import edge_text, from_marks, marked_edges
+from mecenum_adapters.messages import plural, rounded
+
+__all__ = ["convert", "count", "draw", "ida", "info", "list_members", "repair", "sample"]
+
+_SCREENFULS = 1000  # the most members shown on a terminal unasked
+_CLASS_KINDS = ("dag", "cpdag", "mpdag", "pdag")
+
+
+def _graph(options: Namespace) -> mec.Graph:
+    check_output(options)
+    keywords = {name: vars(options)[name] for name in ("format", "layout", "encoding", "index")}
+    graph = mec.read_graph(options.graph, **keywords)
+    # A matrix without names has integer nodes, but arguments and headers are text.
+    edges = [(str(u), str(v), marks) for u, v, marks in marked_edges(graph)]
+    return from_marks(map(str, graph.nodes), edges, graph.holds)
+
+
+def _knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None:
+    if options.knowledge is None:
+        return None
+    return mec.Knowledge.read(options.knowledge, nodes=graph.nodes, encoding=options.encoding)
+
+
+def _class(options: Namespace, graph: mec.Graph) -> mec.EquivalenceClass:
+    knowledge = _knowledge(options, graph)
+    return mec.EquivalenceClass(
+        graph, kind=options.kind, knowledge=knowledge, to="edges", work_limit=options.work_limit
+    )
+
+
+def _data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dict[str, Any]:
+    names = set(map(str, graph.nodes))
+    return read_observations(options.data, names, options.encoding, options.decimal, numeric)
+
+
+def _json(value: Any) -> str:
+    def plain(item: Any) -> Any:
+        return sorted(item) if isinstance(item, frozenset) else item.tolist()
+
+    return json.dumps(value, default=plain)
+
+
+def _link(marks: str) -> str:
+    return edge_text("", "", marks).strip()
+
+
+def _edges(graph: mec.Graph) -> list[list[Any]]:
+    return [[u, _link(marks), v] for u, v, marks in marked_edges(graph)]
+
+
+def info(options: Namespace) -> None:
+    """Say what kind of graph this is, how large its class is, and what is wrong with it."""
+    graph = _graph(options)
+    found, size = mec.diagnose(graph), None
+    edges = Counter(_link(marks) for _, _, marks in marked_edges(graph))
+    lines = [str(found), plural(len(graph.nodes), "node")]
+    lines += [f"{plural(count, 'edge')} {link}" for link, count in edges.items()]
+    if found.kind in _CLASS_KINDS:
+        try:
+            size = _class(options, graph).size
+            lines.append(plural(size, "DAG"))
+        except LimitError:
+            lines.append("DAGs not counted: that needs a higher --work-limit")
+    problems = list(map(vars, found.problems))
+    facts = {"kind": found.kind, "nodes": graph.nodes, "edges": _edges(graph), "size": size}
+    emit(options, [_json(facts | {"problems": problems})] if options.json else lines)
+
+
+def count(options: Namespace) -> None:
+    """Count the DAGs of the class, exactly."""
+    size = _class(options, _graph(options)).size
+    emit(options, [_json({"size": size}) if options.json else str(size)])
+
+
+def _dag_lines(options: Namespace, dags: Iterable[Any]) -> Iterator[str]:
+    if options.json:
+        return map(json.dumps, dags)
+    return (", ".join([f"{u} -> {v}" for u, v in dag]) for dag in dags)
+
+
+def list_members(options: Namespace) -> None:
+    """List the DAGs of the class, one a line."""
+    graph, start = _graph(options), whole_number("--start", options.start)
+    most = None if options.max is None else whole_number("--max", options.max)
+    if options.mags:
+        if options.knowledge or start or options.method != "auto":
+            raise ArgumentError("--mags takes no --knowledge, --start or --method.")
+        mags = map(_edges, mec.enumerate_mags(graph, max_mags=most, kind=options.kind))
+        lines = (_json(mag) if options.json else ", ".join(map(" ".join, mag)) for mag in mags)
+    elif start and options.method != "auto":
+        raise ArgumentError("--start works with the default --method only.")
+    elif start:
+        lines = _dag_lines(options, _class(options, graph)[start:][:most])
+    else:
+        dags = mec.enumerate_dags(_class(options, graph), method=options.method, max_dags=most)
+        lines = _dag_lines(options, dags)
+    if most is None and is_terminal(options):
+        first = list(islice(lines, _SCREENFULS + 1))
+        if len(first) > _SCREENFULS:
+            raise LimitError(
+                f"There are more than {_SCREENFULS:,} members. Pass --max N, or write to a file."
+            )
+        lines = iter(first)
+    emit(options, with_progress(options, lines))
+
+
+def sample(options: Namespace) -> None:
+    """Draw DAGs from the class, exactly uniformly, one a line."""
+    dags, n = _class(options, _graph(options)), whole_number("-n", options.n)
+    random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
+    drawn = chain.from_iterable(dags.sample(min(100, n - k), random) for k in range(0, n, 100))
+    emit(options, with_progress(options, _dag_lines(options, drawn)))
+
+
+def ida(options: Namespace) -> None:
+    """Estimate the possible effects of x on y."""
+    graph = _graph(options)
+    dags, data = _class(options, graph), _data(options, graph, not options.estimator)
+    common = {"data": data, "level": options.level, "max_cases": options.max_cases}
+    common |= {"method": options.method} if options.method else {}
+    levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
+    if len(options.x) == 1:
+        effects = mec.ida(dags, options.x[0], options.y, **common, **levels)
+    elif any(levels.values()):
+        raise ArgumentError("Joint effects are linear only. Pass one -x with --estimator.")
+    else:
+        effects = mec.joint_ida(dags, options.x, options.y, **common)
+    rows = display.records(effects, len(effects))
+    if options.json:
+        names = "x", "y", "method", "identified", "bounds", "min_abs", "level", "interval"
+        emit(options, [_json({name: getattr(effects, name) for name in names} | {"rows": rows})])
+        return
+    lines = [repr(effects), "", f"{'effect':>10} {'from':>10} {'to':>10} {'DAGs':>9}  case"]
+    for k, row in enumerate(rows):
+        figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
+        size = "?" if row["count"] is None else rounded(row["count"])
+        cause = f"{row['x']}: " if "case" in row else ""
+        lines.append(f"{figures} {size:>9}  {cause}{display.case_text(effects, row.get('case', k))}")
+    emit(options, lines)
+
+
+def _write(options: Namespace, graph: mec.Graph, **facts: Any) -> None:
+    """The graph goes to the output. JSON takes its place unless a file is named."""
+    if options.output:
+        mec.write_graph(graph, options.output, format=options.to, layout=options.to_layout)
+    elif not options.json:
+        format = format_for("a.dagitty", options.to, options.to_layout)
+        sys.stdout.write(graph_text(graph, format, options.to_layout))
+    if options.json:
+        print(_json({"nodes": graph.nodes, "edges": _edges(graph)} | facts))
+
+
+def repair(options: Namespace) -> None:
+    """Write the nearest graph that represents a DAG, and report the changes."""
+    graph = _graph(options)
+    data = _data(options, graph) if options.data else None
+    result = mec.repair(graph, knowledge=_knowledge(options, graph), data=data)
+    _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
+    if not options.json:
+        proof = "the fewest possible" if result.exact else "perhaps not the fewest"
+        print(f"{plural(len(result.changes), 'change')}, {proof}", file=sys.stderr)
+        print("".join(f"  {change}\n" for change in result.changes), end="", file=sys.stderr)
+
+
+def convert(options: Namespace) -> None:
+    """Write the graph in another format."""
+    _write(options, _graph(options))
+
+
+def draw(options: Namespace) -> None:
+    """Draw the class, or the obstacles of an invalid graph, to a PNG, SVG or PDF file."""
+    suffix = as_path(options.output or "").suffix.lower()[1:]
+    if suffix not in ("png", "svg", "pdf"):
+        raise ArgumentError("Name the picture with -o, ending in .png, .svg or .pdf.")
+    graph = _graph(options)
+    subject: Any = mec.diagnose(graph)
+    if options.knowledge or options.shares or options.members is not None or options.kind != "auto":
+        subject = _class(options, graph)
+    figure = mec.draw(subject, shares=options.shares, members=options.members)
+    with replacing(options.output) as stream:
+        figure.savefig(stream, format=suffix)

@@ -1,0 +1,96 @@
+"""The command line's grammar."""
+
+from argparse import ArgumentParser
+from collections.abc import Callable
+from typing import Any
+
+from mecenum_adapters.cli import commands
+from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
+from mecenum_adapters.enumerators import METHODS
+from mecenum_adapters.formats.files import FORMATS
+from mecenum_adapters.layouts import LAYOUTS
+
+__all__ = ["parser"]
+
+Add = Callable[..., Any]
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser("mecenum", description="The DAGs of an equivalence class, and their effects.")
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, run: Callable[[Any], None], *groups: Callable[[Add], None]) -> Add:
+        own = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
+        own.set_defaults(run=run)
+        for group in (_files, *groups):
+            group(own.add_argument)
+        return own.add_argument
+
+    command("info", commands.info, _class, _json)
+    command("count", commands.count, _class, _json)
+
+    add = command("list", commands.list_members, _class, _json)
+    add("--max", type=int, metavar="N", help="stop after N")
+    add("--start", type=int, default=0, metavar="I", help="skip I DAGs without listing them")
+    add("--method", choices=METHODS, default="auto", help="the order")
+    add("--mags", action="store_true", help="list the MAGs of a MAG, DAG or PAG")
+
+    add = command("sample", commands.sample, _class, _json)
+    add("-n", type=int, default=1, help="how many (default: 1)")
+    add("--seed", type=int)
+
+    add = command("ida", commands.ida, _class, _json)
+    add("data", help="observations as CSV or TSV, with the nodes' names in the header")
+    _decimal(add)
+    add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
+    add("-y", required=True, help="the outcome")
+    add("--method", choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS), help="default: local, or rrc")
+    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
+    add("--max-cases", type=int, metavar="N", help="raise the limit on rows")
+    add("--estimator", choices=["categorical"], help="in place of least squares")
+    add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
+    add("--outcome", help="a level of y")
+
+    add = command("repair", commands.repair, _knowledge, _written, _json)
+    add("--data", metavar="FILE", help="observations, so that BIC breaks ties")
+    _decimal(add)
+
+    command("convert", commands.convert, _written, _json)
+
+    add = command("draw", commands.draw, _class)
+    add("--shares", action="store_true", help="label the undecided edges")
+    add("--members", type=int, metavar="N", help="a grid of the first N members")
+    return top
+
+
+def _files(add: Add) -> None:
+    add("graph", help="a graph file")
+    add("-o", "--output", metavar="FILE", help="write here, once complete")
+    add("--force", action="store_true", help="replace the output file if it exists")
+    add("--format", choices=FORMATS, help="of the graph file (default: recognised)")
+    add("--layout", choices=LAYOUTS, help="the coding of a matrix")
+    add("--encoding", help="of the input files, such as cp1252")
+    add("--index", type=int, metavar="I", help="which of a file's graphs, from 0")
+
+
+def _knowledge(add: Add) -> None:
+    add("--knowledge", metavar="FILE", help="a Tetrad knowledge file")
+
+
+def _class(add: Add) -> None:
+    _knowledge(add)
+    add("--kind", choices=["auto", "dag", "pdag", "mag", "pag"], default="auto", help="its reading")
+    add("--work-limit", type=int, metavar="N", help="raise the limit on counting")
+
+
+def _written(add: Add) -> None:
+    add("--to", choices=FORMATS, help="the format to write (default: by suffix, else dagitty)")
+    add("--to-layout", choices=LAYOUTS, help="the coding of the matrix to write")
+
+
+def _json(add: Add) -> None:
+    add("--json", action="store_true", help="write JSON; for members, one value a line")
+
+
+def _decimal(add: Add) -> None:
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the data's decimal mark, if in doubt")

@@ -1,0 +1,48 @@
+"""Where a command's results and progress go."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.formats.text import as_path, replacing
+
+__all__ = ["check_output", "emit", "is_terminal", "with_progress"]
+
+
+def check_output(options: Namespace) -> None:
+    if options.output and as_path(options.output).is_file() and not options.force:
+        raise ArgumentError(f"{options.output} exists. Choose another name, or pass --force.")
+
+
+def is_terminal(options: Namespace) -> bool:
+    return not options.output and sys.stdout.isatty()
+
+
+def emit(options: Namespace, lines: Iterable[str]) -> None:
+    """Stream lines to standard output, or to a file that appears only once it is whole."""
+    if not options.output:
+        sys.stdout.writelines(f"{line}\n" for line in lines)
+        return
+    with replacing(options.output) as stream:
+        stream.writelines(f"{line}\n".encode() for line in lines)
+        check_output(options)  # a file may have appeared in the meantime
+
+
+def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:
+    """Count the lines on a terminal that is not showing them."""
+    if is_terminal(options) or not sys.stderr.isatty():
+        yield from lines
+        return
+    done, shown = 0, time.monotonic()
+    try:
+        while chunk := list(islice(lines, 100)):
+            yield from chunk
+            done += len(chunk)
+            if time.monotonic() > shown + 0.2:
+                print(f"\r{done:,} written", end="", file=sys.stderr, flush=True)
+                shown = time.monotonic()
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)

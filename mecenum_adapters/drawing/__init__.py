@@ -1,0 +1,1 @@
+"""Pictures, with Matplotlib alone. It is imported only when something is drawn."""

@@ -1,0 +1,119 @@
+"""A picture of a graph, a diagnosis, a repair or some members of a class."""
+
+import textwrap
+from collections.abc import Iterable, Mapping
+from itertools import islice
+from math import ceil
+from typing import Any
+
+from mecenum_adapters import adapters
+from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.diagnosis import Diagnosis
+from mecenum_adapters.drawing.placement import Placement
+from mecenum_adapters.equivalence_class import EquivalenceClass
+from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.graph import Graph, Node, marked_edges
+from mecenum_adapters.messages import listing
+from mecenum_adapters.repairing import Repair
+from mecenum_adapters.runtime import require
+from mecenum_adapters.sequence import Members
+
+__all__ = ["draw"]
+
+MOST_NODES, MOST_EDGES, MOST_PANELS = 500, 5000, 64
+_LARGEST = 24  # inches
+
+
+def draw(
+    graph: Any,
+    *,
+    shares: bool = False,
+    members: int | Iterable[Any] | None = None,
+    pos: Mapping[Node, Any] | None = None,
+    ax: Any = None,
+) -> Any:
+    """Draw a graph and return the Matplotlib figure. Undecided edges are dashed and blue.
+
+    Parameters
+    ----------
+    graph
+        Any graph or class. The result of `diagnose` shows its obstacles, that of `repair` its
+        changes, and a slice of a class its members.
+    shares
+        Label each undecided edge with its more common direction and that share of the members.
+    members
+        Draw a grid on one layout instead: of the first so many members, or of those given.
+    pos
+        A point `(x, y)` for each node.
+    ax
+        Axes to draw a single graph on.
+
+    >>> figure = draw([("a", "b"), ("b", "c")], members=3)
+    >>> len(figure.axes)
+    3
+    """
+    require("matplotlib", "draw", "plot")
+    from mecenum_adapters.drawing.canvas import ALARM, OPEN, paint
+
+    if type(graph) is Members:
+        graph, members = graph._space.graph, graph if members is None else members
+    dags = EquivalenceClass(graph) if shares or members is not None else None
+    shown = adapters.read(graph if dags is None else dags).graph
+    panels = [shown] if dags is None or members is None else _panels(dags, members)
+    edges = sum(1 for _ in marked_edges(shown))
+    if len(shown.nodes) > MOST_NODES or edges * len(panels) > MOST_EDGES:
+        raise LimitError(
+            f"A picture holds at most {MOST_NODES} nodes and {MOST_EDGES:,} edges. Draw a part, or "
+            "write a DOT file with mec.write_graph."
+        )
+    if ax is not None and len(panels) > 1:
+        raise ArgumentError("ax= takes one graph. Leave it out for a grid of members.")
+    colours = dict.fromkeys(map(frozenset, shown.undirected), OPEN)
+    alarming: set[Node] = set()
+    notes = []
+    if isinstance(graph, Diagnosis):
+        colours |= {frozenset(edge): ALARM for problem in graph.problems for edge in problem.edges}
+        alarming = {v for problem in graph.problems for v in problem.nodes}
+        notes = list(map(str, graph.problems))
+    elif isinstance(graph, Repair):
+        colours |= {frozenset(change[:2]): ALARM for change in graph.changes}
+        notes = list(map(str, graph.changes))
+    placement = Placement(shown, pos)
+    axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes)
+    probabilities = dags.edge_probabilities() if dags is not None and shares else {}
+    for own, panel in zip(axes, panels):
+        paint(own, panel, placement, colours, probabilities, alarming)
+    return axes[0].figure
+
+
+def _panels(dags: EquivalenceClass, members: Any) -> list[Graph]:
+    if not isinstance(members, Iterable):
+        members = dags[: whole_number("members", members, 1)]
+    chosen = list(islice(members, MOST_PANELS + 1))
+    if not 0 < len(chosen) <= MOST_PANELS:
+        raise LimitError(f"A grid holds 1 to {MOST_PANELS} members. Pass a slice or a sample.")
+    panels = []
+    for k, row in enumerate(map(dags._space.row_of, chosen)):
+        if row is None:
+            raise ArgumentError(f"Item {k} of members is not a member of this class.")
+        arcs = (edge if forward else edge[::-1] for edge, forward in zip(dags.undirected_edges, row))
+        panels.append(Graph(dags.nodes, [*dags.directed_edges, *arcs]))
+    return panels
+
+
+def _grid(count: int, size: Any, notes: list[str]) -> list[Any]:
+    """Axes of the given size on a new figure, with the notes below them."""
+    from mecenum_adapters.drawing.canvas import ALARM, Picture
+
+    rows = ceil(count / min(count, ceil((1.3 * count * size[1] / size[0]) ** 0.5)))
+    columns = ceil(count / rows)
+    width, height = size * min(1, _LARGEST / (size * (columns, rows)).max())
+    total = max(width * columns, 5 if notes else 0)
+    caption = listing((textwrap.fill(note, int(13 * total)) for note in notes), 5, "\n")
+    footer = 0.17 * (caption.count("\n") + 2) if notes else 0
+    figure = Picture(figsize=(total, height * rows + footer), dpi=120)
+    bottom = footer / figure.get_figheight()
+    grid = figure.add_gridspec(rows, columns, left=0, right=1, top=1, bottom=bottom, wspace=0, hspace=0)
+    if notes:
+        figure.text(0.03, bottom, caption, size=9, color=ALARM, va="top", parse_math=False)
+    return [figure.add_subplot(grid[k]) for k in range(count)]

@@ -1,0 +1,106 @@
+"""Where nodes and edges go, in inches."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Graph, Node, marked_edges
+from mecenum_adapters.runtime import require
+
+__all__ = ["FONT_SIZE", "Placement"]
+
+FONT_SIZE = 10
+_GAP = 0.45  # between boxes
+_ALONG = np.linspace(0, 1, 120)[:, None]
+
+
+class Placement:
+    """A centre and half the size of a box for each node, within `size`."""
+
+    def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None) -> None:
+        self.place = {v: k for k, v in enumerate(graph.nodes)}
+        self.halves = np.array([_half_size(str(v)) for v in graph.nodes]).reshape(-1, 2)
+        if positions is None:
+            self.centres = self._arranged(graph)
+        else:
+            try:
+                points = np.array([positions[v] for v in graph.nodes], float).reshape(self.halves.shape)
+            except (KeyError, TypeError, ValueError):
+                raise ArgumentError("pos must map every node to a pair (x, y).") from None
+            self.centres = _spread(points, self.halves)
+        if graph.nodes:
+            self.centres += 0.3 - (self.centres - self.halves).min(axis=0)
+        self.size = (self.centres + self.halves).max(axis=0, initial=0.7) + 0.3
+
+    def _arranged(self, graph: Graph) -> Any:
+        """Each connected part by Kamada and Kawai's springs, the parts in rows."""
+        import networkx as nx
+
+        require("scipy", "draw", "plot")
+        skeleton = nx.empty_graph(len(self.place))
+        skeleton.add_edges_from(sorted((self.place[u], self.place[v]) for u, v, _ in marked_edges(graph)))
+        centres = np.zeros(self.halves.shape)
+        x = y = height = 0.0
+        width = 1.3 * len(self.place) ** 0.5
+        for part in sorted(map(sorted, nx.connected_components(skeleton)), key=len, reverse=True):
+            found = nx.kamada_kawai_layout(skeleton.subgraph(part))
+            points, halves = np.array([found[v] for v in part]), self.halves[part]
+            if len(part) > 1:  # the longer side across the page
+                points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
+            points = _spread(points, halves)
+            points -= (points - halves).min(axis=0)
+            size = (points + halves).max(axis=0) + _GAP
+            if x and x + size[0] > width:
+                x, y, height = 0, y + height, 0
+            centres[part] = (points + (x, y)) * (1, -1)
+            x, height, width = x + size[0], max(height, size[1]), max(width, size[0])
+        return centres
+
+    def route(self, u: Node, v: Node, bend: float = 0) -> Any:
+        """Points from the box of u to that of v, bent if another box is in the way."""
+        i, j = self.place[u], self.place[v]
+        a, b = self.centres[i], self.centres[j]
+        normal = (b - a)[::-1] * (1, -1) * (1 if i < j else -1)
+        tried = []
+        for offset in [bend] if bend else (0, 0.2, -0.2, 0.4, -0.4):
+            points = a + _ALONG * (b - a) + 2 * _ALONG * (1 - _ALONG) * offset * normal
+            inside = (abs(points[:, None] - self.centres) < self.halves + 0.04).all(axis=2)
+            free = points[~inside[:, [i, j]].any(axis=1)]
+            tried.append((int(inside.any(axis=0).sum()), free if len(free) > 1 else points))
+            if tried[-1][0] == 2:
+                break
+        return min(tried, key=lambda option: option[0])[1]
+
+
+def _half_size(label: str) -> tuple[float, float]:
+    from matplotlib.font_manager import FontProperties
+    from matplotlib.textpath import text_to_path
+
+    lines, font = label.split("\n"), FontProperties(size=FONT_SIZE)
+    width = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
+    return max(0.15, width / 144 + 0.08), 0.06 + 0.09 * len(lines)
+
+
+def _spread(points: Any, halves: Any) -> Any:
+    """Scale so that boxes keep apart, and nudge the few that would need too large a scale."""
+    n = len(points)
+    if n < 2:
+        return points
+    needed = halves[:, None] + halves + _GAP
+    points = points + 1e-6 * np.random.default_rng(0).normal(size=(n, 2))
+
+    def closeness() -> Any:
+        ratios = (abs(points[:, None] - points) / needed).max(axis=2)
+        return ratios + np.diag(np.full(n, np.inf))
+
+    points /= np.quantile(closeness().min(axis=1), 0.3)
+    for _ in range(60):
+        overlap = (0.9 - closeness()).clip(0)
+        if overlap.max() < 0.05:
+            break
+        away = points[:, None] - points
+        away /= np.linalg.norm(away, axis=2, keepdims=True) + 1e-12
+        points += 0.4 * (away * overlap[..., None]).sum(axis=1)
+    return points

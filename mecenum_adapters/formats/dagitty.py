@@ -1,0 +1,26 @@
+"""dagitty's model code: `dag`, `pdag`, `mag` and `pag`."""
+
+from mecenum_adapters.formats.braces import header, parse, quoted
+from mecenum_adapters.formats.draft import marks_of
+from mecenum_adapters.graph import Graph, marked_edges
+
+__all__ = ["START", "read", "write"]
+
+START = header("dag|pdag|mag|pag")
+
+_LINKS = {"->": "->", "--": "--", ">>": "<->", "o>": "@->", "oo": "@-@", "o-": "@--"}
+
+
+def read(text: str) -> list[Graph]:
+    graphs = []
+    for keyword, draft in parse(text, START, ("graph",), lambda link, *_: marks_of(link) or ""):
+        draft.holds = {"dag": None, "pdag": "pattern"}.get(keyword, keyword)
+        graphs.append(draft.graph(pair_arcs=False))
+    return graphs
+
+
+def write(graph: Graph) -> str:
+    holds = "pag" if graph.has_circles else graph.holds or ("pattern" if graph.undirected else "dag")
+    lines = [*map(quoted, graph.nodes)]
+    lines += (f"{quoted(u)} {_LINKS[m]} {quoted(v)}" for u, v, m in marked_edges(graph))
+    return "\n".join([f"{'pdag' if holds == 'pattern' else holds} {{", *lines, "}\n"])

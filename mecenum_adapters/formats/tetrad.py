@@ -1,0 +1,69 @@
+"""Tetrad's text format, which causal-learn also writes."""
+
+import re
+
+from mecenum_adapters.formats.draft import Draft, marks_of, symbol
+from mecenum_adapters.formats.text import at_line, shown
+from mecenum_adapters.graph import Graph, marked_edges
+
+__all__ = ["START", "can_hold", "read", "write"]
+
+START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
+
+_SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
+_APPENDIX = re.compile(r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I)
+_LINK = re.compile(r" ([-<o]-[->o]) ", re.I)
+_NUMBER = re.compile(r"[0-9]+\. ")
+_NOTES = re.compile(r"( (dd|nl|pd|pl)){0,4}( \[[^\]]*\] ?:.*)?$", re.I)  # and bootstrap figures
+
+
+def read(text: str) -> list[Graph]:
+    drafts: list[Draft] = []
+    section = None
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = " ".join(raw.split())
+        if heading := _SECTION.fullmatch(line):
+            section, line = heading[1].lower(), heading[2].strip()
+            if section == "nodes":
+                drafts.append(Draft())
+            elif not drafts:
+                break
+        if not line:
+            continue
+        if section == "edges" and _APPENDIX.match(line):
+            section = None
+        elif section == "edges":
+            _read_edge(drafts[-1], line, number)
+        elif _LINK.search(line):
+            raise at_line(number, "this edge is not under the heading 'Graph Edges:'.")
+        elif section == "nodes":
+            for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
+                is_wrapped = name[0] + name[-1] in ("()", "[]")  # latent or selection
+                drafts[-1].declare(name[1:-1] if is_wrapped else name, number)
+    if not drafts:
+        raise at_line(1, "a Tetrad graph starts with 'Graph Nodes:', which is missing.")
+    if section == "nodes":
+        raise at_line(number, "the heading 'Graph Edges:' is missing. Is the file cut short?")
+    return [draft.graph(pair_arcs=False) for draft in drafts]
+
+
+def _read_edge(draft: Draft, line: str, number: int) -> None:
+    link = _LINK.search(line)
+    if not link:
+        raise at_line(number, f"expected an edge such as '1. a --> b'; found {shown(line)}.")
+    u, v = line[: link.start()], line[link.end() :]
+    if u not in draft.nodes and (prefix := _NUMBER.match(u)):
+        u = u[prefix.end() :]
+    if v not in draft.nodes and (notes := _NOTES.search(v[:2000])):
+        v = v[: notes.start()]
+    draft.join(u, v, marks_of(link[1]) or "", number)
+
+
+def can_hold(label: str) -> bool:
+    """Tetrad and causal-learn split names at spaces and commas."""
+    return not re.search(r"[\s,]", label)
+
+
+def write(graph: Graph) -> str:
+    edges = (f"{k}. {u} {symbol(m)} {v}\n" for k, (u, v, m) in enumerate(marked_edges(graph), 1))
+    return f"Graph Nodes:\n{';'.join(map(str, graph.nodes))}\n\nGraph Edges:\n{''.join(edges)}"
