@@ -78,7 +78,7 @@ def draw(
     elif isinstance(graph, Repair):
         colours |= {frozenset(change[:2]): ALARM for change in graph.changes}
         notes = list(map(str, graph.changes))
-    placement = Placement(shown, pos)
+    placement = Placement(shown, pos, 0.9 if shares and len(shown.undirected) > 5 else 0.5)
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes)
     probabilities = dags.edge_probabilities() if dags is not None and shares else {}
     for own, panel in zip(axes, panels):

@@ -12,14 +12,14 @@ from mecenum_adapters.runtime import require
 __all__ = ["FONT_SIZE", "Placement"]
 
 FONT_SIZE = 10
-_GAP = 0.45  # between boxes
 _ALONG = np.linspace(0, 1, 120)[:, None]
 
 
 class Placement:
     """A centre and half the size of a box for each node, within `size`."""
 
-    def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None) -> None:
+    def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None, gap: float) -> None:
+        self.gap = gap  # between boxes
         self.place = {v: k for k, v in enumerate(graph.nodes)}
         self.halves = np.array([_half_size(str(v)) for v in graph.nodes]).reshape(-1, 2)
         if positions is None:
@@ -29,7 +29,7 @@ class Placement:
                 points = np.array([positions[v] for v in graph.nodes], float).reshape(self.halves.shape)
             except (KeyError, TypeError, ValueError):
                 raise ArgumentError("pos must map every node to a pair (x, y).") from None
-            self.centres = _spread(points, self.halves)
+            self.centres = _spread(points, self.halves + gap / 2)
         if graph.nodes:
             self.centres += 0.3 - (self.centres - self.halves).min(axis=0)
         self.size = (self.centres + self.halves).max(axis=0, initial=0.7) + 0.3
@@ -49,9 +49,9 @@ class Placement:
             points, halves = np.array([found[v] for v in part]), self.halves[part]
             if len(part) > 1:  # the longer side across the page
                 points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
-            points = _spread(points, halves)
+            points = _spread(points, halves + self.gap / 2)
             points -= (points - halves).min(axis=0)
-            size = (points + halves).max(axis=0) + _GAP
+            size = (points + halves).max(axis=0) + self.gap
             if x and x + size[0] > width:
                 x, y, height = 0, y + height, 0
             centres[part] = (points + (x, y)) * (1, -1)
@@ -88,7 +88,7 @@ def _spread(points: Any, halves: Any) -> Any:
     n = len(points)
     if n < 2:
         return points
-    needed = halves[:, None] + halves + _GAP
+    needed = halves[:, None] + halves
     points = points + 1e-6 * np.random.default_rng(0).normal(size=(n, 2))
 
     def closeness() -> Any:

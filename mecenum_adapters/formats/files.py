@@ -164,8 +164,8 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
 def _with_text_labels(graph: Graph) -> Graph:
     names: dict[str, Node] = {}
     for v in graph.nodes:
-        if not isinstance(v, (str, Integral)):
-            raise FormatError(f"A file cannot hold the label {v!r}. Use strings or integers.")
+        if not isinstance(v, (str, Integral)) or v == "":
+            raise FormatError(f"A file cannot hold the label {v!r}. Use a name or an integer.")
         if names.setdefault(str(v), v) != v:
             raise FormatError(f"A file cannot tell the label {v!r} from {names[str(v)]!r}.")
     return from_marks(names, [(str(u), str(v), m) for u, v, m in marked_edges(graph)], graph.holds)
