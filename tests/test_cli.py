@@ -128,6 +128,11 @@ def test_bad_input_gives_one_message_and_changes_no_file(run, tmp_path, line, da
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+def test_redirected_output_is_utf8_in_any_locale(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert '"é"' in subprocess.check_output([*COMMAND, "convert", "chain"]).decode()
+
+
 @posix_only
 def test_a_closed_pipe_ends_quietly():
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}

@@ -207,6 +207,7 @@ def test_files_as_people_save_them(format, file, read):
         text.replace("\n", "\r\n"),
         text.replace("\n", "  \n\n"),
         "My study, second try\n\n" + text,
+        f"```text\n{text}```\n",
         re.sub(KEYWORDS, lambda found: found[0].upper(), text),
         text.replace(",", ";") if format in ("edges", "matrix") else text,
     ):
@@ -261,6 +262,11 @@ def test_limits(read, monkeypatch):
     monkeypatch.setattr(text_module, "MOST_BYTES", 5)
     with pytest.raises(LimitError, match="larger than"):
         read("dag { a }")
+
+
+def test_an_edge_list_warns_of_names_that_look_alike(read):
+    with pytest.warns(MecWarning, match="line 3: 'AGE' looks like 'age'"):
+        assert len(read("from,to\nage,bmi\nAGE,bp").nodes) == 4
 
 
 def test_knowledge_file(file):

@@ -21,7 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)  # class sizes have thousands of digits
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Redirected output is a file, and so UTF-8 whatever the locale.
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     # Leaving by an exception removes the draft of an output file.
     handler = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:

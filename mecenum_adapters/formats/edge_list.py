@@ -1,11 +1,13 @@
 """A table of edges. Arcs both ways are an undirected edge; a row with one name is a lone node."""
 
 import re
+import unicodedata
 
 from mecenum_adapters.formats.cells import Row, as_csv, guarded, unguarded
 from mecenum_adapters.formats.draft import Draft, as_arcs, marks_of, symbol
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
+from mecenum_adapters.messages import warn
 
 __all__ = ["find_header", "read", "write"]
 
@@ -66,7 +68,18 @@ def read(rows: list[Row], certain: bool) -> Graph:
             raise at_line(line, f"{shown(str(kind))} is no edge type such as directed, '--' or 'o->'.")
         if len(ends) == 2:
             draft.join(ends[0], ends[1], marks, line)
+    _note_lookalikes(draft)
     return draft.graph(pair_arcs=True)
+
+
+def _note_lookalikes(draft: Draft) -> None:
+    """With no list of nodes to check against, a slip in a name makes a new node."""
+    seen: dict[str, str] = {}
+    for name, line in draft.nodes.items():
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        if other != name:
+            warn(f"line {line}: {name!r} looks like {other!r}, but is read as another node.")
+            return
 
 
 def _check_title(title: list[Row], body: list[Row]) -> None:

@@ -1,12 +1,13 @@
 """Reading and writing graph files."""
 
 import re
+import warnings
 from numbers import Integral
 from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.arguments import one_of, whole_number
-from mecenum_adapters.errors import ArgumentError, FormatError, GraphError
+from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, MecWarning
 from mecenum_adapters.formats import dagitty, dot, edge_list, gml, graphml, matrix, tetrad
 from mecenum_adapters.formats.cells import read_rows
 from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
@@ -137,7 +138,9 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
             text = matrix.write(part, layout, delimiter)
         try:
             coding = layout or "row-to-column" if format == "matrix" else None
-            same = _parse(clean(text.encode().decode()), None, coding) == [part]
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", MecWarning)
+                same = _parse(clean(text.encode().decode()), None, coding) == [part]
         except (FormatError, GraphError, ArgumentError, UnicodeError):
             return None
         plain = format != "tetrad" or all(tetrad.can_hold(str(v)) for v in part.nodes)

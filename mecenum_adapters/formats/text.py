@@ -80,6 +80,8 @@ def read_text(path: Any, encoding: str | None = None) -> str:
 
 def clean(text: str) -> str:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if text.startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"^```\w*$", "", text, flags=re.M)
     if "\0" in text:
         raise at_line(text.count("\n", 0, text.index("\0")) + 1, "a NUL byte: this is not text.")
     if not text.strip():
