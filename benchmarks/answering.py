@@ -1,0 +1,121 @@
+"""The speed of counts, samples, effects and files. Each function is a table."""
+
+import operator
+import tempfile
+from pathlib import Path
+
+import cliquepicking
+import numpy as np
+import pandas as pd
+
+import mecenum_adapters as mec
+from benchmarks import instances
+from benchmarks.cases import chordal, families, network
+from benchmarks.listing import sparse_cpdag, works
+from benchmarks.measuring import Row, drain, race
+
+
+def _beside_cliquepicking(ours, theirs):
+    cases = [(f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), 2) for seed in range(3)]
+    cases += [(f"chordal, {n} nodes", chordal(n), None) for n in (16, 128)]
+    for name, graph, target in cases + [(*case, None) for case in families(with_knowledge=False)]:
+        number = {v: k for k, v in enumerate(graph.nodes)}
+        arcs = [(number[u], number[v]) for u, v in mec.convert(graph, "edges")]
+        calls = [ours, theirs] if works(theirs, arcs) else [ours]
+        times = race(*(lambda call=call, arcs=arcs: call(arcs) for call in calls))
+        yield Row(name, times[0], min(times[1:], default=None), at_most=target)
+
+
+def counting():
+    """Counting from an edge list, beside `cliquepicking.mec_size`"""
+    return _beside_cliquepicking(mec.count_dags, cliquepicking.mec_size)
+
+
+def sampling():
+    """100 uniform DAGs from an edge list, beside cliquepicking's `MecSampler`"""
+
+    def theirs(arcs):
+        sampler = cliquepicking.MecSampler(arcs)
+        return [sampler.sample_dag() for _ in range(100)]
+
+    yield from _beside_cliquepicking(lambda arcs: mec.sample_dags(arcs, 100, seed=0), theirs)
+    arcs = mec.convert(chordal(1024), "edges")
+    times = race(lambda: mec.sample_dags(arcs, 1), lambda: cliquepicking.MecSampler(arcs).sample_dag())
+    yield Row("one DAG only, chordal, 1,024 nodes", *times, at_most=2)
+
+
+def _busiest(graph):
+    ends = [v for edge in graph.undirected for v in edge]
+    x = max(graph.nodes, key=ends.count)
+    return x, next(v for v in graph.nodes if v != x)
+
+
+def global_ida():
+    """Global IDA per DAG, for the node with the most undirected edges, beside `batches`"""
+    cases = [(f"chordal, {n} nodes", chordal(n)) for n in (16, 32, 64)]
+    cases += [("clique, 10 nodes", instances.clique(10)), ("`pathfinder`", network("pathfinder"))]
+    for name, graph in cases:
+        dags, (x, y), cov = mec.EquivalenceClass(graph), _busiest(graph), np.eye(len(graph.nodes))
+        if dags.size <= 10**8:
+            times = race(
+                lambda dags=dags, x=x, y=y, cov=cov: mec.ida(dags, x, y, cov=cov, method="global"),
+                lambda dags=dags: drain(dags.batches()),
+            )
+            yield Row(f"{name}, {dags.size:,} DAGs", *(t / dags.size for t in times), at_most=2)
+
+
+def effects():
+    """Local IDA"""
+    graph, cov = chordal(1024), np.eye(1024)
+    x, y = _busiest(graph)
+    times = race(lambda: mec.ida(graph, x, y, cov=cov).counts, lambda: mec.count_dags(graph))
+    yield Row("exact weights at the busiest of 1,024 nodes, beside counting", *times, at_most=20)
+    dag, values = instances.linear_data(1000, 2, 1000, 0)
+    graph, data = instances.cpdag(dag), pd.DataFrame(values)
+    for name, x in ("busiest node", _busiest(graph)[0]), ("one parent set", graph.directed[0][1]):
+        sets = mec.ida(graph, x, (x + 1) % 1000, data=data).adjustment_sets
+
+        def one_by_one(x=x, sets=sets):
+            for others in sets:
+                design = np.column_stack([np.ones(1000), values[:, [x, *others]]])
+                for y in set(range(1000)) - others - {x}:
+                    np.linalg.lstsq(design, values[:, y], rcond=None)
+
+        times = race(lambda x=x: mec.ida(graph, x, data=data), one_by_one)
+        case = f"999 outcomes, 1,000 rows, {name}, beside `lstsq` per effect"
+        yield Row(case, *times, at_least=10)
+
+
+def small_jobs():
+    """Whole calls on a 10-node CPDAG, beside one millisecond"""
+    dag, data = instances.linear_data(10, 2, 200, 3)
+    graph = mec.convert(instances.cpdag(dag), "networkx")
+    x, y = mec.convert(graph).undirected[0]
+    for name, job in {
+        "count": lambda: mec.count_dags(graph),
+        f"list all {mec.count_dags(graph)} DAGs as networkx graphs": lambda: list(mec.enumerate_dags(graph)),
+        "sample one": lambda: mec.sample_dags(graph, 1, seed=0),
+        "effect bounds and counts from 200 rows": lambda: mec.ida(graph, x, y, data=data).counts,
+    }.items():
+        yield Row(name, *race(job), 1e-3, at_most=1)
+
+
+def _costly(dag):
+    return sum(k * k for k in range(100_000))
+
+
+def processes():
+    """`map_reduce` with a costly function, workers already started"""
+    part = mec.EquivalenceClass(chordal(16), to="edges")[:640]
+    times = race(*(lambda n=n: part.map_reduce(_costly, operator.add, n) for n in (2, 1)))
+    yield Row("two processes beside one", *times, at_least=1.7)
+
+
+def files():
+    """Reading a file with 50,000 nodes, beside one with 5,000; a matrix with 10 times the cells"""
+    with tempfile.TemporaryDirectory() as folder:
+        paths = Path(folder, "large"), Path(folder, "small")
+        for format in "tetrad", "dagitty", "dot", "graphml", "gml", "edges", "matrix":
+            for path, n in zip(paths, (1581, 500) if format == "matrix" else (50_000, 5_000)):
+                mec.write_graph(sparse_cpdag(n), path, format=format)
+            yield Row(format, *race(*(lambda path=path: mec.read_graph(path) for path in paths)))

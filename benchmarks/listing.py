@@ -1,0 +1,128 @@
+"""The speed and memory of listing. Each function is a table; its docstring is the caption."""
+
+import cliquepicking
+import networkx as nx
+from causallearn.graph.Edge import Edge
+from causallearn.graph.Endpoint import Endpoint
+from causallearn.graph.GeneralGraph import GeneralGraph
+from causallearn.graph.GraphNode import GraphNode
+from pgmpy.base import DAG
+
+import mecenum_adapters as mec
+from benchmarks import instances
+from benchmarks.cases import chordal, families
+from benchmarks.measuring import Row, drain, peak_memory, race
+
+
+def walk(dags, method, count):
+    """A job that makes `count` orientation rows, and how many it really makes."""
+    count = min(count, dags.size)
+    return (lambda: drain(dags._space.rows(method, None, count))), count
+
+
+def per_dag(*walks):
+    return [time / count for time, (_, count) in zip(race(*(job for job, _ in walks)), walks)]
+
+
+def copying():
+    """`batches` per DAG, beside NumPy copying the same arrays"""
+    cases = [(f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), None, 2) for seed in range(3)]
+    cases.append(("the same, 10,000 rows a batch", chordal(1024), 10_000, 2))
+    cases += [(name, graph, None, None) for name, graph in families()]
+    for name, graph, size, target in cases:
+        dags = mec.EquivalenceClass(graph)
+        part = dags[: min(2_000_000, 10**9 // max(1, len(dags.undirected_edges)))]
+        lengths, largest = [], []
+        for batch in part.batches(size):
+            lengths.append(len(batch))
+            largest = max(largest, batch, key=len)
+        arrays = [largest[:length] for length in lengths]
+        times = race(
+            lambda part=part, size=size: drain(part.batches(size)),
+            lambda arrays=arrays: drain(array.copy() for array in arrays),
+        )
+        yield Row(name, *(time / sum(lengths) for time in times), at_most=target)
+
+
+def against_mcs():
+    """`batches` per DAG, beside our own `"mcs"`"""
+    cases = [(f"chordal, {n} nodes", chordal(n), 10) for n in (16, 32, 64, 128)]
+    cases += [(name, graph, None) for name, graph in [("chordal, 1,024 nodes", chordal(1024)), *families()]]
+    for name, graph, target in cases:
+        dags = mec.EquivalenceClass(graph)
+        times = per_dag(walk(dags, "auto", 300_000), walk(dags, "mcs", 300_000))
+        yield Row(name, *times, at_least=target)
+
+
+def edge_lists():
+    """All DAGs as edge lists, per DAG, beside `cliquepicking.mec_list_dags`"""
+    # The first three classes small enough for cliquepicking to hold in memory.
+    graphs = (chordal(16, 3, seed) for seed in range(200))
+    small = [graph for graph in graphs if mec.count_dags(graph) < 120_000][:3]
+    cases = [("chordal, 16 nodes, 48 edges", graph, 40) for graph in small]
+    cases += [(f"chordal, {n} nodes", chordal(n, k), None) for n, k in ((5, 1.2), (8, 1.5), (10, 2))]
+    cases += [("path, 300 nodes", instances.path(300), None), ("clique, 8 nodes", instances.clique(8), None)]
+    for name, graph, target in cases:
+        arcs, size = mec.convert(graph, "edges"), mec.count_dags(graph)
+        jobs = [lambda arcs=arcs: list(mec.enumerate_dags(arcs))]
+        if works(cliquepicking.mec_list_dags, arcs):
+            jobs.append(lambda arcs=arcs: cliquepicking.mec_list_dags(arcs))
+        ours, *theirs = (time / size for time in race(*jobs))
+        yield Row(f"{name}, {size:,} DAGs", ours, min(theirs, default=None), at_least=target)
+
+
+def works(call, arcs):
+    try:
+        call(arcs)
+    except BaseException as error:  # a panic in Rust is no `Exception`
+        if type(error).__name__ != "PanicException":
+            raise
+        return False
+    return True
+
+
+def general_graph(arcs):
+    nodes = {label: GraphNode(label) for arc in arcs for label in arc}
+    graph = GeneralGraph(list(nodes.values()))
+    for u, v in arcs:
+        graph.add_edge(Edge(nodes[u], nodes[v], Endpoint.TAIL, Endpoint.ARROW))
+    return graph
+
+
+def containers():
+    """Members with 50 nodes and 100 edges, per DAG, beside each library's own way to build one"""
+    graph = mec.Graph(undirected=[(f"v{u}", f"v{v}") for u, v in chordal(50, 2).undirected])
+    lists = list(mec.enumerate_dags(graph, max_dags=300, to="edges"))
+    for to, name, build, target in (
+        ("networkx", "`nx.DiGraph(edges)`", nx.DiGraph, {"at_most": 1.1}),
+        ("pgmpy", "pgmpy's `DAG(edges)`", DAG, {"at_least": 4}),
+        ("causallearn", "causal-learn's constructor and `add_edge`", general_graph, {"at_least": 20}),
+    ):
+        times = race(
+            lambda to=to: drain(mec.enumerate_dags(graph, max_dags=300, to=to)),
+            lambda build=build: drain(map(build, lists)),
+        )
+        yield Row(name, *(time / len(lists) for time in times), **target)
+
+
+def sparse_cpdag(n):
+    return instances.cpdag(instances.scale_free_dag(n, 2))
+
+
+def scaling():
+    """Growth: the larger job beside the smaller"""
+    small, large = (mec.EquivalenceClass(chordal(n)) for n in (128, 1024))
+    times = per_dag(walk(large, "mcs", 100_000), walk(small, "mcs", 100_000))
+    yield Row('`"mcs"` per DAG, 1,024 nodes beside 128', *times, at_most=14)
+    times = per_dag(walk(large, "shd3", 100_000), walk(large, "mcs", 100_000))
+    yield Row('`"shd3"` beside `"mcs"` per DAG, 1,024 nodes', *times, at_most=10)
+    for name, make, target in ("path", instances.path, 20), ("sparse CPDAG", sparse_cpdag, 15):
+        graphs = make(100_000), make(10_000)
+        jobs = [lambda graph=graph: next(mec.enumerate_dags(graph, to="edges")) for graph in graphs]
+        name = f"first DAG of a {name}, 100,000 nodes beside 10,000"
+        yield Row(name, *race(*jobs, seconds=3), at_most=target)
+        yield Row("the same, peak memory", *map(peak_memory, jobs), at_most=15, unit="B")
+    for method, count in ("auto", 10**7), ("mcs", 10**7), ("shd3", 10**6):
+        peaks = (peak_memory(walk(small, method, k)[0]) for k in (count, count // 100))
+        name = f'`"{method}"` peak memory, {count:,} DAGs beside {count // 100:,}'
+        yield Row(name, *peaks, at_most=1.1, unit="B")
