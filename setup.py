@@ -52,7 +52,7 @@ setup(
             Extension(
                 ".".join(path.with_suffix("").parts),
                 [path.as_posix()],
-                extra_compile_args=[] if os.name == "nt" else ["-O2", "-g0"],
+                extra_compile_args=[] if os.name == "nt" else ["-O3", "-g0"],
             )
             for path in KERNELS
         ],

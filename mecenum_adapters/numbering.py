@@ -8,6 +8,7 @@ from mecenum_adapters.core.kernel import BLOCKED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.messages import unknown_node
+from mecenum_adapters.pairs import labelled_edges, numbered
 
 __all__ = ["Numbering", "two_way_arcs"]
 
@@ -23,6 +24,7 @@ class Numbering:
     """
 
     def __init__(self, nodes: Sequence[Node]) -> None:
+        self.nodes = nodes
         plain = set(map(type, nodes)) in ({str}, {int})
         self.labels: list[Node] = sorted(nodes, key=None if plain else _sort_key)  # type: ignore
         self.vertices = dict(zip(self.labels, range(len(nodes))))
@@ -40,17 +42,21 @@ class Numbering:
     def pdag(self, graph: Graph) -> Pdag:
         """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
         arcs, lines = graph.directed, graph.undirected
+        pdag = Pdag(len(self.labels), *numbered([*arcs, *lines], self.vertices), len(arcs))
+        if pdag.is_simple() and not graph.bidirected:
+            return pdag
         conflicts = {frozenset(pair): pair for pair in (*graph.bidirected, *two_way_arcs(graph))}
-        if conflicts:
-            arcs = tuple(pair for pair in arcs if frozenset(pair) not in conflicts)
-            lines = tuple(pair for pair in lines if frozenset(pair) not in conflicts)
-        edges = (*arcs, *lines, *conflicts.values())
-        vertices = self.vertices
-        tails, heads = [vertices[u] for u, _ in edges], [vertices[v] for _, v in edges]
-        pdag = Pdag(len(vertices), tails, heads, len(arcs))
-        for e in range(len(edges) - len(conflicts), len(edges)):
+        arcs = tuple(pair for pair in arcs if frozenset(pair) not in conflicts)
+        edges = [*arcs, *(pair for pair in lines if frozenset(pair) not in conflicts)]
+        pdag = Pdag(pdag.n, *numbered([*edges, *conflicts.values()], self.vertices), len(arcs))
+        for e in range(len(edges), pdag.m):
             pdag.orient(e, BLOCKED)
         return pdag
+
+    def pattern(self, pdag: Pdag) -> Graph:
+        """The way back. The edges come sorted by vertex."""
+        arcs, lines = labelled_edges(pdag, self.labels)
+        return Graph._trusted(nodes=self.nodes, directed=arcs, undirected=lines, holds="pattern")
 
 
 def two_way_arcs(graph: Graph) -> list[Edge]:

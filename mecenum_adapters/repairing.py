@@ -98,8 +98,7 @@ def repair(
         result = marking.pdag()
     elif knowledge is None:
         return Repair(adapter.build(given, source), [], True, source)
-    arcs, lines = numbering.edges(result.arcs()), numbering.edges(result.open_edges())
-    repaired = Graph._trusted(nodes=given.nodes, directed=arcs, undirected=lines, holds="pattern")
+    repaired = numbering.pattern(result)
     source = replace(source, graph=repaired, ambiguous=False)
     return Repair(adapter.build(repaired, source), _changes(given, result, numbering), exact, source)
 

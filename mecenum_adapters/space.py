@@ -53,12 +53,7 @@ class Space:
 
     @cached_property
     def graph(self) -> Graph:
-        return Graph._trusted(
-            nodes=self.source.graph.nodes,
-            directed=self.numbering.edges(self.closed.arcs()),
-            undirected=self.numbering.edges(self.closed.open_edges()),
-            holds="pattern",
-        )
+        return self.numbering.pattern(self.closed)
 
     @cached_property
     def buckets(self) -> Pdag:

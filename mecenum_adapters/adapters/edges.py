@@ -10,6 +10,7 @@ from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
+from mecenum_adapters.pairs import numbered, pair_up
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 
@@ -43,19 +44,15 @@ def from_arcs(
     >>> from_arcs(None, [(1, 2), (2, 1), (2, 3)])
     Graph(nodes=[1, 2, 3], directed=[(2, 3)], undirected=[(1, 2)])
     """
-    checked = Graph(nodes, arcs)
-    directed: dict[Edge, None] = {}
-    undirected = []
-    for arc in checked.directed:
-        reverse = arc[1], arc[0]
-        if reverse in directed:
-            del directed[reverse]
-            undirected.append(reverse)
-        else:
-            directed[arc] = None
-    return Graph._trusted(
-        nodes=checked.nodes, directed=tuple(directed), undirected=tuple(undirected), holds=holds
-    )
+    pairs = list(arcs)
+    vertices = {} if nodes is None else {label: v for v, label in enumerate(nodes)}
+    try:
+        ends = numbered(pairs, vertices)
+    except (TypeError, ValueError):
+        Graph(nodes, arcs)  # which words the error
+        raise
+    directed, undirected = pair_up(pairs, *ends, len(vertices))
+    return Graph._trusted(nodes=tuple(vertices), directed=directed, undirected=undirected, holds=holds)
 
 
 def arcs_of(graph: Graph, container: str) -> list[Edge]:

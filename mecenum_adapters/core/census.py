@@ -1,193 +1,320 @@
-# cython: annotation_typing=False
-"""Clique-Picking: the number of members of one bucket, without listing them.
+# cython: infer_types=True
+"""Clique-Picking: the number of members of each bucket, without listing them.
 
 After Wienöbst, Bannach and Liśkiewicz, JMLR 24, 2023. Every member starts with some maximal
 clique K. It is credited to the one nearest the root of a clique tree, by counting only those
-orders of K that do not start with a separator on the way there (its *chain*). What stays
-undecided after K are *flowers*: the cliques around a separator, less that separator.
+orders of K that do not start with a separator on the way there (its *stops*). What stays
+undecided after K are *flowers*: the cliques around a separator (the *base*), less that base.
 
 A flower is entered over a tree link and covers further links. Giving each link the ratio of
 its flower's count to the ratios of the links it covers makes the product for K telescope:
 it is the product over all links that point away from K. Moving K to a neighbour turns one
 link around, so all cliques of a flower are weighed in a single pass.
+
+Variables declared `int` are Python's unbounded integers.
 """
 
 from __future__ import annotations
 
-from functools import lru_cache
-from math import factorial, gcd
+from math import gcd
+from typing import NamedTuple
 
-from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.kernel import ints
 from mecenum_adapters.core.posets import Budget, Poset
 
-__all__ = ["Census", "Flower", "avoiding"]
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
 
-Chain = tuple[tuple[frozenset[int], int], ...]  # nested sets, each with its own `avoiding`
+if not cython.compiled:
+    from mecenum_adapters.core.clique_tree import CliqueTree
+    from mecenum_adapters.core.kernel import Bytes, Int, Ints
+    from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.clique_tree import CliqueTree
+    from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-_factorial = lru_cache(maxsize=4096)(factorial)
-
-
-class Flower:
-    """A subtree of cliques that share `base`. The lists run in parallel, root first."""
-
-    def __init__(self, base: frozenset[int], root: int) -> None:
-        self.base = base
-        self.cliques = [root]
-        self.links = [-1]  # the link that leads to the clique
-        self.origins = [-1]  # the place of the clique that link leaves
-        self.entries: list[tuple[int, int]] = []  # links from outside, and where they arrive
-        self.weights: list[int] = []  # the ways to orient the rest once the clique is first
-        self.terms: list[int] = []  # the members credited to the clique
-        self.chains: list[Chain] = []
-        self.count = 0
+__all__ = ["Census", "Petal"]
 
 
+class Petal(NamedTuple):
+    """One clique of a flower."""
+
+    k: int
+    link: int  # the link that leads to it
+    origin: int  # the place of the petal that this link leaves
+    weight: int  # the ways to orient the rest once the clique is first
+    term: int  # the members credited to it
+    stops: list[frozenset[int]]
+
+
+@cython.final
+@cython.cclass
 class Census:
-    """The counts of the bucket whose maximum cardinality order is `order`.
+    """The counts of a bucket graph. Raises `OverBudget` past the work limit.
 
-    >>> Census(Pdag(4, [0, 0, 1, 1, 2], [1, 2, 2, 3, 3]), [0, 1, 2, 3], 100).count
-    10
+    >>> from mecenum_adapters.core.pdag import Pdag
+    >>> Census(Pdag(4, [0, 0, 1, 1, 2], [1, 2, 2, 3, 3]), 100).counts()
+    [10]
     """
 
-    def __init__(self, buckets: Pdag, order: list[int], work_limit: int) -> None:
-        self.budget = Budget(work_limit, order)
-        self.posets: dict[int, Poset | None] = {}
-        self.parents: dict[int, frozenset[int]] = {}
-        if buckets.oriented:
-            self.parents = {v: frozenset(p) for v in order if (p := buckets.parents(v))}
-        self.build_tree(buckets, order)
-        # Link e and link e ^ 1 are the two directions of one tree edge.
-        self.gains = [0] * len(self.targets)
-        self.losses = [0] * len(self.targets)
-        self.flowers: list[Flower] = []
-        sizes = [len(separator) for separator in self.separators]
-        for link in sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True):
-            if not self.gains[link]:
-                flower = self.grow(self.separators[link], self.targets[link])
-                self.flowers.append(flower)
-                for entry, place in flower.entries:
-                    weight = flower.weights[place]
-                    common = 1 if weight == 1 else gcd(flower.count, weight)
-                    self.gains[entry] = flower.count // common
-                    self.losses[entry] = weight // common
-        flower = self.grow(frozenset(), 0)
-        self.flowers.append(flower)
-        self.count = flower.count
+    graph: Pdag
+    tree: CliqueTree
+    budget: Budget
+    totals: list
+    factorials: list
+    posets: dict
+    gains: list  # per link, over `losses`
+    losses: list
+    grown: list  # per bucket, a link into each flower, innermost first
 
-    def build_tree(self, graph: Pdag, order: list[int]) -> None:
-        """A new maximal clique starts wherever the search's label does not rise."""
-        self.position: dict[int, int] = {}
-        self.home: dict[int, int] = {}  # a clique with the vertex and its earlier neighbours
-        self.separators: list[frozenset[int]] = []
-        self.targets: list[int] = []
-        self.leaving: list[list[int]] = [[]]
-        members: list[list[int]] = [[]]
-        for v in order:
-            earlier = [w for w in graph.neighbours(v) if w in self.position]
-            if len(earlier) < len(members[len(members) - 1]):
-                parent = max([self.home[w] for w in earlier])
-                separator = frozenset(earlier)
-                self.leaving[parent].append(len(self.targets))
-                self.leaving.append([len(self.targets) + 1])
-                self.targets += [len(members), parent]
-                self.separators += [separator, separator]
-                members.append(earlier)
-            members[len(members) - 1].append(v)
-            self.home[v] = len(members) - 1
-            self.position[v] = len(self.position)
-        self.cliques = [frozenset(clique) for clique in members]
+    # The flower at hand, root first. The last three hold unbounded integers.
+    in_base: Bytes
+    in_separator: Bytes
+    base_size: Int
+    base: frozenset  # kept only if there are arcs
+    size: Int
+    cliques: Ints
+    links: Ints
+    origins: Ints
+    earlier_stop: Ints  # each place but the root has its link as last stop; 0 ends the chain
+    entries: Int
+    entry_links: Ints  # links from outside, and the places at which they arrive
+    entry_places: Ints
+    weights: list
+    terms: list
+    stop_orders: list  # the orders of a place's last stop that pass no earlier one
 
-    def grow(self, base: frozenset[int], root: int) -> Flower:
-        """The flower of `base` around the clique `root`. Larger separators must be done."""
-        flower = Flower(base, root)
-        size = len(base)
-        gain = loss = 1
-        for place, clique in enumerate(flower.cliques):
-            back = flower.links[place] ^ 1
-            for link in self.leaving[clique]:
-                separator = self.separators[link]
-                if link == back or len(separator) < size or not base <= separator:
-                    continue
-                if len(separator) == size:
-                    flower.entries.append((link ^ 1, place))
-                else:
-                    flower.cliques.append(self.targets[link])
-                    flower.links.append(link)
-                    flower.origins.append(place)
-                    gain *= self.gains[link]
-                    loss *= self.losses[link]
-        flower.weights.append(gain // loss)
-        flower.chains.append(())
-        self.weigh(flower)
-        return flower
+    def __init__(self, buckets: Pdag, work_limit: int) -> None:
+        self.graph = buckets
+        self.tree = CliqueTree(buckets)
+        self.budget = Budget(work_limit)
+        self.totals, self.factorials, self.posets, self.grown = [], [1], {}, []
+        count = self.tree.count
+        self.gains, self.losses = [0] * (2 * count), [0] * (2 * count)
+        self.in_base, self.in_separator = bytearray(buckets.n), bytearray(buckets.n)
+        self.base = frozenset()
+        self.cliques, self.links, self.origins = ints(count), ints(count, -1), ints(count)
+        self.earlier_stop, self.entry_links, self.entry_places = ints(count), ints(count), ints(count)
+        self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
+        sizes = [self.tree.shared[link >> 1] for link in range(2 * count)]
+        link: Int
+        for bucket in range(len(self.tree.orders)):
+            self.budget.start(self.tree.orders[bucket])
+            root, end = self.tree.roots[bucket], self.tree.roots[bucket + 1]
+            self.grown.append([])
+            for link in sorted(range(2 * root + 2, 2 * end), key=sizes.__getitem__, reverse=True):
+                if not self.gains[link]:
+                    self.set_ratios(self.enter(link))
+                    self.grown[bucket].append(link)
+            self.grown[bucket].append(2 * root)  # its separator is empty
+            self.totals.append(self.enter(2 * root))
 
-    def weigh(self, flower: Flower) -> None:
-        base = flower.base
-        inside = base
-        if self.parents:
-            inside = base.union(*[self.cliques[k] for k in flower.cliques])
-        chain: Chain = ()
-        for place, k in enumerate(flower.cliques):
-            clique, poset = self.cliques[k], self.poset(k)
+    @cython.cfunc
+    def set_ratios(self, count: int) -> cython.void:
+        for i in range(self.entries):
+            weight = self.weights[self.entry_places[i]]
+            common = weight if weight == 1 else gcd(count, weight)
+            self.gains[self.entry_links[i]] = count // common
+            self.losses[self.entry_links[i]] = weight // common
+
+    @cython.cfunc
+    def enter(self, link: Int) -> int:
+        """Take up the flower behind a link, and count it. Larger separators must be done."""
+        self.tree.flag(self.in_base, link, 1)
+        self.base_size = self.tree.shared[link >> 1]
+        if self.graph.oriented:
+            self.base = self.tree.separator(link)
+        try:
+            return self.grow(self.tree.target(link))
+        finally:
+            self.tree.flag(self.in_base, link, 0)
+
+    @cython.cfunc
+    def grow(self, root: Int) -> int:
+        """The same for the flower of the flagged base around the clique `root`."""
+        gain: int = 1
+        loss: int = 1
+        self.cliques[0] = root
+        self.size, self.entries = 1, 0
+        place = 0
+        while place < self.size:
+            link = self.tree.first_link[self.cliques[place]]
+            while link >= 0:
+                if link != self.links[place] ^ 1 and self.holds_base(link):
+                    if self.tree.shared[link >> 1] == self.base_size:
+                        self.entry_links[self.entries] = link ^ 1
+                        self.entry_places[self.entries] = place
+                        self.entries += 1
+                    else:
+                        self.cliques[self.size] = self.tree.target(link)
+                        self.links[self.size], self.origins[self.size] = link, place
+                        self.size += 1
+                        gain *= self.gains[link]
+                        loss *= self.losses[link]
+                link = self.tree.next_link[link]
+            place += 1
+        self.weights[0] = gain // loss
+        return self.weigh()
+
+    @cython.cfunc
+    def holds_base(self, link: Int) -> Int:
+        if self.tree.shared[link >> 1] < self.base_size:
+            return 0
+        return self.tree.flagged(self.in_base, link) == self.base_size
+
+    @cython.cfunc
+    def weigh(self) -> int:
+        total: int = 0
+        inside = self.vertices() if self.graph.oriented else None
+        for place in range(self.size):
+            k = self.cliques[place]
+            poset = self.poset(k)
             if place:
-                link, origin = flower.links[place], flower.origins[place]
+                link, origin = self.links[place], self.origins[place]
                 gain = self.gains[link ^ 1] * self.losses[link]
                 loss = self.losses[link ^ 1] * self.gains[link]
-                flower.weights.append(flower.weights[origin] * gain // loss)
-                separator = self.separators[link]
-                chain = flower.chains[origin]
-                kept = len(chain)
-                while kept and not chain[kept - 1][0] < separator:
-                    kept -= 1
-                chain = chain[:kept]
-                chain += ((separator, avoiding(poset, base, separator, chain)),)
-                flower.chains.append(chain)
-            term = flower.weights[place] * avoiding(poset, base, clique, chain)
-            if self.parents:
-                for v in clique - base:
-                    if v in self.parents and not self.parents[v] & inside <= clique:
-                        term = 0  # the clique cannot come first
-            flower.terms.append(term)
-            flower.count += term
+                self.weights[place] = self.weights[origin] * gain // loss
+                stop = self.last_stop_within(link, origin)
+                self.earlier_stop[place] = stop
+                top = self.tree.separator(link) if poset else None
+                self.stop_orders[place] = self.avoiding(poset, top, self.tree.shared[link >> 1], stop)
+            top = self.tree.clique(k) if poset else None
+            size = self.tree.start[k + 1] - self.tree.start[k]
+            self.terms[place] = self.weights[place] * self.avoiding(poset, top, size, place)
+            if inside and not self.can_come_first(k, inside):
+                self.terms[place] = 0
+            total += self.terms[place]
+        return total
 
-    def poset(self, k: int) -> Poset | None:
+    @cython.cfunc
+    def last_stop_within(self, link: Int, stop: Int) -> Int:
+        """Go back along the chain to a stop that lies strictly inside the link's separator."""
+        self.tree.flag(self.in_separator, link, 1)
+        while stop:
+            size = self.tree.shared[self.links[stop] >> 1]
+            if size < self.tree.shared[link >> 1]:
+                if self.tree.flagged(self.in_separator, self.links[stop]) == size:
+                    break
+            stop = self.earlier_stop[stop]
+        self.tree.flag(self.in_separator, link, 0)
+        return stop
+
+    @cython.cfunc
+    def avoiding(self, poset: Poset | None, top: object, size: Int, stop: Int) -> int:
+        """The orders from the base up to a set `top` of this size that pass none of the stops."""
+        if poset:
+            total: int = poset.ways(self.base, self.base, top)  # type: ignore[arg-type]
+        else:
+            total = self.factorial(size - self.base_size)
+        while stop:
+            link = self.links[stop]
+            if poset:
+                rest: int = poset.ways(self.base, self.tree.separator(link), top)  # type: ignore
+            else:
+                rest = self.factorial(size - self.tree.shared[link >> 1])
+            total -= self.stop_orders[stop] * rest
+            stop = self.earlier_stop[stop]
+        return total
+
+    @cython.cfunc
+    def factorial(self, n: Int) -> int:
+        while len(self.factorials) <= n:
+            self.factorials.append(self.factorials[len(self.factorials) - 1] * len(self.factorials))
+        return self.factorials[n]
+
+    @cython.cfunc
+    def vertices(self) -> dict:
+        """The flower's vertices, each with a place whose clique holds it."""
+        places = {}
+        for place in range(self.size):
+            k = self.cliques[place]
+            for i in range(self.tree.start[k], self.tree.start[k + 1]):
+                if not self.in_base[self.tree.members[i]]:
+                    places[self.tree.members[i]] = place
+        return places
+
+    @cython.cfunc
+    def can_come_first(self, k: Int, inside: dict) -> Int:
+        clique = self.tree.clique(k)
+        for v in clique - self.base:
+            for p in self.graph.parents(v):
+                if p in inside and p not in clique:
+                    return 0
+        return 1
+
+    @cython.ccall
+    def poset(self, k: Int) -> Poset | None:
         """The order that the arcs impose on clique k, or None if it has none."""
-        if not self.parents:
+        if not self.graph.oriented:
             return None
         if k not in self.posets:
-            vertices = sorted(self.cliques[k])
-            bit = {v: 1 << i for i, v in enumerate(vertices)}
-            below = [sum([bit.get(p, 0) for p in self.parents.get(v, ())]) for v in vertices]
-            self.posets[k] = Poset(vertices, below, self.budget) if any(below) else None
+            self.posets[k] = Poset.of(self.graph, sorted(self.tree.clique(k)), self.budget)
         return self.posets[k]
 
-    def sources(self, base: frozenset[int], vertex: int) -> list[tuple[int, int]]:
+    # What follows serves code that is not compiled.
+
+    def counts(self) -> list[int]:
+        return self.totals
+
+    def clique(self, k: Int) -> frozenset[int]:
+        return self.tree.clique(k)
+
+    def bucket_of(self, v: Int) -> int:
+        """The number of the vertex's bucket, or -1 if it has no open edge."""
+        return self.tree.bucket[v]
+
+    def fresh_budget(self, bucket: Int) -> Budget:
+        self.budget.start(self.tree.orders[bucket])
+        return self.budget
+
+    def flowers(self, bucket: Int) -> list[tuple[frozenset[int], list[Petal], list[tuple[int, int]]]]:
+        """Each flower's base, petals and entries, outermost first."""
+        self.fresh_budget(bucket)
+        found = []
+        for link in reversed(self.grown[bucket]):
+            self.enter(link)
+            petals: list = []
+            for i in range(self.size):
+                stops = [*petals[self.earlier_stop[i]].stops, self.tree.separator(self.links[i])] if i else []
+                own = self.cliques[i], self.links[i], self.origins[i], self.weights[i], self.terms[i]
+                petals.append(Petal(*own, stops))
+            entries = [(self.entry_links[i], self.entry_places[i]) for i in range(self.entries)]
+            found.append((self.tree.separator(link), petals, entries))
+        return found
+
+    def sources(self, base: frozenset[int], vertex: Int) -> list[tuple[int, int]]:
         """For the flower of `base` that holds `vertex`: each possible source and its count."""
-        self.budget.spent = 0
-        root = self.home[max(base | {vertex}, key=self.position.__getitem__)]
-        flower = self.grow(base, root)
-        places = {v: place for place, k in enumerate(flower.cliques) for v in self.cliques[k] - base}
-        if len(flower.cliques) == 1 and self.poset(root) is None:
-            return [(v, flower.count // len(places)) for v in sorted(places)]
-        counts = []
-        for v in sorted(places):
-            if v not in self.parents or places.keys().isdisjoint(self.parents[v]):
-                rest = self.grow(base | {v}, flower.cliques[places[v]])
-                counts.append((v, flower.weights[places[v]] * rest.count // rest.weights[0]))
-        return counts
-
-
-def ways(
-    poset: Poset | None, base: frozenset[int], lower: frozenset[int], upper: frozenset[int]
-) -> int:
-    if poset is None:
-        return _factorial(len(upper) - len(lower))
-    return poset.ways(base, lower, upper)
-
-
-def avoiding(poset: Poset | None, base: frozenset[int], top: frozenset[int], chain: Chain) -> int:
-    """The orders of `top - base` that never complete a set of the chain on the way."""
-    total = ways(poset, base, base, top)
-    for stop, count in chain:
-        total -= count * ways(poset, base, stop, top)
-    return total
+        self.fresh_budget(self.tree.bucket[vertex])
+        v: Int
+        for v in base:
+            self.in_base[v] = 1
+            if self.tree.position[v] > self.tree.position[vertex]:
+                vertex = v
+        self.base, self.base_size = base, len(base)
+        try:
+            count = self.grow(self.tree.home[vertex])
+            places = self.vertices()
+            if self.size == 1 and not self.poset(self.cliques[0]):
+                count //= len(places)
+                return [(v, count) for v in sorted(places)]
+            starts = [(v, self.cliques[places[v]], self.weights[places[v]]) for v in sorted(places)]
+            counts = []
+            self.base_size += 1
+            for v, k, weight in starts:
+                if self.graph.oriented:
+                    if not places.keys().isdisjoint(self.graph.parents(v)):
+                        continue
+                    self.base = base | {v}
+                self.in_base[v] = 1
+                counts.append((v, weight * self.grow(k) // self.weights[0]))
+                self.in_base[v] = 0
+            return counts
+        except BaseException:
+            self.in_base = bytearray(self.graph.n)
+            raise
+        finally:
+            for v in base:
+                self.in_base[v] = 0

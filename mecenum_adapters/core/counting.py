@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import accumulate
 from math import comb, prod
+from threading import Lock
 
 from mecenum_adapters.core.census import Census
-from mecenum_adapters.core.extension import bucket_orders
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.shares import Shares
 
 __all__ = ["Counts"]
+
+_REMEMBERED = 4096  # components
 
 
 class Counts:
@@ -24,37 +26,45 @@ class Counts:
 
     def __init__(self, buckets: Pdag, work_limit: int) -> None:
         self.buckets = buckets
-        self.orders = bucket_orders(buckets)
-        self.censuses = [Census(buckets, order, work_limit) for order in self.orders]
-        self.size: int = prod(census.count for census in self.censuses)
-        self._shares = cache(Shares)
-        self.sources = lru_cache(maxsize=4096)(self._sources)
+        self.census = Census(buckets, work_limit)
+        self.size: int = prod(self.census.counts())
+        self._lock = Lock()  # the census has one scratch space, and threads may share a class
+        self._shares: dict[int, Shares] = {}
+        self._sources: dict[tuple[frozenset[int], int], tuple[tuple[int, ...], list[int]]] = {}
 
-    @cached_property
-    def _census(self) -> dict[int, Census]:
-        return {v: census for order, census in zip(self.orders, self.censuses) for v in order}
-
-    def _sources(self, base: frozenset[int], vertex: int) -> tuple[tuple[int, ...], list[int]]:
+    def sources(self, base: frozenset[int], vertex: int) -> tuple[tuple[int, ...], list[int]]:
         """A component's possible sources, and how many members come before each and in all."""
-        vertices, counts = zip(*self._census[vertex].sources(base, vertex))
-        return vertices, [0, *accumulate(counts)]
+        found = self._sources.get((base, vertex))
+        if found is None:
+            with self._lock:
+                vertices, counts = zip(*self.census.sources(base, vertex))
+            if len(self._sources) >= _REMEMBERED:
+                self._sources.clear()
+            found = self._sources[base, vertex] = vertices, [0, *accumulate(counts)]
+        return found
+
+    def _shares_at(self, v: int) -> tuple[Shares, int]:
+        """The shares in the bucket of v, and that bucket's count."""
+        bucket = self.census.bucket_of(v)
+        with self._lock:
+            if bucket not in self._shares:
+                self._shares[bucket] = Shares(self.census, bucket)
+        return self._shares[bucket], self.census.counts()[bucket]
 
     def with_parents(self, x: int, siblings: frozenset[int]) -> int:
         """The members in which exactly `siblings` of x's undirected neighbours are its parents."""
-        census = self._census.get(x)
-        if census is None:
+        if self.census.bucket_of(x) < 0:
             return self.size
-        parents = siblings.union(census.parents.get(x, ()))
-        return self.size // census.count * self._shares(census).with_parents(x, parents)
+        shares, count = self._shares_at(x)
+        return self.size // count * shares.with_parents(x, siblings.union(self.buckets.parents(x)))
 
     def arc_shares(self) -> Iterator[tuple[int, int, Fraction]]:
         """Both directions of each open edge, with the share of members that have it."""
-        arcs = {census: self._shares(census).arcs() for census in self.censuses}
-        share = cache(Fraction)
+        arcs, share = cache(Shares.arcs), cache(Fraction)
         for u, v in self.buckets.open_edges():
-            census = self._census[u]
-            yield u, v, share(arcs[census][u, v], census.count)
-            yield v, u, share(arcs[census][v, u], census.count)
+            shares, count = self._shares_at(u)
+            yield u, v, share(arcs(shares)[u, v], count)
+            yield v, u, share(arcs(shares)[v, u], count)
 
     def outcomes(self, x: int) -> Iterator[tuple[frozenset[int], int]]:
         """The `sibling_choices` of x up to symmetry, each with the number that it stands for."""
@@ -75,5 +85,5 @@ class Counts:
             v: roles.setdefault(
                 (frozenset([v, *graph.siblings(v)]), (*graph.parents(v),), (*graph.children(v),)), v
             )
-            for v in self._census
+            for v in range(graph.n)
         }

@@ -196,15 +196,17 @@ def bucket_graph(graph: Pdag) -> Pdag:
     for v in range(graph.n):
         if bucket[v] < 0:
             _collect(graph, v, bucket, members)
-    tails, heads = [], []
+    tails: Ints = ints(graph.m)
+    heads: Ints = ints(graph.m)
+    m = 0
     for arcs in range(2):
         for u in range(graph.n):
             for i in range(graph.start[u], graph.start[u + 1]):
                 w, into = graph.neighbour[i], graph.into[graph.edge[i]]
                 if (into == w and bucket[u] == bucket[w]) if arcs else (into == OPEN and u < w):
-                    tails.append(u)
-                    heads.append(w)
-    buckets: Pdag = Pdag(graph.n, tails, heads)
+                    tails[m], heads[m] = u, w
+                    m += 1
+    buckets: Pdag = Pdag(graph.n, tails[:m], heads[:m])
     for e in range(graph.m - graph.oriented, buckets.m):
         buckets.orient(e, buckets.head[e])
     buckets.closed = buckets.oriented

@@ -18,7 +18,7 @@ class _Unchanged:
         return None
 
 
-cclass = cfunc = final = gil = inline = nogil = _Unchanged()
+ccall = cclass = cfunc = final = gil = inline = nogil = _Unchanged()
 
 
 def exceptval(check: bool) -> _Unchanged:

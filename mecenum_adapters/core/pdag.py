@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from array import array
+from typing import Any
 
 from mecenum_adapters.core.kernel import ints
 
@@ -23,7 +24,7 @@ __all__ = ["Pdag"]
 class Pdag:
     """Edge e joins `tail[e]` and `head[e]`; `into[e]` is the end it points to, or `OPEN`.
 
-    The first `arcs` edges start out as tail -> head. No pair may be joined twice.
+    The first `arcs` edges start out as tail -> head.
 
     >>> graph = Pdag(3, [0, 1], [1, 2], 1)
     >>> graph.close()
@@ -31,9 +32,10 @@ class Pdag:
     [(0, 1), (1, 2)]
     """
 
-    def __init__(self, n: Int, tails: object, heads: object, arcs: Int = 0) -> None:
-        self.tail = array("i", tails)  # type: ignore[call-overload]
-        self.head = array("i", heads)  # type: ignore[call-overload]
+    def __init__(self, n: Int, tails: Any, heads: Any, arcs: Int = 0) -> None:
+        # The ends never change, so buffers are shared.
+        self.tail = array("i", tails) if isinstance(tails, (list, tuple)) else tails
+        self.head = array("i", heads) if isinstance(heads, (list, tuple)) else heads
         self.n = n
         self.m = len(self.tail)
         self.into = ints(self.m, OPEN)
@@ -188,6 +190,14 @@ class Pdag:
 
     # The methods below serve code that is not compiled.
 
+    def is_simple(self) -> bool:
+        """Whether no pair is joined twice, as all other methods assume."""
+        for v in range(self.n):
+            for i in range(self.start[v] + 1, self.start[v + 1]):
+                if self.neighbour[i] == self.neighbour[i - 1]:
+                    return False
+        return True
+
     def ends(self, e: Int) -> tuple[int, int]:
         """The ends of e, tail first if it is directed."""
         if self.into[e] == self.tail[e]:
@@ -256,7 +266,7 @@ class Pdag:
         return self.into[e] == v
 
     def copy(self) -> Pdag:
-        twin: Pdag = Pdag(self.n, list(self.tail), list(self.head))
+        twin: Pdag = Pdag(self.n, self.tail, self.head)
         for i in range(self.oriented):
             twin.orient(self.trail[i], self.into[self.trail[i]])
         twin.closed = self.closed

@@ -11,6 +11,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from math import comb, prod
 
+from mecenum_adapters.core.pdag import Pdag
+
 __all__ = ["Budget", "OverBudget", "Poset", "bits"]
 
 _MOST_REMEMBERED = 1_000_000
@@ -21,8 +23,12 @@ class OverBudget(Exception):
 
 
 class Budget:
-    def __init__(self, limit: int, vertices: list[int]) -> None:
+    def __init__(self, limit: int) -> None:
         self.limit = limit
+        self.start([])
+
+    def start(self, vertices: list[int]) -> None:
+        """Begin a new question about the bucket with these vertices."""
         self.vertices = vertices
         self.spent = 0
 
@@ -46,7 +52,7 @@ def bits(mask: int) -> Iterator[int]:
 class Poset:
     """A transitively closed order on `vertices`; `below[i]` masks what precedes the i-th.
 
-    >>> poset = Poset([7, 8, 9], [0, 0b001, 0], Budget(100, []))
+    >>> poset = Poset([7, 8, 9], [0, 0b001, 0], Budget(100))
     >>> poset.count(0b111), poset.with_arc(8, 9).count(0b111)
     (3, 1)
     """
@@ -62,6 +68,13 @@ class Poset:
         self.unrelated = [~mask for mask in self.related]
         self.budget = budget
         self.known: dict[int, int] = {}
+
+    @classmethod
+    def of(cls, graph: Pdag, clique: list[int], budget: Budget) -> Poset | None:
+        """The order that the arcs of a closed graph impose on a clique, if it has any."""
+        bit = {v: 1 << i for i, v in enumerate(clique)}
+        below = [sum([bit.get(p, 0) for p in graph.parents(v)]) for v in clique]
+        return cls(clique, below, budget) if any(below) else None
 
     def with_arc(self, u: int, v: int) -> Poset:
         i, j = self.place[u], self.place[v]

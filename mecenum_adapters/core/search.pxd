@@ -6,7 +6,7 @@ from mecenum_adapters.core.pdag cimport Pdag
 cdef class Search:
     cdef Pdag graph
     cdef Int top
-    cdef Ints label, waiting, first, after, before
+    cdef Ints label, latest, waiting, first, after, before
     cdef Bytes active, row
 
     cdef void begin(self, Ints vertices, Int low, Int high) noexcept nogil

@@ -29,6 +29,7 @@ class Search:
         self.graph = graph
         self.top = 0
         self.label = ints(graph.n)
+        self.latest = ints(graph.n)  # the neighbour visited last; not restored by `unvisit`
         self.waiting = ints(graph.n)
         self.first = ints(graph.n + 1, -1)  # a doubly linked list for each label
         self.after = ints(graph.n)
@@ -74,6 +75,7 @@ class Search:
                 self.row[e] = self.graph.tail[e] == v
                 self.unlink(w)
                 self.label[w] += 1
+                self.latest[w] = v
                 self.waiting[w] -= self.graph.into[e] == w
                 self.link(w)
 

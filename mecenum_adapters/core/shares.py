@@ -11,9 +11,10 @@ from __future__ import annotations
 
 from collections import Counter
 from itertools import combinations, product
+from math import factorial
 from typing import NamedTuple
 
-from mecenum_adapters.core.census import Census, Chain, avoiding
+from mecenum_adapters.core.census import Census
 from mecenum_adapters.core.posets import Poset
 
 __all__ = ["Shares"]
@@ -21,49 +22,46 @@ __all__ = ["Shares"]
 
 class Placement(NamedTuple):
     base: frozenset[int]
-    k: int
+    clique: frozenset[int]
+    poset: Poset | None
     weight: int  # the ways to orient everything but the clique
     stops: list[frozenset[int]]
 
 
 class Shares:
-    def __init__(self, census: Census) -> None:
-        self.census = census
+    def __init__(self, census: Census, bucket: int) -> None:
+        self.census, self.bucket = census, bucket
         self.placements: list[Placement] = []
         self.holding: dict[int, list[Placement]] = {}
         # For each link: the members in which the flower behind it is a component of its own.
-        entered = [0] * len(census.targets)
-        for flower in reversed(census.flowers):
-            members = sum([entered[e] for e, _ in flower.entries]) if flower.base else census.count
-            outside = members // flower.count
+        entered: Counter[int] = Counter()
+        for base, petals, entries in census.flowers(bucket):
+            members = sum([entered[e] for e, _ in entries]) if base else census.counts()[bucket]
+            outside = members // sum([petal.term for petal in petals])
             # A link pointing away from the first clique is entered, unless the flower that
             # covers it was; the entries into this flower cancel those cases in outer ones.
-            starts = [outside * term for term in flower.terms]
-            for link, place in flower.entries:
+            starts = [outside * petal.term for petal in petals]
+            for link, place in entries:
                 starts[place] -= entered[link]
             total = sum(starts)
             for place in range(len(starts) - 1, 0, -1):
-                entered[flower.links[place]] += total - starts[place]
-                entered[flower.links[place] ^ 1] += starts[place]
-                starts[flower.origins[place]] += starts[place]
-            for k, weight, term, chain in zip(
-                flower.cliques, flower.weights, flower.terms, flower.chains
-            ):
+                entered[petals[place].link] += total - starts[place]
+                entered[petals[place].link ^ 1] += starts[place]
+                starts[petals[place].origin] += starts[place]
+            for k, _, _, weight, term, stops in petals:
                 if outside and term:
-                    placement = Placement(flower.base, k, outside * weight, [s for s, _ in chain])
+                    placement = Placement(base, census.clique(k), census.poset(k), outside * weight, stops)
                     self.placements.append(placement)
-                    for v in census.cliques[k]:
+                    for v in placement.clique:
                         self.holding.setdefault(v, []).append(placement)
 
     def with_parents(self, x: int, parents: frozenset[int]) -> int:
         """The members in which x has exactly `parents`, a possible parent set in the bucket."""
-        self.census.budget.spent = 0
+        self.census.fresh_budget(self.bucket)
         family = parents | {x}
         total = 0
-        for base, k, weight, stops in min([self.holding[v] for v in family], key=len):
-            clique = self.census.cliques[k]
+        for base, clique, poset, weight, stops in min([self.holding[v] for v in family], key=len):
             if base <= parents and family <= clique:
-                poset = self.census.poset(k)
                 before = _orders(poset, base, parents, stops)
                 if before:
                     total += weight * before * _orders(poset, family, clique, stops)
@@ -72,13 +70,13 @@ class Shares:
     def arcs(self) -> Counter[tuple[int, int]]:
         """For each arc, the members that have it."""
         counts: Counter[tuple[int, int]] = Counter()
-        for base, k, weight, stops in self.placements:
-            clique, poset = self.census.cliques[k], self.census.poset(k)
+        for base, clique, poset, weight, stops in self.placements:
+            budget = self.census.fresh_budget(self.bucket)
             whole = weight * _orders(poset, base, clique, stops)
             for arc in product(base, clique - base):
                 counts[arc] += whole
             if poset is None:
-                poset = Poset(sorted(clique), [0] * len(clique), self.census.budget)
+                poset = Poset(sorted(clique), [0] * len(clique), budget)
             twins: dict[object, list[int]] = {}
             for v in clique - base:
                 i = poset.place[v]
@@ -93,7 +91,7 @@ class Shares:
                 if poset.related[i] >> j & 1:
                     forward = whole * (poset.below[j] >> i & 1)
                 else:
-                    self.census.budget.spent = 0
+                    budget.spent = 0
                     narrowed = poset.with_arc(first[0], second[0])
                     forward = weight * _orders(narrowed, base, clique, stops)
                 for u, v in product(first, second):
@@ -106,8 +104,14 @@ def _orders(
     poset: Poset | None, base: frozenset[int], top: frozenset[int], stops: list[frozenset[int]]
 ) -> int:
     """The orders from `base` to `top` that pass through none of the stops."""
-    chain: Chain = ()
-    for stop in stops:
-        if base <= stop <= top:
-            chain += ((stop, avoiding(poset, base, stop, chain)),)
-    return avoiding(poset, base, top, chain)
+    passed: list[tuple[frozenset[int], int]] = []
+    for upper in [*[stop for stop in stops if base <= stop <= top], top]:
+        count = _ways(poset, base, base, upper)
+        for lower, orders in passed:
+            count -= orders * _ways(poset, base, lower, upper)
+        passed.append((upper, count))
+    return count
+
+
+def _ways(poset: Poset | None, base: frozenset[int], lower: frozenset[int], upper: frozenset[int]) -> int:
+    return poset.ways(base, lower, upper) if poset else factorial(len(upper) - len(lower))

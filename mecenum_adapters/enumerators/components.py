@@ -64,6 +64,7 @@ class Components:
     frame_source: Ints
     frame_count: Ints
     frame_digits: Ints
+    frame_is_tree: Bytes  # known once its first source is taken
 
     digits: Int
     digit_table: Ints  # where its table starts in `tables`
@@ -81,7 +82,7 @@ class Components:
     part: Ints
     part_size: Ints
     part_parents: Ints
-    position: Ints
+    placed: Bytes
 
     def __init__(self, buckets: Pdag) -> None:
         n = buckets.n
@@ -97,6 +98,7 @@ class Components:
         self.depth = 0
         self.frame_component, self.frame_source = ints(n), ints(n)
         self.frame_count, self.frame_digits = ints(n), ints(n)
+        self.frame_is_tree = bytearray(n)
         self.digits = 0
         self.digit_table, self.digit_value, self.digit_columns = ints(n), ints(n), ints(n + 1)
         self.columns = ints(self.width)
@@ -105,7 +107,7 @@ class Components:
         self.offsets = {}
         self.cached_shape, self.cached_offset = ints(1021), ints(1021)
         self.part, self.part_size, self.part_parents = ints(n), ints(n), ints(n)
-        self.position = ints(n, -1)
+        self.placed = bytearray(n)
         self.finished = 0
         top: Int = 0
         for order in bucket_orders(buckets):
@@ -174,6 +176,7 @@ class Components:
         self.frame_source[self.depth] = self.low[self.waiting] - 1
         self.frame_count[self.depth] = self.count
         self.frame_digits[self.depth] = self.digits
+        self.frame_is_tree[self.depth] = 0
         self.depth += 1
 
     @cython.cfunc
@@ -186,14 +189,19 @@ class Components:
         low, high = self.low[component], self.high[component]
         if self.frame_source[frame] + 1 == high:
             return 0
+        self.count = self.frame_count[frame]
+        self.digits = self.frame_digits[frame]
+        self.waiting = self.below[component]
+        if self.frame_is_tree[frame]:
+            self.frame_source[frame] += 1
+            self.reroot(self.members[self.frame_source[frame]], low, high)
+            return 1
         self.search.begin(self.members, low, high)
         for k in range(self.frame_source[frame] + 1, high):
             if self.search.waiting[self.members[k]] == 0:
                 self.frame_source[frame] = k
-                self.count = self.frame_count[frame]
-                self.digits = self.frame_digits[frame]
-                self.waiting = self.below[component]
-                self.split(self.members[k], low, high)
+                edges = self.split(self.members[k], low, high)
+                self.frame_is_tree[frame] = edges == high - low - 1 and not self.graph.oriented
                 return 1
         self.search.abandon(self.members, low, high)
         return 0
@@ -201,19 +209,48 @@ class Components:
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def split(self, source: Int, low: Int, high: Int) -> cython.void:
-        """Orient the component from `source` and register the parts that stay undecided."""
+    def reroot(self, v: Int, low: Int, high: Int) -> cython.void:
+        """In a tree, a new source only reverses the path from the old one."""
+        arrival = -1
+        i = self.graph.start[v]
+        while i < self.graph.start[v + 1]:
+            w, e = self.graph.neighbour[i], self.graph.edge[i]
+            i += 1
+            if e != arrival and self.search.row[e] == (self.graph.head[e] == v):
+                if self.holds(w, low, high):
+                    self.search.row[e] ^= 1
+                    v, arrival, i = w, e, self.graph.start[w]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def holds(self, v: Int, low: Int, high: Int) -> Int:
+        while high - low > 1:
+            middle = (low + high) >> 1
+            if self.members[middle] <= v:
+                low = middle
+            else:
+                high = middle
+        return self.members[low] == v
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def split(self, source: Int, low: Int, high: Int) -> Int:
+        """Orient the component from `source`, register the undecided parts, count the edges."""
         v = source
-        for step in range(high - low):
+        edges = 0
+        for _ in range(high - low):
+            edges += self.search.label[v]
             self.search.visit(v)
-            self.position[v] = step
+            self.placed[v] = 1
             self.assign_part(v)
             v = self.search.best()
         # A counting sort keeps each part ascending. `part_parents` becomes its write cursor.
         top = self.high[self.count - 1]
         for k in range(low, high):
             v = self.members[k]
-            self.position[v] = -1
+            self.placed[v] = 0
             if self.part[v] == v and self.part_size[v] > 1:
                 self.part_parents[v] = top
                 top += self.part_size[v]
@@ -226,25 +263,20 @@ class Components:
             v = self.members[k]
             if self.part[v] == v and self.part_size[v] > 1:
                 self.add(self.part_parents[v] - self.part_size[v], self.part_parents[v])
+        return edges
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def assign_part(self, v: Int) -> cython.void:
         """v joins its last parent's part if it has all of that part's outside parents."""
-        last = -1
-        latest = 0
-        for i in range(self.graph.start[v], self.graph.start[v + 1]):
-            w = self.graph.neighbour[i]
-            if self.position[w] > latest:
-                last = w
-                latest = self.position[w]
-        if last >= 0:
-            part = self.part[last]
+        label = self.search.label[v]
+        part = self.part[self.search.latest[v]]
+        if label > 1 and label > self.part_parents[part]:
             outside = 0
             for i in range(self.graph.start[v], self.graph.start[v + 1]):
                 w = self.graph.neighbour[i]
-                if self.position[w] >= 0 and self.part[w] != part:
+                if self.placed[w] and self.part[w] != part:
                     outside += 1
             if outside == self.part_parents[part]:
                 self.part[v] = part
@@ -252,7 +284,7 @@ class Components:
                 return
         self.part[v] = v
         self.part_size[v] = 1
-        self.part_parents[v] = self.search.label[v]
+        self.part_parents[v] = label
 
     @cython.cfunc
     @cython.nogil
@@ -329,27 +361,23 @@ class Components:
         if self.waiting < 0:
             return None
         low, high = self.low[self.waiting], self.high[self.waiting]
-        for k in range(low, high):
-            self.position[self.members[k]] = 0
         v = self.members[low]
         parents = []
         for i in range(self.graph.start[v], self.graph.start[v + 1]):
             w, e = self.graph.neighbour[i], self.graph.edge[i]
-            if self.position[w] < 0 and self.search.row[e] == (self.graph.head[e] == v):
+            if self.search.row[e] == (self.graph.head[e] == v) and not self.holds(w, low, high):
                 parents.append(w)
-        for k in range(low, high):
-            self.position[self.members[k]] = -1
         return frozenset(parents), v
 
     def source_in(self, row: Bytes) -> int:
         """The source that the member `row` has in the component due next."""
-        v = self.members[self.low[self.waiting]]
-        inside = set(self.members[self.low[self.waiting] : self.high[self.waiting]])
+        low, high = self.low[self.waiting], self.high[self.waiting]
+        v = self.members[low]
         i = self.graph.start[v]
         while i < self.graph.start[v + 1]:
             w, e = self.graph.neighbour[i], self.graph.edge[i]
             forward = e >= self.width or row[e]
-            if forward == (self.graph.head[e] == v) and w in inside:
+            if forward == (self.graph.head[e] == v) and self.holds(w, low, high):
                 v = w
                 i = self.graph.start[v]
             else:
