@@ -10,7 +10,7 @@ import pandas as pd
 
 import mecenum_adapters as mec
 from benchmarks import instances
-from benchmarks.cases import chordal, families, network
+from benchmarks.cases import chordal, families
 from benchmarks.listing import sparse_cpdag, works
 from benchmarks.measuring import Row, drain, race
 
@@ -53,15 +53,14 @@ def _busiest(graph):
 def global_ida():
     """Global IDA per DAG, for the node with the most undirected edges, beside `batches`"""
     cases = [(f"chordal, {n} nodes", chordal(n)) for n in (16, 32, 64)]
-    cases += [("clique, 10 nodes", instances.clique(10)), ("`pathfinder`", network("pathfinder"))]
+    cases += [("clique, 10 nodes", instances.clique(10)), ("clique, 11 nodes", instances.clique(11))]
     for name, graph in cases:
         dags, (x, y), cov = mec.EquivalenceClass(graph), _busiest(graph), np.eye(len(graph.nodes))
-        if dags.size <= 10**8:
-            times = race(
-                lambda dags=dags, x=x, y=y, cov=cov: mec.ida(dags, x, y, cov=cov, method="global"),
-                lambda dags=dags: drain(dags.batches()),
-            )
-            yield Row(f"{name}, {dags.size:,} DAGs", *(t / dags.size for t in times), at_most=2)
+        times = race(
+            lambda dags=dags, x=x, y=y, cov=cov: mec.ida(dags, x, y, cov=cov, method="global"),
+            lambda dags=dags: drain(dags.batches()),
+        )
+        yield Row(f"{name}, {dags.size:,} DAGs", *(t / dags.size for t in times), at_most=2)
 
 
 def effects():
@@ -88,7 +87,8 @@ def effects():
 
 def small_jobs():
     """Whole calls on a 10-node CPDAG, beside one millisecond"""
-    dag, data = instances.linear_data(10, 2, 200, 3)
+    models = (instances.linear_data(10, 2, 200, seed) for seed in range(100))
+    dag, data = next(model for model in models if mec.count_dags(model[0]) >= 6)
     graph = mec.convert(instances.cpdag(dag), "networkx")
     x, y = mec.convert(graph).undirected[0]
     for name, job in {

@@ -12,6 +12,7 @@ import mecenum_adapters as mec
 from benchmarks import instances
 from benchmarks.cases import chordal, families
 from benchmarks.measuring import Row, drain, peak_memory, race
+from mecenum_adapters.enumerators.tables import table
 
 
 def walk(dags, method, count):
@@ -46,7 +47,12 @@ def copying():
 
 def against_mcs():
     """`batches` per DAG, beside our own `"mcs"`"""
-    cases = [(f"chordal, {n} nodes", chordal(n), 10) for n in (16, 32, 64, 128)]
+    small = mec.EquivalenceClass(chordal(16))
+    (auto, count), mcs = (walk(small, method, small.size) for method in ("auto", "mcs"))
+    cold = (lambda: (table.cache_clear(), auto())), count
+    yield Row("chordal, 16 nodes, first call in a process", *per_dag(cold, mcs))
+    sizes = [(16, 0), (16, 1), (16, 2), (32, 0), (64, 0), (128, 0)]
+    cases = [(f"chordal, {n} nodes, seed {seed}", chordal(n, 3, seed), 10) for n, seed in sizes]
     cases += [(name, graph, None) for name, graph in [("chordal, 1,024 nodes", chordal(1024)), *families()]]
     for name, graph, target in cases:
         dags = mec.EquivalenceClass(graph)
@@ -56,10 +62,7 @@ def against_mcs():
 
 def edge_lists():
     """All DAGs as edge lists, per DAG, beside `cliquepicking.mec_list_dags`"""
-    # The first three classes small enough for cliquepicking to hold in memory.
-    graphs = (chordal(16, 3, seed) for seed in range(200))
-    small = [graph for graph in graphs if mec.count_dags(graph) < 120_000][:3]
-    cases = [("chordal, 16 nodes, 48 edges", graph, 40) for graph in small]
+    cases = [("chordal, 16 nodes, 48 edges", chordal(16, 3, seed), 40) for seed in range(3)]
     cases += [(f"chordal, {n} nodes", chordal(n, k), None) for n, k in ((5, 1.2), (8, 1.5), (10, 2))]
     cases += [("path, 300 nodes", instances.path(300), None), ("clique, 8 nodes", instances.clique(8), None)]
     for name, graph, target in cases:
@@ -69,6 +72,9 @@ def edge_lists():
             jobs.append(lambda arcs=arcs: cliquepicking.mec_list_dags(arcs))
         ours, *theirs = (time / size for time in race(*jobs))
         yield Row(f"{name}, {size:,} DAGs", ours, min(theirs, default=None), at_least=target)
+        if target:
+            (streamed,) = race(lambda arcs=arcs: drain(mec.enumerate_dags(arcs)))
+            yield Row("the same, ours streamed and not kept", streamed / size, theirs[0])
 
 
 def works(call, arcs):

@@ -1,6 +1,7 @@
 """Every speed and memory ratio, as Markdown: `python -m benchmarks.speed [TABLE ...]`."""
 
 import argparse
+import os
 
 import mecenum_adapters as mec
 from benchmarks import answering, listing
@@ -33,6 +34,7 @@ def main() -> None:
         parser.error(f"there is no table {unknown.pop()}")
     if not mec.COMPILED:
         parser.error("the kernels are not compiled; install a C compiler and reinstall")
+    os.environ["RUST_BACKTRACE"] = "0"  # cliquepicking panics on cliques
     for name in names:
         print(f"### {TABLES[name].__doc__}\n\n{HEADER}")
         for row in TABLES[name]():

@@ -12,7 +12,7 @@ from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.plot import plot_effects
-from mecenum_adapters.effects.student import critical_value
+from mecenum_adapters.effects.student import critical_values
 from mecenum_adapters.effects.table import Floats
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
@@ -24,7 +24,7 @@ __all__ = ["EffectSet", "Findings"]
 
 class Findings(NamedTuple):
     cases: list[Case]
-    estimates: list[Estimate]
+    estimates: Estimate  # a row for each case
     adjustment_sets: list[Any]
     counts: list[int] | None = None
     unsupported: list[list[Gap]] | None = None
@@ -67,11 +67,11 @@ class EffectSet:
         self._joint = joint
         self.x: Any = tuple(labels[x] for x in xs) if joint else labels[xs[0]]
         self.y, self.method, self.level = labels[y], method, level
-        self.values = self._shaped([estimate.values for estimate in findings.estimates])
+        self.values = self._shaped(findings.estimates.values)
         self.adjustment_sets = findings.adjustment_sets
         self.unsupported = findings.unsupported or [[] for _ in findings.cases]
 
-    def _shaped(self, rows: list[Any]) -> Floats:
+    def _shaped(self, rows: Any) -> Floats:
         return np.array(rows, float).reshape((len(rows), -1) if self._joint else -1)
 
     def _figure(self, value: Any) -> Any:
@@ -131,7 +131,7 @@ class EffectSet:
 
     @property
     def _has_errors(self) -> bool:
-        return not any(np.isnan(estimate.errors).any() for estimate in self._findings.estimates)
+        return not np.isnan(self._findings.estimates.errors).any()
 
     @property
     def standard_errors(self) -> Floats:
@@ -141,13 +141,13 @@ class EffectSet:
                 "There are no standard errors. Pass the sample size as n= beside cov=, or let "
                 "the estimator return a pair: the value and its standard error."
             )
-        return self._shaped([estimate.errors for estimate in self._findings.estimates])
+        return self._shaped(self._findings.estimates.errors)
 
     @property
     def intervals(self) -> Floats:
         """A confidence interval for each value, on a last axis of length two."""
-        factors = [critical_value(self.level, e.freedom) for e in self._findings.estimates]
-        margin = np.nan_to_num(self._shaped(factors)) * self.standard_errors + self._slack
+        factors = critical_values(self.level, self._findings.estimates.freedom)
+        margin = self._shaped(factors) * self.standard_errors + self._slack
         return np.stack([self.values - margin, self.values + margin], axis=-1)
 
     @property

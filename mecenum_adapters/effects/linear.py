@@ -1,7 +1,7 @@
 """Effects in linear models, with their standard errors."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,15 @@ from mecenum_adapters.effects.moments import Fit, Moments
 from mecenum_adapters.effects.paths import mediators
 from mecenum_adapters.effects.table import Floats
 
-__all__ = ["Estimate", "adjusted", "efficient", "efficient_plan", "exact_zero", "recursive"]
+__all__ = ["Estimate", "adjusted", "efficient", "efficient_plan", "exact_zero", "recursive", "stacked"]
+
+_STACK = 1000  # regressions solved at once
 
 
 class Estimate(NamedTuple):
     values: Floats
     errors: Floats  # NaN where unknown
-    freedom: float  # of the t distribution for intervals
+    freedom: Any  # of the t distribution for intervals
 
 
 class Regression(NamedTuple):
@@ -29,17 +31,29 @@ def exact_zero(length: int = 1) -> Estimate:
     return Estimate(np.zeros(length), np.zeros(length), np.inf)
 
 
-def adjusted(moments: Moments, x: int, others: frozenset[int], ys: Sequence[int]) -> Estimate:
-    """For each y, the coefficient of x beside `others`; exactly 0 if y is one of them."""
-    free = [y for y in ys if y not in others]
-    result = exact_zero(len(ys))
-    if not free:
-        return result
-    fit = moments.fit([*sorted(others), x], free)
-    at = slice(None) if len(free) == len(ys) else [y not in others for y in ys]
-    result.values[at] = fit.coefficients[-1]
-    result.errors[at] = np.sqrt(fit.noise * fit.precision[-1, -1] / fit.freedom)
-    return result._replace(freedom=fit.freedom)
+def stacked(estimates: Sequence[Estimate]) -> Estimate:
+    """A row for each estimate."""
+    return Estimate(*(np.array([estimate[k] for estimate in estimates], float) for k in range(3)))
+
+
+def adjusted(moments: Moments, x: int, sets: Sequence[frozenset[int]], ys: list[int]) -> Estimate:
+    """For each set and y, the coefficient of x beside that set; exactly 0 if y is in it."""
+    shape, wanted = (len(sets), len(ys)), set(ys)
+    result = Estimate(np.zeros(shape), np.zeros(shape), np.full(len(sets), np.inf))
+    by_size: dict[int, list[int]] = {}
+    for k, others in enumerate(sets):
+        if not wanted <= others:
+            by_size.setdefault(len(others), []).append(k)
+    for alike in by_size.values():
+        for rows in (alike[k : k + _STACK] for k in range(0, len(alike), _STACK)):
+            designs = [[*sorted(sets[k]), x] for k in rows]
+            fit = moments.fits(designs, ys)
+            free = (np.array(designs)[..., None] != ys).all(axis=1)
+            variances = fit.noise * fit.precision[:, -1, -1:] / fit.freedom
+            result.values[rows] = np.where(free, fit.coefficients[:, -1], 0)
+            result.errors[rows] = np.where(free, np.sqrt(variances), 0)
+            result.freedom[rows] = fit.freedom
+    return result
 
 
 def recursive(

@@ -35,13 +35,14 @@ class Moments:
     ) -> None:
         self.labels = labels
         self.from_data = table.name == "data"
-        self.row = {v: i for i, v in enumerate(sorted(set(regressors)))}
-        used = sorted({*self.row, *outcomes})
+        inputs = sorted(set(regressors))
+        used = sorted({*inputs, *outcomes})
         # In the table's own order, a whole table needs no copy.
         used = [v for _, v in sorted(zip(table.places([labels[v] for v in used]), used))]
-        self.column = dict(zip(used, range(len(used))))
+        self.row, self.column = np.zeros((2, len(labels)), np.intp)  # of a vertex in `correlations`
+        self.row[inputs], self.column[used] = range(len(inputs)), range(len(used))
         self.n = n
-        rows = [self.column[v] for v in self.row]
+        rows = self.column[inputs].tolist()
         read = self._read_data if self.from_data else self._read_cov
         cross, variances = read(table, [labels[v] for v in used], rows)
         self.scale = np.sqrt(variances)
@@ -52,9 +53,7 @@ class Moments:
         self.n = n = len(values)
         self._check_rows(1)
         with np.errstate(all="ignore"):
-            shifted = values - values[0]  # small enough to square, and exactly 0 if constant
-            means = np.ones(n) @ shifted / n
-            variances = (np.einsum("ij,ij->j", shifted, shifted) - n * means**2) / (n - 1)
+            cross, variances = _second_moments(values, rows)
         for k in np.flatnonzero(~np.isfinite(variances)):
             missing = int(np.isnan(values[:, k]).sum())
             if not missing:
@@ -65,7 +64,7 @@ class Moments:
             )
         for k in np.flatnonzero(variances <= 0):
             raise DataError(f"Column {names[k]!r} is constant. Remove it from data and graph.")
-        return (shifted[:, rows].T @ shifted - n * np.outer(means[rows], means)) / (n - 1), variances
+        return cross, variances
 
     def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         cov = table.square(names)
@@ -93,30 +92,38 @@ class Moments:
             )
 
     def covariance(self, vertices: Sequence[int]) -> Floats:
-        columns = [self.column[v] for v in vertices]
-        block = self.correlations[[self.row[v] for v in vertices]][:, columns]
+        columns = self.column[list(vertices)]
+        block = self.correlations[self.row[list(vertices)]][:, columns]
         return block * np.outer(self.scale[columns], self.scale[columns])
 
     def fit(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Fit:
         """Regress all outcomes on the regressors and a constant, with one factorisation."""
-        self._check_rows(len(regressors))
-        inputs = [self.column[v] for v in regressors]
-        outputs = [self.column[v] for v in outcomes]
-        rows = self.correlations[[self.row[v] for v in regressors]]
-        root = _cholesky(rows[:, inputs])
-        if root is None:
-            raise self._singular(regressors, rows[:, inputs])
-        whitener = np.linalg.inv(root)
-        explained = whitener @ rows[:, outputs]
-        left = 1 - (explained**2).sum(axis=0)
-        if not self.from_data and (left < _COLLINEAR).any():
-            raise self._indefinite([*regressors, outcomes[left.argmin()]])
-        whitener /= self.scale[inputs]
+        stacked = self.fits([regressors], outcomes)
+        return Fit(stacked.coefficients[0], stacked.precision[0], stacked.noise[0], stacked.freedom)
+
+    def fits(self, designs: Sequence[Sequence[int]], outcomes: Sequence[int]) -> Fit:
+        """The same for equally long lists of regressors, stacked along a first axis."""
+        self._check_rows(len(designs[0]))
+        vertices = np.array(designs)
+        rows, inputs = self.row[vertices][..., None], self.column[vertices]
+        outputs = self.column[np.asarray(outcomes, np.intp)]
+        blocks = self.correlations[rows, inputs[:, None]]
+        roots = _cholesky(blocks)
+        if roots is None:
+            raise next(self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None)
+        whiteners = np.linalg.inv(roots)
+        explained = whiteners @ self.correlations[rows, outputs]
+        left = 1 - (explained**2).sum(axis=1)
+        if not self.from_data:
+            is_regressor = (inputs[..., None] == outputs).any(axis=1)
+            for k, j in np.argwhere((left < _COLLINEAR) & ~is_regressor):
+                raise self._indefinite([*designs[k], outcomes[j]])
+        backward = whiteners.transpose(0, 2, 1) / self.scale[inputs][..., None]
         return Fit(
-            whitener.T @ explained * self.scale[outputs],
-            whitener.T @ whitener,
-            left.clip(0) * self.scale[outputs] ** 2,
-            np.nan if self.n is None else self.n - len(regressors) - 1,
+            backward @ explained * self.scale[outputs],
+            backward @ backward.transpose(0, 2, 1),
+            np.maximum(left, 0) * self.scale[outputs] ** 2,
+            np.nan if self.n is None else self.n - len(designs[0]) - 1,
         )
 
     def _singular(self, regressors: Sequence[int], block: Floats) -> DataError:
@@ -137,9 +144,26 @@ class Moments:
         )
 
 
+def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
+    """The covariances of the columns `rows` with all columns, and all variances."""
+    n = len(values)
+    design = np.ones((len(rows) + 1, n))
+    design[1:] = (values[:, rows] - values[0, rows]).T
+    products, squares = design @ values, np.einsum("ij,ij->j", values, values)
+    # Squares of a column far from zero lose its variance. Less its first row they do not,
+    # and a constant column is then exactly 0.
+    far = np.flatnonzero(~(products[0] ** 2 / n < 0.999 * squares))
+    if len(far):
+        shifted = values[:, far] - values[0, far]
+        products[:, far], squares[far] = design @ shifted, np.einsum("ij,ij->j", shifted, shifted)
+    sums = products[0]
+    cross = products[1:] - np.outer(design[1:].sum(axis=1), sums) / n
+    return cross / (n - 1), (squares - sums**2 / n) / (n - 1)
+
+
 def _cholesky(correlations: Floats) -> Floats | None:
     try:
         root = np.linalg.cholesky(correlations)
     except np.linalg.LinAlgError:
         return None
-    return root if root.diagonal().min() ** 2 > _COLLINEAR else None  # type: ignore[return-value]
+    return root if root.diagonal(0, -2, -1).min() ** 2 > _COLLINEAR else None

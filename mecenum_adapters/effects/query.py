@@ -76,17 +76,19 @@ class Query:
         title = None
         if estimator is None:
             moments = self.moments(regressors, [y])
-            results = [linear.adjusted(moments, x, others, [y]) for others in needed]
-        elif callable(estimator):
-            results = [self._call(estimator, x, y, others) for others in needed]
+            # A set that holds y stands for "no effect".
+            rows = linear.adjusted(moments, x, [frozenset([y]) if s is None else s for s in sets], [y])
         else:
-            formula = Contrast(self.table, self.labels[x], self.labels[y], contrast, outcome)
-            answers = [formula.adjusted(self._named(others)) for others in needed]
-            results, title = [estimate for estimate, _ in answers], formula.title
-            gaps = {others: found_gaps for others, (_, found_gaps) in zip(needed, answers)}
-            self._report([gap for _, found_gaps in answers for gap in found_gaps], x)
-        estimates: dict[Adjustment, linear.Estimate] = dict(zip(needed, results))
-        rows = [estimates.get(s) or linear.exact_zero() for s in sets]
+            if callable(estimator):
+                results = [self._call(estimator, x, y, others) for others in needed]
+            else:
+                formula = Contrast(self.table, self.labels[x], self.labels[y], contrast, outcome)
+                answers = [formula.adjusted(self._named(others)) for others in needed]
+                results, title = [estimate for estimate, _ in answers], formula.title
+                gaps = {others: own for others, (_, own) in zip(needed, answers)}
+                self._report([gap for _, own in answers for gap in own], x)
+            estimates: dict[Adjustment, linear.Estimate] = dict(zip(needed, results))
+            rows = linear.stacked([estimates.get(s) or linear.exact_zero() for s in sets])
         unsupported = [gaps.get(s, []) for s in sets]
         findings = Findings(found, rows, list(map(self._set, sets)), counts, unsupported, title)
         return EffectSet(self.space, [x], y, self.method, self.level, findings, joint=False)
@@ -99,7 +101,7 @@ class Query:
             sets.append(None if joint else self._set(optimal_set(graph, xs[0], y)))
         used = {v for plan in plans for regression in plan for side in regression for v in side}
         moments = self.moments({*xs, y, *used})
-        rows = [linear.efficient(moments, xs, plan, y) for plan in plans]
+        rows = linear.stacked([linear.efficient(moments, xs, plan, y) for plan in plans])
         return EffectSet(self.space, xs, y, self.method, self.level, Findings(found, rows, sets), joint)
 
     def recursive(self, xs: Sequence[int], y: int) -> EffectSet:
@@ -107,7 +109,7 @@ class Query:
         graphs = cases.narrowed(self.space.closed, found)
         parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
         moments = self.moments({*xs, y}.union(*(s for sets in parents for s in sets)))
-        rows = [linear.recursive(moments, xs, sets, y) for sets in parents]
+        rows = linear.stacked([linear.recursive(moments, xs, sets, y) for sets in parents])
         findings = Findings(found, rows, [tuple(map(self._set, sets)) for sets in parents])
         return EffectSet(self.space, xs, y, self.method, self.level, findings, joint=True)
 

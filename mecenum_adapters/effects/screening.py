@@ -9,13 +9,14 @@ from mecenum_adapters.effects import linear
 from mecenum_adapters.effects.cases import count_cases
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import Query
-from mecenum_adapters.effects.student import critical_value
+from mecenum_adapters.effects.student import critical_values
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.runtime import require
 
 __all__ = ["screen"]
 
 MOST_PAIRS = 50_000_000
+_STEP = 64  # parent sets held at once
 
 Block = dict[str, Any]  # the columns of the table, for one x
 
@@ -55,12 +56,13 @@ def _together(
         counts = counts or count_cases(query.space, cases) if mean else [1] * len(cases)
         total = sum(counts)
         least, average = np.full((5, len(ys)), np.inf), np.zeros(len(ys))
-        for case, count in zip(cases, counts):
-            values, errors, freedom = linear.adjusted(moments, x, case.parents, ys)
-            margin = critical_value(query.level, freedom) * errors
+        for k in range(0, len(cases), _STEP):
+            sets = [case.parents for case in cases[k : k + _STEP]]
+            values, errors, freedom = linear.adjusted(moments, x, sets, ys)
+            margin = critical_values(query.level, freedom)[:, None] * errors
             ends = values, -values, abs(values), values - margin, -values - margin
-            np.minimum(least, ends, out=least)
-            average += count / total * values
+            least = np.minimum(least, np.min(ends, axis=1))
+            average += [count / total for count in counts[k : k + _STEP]] @ values
         yield {
             "x": np.full(len(ys), x),
             "y": np.array(ys),

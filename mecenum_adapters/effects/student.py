@@ -1,10 +1,19 @@
 """Quantiles of Student's t, so that an interval needs no more than NumPy."""
 
 from functools import lru_cache
-from math import atan, exp, isnan, lgamma, pi, sqrt
+from math import atan, exp, inf, isnan, lgamma, pi, sqrt
 from statistics import NormalDist
 
-__all__ = ["critical_value"]
+import numpy as np
+
+from mecenum_adapters.effects.table import Floats
+
+__all__ = ["critical_value", "critical_values"]
+
+
+def critical_values(level: float, freedom: Floats) -> Floats:
+    """Where the degrees of freedom are unknown, so is the standard error, unless it is 0."""
+    return np.array([critical_value(level, inf if isnan(k) else k) for k in freedom.tolist()])
 
 
 @lru_cache(maxsize=256)
@@ -15,8 +24,6 @@ def critical_value(level: float, freedom: float) -> float:
     (2.2281, 1.96)
     """
     z = -NormalDist().inv_cdf((1 - level) / 2)
-    if isnan(freedom):
-        return freedom
     if freedom > 200:  # Fisher's series in 1 / freedom
         terms = (
             (z**2 + 1) / 4,

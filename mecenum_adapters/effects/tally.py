@@ -23,7 +23,7 @@ __all__ = ["Tally"]
 @cython.final
 @cython.cclass
 class Tally:
-    """A trie in a hash table: a key joins a node's number with the bits of the next 30 columns.
+    """A trie in a hash table: a key joins a node's number with the bits of the next 24 columns.
 
     >>> tally = Tally([0, 2], 3)
     >>> tally.add(bytearray([1, 0, 0, 1, 1, 0, 0, 0, 1]), 3)
@@ -42,7 +42,7 @@ class Tally:
     examples: dict
 
     def __init__(self, columns: list[int], width: Size) -> None:
-        self.columns = array("i", columns)
+        self.columns = array("i", columns + columns[:1] * (-len(columns) % 3))  # read in threes
         self.length = len(columns)
         self.width = width
         self.mask = 255
@@ -51,19 +51,25 @@ class Tally:
         self.examples = {}
 
     def add(self, rows: Bytes, count: Size) -> None:
+        columns: Ints = self.columns
+        length: Size = len(columns)
         for r in range(count):
-            offset = r * self.width
+            at = r * self.width
             node: Long = 0
-            for first in range(0, self.length, 30):
+            c: Size = 0
+            while c < length:
                 bits: Long = 0
-                for c in range(first, min(first + 30, self.length)):
-                    bits = 2 * bits + rows[offset + self.columns[c]]
-                key = node << 30 | bits
+                end = min(c + 24, length)
+                while c < end:
+                    low = rows[at + columns[c]] + 2 * rows[at + columns[c + 1]]
+                    bits = 8 * bits + low + 4 * rows[at + columns[c + 2]]
+                    c += 3
+                key = node << 24 | bits
                 node = self.nodes[self.slot(key)]
                 if node == 0:
                     node = self.insert(key)
             if self.counts[node] == 0:
-                self.examples[node] = [rows[offset + self.columns[c]] for c in range(self.length)]
+                self.examples[node] = [rows[at + columns[c]] for c in range(self.length)]
             self.counts[node] += 1
 
     @cython.cfunc
