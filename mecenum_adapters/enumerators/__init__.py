@@ -23,7 +23,6 @@ __all__ = ["METHODS", "Enumerator", "Rows", "batches"]
 Rows = NDArray[np.bool_]
 
 _BATCH_BYTES = 1 << 18  # small enough to stay in the processor's cache
-_BATCH_ROWS = 2048  # enough to hide Python's share; more would only touch fresh memory
 
 
 class Enumerator(Protocol):
@@ -47,7 +46,7 @@ def batches(
 
     Without a size they start at one row and grow, so that the first member comes at once.
     """
-    most = min(_BATCH_ROWS, max(1, _BATCH_BYTES // max(1, width)))
+    most = max(1, _BATCH_BYTES // max(1, width))
     step = size or 1
     while limit is None or limit > 0:
         wanted = step if limit is None else min(step, limit)
