@@ -40,7 +40,9 @@ def sampling():
 
     yield from _beside_cliquepicking(lambda arcs: mec.sample_dags(arcs, 100, seed=0), theirs)
     arcs = mec.convert(chordal(1024), "edges")
-    times = race(lambda: mec.sample_dags(arcs, 1), lambda: cliquepicking.MecSampler(arcs).sample_dag())
+    times = race(
+        lambda: mec.sample_dags(arcs, 1), lambda: cliquepicking.MecSampler(arcs).sample_dag()
+    )
     yield Row("one DAG only, chordal, 1,024 nodes", *times, at_most=2)
 
 
@@ -53,7 +55,10 @@ def _busiest(graph):
 def global_ida():
     """Global IDA per DAG, for the node with the most undirected edges, beside `batches`"""
     cases = [(f"chordal, {n} nodes", chordal(n)) for n in (16, 32, 64)]
-    cases += [("clique, 10 nodes", instances.clique(10)), ("clique, 11 nodes", instances.clique(11))]
+    cases += [
+        ("clique, 10 nodes", instances.clique(10)),
+        ("clique, 11 nodes", instances.clique(11)),
+    ]
     for name, graph in cases:
         dags, (x, y), cov = mec.EquivalenceClass(graph), _busiest(graph), np.eye(len(graph.nodes))
         times = race(
@@ -93,7 +98,9 @@ def small_jobs():
     x, y = mec.convert(graph).undirected[0]
     for name, job in {
         "count": lambda: mec.count_dags(graph),
-        f"list all {mec.count_dags(graph)} DAGs as networkx graphs": lambda: list(mec.enumerate_dags(graph)),
+        f"list all {mec.count_dags(graph)} DAGs as networkx graphs": lambda: list(
+            mec.enumerate_dags(graph)
+        ),
         "sample one": lambda: mec.sample_dags(graph, 1, seed=0),
         "effect bounds and counts from 200 rows": lambda: mec.ida(graph, x, y, data=data).counts,
     }.items():

@@ -27,7 +27,9 @@ def per_dag(*walks):
 
 def copying():
     """`batches` per DAG, beside NumPy copying the same arrays"""
-    cases = [(f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), None, 2) for seed in range(3)]
+    cases = [
+        (f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), None, 2) for seed in range(3)
+    ]
     cases.append(("the same, 10,000 rows a batch", chordal(1024), 10_000, 2))
     cases += [(name, graph, None, None) for name, graph in families()]
     for name, graph, size, target in cases:
@@ -53,7 +55,10 @@ def against_mcs():
     yield Row("chordal, 16 nodes, first call in a process", *per_dag(cold, mcs))
     sizes = [(16, 0), (16, 1), (16, 2), (32, 0), (64, 0), (128, 0)]
     cases = [(f"chordal, {n} nodes, seed {seed}", chordal(n, 3, seed), 10) for n, seed in sizes]
-    cases += [(name, graph, None) for name, graph in [("chordal, 1,024 nodes", chordal(1024)), *families()]]
+    cases += [
+        (name, graph, None)
+        for name, graph in [("chordal, 1,024 nodes", chordal(1024)), *families()]
+    ]
     for name, graph, target in cases:
         dags = mec.EquivalenceClass(graph)
         times = per_dag(walk(dags, "auto", 300_000), walk(dags, "mcs", 300_000))
@@ -63,8 +68,13 @@ def against_mcs():
 def edge_lists():
     """All DAGs as edge lists, per DAG, beside `cliquepicking.mec_list_dags`"""
     cases = [("chordal, 16 nodes, 48 edges", chordal(16, 3, seed), 40) for seed in range(3)]
-    cases += [(f"chordal, {n} nodes", chordal(n, k), None) for n, k in ((5, 1.2), (8, 1.5), (10, 2))]
-    cases += [("path, 300 nodes", instances.path(300), None), ("clique, 8 nodes", instances.clique(8), None)]
+    cases += [
+        (f"chordal, {n} nodes", chordal(n, k), None) for n, k in ((5, 1.2), (8, 1.5), (10, 2))
+    ]
+    cases += [
+        ("path, 300 nodes", instances.path(300), None),
+        ("clique, 8 nodes", instances.clique(8), None),
+    ]
     for name, graph, target in cases:
         arcs, size = mec.convert(graph, "edges"), mec.count_dags(graph)
         jobs = [lambda arcs=arcs: list(mec.enumerate_dags(arcs))]
@@ -102,7 +112,12 @@ def containers():
     for to, name, build, target in (
         ("networkx", "`nx.DiGraph(edges)`", nx.DiGraph, {"at_most": 1.1}),
         ("pgmpy", "pgmpy's `DAG(edges)`", DAG, {"at_least": 4}),
-        ("causallearn", "causal-learn's constructor and `add_edge`", general_graph, {"at_least": 20}),
+        (
+            "causallearn",
+            "causal-learn's constructor and `add_edge`",
+            general_graph,
+            {"at_least": 20},
+        ),
     ):
         times = race(
             lambda to=to: drain(mec.enumerate_dags(graph, max_dags=300, to=to)),

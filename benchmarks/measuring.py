@@ -22,7 +22,9 @@ class Row(NamedTuple):
             return f"| {self.case} | {_shown(self.ours, self.unit)} | fails | | |"
         ratio, target = self.ours / self.beside, ""
         if self.at_most:
-            target = f"at most {self.at_most:g}x: {'met' if ratio <= self.at_most else '**missed**'}"
+            target = (
+                f"at most {self.at_most:g}x: {'met' if ratio <= self.at_most else '**missed**'}"
+            )
         elif self.at_least:
             met = 1 / ratio >= self.at_least
             target = f"{self.at_least:g}x faster: {'met' if met else '**missed**'}"

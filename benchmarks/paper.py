@@ -73,6 +73,8 @@ def plot(means, path):
         ax.set_title(f"{family}, {density}", size=10)
         ax.set_xticks(SIZES[::2], map(str, SIZES[::2]))
         ax.set_xticks([], minor=True)
+        ax.set_yticks([10, 30, 100, 300, 1000], [10, 30, 100, 300, 1000])
+        ax.set_yticks([], minor=True)
         ax.grid(alpha=0.3)
     figure.supxlabel("nodes", size=10)
     figure.supylabel("mean delay (ns)", size=10)
@@ -88,7 +90,9 @@ def tables(means, within):
     yield line("Nodes", *SIZES)
     yield "|---" + "|--:" * len(SIZES) + "|"
     published = np.array(PUBLISHED["mcs"])
-    yield line('`"mcs"`, µs', *(f"{a / 1e3:.2f} ({b * 1e3:.1f})" for a, b in zip(ours["mcs"], published)))
+    yield line(
+        '`"mcs"`, µs', *(f"{a / 1e3:.2f} ({b * 1e3:.1f})" for a, b in zip(ours["mcs"], published))
+    )
     for method in "meek", "chickering", "shd3":
         pairs = zip(ours[method] / ours["mcs"], PUBLISHED[method] / published)
         yield line(f'`"{method}"` / `"mcs"`', *(f"{a:.2f} ({b:.0f})" for a, b in pairs))

@@ -37,7 +37,8 @@ def trial(n, degree, rows, seed):
 
 def main():
     logging.disable(logging.WARNING)  # pgmpy logs each graph that it cannot extend
-    print("| Nodes | Rows | Invalid | PC | `repair` | with `data` | `to_dag` | Changes | Exact | `to_dag` cyclic |")
+    print("| Nodes | Rows | Invalid | PC | `repair` | with `data` | `to_dag` | Changes ", end="")
+    print("| Exact | `to_dag` cyclic |")
     print("|--:" * 10 + "|")
     for n, rows in product((10, 20), (200, 2000)):
         seeds = tqdm(range(150), leave=False, disable=None)

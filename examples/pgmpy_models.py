@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 from pgmpy.causal_discovery import PC
-from pgmpy.inference import CausalInference
+from pgmpy.inference import VariableElimination
 from pgmpy.models import DiscreteBayesianNetwork
 
 import mecenum_adapters as mec
@@ -14,6 +14,6 @@ learner = PC(ci_test="chi_square", show_progress=False).fit(data)
 
 for dag in mec.enumerate_dags(learner):
     model = DiscreteBayesianNetwork(dag).fit(data)  # passing the DAG itself keeps lone nodes
-    query = CausalInference(model).query(["cough"], do={"tar": 1}, show_progress=False)
+    query = VariableElimination(model.do(["tar"])).query(["cough"], {"tar": 1})
     print(f"{sorted(dag.edges)}: P(cough | do(tar)) = {query.values[1]:.2f}")
 print(mec.ida(learner, "tar", "cough", data=data, estimator="categorical"))

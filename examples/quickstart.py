@@ -17,4 +17,5 @@ for number, dag in enumerate(dags, 1):
 
 effects = mec.ida(dags, "bmi", "target", data=data)
 print(f"\n{effects}\n")
-print(effects.to_frame()[["effect", "count", "orientation"]].to_string(index=False))
+for value, count, arcs in zip(effects.values, effects.counts, effects.orientations):
+    print(f"{value:7.1f} in {count} of the DAGs: if " + ", ".join(f"{u} -> {v}" for u, v in arcs))

@@ -67,14 +67,19 @@ def _examine(source: adapters.Source) -> tuple[str, list[Problem]]:
         first = first_mag(graph, numbering, True)
         return "pag", [] if isinstance(first, Mixed) else first
     is_pattern = graph.holds == "pattern" and not source.ambiguous
-    if graph.holds in ("mag", "pag") or (graph.bidirected and not graph.undirected and not is_pattern):
+    if graph.holds in ("mag", "pag") or (
+        graph.bidirected and not graph.undirected and not is_pattern
+    ):
         first = first_mag(graph, numbering, False)
         if isinstance(first, Mixed):
             is_pag = graph.holds == "pag" and isinstance(first_mag(graph, numbering, True), Mixed)
             return "pag" if is_pag else "mag", []
         if graph.holds in ("mag", "pag"):
             return "invalid", first
-        return "invalid", [*pattern_problems(graph), *(p for p in first if p.kind != "directed cycle")]
+        return "invalid", [
+            *pattern_problems(graph),
+            *(p for p in first if p.kind != "directed cycle"),
+        ]
     closed = closed_pattern(graph, numbering)
     if closed is None:
         return "invalid", list(pattern_problems(graph))

@@ -42,7 +42,9 @@ def _selection_problems(graph: Graph) -> Iterator[Problem]:
     for u, v, marks in marked_edges(graph):
         if marks in ("--", "o-"):
             hint = "" if graph.has_circles else " For a CPDAG, pass one of its DAGs."
-            message = f"The edge {edge_text(u, v, marks)} means selection bias, which is not supported."
+            message = (
+                f"The edge {edge_text(u, v, marks)} means selection bias, which is not supported."
+            )
             yield _problem("selection bias", [u, v], message + hint)
 
 
@@ -89,7 +91,9 @@ def _from_pag(given: Marks, labels: Sequence[Node]) -> Mixed | list[Problem]:
     return problems or list(_mismatches(given, marks, mag, labels)) or mag
 
 
-def _mismatches(given: Marks, closed: Marks, mag: Mixed, labels: Sequence[Node]) -> Iterator[Problem]:
+def _mismatches(
+    given: Marks, closed: Marks, mag: Mixed, labels: Sequence[Node]
+) -> Iterator[Problem]:
     for a, b, c in colliders(mag):
         if given[a][b] != ">" or given[c][b] != ">":
             path = [labels[a], labels[b], labels[c]]

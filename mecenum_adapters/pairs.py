@@ -3,6 +3,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from mecenum_adapters.core.kernel import ints
 
 try:
@@ -20,7 +22,7 @@ else:
 __all__ = ["labelled_edges", "numbered", "pair_up"]
 
 
-def numbered(pairs: list, vertices: dict) -> tuple:
+def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
     """The tails and heads of the pairs, which become tuples. New labels join `vertices`.
 
     Raises `TypeError` or `ValueError` at anything but a pair of two hashables.

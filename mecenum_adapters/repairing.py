@@ -94,13 +94,15 @@ def repair(
         _check_size(marked)
         _check_demands(wanted, marked.n)
         marking = Marking(marked, {(u, v): v for u, v, _ in wanted})
-        exact = mend(marking, table and _bic(table, marked, numbering))
+        exact = mend(marking, _bic(table, marked, numbering) if table else None)
         result = marking.pdag()
     elif knowledge is None:
         return Repair(adapter.build(given, source), [], True, source)
     repaired = numbering.pattern(result)
     source = replace(source, graph=repaired, ambiguous=False)
-    return Repair(adapter.build(repaired, source), _changes(given, result, numbering), exact, source)
+    return Repair(
+        adapter.build(repaired, source), _changes(given, result, numbering), exact, source
+    )
 
 
 def _check_size(graph: Pdag) -> None:

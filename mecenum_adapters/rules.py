@@ -55,7 +55,9 @@ def demands(knowledge: Any, skeleton: Pdag, numbering: Numbering) -> Iterator[De
         knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
     if isinstance(knowledge, Knowledge):
         return reader.plain(knowledge)
-    if is_instance(knowledge, "causallearn.utils.PCUtils.BackgroundKnowledge", "BackgroundKnowledge"):
+    if is_instance(
+        knowledge, "causallearn.utils.PCUtils.BackgroundKnowledge", "BackgroundKnowledge"
+    ):
         return reader.causallearn(knowledge)
     if any(cls.__name__ == "ExpertKnowledge" for cls in type(knowledge).__mro__):
         return reader.pgmpy(knowledge)
@@ -108,7 +110,9 @@ class _Reader:
 
     def causallearn(self, knowledge: Any) -> Iterator[Demand]:
         for word in "required", "forbidden":
-            named = [(a.get_name(), b.get_name()) for a, b in vars(knowledge)[f"{word}_rules_specs"]]
+            named = [
+                (a.get_name(), b.get_name()) for a, b in vars(knowledge)[f"{word}_rules_specs"]
+            ]
             for a, b in sorted(named, key=str):
                 yield from self.pair(word, a, b, lenient=True)
             for first, second in sorted(vars(knowledge)[f"{word}_pattern_rules_specs"]):

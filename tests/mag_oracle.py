@@ -60,9 +60,13 @@ def all_graphs(n):
 
 
 def unshielded_colliders(graph):
-    heads = [(u, v) for u, v, m in graph if m[1] == ">"] + [(v, u) for u, v, m in graph if m[0] == ">"]
+    heads = [(u, v) for u, v, m in graph if m[1] == ">"] + [
+        (v, u) for u, v, m in graph if m[0] == ">"
+    ]
     pairs = {(u, v) for u, v, _ in graph}
-    return {(a, b, c) for a, b in heads for c, d in heads if b == d and a < c and (a, c) not in pairs}
+    return {
+        (a, b, c) for a, b in heads for c, d in heads if b == d and a < c and (a, c) not in pairs
+    }
 
 
 def lookalikes(n, graph):

@@ -20,7 +20,9 @@ from benchmarks import instances
 from mecenum_adapters.cli import main
 
 COMMAND = [sys.executable, "-m", "mecenum_adapters"]
-DATA = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)).cumsum(1), columns=["é", "b", "c"])
+DATA = pd.DataFrame(
+    np.random.default_rng(0).normal(size=(40, 3)).cumsum(1), columns=["é", "b", "c"]
+)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
 
 
@@ -149,9 +151,13 @@ def test_an_interrupt_keeps_the_old_file(tmp_path, stop, status):
     with subprocess.Popen(
         [*COMMAND, "list", "huge.dot", "-o", "chain", "--force"],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a test runner may ignore it
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a test runner may ignore it
     ) as process:
-        while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob(".chain*")):
+        while process.poll() is None and not any(
+            p.stat().st_size for p in tmp_path.glob(".chain*")
+        ):
             time.sleep(0.01)
         process.send_signal(stop)
         assert (process.stderr.read(), process.wait(60)) == (b"", status)

@@ -54,7 +54,9 @@ def test_obstacles_and_changes_are_highlighted():
 
 def test_other_graphs_and_given_axes():
     ax = Figure().add_subplot()
-    assert mec.draw(mec.Graph(nondirected=[(0, 1)], partially_directed=[(1, 2)]), ax=ax) is ax.figure
+    assert (
+        mec.draw(mec.Graph(nondirected=[(0, 1)], partially_directed=[(1, 2)]), ax=ax) is ax.figure
+    )
     assert sum(isinstance(patch, Circle) for patch in ax.patches) == 3
     assert not mec.draw(mec.Graph()).axes[0].texts
     with pytest.raises(mec.MecError, match="at most 500 nodes"):
@@ -67,6 +69,8 @@ def test_effect_plot():
     ax = effects.plot()
     bars, points = ax.collections
     assert points.get_offsets()[:, 0].tolist() == sorted(effects.values)
-    assert sorted(bar[:, 0].tolist() for bar in bars.get_segments()) == sorted(effects.intervals.tolist())
+    assert sorted(bar[:, 0].tolist() for bar in bars.get_segments()) == sorted(
+        effects.intervals.tolist()
+    )
     ax.figure.canvas.draw()
     mec.joint_ida(CPDAG, ["$b_{$", "c"], "d", cov=np.cov(data.T)).plot().figure.canvas.draw()

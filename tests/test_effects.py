@@ -40,7 +40,9 @@ def test_single_effects_equal_pcalg():
             local, walked, optimal = (
                 mec.ida(graph, x, y, cov=cov, method=m) for m in ("local", "global", "optimal")
             )
-            assert_same(local.values[:1] if (y, x) in graph.directed else local.values, query["local"])
+            assert_same(
+                local.values[:1] if (y, x) in graph.directed else local.values, query["local"]
+            )
             assert_same(optimal.values, query["optimal"])
             assert local.values.tolist() == walked.values.tolist()
             assert local.counts == walked.counts == optimal.counts
@@ -53,7 +55,9 @@ def test_joint_effects_equal_pcalg():
     for record in (record for record in PCALG if record.get("joint")):
         graph, cov, label = scrambled(record)
         for query in record["joint"]:
-            effects = mec.joint_ida(graph, [label[x] for x in query["xs"]], label[query["y"]], cov=cov)
+            effects = mec.joint_ida(
+                graph, [label[x] for x in query["xs"]], label[query["y"]], cov=cov
+            )
             close = abs(effects.values[:, None] - np.array(query["effects"])).max(axis=2) < 1e-8
             assert close.any(axis=0).all() and close.any(axis=1).all()
             assert sum(effects.counts) == record["count"]

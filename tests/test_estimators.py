@@ -63,7 +63,9 @@ def test_categorical_intervals_cover(network, population):
 
 
 def test_strata_without_support_widen_the_bounds():
-    data = pd.DataFrame({"z": list("aaaab"), "x": ["no", "no", "yes", "yes", "no"], "y": [0, 0, 1, 0, 0]})
+    data = pd.DataFrame(
+        {"z": list("aaaab"), "x": ["no", "no", "yes", "yes", "no"], "y": [0, 0, 1, 0, 0]}
+    )
     graph = mec.Graph(directed=ARCS[:3], holds="pattern")
     with pytest.warns(MecWarning, match="no row with z=b has x=yes"):
         effects = mec.ida(graph, "x", "y", data=data.astype("category"), estimator="categorical")
@@ -94,7 +96,7 @@ def test_an_estimator_is_called_once_for_each_distinct_set():
     "options, words",
     [
         ({"estimator": "categorical"}, "'x' has the levels.*contrast="),
-        ({"estimator": "categorical", "contrast": (7, 0)}, "never has the level 7"),
+        ({"estimator": "categorical", "contrast": (7, 0)}, "lacks the level 7"),
         ({"estimator": "categorical", "method": "efficient"}, "is linear"),
         ({"estimator": "forest"}, "'categorical'"),
         ({"estimator": lambda *_: float("nan")}, "returned nan"),

@@ -60,7 +60,9 @@ def test_causallearn_patterns_are_anchored_at_the_start_only():
 
 
 def test_causallearn_tier_without_inner_edges():
-    knowledge = BackgroundKnowledge().add_node_to_tier(Node("X1"), 1).add_node_to_tier(Node("X2"), 1)
+    knowledge = (
+        BackgroundKnowledge().add_node_to_tier(Node("X1"), 1).add_node_to_tier(Node("X2"), 1)
+    )
     assert len(members(PATH, knowledge)) == 3
     with pytest.raises(KnowledgeError, match="within tier 1"):
         mec.count_dags(PATH, knowledge=knowledge.forbid_within_tier(1))

@@ -47,7 +47,9 @@ def test_dask_survives_the_loss_of_a_worker(tmp_path):
         return [dag]
 
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as c,
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as c,
         Client(c),
         joblib.parallel_config(backend="dask"),
     ):

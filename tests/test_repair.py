@@ -36,8 +36,12 @@ def broken_cases(count):
         edges, rng = directed + undirected, random.Random(seed)
         bidirected = rng.sample(edges, min(len(edges), rng.choice([0, 0, 1, 3])))
         required = [tuple(sorted(e)) for e in rng.sample(edges, min(len(edges), seed % 3))]
-        directed, undirected = ([e for e in es if e not in bidirected] for es in (directed, undirected))
-        if bidirected or not any(d.issuperset(required) for d in oracle.extensions(directed, undirected)):
+        directed, undirected = (
+            [e for e in es if e not in bidirected] for es in (directed, undirected)
+        )
+        if bidirected or not any(
+            d.issuperset(required) for d in oracle.extensions(directed, undirected)
+        ):
             options = candidates(n, edges, required)
             given = marks_of(directed, undirected)
             least = min(len(option - given) for option in options)
@@ -149,7 +153,9 @@ def test_each_problem_is_an_obstacle_on_its_own_nodes():
     for seed in range(400):
         n, directed, undirected = oracle.random_marks(seed)
         for problem in mec.diagnose(mec.Graph(range(n), directed, undirected)).problems:
-            inside = ([e for e in es if set(e) <= set(problem.nodes)] for es in (directed, undirected))
+            inside = (
+                [e for e in es if set(e) <= set(problem.nodes)] for es in (directed, undirected)
+            )
             assert not oracle.extensions(*inside)
 
 

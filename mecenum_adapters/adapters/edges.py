@@ -52,7 +52,9 @@ def from_arcs(
         Graph(nodes, arcs)  # which words the error
         raise
     directed, undirected = pair_up(pairs, *ends, len(vertices))
-    return Graph._trusted(nodes=tuple(vertices), directed=directed, undirected=undirected, holds=holds)
+    return Graph._trusted(
+        nodes=tuple(vertices), directed=directed, undirected=undirected, holds=holds
+    )
 
 
 def arcs_of(graph: Graph, container: str) -> list[Edge]:

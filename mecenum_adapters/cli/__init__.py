@@ -12,7 +12,10 @@ from mecenum_adapters.errors import MecError
 
 __all__ = ["main"]
 
-_KEYWORDS = "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|outcome|work_limit"
+_KEYWORDS = (
+    "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|outcome"
+    "|work_limit"
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

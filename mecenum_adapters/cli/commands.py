@@ -103,6 +103,7 @@ def list_members(options: Namespace) -> None:
     """List the DAGs of the class, one a line."""
     graph, start = _graph(options), whole_number("--start", options.start)
     most = None if options.max is None else whole_number("--max", options.max)
+    lines: Iterator[str]
     if options.mags:
         if options.knowledge or start or options.method != "auto":
             raise ArgumentError("--mags takes no --knowledge, --start or --method.")
@@ -156,7 +157,9 @@ def ida(options: Namespace) -> None:
         figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
         size = "?" if row["count"] is None else rounded(row["count"])
         cause = f"{row['x']}: " if "case" in row else ""
-        lines.append(f"{figures} {size:>9}  {cause}{display.case_text(effects, row.get('case', k))}")
+        lines.append(
+            f"{figures} {size:>9}  {cause}{display.case_text(effects, row.get('case', k))}"
+        )
     emit(options, lines)
 
 

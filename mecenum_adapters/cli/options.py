@@ -16,7 +16,9 @@ Add = Callable[..., Any]
 
 
 def parser() -> ArgumentParser:
-    top = ArgumentParser("mecenum", description="The DAGs of an equivalence class, and their effects.")
+    top = ArgumentParser(
+        "mecenum", description="The DAGs of an equivalence class, and their effects."
+    )
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, run: Callable[[Any], None], *groups: Callable[[Add], None]) -> Add:
@@ -44,7 +46,11 @@ def parser() -> ArgumentParser:
     _decimal(add)
     add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
     add("-y", required=True, help="the outcome")
-    add("--method", choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS), help="default: local, or rrc")
+    add(
+        "--method",
+        choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
+        help="default: local, or rrc",
+    )
     add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
     add("--max-cases", type=int, metavar="N", help="raise the limit on rows")
     add("--estimator", choices=["categorical"], help="in place of least squares")
@@ -93,4 +99,6 @@ def _json(add: Add) -> None:
 
 
 def _decimal(add: Add) -> None:
-    add("--decimal", choices=[".", ","], metavar="MARK", help="the data's decimal mark, if in doubt")
+    add(
+        "--decimal", choices=[".", ","], metavar="MARK", help="the data's decimal mark, if in doubt"
+    )

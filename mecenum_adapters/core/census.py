@@ -97,7 +97,11 @@ class Census:
         self.in_base, self.in_separator = bytearray(buckets.n), bytearray(buckets.n)
         self.base = frozenset()
         self.cliques, self.links, self.origins = ints(count), ints(count, -1), ints(count)
-        self.earlier_stop, self.entry_links, self.entry_places = ints(count), ints(count), ints(count)
+        self.earlier_stop, self.entry_links, self.entry_places = (
+            ints(count),
+            ints(count),
+            ints(count),
+        )
         self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
         sizes = [self.tree.shared[link >> 1] for link in range(2 * count)]
         link: Int
@@ -180,7 +184,9 @@ class Census:
                 stop = self.last_stop_within(link, origin)
                 self.earlier_stop[place] = stop
                 top = self.tree.separator(link) if poset else None
-                self.stop_orders[place] = self.avoiding(poset, top, self.tree.shared[link >> 1], stop)
+                self.stop_orders[place] = self.avoiding(
+                    poset, top, self.tree.shared[link >> 1], stop
+                )
             top = self.tree.clique(k) if poset else None
             size = self.tree.start[k + 1] - self.tree.start[k]
             self.terms[place] = self.weights[place] * self.avoiding(poset, top, size, place)
@@ -270,7 +276,9 @@ class Census:
         self.budget.start(self.tree.orders[bucket])
         return self.budget
 
-    def flowers(self, bucket: Int) -> list[tuple[frozenset[int], list[Petal], list[tuple[int, int]]]]:
+    def flowers(
+        self, bucket: Int
+    ) -> list[tuple[frozenset[int], list[Petal], list[tuple[int, int]]]]:
         """Each flower's base, petals and entries, outermost first."""
         self.fresh_budget(bucket)
         found = []
@@ -278,8 +286,18 @@ class Census:
             self.enter(link)
             petals: list = []
             for i in range(self.size):
-                stops = [*petals[self.earlier_stop[i]].stops, self.tree.separator(self.links[i])] if i else []
-                own = self.cliques[i], self.links[i], self.origins[i], self.weights[i], self.terms[i]
+                stops = (
+                    [*petals[self.earlier_stop[i]].stops, self.tree.separator(self.links[i])]
+                    if i
+                    else []
+                )
+                own = (
+                    self.cliques[i],
+                    self.links[i],
+                    self.origins[i],
+                    self.weights[i],
+                    self.terms[i],
+                )
                 petals.append(Petal(*own, stops))
             entries = [(self.entry_links[i], self.entry_places[i]) for i in range(self.entries)]
             found.append((self.tree.separator(link), petals, entries))

@@ -27,7 +27,7 @@ def find_obstacles(graph: Pdag) -> Iterator[Obstacle]:
     """
     for cycle in directed_cycles(graph.n, graph.arcs()):
         yield Obstacle("directed cycle", cycle, [], [])
-    explained = set()
+    explained: set[int] = set()
     for cycle in holes(graph):
         explained.update(graph.find(u, v) for u, v in cycle_edges(cycle))
         yield Obstacle("chordless cycle", cycle, [], [])

@@ -1,6 +1,6 @@
 """Partial ancestral graphs without selection bias: FCI's rules 1 to 4 and 8 to 10.
 
-Zhang, Artificial Intelligence 172, 2008. `marks[u][v]` is the mark at v on the edge to u.
+`marks[u][v]` is the mark at v on the edge to u.
 """
 
 from collections.abc import Iterator
@@ -76,7 +76,11 @@ def _discriminate(marks: Marks, mag: Mixed) -> bool:
 
         for a in (a for a in parents if marks[b].get(a) == ">"):
             inner = reach(onward, [a])
-            if any(marks[d][v] == ">" and d not in marks[c] for v in inner for d in marks[v].keys() - {c}):
+            if any(
+                marks[d][v] == ">" and d not in marks[c]
+                for v in inner
+                for d in marks[v].keys() - {c}
+            ):
                 marks[b][c], marks[c][b] = ">", ">" if mag.has_head(c, b) else "-"
                 if mag.has_head(c, b):
                     marks[a][b] = ">"
@@ -99,7 +103,9 @@ def _tail_rules(marks: Marks) -> bool:
         targets = [c for c in marks[a] if marks[a][c] == ">" and marks[c][a] == "o"]
         # What each neighbour leads to, over an uncovered potentially directed walk, if a -> it.
         ahead = {
-            b: {w for _, w in reach(onward, [(a, b)])} for b in marks[a] if targets and possible(a, b)
+            b: {w for _, w in reach(onward, [(a, b)])}
+            for b in marks[a]
+            if targets and possible(a, b)
         }
         for c in targets:
             ends = {c, *(w for w in marks[c] if _is_arc(marks, w, c))}

@@ -99,7 +99,7 @@ class Poset:
         if len(self.known) > _MOST_REMEMBERED:
             self.known = {}
         known = self.known
-        plans = {}
+        plans: dict[int, list[tuple[int, list[int]]]] = {}
         stack = [mask]
         while stack:
             current = stack.pop()

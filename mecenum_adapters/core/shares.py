@@ -50,7 +50,9 @@ class Shares:
                 starts[petals[place].origin] += starts[place]
             for k, _, _, weight, term, stops in petals:
                 if outside and term:
-                    placement = Placement(base, census.clique(k), census.poset(k), outside * weight, stops)
+                    placement = Placement(
+                        base, census.clique(k), census.poset(k), outside * weight, stops
+                    )
                     self.placements.append(placement)
                     for v in placement.clique:
                         self.holding.setdefault(v, []).append(placement)
@@ -113,5 +115,7 @@ def _orders(
     return count
 
 
-def _ways(poset: Poset | None, base: frozenset[int], lower: frozenset[int], upper: frozenset[int]) -> int:
+def _ways(
+    poset: Poset | None, base: frozenset[int], lower: frozenset[int], upper: frozenset[int]
+) -> int:
     return poset.ways(base, lower, upper) if poset else factorial(len(upper) - len(lower))

@@ -38,7 +38,9 @@ def paint(
     """Draw in the placement's inches; text and lines shrink if the axes are smaller."""
     ax.set(xlim=(0, placement.size[0]), ylim=(0, placement.size[1]), aspect="equal")
     ax.set_axis_off()
-    zoom = (ax.get_position(original=True).size * ax.figure.get_size_inches() / placement.size).min()
+    zoom = (
+        ax.get_position(original=True).size * ax.figure.get_size_inches() / placement.size
+    ).min()
     words = {"ha": "center", "va": "center", "parse_math": False, "usetex": False, "zorder": 4}
     for label, centre, half in zip(graph.nodes, placement.centres, placement.halves):
         colour = ALARM if label in alarming else SETTLED
@@ -63,7 +65,9 @@ def paint(
             likelier = (u, v) if shares[u, v] >= shares[v, u] else (v, u)
             text = _share_text(placement, *likelier, float(shares[likelier]))
             backing = {"facecolor": "white", "edgecolor": "none", "pad": zoom}
-            ax.text(*points[len(points) // 2], text, size=8 * zoom, color=OPEN, bbox=backing, **words)
+            ax.text(
+                *points[len(points) // 2], text, size=8 * zoom, color=OPEN, bbox=backing, **words
+            )
 
 
 def _mark(ax: Any, points: Any, mark: str, colour: str, zoom: float) -> None:

@@ -96,7 +96,9 @@ def _panels(dags: EquivalenceClass, members: Any) -> list[Graph]:
     for k, row in enumerate(map(dags._space.row_of, chosen)):
         if row is None:
             raise ArgumentError(f"Item {k} of members is not a member of this class.")
-        arcs = (edge if forward else edge[::-1] for edge, forward in zip(dags.undirected_edges, row))
+        arcs = (
+            edge if forward else edge[::-1] for edge, forward in zip(dags.undirected_edges, row)
+        )
         panels.append(Graph(dags.nodes, [*dags.directed_edges, *arcs]))
     return panels
 
@@ -113,7 +115,9 @@ def _grid(count: int, size: Any, notes: list[str]) -> list[Any]:
     footer = 0.17 * (caption.count("\n") + 2) if notes else 0
     figure = Picture(figsize=(total, height * rows + footer), dpi=120)
     bottom = footer / figure.get_figheight()
-    grid = figure.add_gridspec(rows, columns, left=0, right=1, top=1, bottom=bottom, wspace=0, hspace=0)
+    grid = figure.add_gridspec(
+        rows, columns, left=0, right=1, top=1, bottom=bottom, wspace=0, hspace=0
+    )
     if notes:
         figure.text(0.03, bottom, caption, size=9, color=ALARM, va="top", parse_math=False)
     return [figure.add_subplot(grid[k]) for k in range(count)]

@@ -26,7 +26,9 @@ class Placement:
             self.centres = self._arranged(graph)
         else:
             try:
-                points = np.array([positions[v] for v in graph.nodes], float).reshape(self.halves.shape)
+                points = np.array([positions[v] for v in graph.nodes], float).reshape(
+                    self.halves.shape
+                )
             except (KeyError, TypeError, ValueError):
                 raise ArgumentError("pos must map every node to a pair (x, y).") from None
             self.centres = _spread(points, self.halves + gap / 2)
@@ -40,7 +42,9 @@ class Placement:
 
         require("scipy", "draw", "plot")
         skeleton = nx.empty_graph(len(self.place))
-        skeleton.add_edges_from(sorted((self.place[u], self.place[v]) for u, v, _ in marked_edges(graph)))
+        skeleton.add_edges_from(
+            sorted((self.place[u], self.place[v]) for u, v, _ in marked_edges(graph))
+        )
         centres = np.zeros(self.halves.shape)
         x = y = height = 0.0
         width = 1.3 * len(self.place) ** 0.5

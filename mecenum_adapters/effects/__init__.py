@@ -1,1 +1,1 @@
-"""Possible causal effects: the cases a class distinguishes, an estimate for each, and the result."""
+"""Possible causal effects: the cases that a class distinguishes, and an estimate for each."""

@@ -64,7 +64,7 @@ def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
 
 
 def by_effect(space: Space, xs: Sequence[int], y: int, most: int) -> list[Case]:
-    """Guo and Perković's minimal enumeration (AISTATS 2021): a case for each different effect."""
+    """Guo and Perković's minimal enumeration (2021): a case for each different effect."""
     graph, cases = space.closed.copy(), []
     stack: list[tuple[tuple[Arc, ...], int]] = [((), graph.oriented)]
     while stack:
@@ -121,7 +121,9 @@ def count_cases(space: Space, cases: Sequence[Case]) -> list[int]:
     groups = [(arcs, list(group)) for arcs, group in groupby(cases, lambda case: case.arcs)]
     sizes = []
     with space.counting():
-        for (arcs, group), graph in zip(groups, narrowed(space.closed, (Case(a) for a, _ in groups))):
+        for (arcs, group), graph in zip(
+            groups, narrowed(space.closed, (Case(a) for a, _ in groups))
+        ):
             counts = Counts(bucket_graph(graph), space.work_limit) if arcs else space.counts
             for _, x, parents in group:
                 if x is None:

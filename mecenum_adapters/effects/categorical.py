@@ -76,7 +76,7 @@ class Contrast:
         levels, codes = self._codes(label)
         if level not in levels:
             raise DataError(
-                f"Column {label!r} never has the level {level!r}, only {listing(map(repr, levels))}."
+                f"Column {label!r} lacks the level {level!r}; it has {listing(map(repr, levels))}."
             )
         return codes == levels.index(level)
 

@@ -71,8 +71,7 @@ def ida(
 
     References
     ----------
-    Maathuis, Kalisch and Bühlmann, Annals of Statistics 37, 2009. Witte, Henckel, Maathuis and
-    Didelez, JMLR 21, 2020. Guo and Perković, AISTATS 2021 and JMLR 23, 2022.
+    The methods follow pcalg's `ida`, Witte et al. (2020), and Guo and Perković (2021, 2022).
 
     >>> data = {"a": [0, 1, 2, 3], "b": [1, 3, 4, 8]}
     >>> ida([("a", "b")], "a", "b", data=data).values.round(2).tolist()
@@ -117,8 +116,8 @@ def joint_ida(
     `"efficient"`. The other keywords are those of `ida`; `max_cases` defaults to 20,000.
 
     >>> data = {"a": [0, 1, 0, 1, 0], "b": [0, 0, 1, 1, 1], "y": [0, 1, 2, 3, 2]}
-    >>> effects = joint_ida([("a", "y"), ("b", "y")], ["a", "b"], "y", data=data, method="efficient")
-    >>> effects.values.round(2).tolist()
+    >>> dag = [("a", "y"), ("b", "y")]
+    >>> joint_ida(dag, ["a", "b"], "y", data=data, method="efficient").values.round(2).tolist()
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)

@@ -11,7 +11,15 @@ from mecenum_adapters.effects.moments import Fit, Moments
 from mecenum_adapters.effects.paths import mediators
 from mecenum_adapters.effects.table import Floats
 
-__all__ = ["Estimate", "adjusted", "efficient", "efficient_plan", "exact_zero", "recursive", "stacked"]
+__all__ = [
+    "Estimate",
+    "adjusted",
+    "efficient",
+    "efficient_plan",
+    "exact_zero",
+    "recursive",
+    "stacked",
+]
 
 _STACK = 1000  # regressions solved at once
 
@@ -106,7 +114,7 @@ def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
 
 
 def efficient(moments: Moments, xs: Sequence[int], plan: list[Regression], y: int) -> Estimate:
-    """Efficient least squares (Guo and Perković, JMLR 2022): sums of products along paths."""
+    """Efficient least squares (Guo and Perković, 2022): sums of products along paths."""
     if not plan:
         return exact_zero(len(xs))
     fits = [moments.fit(*regression) for regression in plan]

@@ -50,7 +50,7 @@ class Moments:
 
     def _read_data(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         values = table.numbers(names)
-        self.n = n = len(values)
+        self.n = len(values)
         self._check_rows(1)
         with np.errstate(all="ignore"):
             cross, variances = _second_moments(values, rows)
@@ -110,7 +110,9 @@ class Moments:
         blocks = self.correlations[rows, inputs[:, None]]
         roots = _cholesky(blocks)
         if roots is None:
-            raise next(self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None)
+            raise next(
+                self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None
+            )
         whiteners = np.linalg.inv(roots)
         explained = whiteners @ self.correlations[rows, outputs]
         left = 1 - (explained**2).sum(axis=1)

@@ -27,7 +27,7 @@ def optimal_set(graph: Pdag, x: int, y: int) -> frozenset[int] | None:
 def undecided_start(graph: Pdag, xs: Collection[int], y: int) -> tuple[int, int] | None:
     """The first edge of a shortest possibly causal path from xs to y that starts undirected.
 
-    Without one the effect is identified (Perković, UAI 2020). After its first vertex such a path
+    Without one the effect is identified. After its first vertex such a path
     is unshielded, which rules out backward arcs; arcs back into its first vertex are avoided.
     """
     unused: dict[tuple[int, int], list[int]] = {}

@@ -33,7 +33,9 @@ def plot_effects(effects: Any, ax: Any) -> Any:
         marks.append(ax.scatter(values[order, k], heights, areas[order], color=colour, zorder=3))
     ax.axvline(0, color="0.6", lw=0.8, zorder=0)
     if effects._joint:
-        legend = ax.legend(marks, map(str, xs), frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        legend = ax.legend(
+            marks, map(str, xs), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+        )
         for text in legend.get_texts():
             text.set_parse_math(False)
     else:

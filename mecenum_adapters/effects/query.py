@@ -1,7 +1,6 @@
 """One question about effects: the class, the data and the options, checked once."""
 
 from collections.abc import Iterable, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,7 @@ class Query:
             raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
         if n is not None and cov is None:
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
-        if not isinstance(level, Real) or not 0 < float(level) < 1:
+        if not isinstance(level, (float, np.floating)) or not 0 < level < 1:
             raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
         self.space, self.method, self.data, self.level = space, method, data, float(level)
         self.labels = space.numbering.labels
@@ -64,7 +63,9 @@ class Query:
             return cases.by_walking(self.space, x, self.most_dags, self.most)
         return cases.by_parents(self.space, [x], self.most), None
 
-    def by_adjustment(self, x: int, y: int, estimator: Any, contrast: Any, outcome: Any) -> EffectSet:
+    def by_adjustment(
+        self, x: int, y: int, estimator: Any, contrast: Any, outcome: Any
+    ) -> EffectSet:
         found, counts = self.parent_cases(x)
         sets: list[Adjustment] = [case.parents for case in found]
         if self.method == "optimal":
@@ -77,7 +78,9 @@ class Query:
         if estimator is None:
             moments = self.moments(regressors, [y])
             # A set that holds y stands for "no effect".
-            rows = linear.adjusted(moments, x, [frozenset([y]) if s is None else s for s in sets], [y])
+            rows = linear.adjusted(
+                moments, x, [frozenset([y]) if s is None else s for s in sets], [y]
+            )
         else:
             if callable(estimator):
                 results = [self._call(estimator, x, y, others) for others in needed]
@@ -102,7 +105,9 @@ class Query:
         used = {v for plan in plans for regression in plan for side in regression for v in side}
         moments = self.moments({*xs, y, *used})
         rows = linear.stacked([linear.efficient(moments, xs, plan, y) for plan in plans])
-        return EffectSet(self.space, xs, y, self.method, self.level, Findings(found, rows, sets), joint)
+        return EffectSet(
+            self.space, xs, y, self.method, self.level, Findings(found, rows, sets), joint
+        )
 
     def recursive(self, xs: Sequence[int], y: int) -> EffectSet:
         found = cases.by_parents(self.space, xs, self.most)

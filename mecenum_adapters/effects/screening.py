@@ -38,8 +38,10 @@ def screen(
     pairs = [(x, others) for x in xs if (others := [y for y in ys if y != x])]
     if not pairs:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    blocks = list(_pair_by_pair(pairs, single, mean) if single else _together(query, pairs, ys, mean))
-    labels = np.fromiter(query.labels, object, len(query.labels))
+    blocks = list(
+        _pair_by_pair(pairs, single, mean) if single else _together(query, pairs, ys, mean)
+    )
+    labels = np.fromiter(query.labels, "O", len(query.labels))
     columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     if np.isnan(columns["ci_lower"]).any():
         del columns["ci_lower"], columns["ci_upper"]

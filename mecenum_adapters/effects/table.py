@@ -16,17 +16,17 @@ from mecenum_adapters.runtime import is_instance
 
 __all__ = ["Floats", "Table"]
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 
 
 class Table:
-    """Named columns are matched by name, an array's by node order. Only columns used are checked."""
+    """Columns are matched by name, or in an array by node order. Only those used are checked."""
 
     def __init__(self, value: Any, source: Source, name: str = "data") -> None:
         self.name = name
         self.is_frame = is_instance(value, "pandas", "DataFrame")
         self.is_array = isinstance(value, (np.ndarray, list, tuple))
-        self.value = self._as_array(value, source) if self.is_array else value
+        self.value: Any = self._as_array(value, source) if self.is_array else value
         self.names = list(source.graph.nodes) if self.is_array else self._names(value)
         self.place = dict(zip(self.names, range(len(self.names))))
         self.fits_by_position = len(self.names) == len(source.graph.nodes)
@@ -58,7 +58,7 @@ class Table:
         if not in_order and (not source.ordered or set(nodes) == set(range(len(nodes)))):
             warn(
                 f"The columns of {self.name} are taken in the graph's node order "
-                f"({listing(nodes, 6)}), which may not be theirs. Pass a DataFrame to match by name."
+                f"({listing(nodes, 6)}), which may not be theirs. A DataFrame is matched by name."
             )
         return array
 

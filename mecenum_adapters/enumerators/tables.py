@@ -30,7 +30,7 @@ def table(shape: int) -> "array[int]":
     edges = [pair for pair, code in coded if code == 1]
     width = len(edges)
     edges += [pair if code == 2 else pair[::-1] for pair, code in coded if code > 1]
-    graph = Pdag(TABLED, *zip(*edges))
+    graph = Pdag(TABLED, [u for u, _ in edges], [v for _, v in edges])
     for e in range(width, len(edges)):
         graph.orient(e, edges[e][1])
     rows = np.empty((factorial(TABLED), width), np.uint8)

@@ -23,7 +23,9 @@ def read_rows(text: str) -> list[Row]:
     declared = re.match(r'"?sep=([^\n"])"?\n', text, re.I)
     delimiter = declared[1] if declared else _delimiter(text)
     lines = io.StringIO(text[declared.end() - 1 :] if declared else text)
-    trimmed = (line.strip() + "\n" if delimiter == " " else line.rstrip(" \n") + "\n" for line in lines)
+    trimmed = (
+        line.strip() + "\n" if delimiter == " " else line.rstrip(" \n") + "\n" for line in lines
+    )
     reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows, line = [], 1
     try:

@@ -86,7 +86,11 @@ class Draft:
             if marks == "->" and (v, u) in arcs:
                 marks = "--"
             pair, own = ((u, v), marks) if u < v else ((v, u), marks[::-1])
-            if marks != ">>" and seen.setdefault(pair, own) != own and {own, seen[pair]} != {"->", ">-"}:
+            if (
+                marks != ">>"
+                and seen.setdefault(pair, own) != own
+                and {own, seen[pair]} != {"->", ">-"}
+            ):
                 earlier = edge_text(names[pair[0]], names[pair[1]], seen[pair])
                 raise at_line(line, f"these nodes are already joined, as {earlier}. Keep one edge.")
             edges.append((names[u], names[v], marks))

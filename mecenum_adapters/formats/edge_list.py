@@ -55,7 +55,9 @@ def read(rows: list[Row], certain: bool) -> Graph:
     draft = Draft()
     for line, cells in rows:
         if any(cells[len(words) :]):
-            raise at_line(line, f"expected {len(words)} cells; found {len(cells)}. Is a quote missing?")
+            raise at_line(
+                line, f"expected {len(words)} cells; found {len(cells)}. Is a quote missing?"
+            )
         padded = dict(enumerate(cells))
         u, v = padded.get(tail, ""), padded.get(head, "")
         kind = padded.get(typed[0]) if typed else None
@@ -65,7 +67,9 @@ def read(rows: list[Row], certain: bool) -> Graph:
         for end in ends:
             draft.nodes.setdefault(end, line)
         if not (marks := marks_of(kind or "->")):
-            raise at_line(line, f"{shown(str(kind))} is no edge type such as directed, '--' or 'o->'.")
+            raise at_line(
+                line, f"{shown(str(kind))} is no edge type such as directed, '--' or 'o->'."
+            )
         if len(ends) == 2:
             draft.join(ends[0], ends[1], marks, line)
     _note_lookalikes(draft)

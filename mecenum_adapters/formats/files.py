@@ -27,7 +27,12 @@ _MODULES: dict[str, Any] = {
     "gml": gml,
 }
 FORMATS = (*_MODULES, "edges", "matrix", "csv")  # "csv" is either of the two before it
-_SUFFIXES = {name: name for name in _MODULES} | {"txt": "tetrad", "gv": "dot", "csv": "csv", "tsv": "csv"}
+_SUFFIXES = {name: name for name in _MODULES} | {
+    "txt": "tetrad",
+    "gv": "dot",
+    "csv": "csv",
+    "tsv": "csv",
+}
 _KNOWLEDGE = re.compile(r"^/knowledge\s*$", re.I | re.M)
 
 
@@ -64,7 +69,7 @@ def read_graph(
         one_of("layout", layout, LAYOUTS)
     with naming(path):
         graphs = _parse(read_text(path, encoding), format, layout)
-        if (len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs)):
+        if len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs):
             raise FormatError(
                 f"the file holds {len(graphs)} graph{'s' * (len(graphs) > 1)}. Choose one with "
                 f"index=, from 0 to {len(graphs) - 1}."
@@ -77,7 +82,9 @@ def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
     if format not in _MODULES:
         rows = read_rows(text)
         is_matrix = layout is not None or matrix.looks_like_one(rows)
-        if format == "matrix" or (format == "csv" and is_matrix and not edge_list.find_header(rows)):
+        if format == "matrix" or (
+            format == "csv" and is_matrix and not edge_list.find_header(rows)
+        ):
             return [matrix.read(rows, layout)]
     if layout is not None:
         raise ArgumentError("layout= describes a matrix, but this file does not hold one.")
@@ -89,7 +96,9 @@ def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
 def _recognise(text: str) -> str:
     """The format whose opening comes first; a title may stand above it."""
     top = text[:100_000]
-    starts = {name: m.start() for name, module in _MODULES.items() if (m := module.START.search(top))}
+    starts = {
+        name: m.start() for name, module in _MODULES.items() if (m := module.START.search(top))
+    }
     if not starts and _KNOWLEDGE.search(top):
         raise FormatError("this is knowledge, not a graph. Pass it as knowledge=.")
     return min(starts, key=starts.__getitem__, default="csv")
@@ -105,7 +114,9 @@ def write_graph(
     become strings. A label or an edge that would not read back as it is raises `FormatError`.
     """
     delimiter = "\t" if as_path(path).suffix.lower() == ".tsv" else ","
-    text = graph_text(adapters.read(graph).graph, format_for(path, format, layout), layout, delimiter)
+    text = graph_text(
+        adapters.read(graph).graph, format_for(path, format, layout), layout, delimiter
+    )
     with replacing(path) as stream:
         stream.write(text.encode())
 
@@ -148,7 +159,9 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
 
     text = checked(graph)
     if text is None:
-        odd = (v for v in graph.nodes if not checked(Graph(directed=[(v, "b" if v == "a" else "a")])))
+        odd = (
+            v for v in graph.nodes if not checked(Graph(directed=[(v, "b" if v == "a" else "a")]))
+        )
         what = next((f"the label {v!r}" for v in odd), "this graph")
         if what == "this graph" and (pairs := two_way_arcs(graph)):
             what = "arcs both ways between {!r} and {!r}".format(*pairs[0])

@@ -12,7 +12,14 @@ __all__ = ["START", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*(?=<(\?xml|(\w{1,20}:)?graphml|!doctype))", re.I | re.M)
 
-_DIRECTED = {"directed": "->", "true": "->", "1": "->", "undirected": "--", "false": "--", "0": "--"}
+_DIRECTED = {
+    "directed": "->",
+    "true": "->",
+    "1": "->",
+    "undirected": "--",
+    "false": "--",
+    "0": "--",
+}
 
 
 def read(text: str) -> list[Graph]:
@@ -26,7 +33,9 @@ def read(text: str) -> list[Graph]:
         raise at_line(reader.skipped + error.lineno, f"the XML is malformed: {problem}.") from None
     if not reader.drafts:
         raise at_line(1, "the XML holds no <graph> element.")
-    return [draft.graph(pair_arcs=True, use_labels=draft.has_serial_ids()) for draft in reader.drafts]
+    return [
+        draft.graph(pair_arcs=True, use_labels=draft.has_serial_ids()) for draft in reader.drafts
+    ]
 
 
 class _Reader:
@@ -97,12 +106,16 @@ class _Reader:
 
 
 def write(graph: Graph) -> str:
-    name = {v: html.escape(str(v)).replace("\n", "&#10;").replace("\t", "&#9;") for v in graph.nodes}
+    name = {
+        v: html.escape(str(v)).replace("\n", "&#10;").replace("\t", "&#9;") for v in graph.nodes
+    }
     lines = [f'<data key="holds">{graph.holds}</data>'] if graph.holds else []
     lines += (f'<node id="{name[v]}"/>' for v in graph.nodes)
     for u, v, marks in as_arcs(graph):
         data = f'><data key="marks">{html.escape(symbol(marks))}</data></edge>'
-        lines.append(f'<edge source="{name[u]}" target="{name[v]}"{"/>" if marks == "->" else data}')
+        lines.append(
+            f'<edge source="{name[u]}" target="{name[v]}"{"/>" if marks == "->" else data}'
+        )
     body = "".join(f"    {line}\n" for line in lines)
     return f"""<?xml version="1.0" encoding="UTF-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">

@@ -43,7 +43,9 @@ def read(rows: list[Row], layout: str | None) -> Graph:
     else:
         square = named or width == n
     if not square:
-        raise at_line(body[-1].line, f"a matrix must be square; this has {n} rows of {width} cells.")
+        raise at_line(
+            body[-1].line, f"a matrix must be square; this has {n} rows of {width} cells."
+        )
     row_names = [unguarded(row.cells[0]) for row in body] if named else None
     names = row_names if header is None else [unguarded(cell) for cell in header.cells[-n:]]
     if header and (len(header.cells) not in (n, width) or not all(header.cells[-n:])):

@@ -64,7 +64,9 @@ def _places(header: Row, body: list[Row], names: Collection[str]) -> dict[str, i
 
 
 def _are_row_names(body: list[Row]) -> bool:
-    return len({row.cells[0] for row in body if not _WITH_POINT.fullmatch(row.cells[0])}) == len(body)
+    return len({row.cells[0] for row in body if not _WITH_POINT.fullmatch(row.cells[0])}) == len(
+        body
+    )
 
 
 def _has_decimal_commas(columns: Collection[list[str]], body: list[Row]) -> bool:

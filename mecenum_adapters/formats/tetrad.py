@@ -11,7 +11,9 @@ __all__ = ["START", "can_hold", "read", "write"]
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
 
 _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
-_APPENDIX = re.compile(r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I)
+_APPENDIX = re.compile(
+    r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I
+)
 _LINK = re.compile(r" ([-<o]-[->o]) ", re.I)
 _NUMBER = re.compile(r"[0-9]+\. ")
 _NOTES = re.compile(r"( (dd|nl|pd|pl)){0,4}( \[[^\]]*\] ?:.*)?$", re.I)  # and bootstrap figures

@@ -52,7 +52,9 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
         elif section == "addtemporal":
             head = re.fullmatch(r"([0-9]{1,9})(\*?)", words[0])
             if not head:
-                raise at_line(number, f"a tier starts with its number, as 2 or 2*; found {shown(line)}.")
+                raise at_line(
+                    number, f"a tier starts with its number, as 2 or 2*; found {shown(line)}."
+                )
             k = int(head[1])
             flags[k] = flags.get(k, "") + head[2]
             for node in (node for name in words[1:] for node in matching(name)):

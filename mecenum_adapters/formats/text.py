@@ -10,7 +10,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, LimitError, UnsupportedTypeError
+from mecenum_adapters.errors import (
+    ArgumentError,
+    FormatError,
+    GraphError,
+    LimitError,
+    UnsupportedTypeError,
+)
 
 __all__ = ["MOST_BYTES", "as_path", "at_line", "clean", "naming", "read_text", "replacing", "shown"]
 

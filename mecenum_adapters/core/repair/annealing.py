@@ -21,7 +21,15 @@ if not cython.compiled:
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long, Longs, lowest_bit
     from mecenum_adapters.core.pdag import Pdag
 else:
-    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long, Longs, lowest_bit
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        OPEN,
+        Bytes,
+        Int,
+        Ints,
+        Long,
+        Longs,
+        lowest_bit,
+    )
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["Annealer"]
@@ -50,7 +58,9 @@ class Annealer:
     around: Longs
     within: Longs
 
-    def __init__(self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray) -> None:
+    def __init__(
+        self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray
+    ) -> None:
         n = skeleton.n
         self.graph = skeleton
         self.into, self.given = array("i", into), array("i", given)

@@ -90,7 +90,9 @@ class Region:
     def try_marks(self, e: int, changes: dict[int, int], broken: list[int], allowed: int) -> None:
         marking = self.marking
         old, (u, v) = marking.marks[e], marking.ends[e]
-        suspects = list(dict.fromkeys([*broken, *marking.edge[u].values(), *marking.edge[v].values()]))
+        suspects = list(
+            dict.fromkeys([*broken, *marking.edge[u].values(), *marking.edge[v].values()])
+        )
         try:
             for mark in OPEN, v, u:
                 if mark != old:
@@ -126,7 +128,7 @@ def solve(marking: Marking, ties: bool) -> tuple[list[Region], bool]:
             waiting[region] = None
 
     while faults := list(marking.faults()):
-        if not all([region.repairs for region in regions]):
+        if not all(region.repairs for region in regions):
             return list(regions), False
         marking.marks[:] = start
         for fault in faults:

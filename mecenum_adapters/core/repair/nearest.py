@@ -77,7 +77,11 @@ def _anneal(marking: Marking, score: Score | None) -> None:
                 annealer.anneal(window, _STEPS_PER_EDGE * len(window))
                 state = annealer.state()
                 windows, idle = windows + 1, 0 if state[0] < cost else idle + 1
-                if score and state[0] == cost and _gain(marking, heads, state[1], score) < -_TOLERANCE:
+                if (
+                    score
+                    and state[0] == cost
+                    and _gain(marking, heads, state[1], score) < -_TOLERANCE
+                ):
                     annealer.assign(window, array("i", [heads[f] for f in window]))
                 else:
                     cost, heads, marks = state
