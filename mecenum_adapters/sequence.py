@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from typing import Any, TypeVar
@@ -22,6 +23,9 @@ __all__ = ["Members"]
 
 T = TypeVar("T")
 
+MOST_BATCH_BYTES = 16 << 30
+MOST_SAMPLED = 100_000_000
+_UNCOUNTED_BATCH = 64 << 20  # bytes; a larger batch is first cut to the size of the class
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
@@ -84,7 +88,7 @@ class Members:
         True means u -> v for the edge `(u, v)` of `undirected_edges`. Without a size, batches
         grow from one row to what fits the processor's cache.
         """
-        size = None if size is None else whole_number("size", size, 1)
+        size = None if size is None else self._batch_size(whole_number("size", size, 1))
         space, picked = self._space, self._picked
         if picked is None:
             return space.rows("auto", size, self._limit)
@@ -95,6 +99,18 @@ class Members:
             return batches(walker, space.width, size, self.size)
         step = size or 64
         return (space.rows_at(picked[k : k + step]) for k in range(0, self.size, step))
+
+    def _batch_size(self, size: int) -> int:
+        width = max(1, self._space.width)
+        if size * width > _UNCOUNTED_BATCH:
+            with suppress(LimitError):
+                size = max(1, min(size, self.size))
+        if size * width > MOST_BATCH_BYTES:
+            raise LimitError(
+                f"A batch of {rounded(size)} rows is past the limit of "
+                f"{MOST_BATCH_BYTES >> 30} GB. Ask for a smaller size."
+            )
+        return size
 
     def __getitem__(self, key: int | slice) -> Any:
         if isinstance(key, slice):
@@ -145,6 +161,8 @@ class Members:
         n = whole_number("n", n)
         if seed is not None and not isinstance(seed, np.random.Generator):
             seed = whole_number("seed", seed)
+        if n > MOST_SAMPLED:
+            raise LimitError(f"n is past the limit of {MOST_SAMPLED:,}. Sample in parts.")
         if n and not self:
             raise ArgumentError("Cannot sample from an empty slice.")
         random = np.random.default_rng(seed)

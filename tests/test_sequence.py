@@ -102,6 +102,22 @@ def test_batches(size):
     assert oriented == list(dags)
 
 
+def test_more_than_memory_holds_is_refused():
+    dags = mec.EquivalenceClass(instances.clique(30))
+    for call in dags.batches, dags.sample:
+        with pytest.raises(mec.MecError, match="past the limit"):
+            call(10**12)
+
+
+def test_large_trees_are_rerooted_rightly():
+    for seed in range(10):
+        rng = random.Random(seed)
+        tree = oracle.random_moral_dag(rng, 12, 0)
+        hung = tree + [(12, v) for v in range(12)] * (seed % 2)  # below a common neighbour
+        members = mec.enumerate_dags(hung)
+        assert oracle.as_set(members) == oracle.as_set(mec.enumerate_dags(hung, method="meek"))
+
+
 def test_a_class_of_one():
     dags = mec.EquivalenceClass([(0, 1), (2, 1)])
     assert [batch.shape for batch in dags.batches()] == [(1, 0)]

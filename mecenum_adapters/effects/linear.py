@@ -132,7 +132,7 @@ def efficient(moments: Moments, xs: Sequence[int], plan: list[Regression], y: in
 
 
 def _with_errors(
-    moments: Moments, values: Floats, plan: list[Regression], fits: list[Fit], slopes: list[Floats]
+    moments: Moments, values: Floats, plan: list[Regression], fits: list[Fit], slopes: list[Any]
 ) -> Estimate:
     """The delta method. `slopes[r][i]` is the gradient of value i in the coefficients of fit r.
 

@@ -61,13 +61,11 @@ def batches(
 
 
 def _take(enumerator: Enumerator, width: int, wanted: int, most: int) -> Rows:
-    """Fill in pieces, so that Ctrl-C gets through, and grow on demand past a large start."""
-    rows = np.empty((min(wanted, 1024 * most), width), np.uint8)
+    """Fill in pieces, so that Ctrl-C gets through."""
+    rows = np.empty((wanted, width), np.uint8)
     done = 0
     while done < wanted:
-        if done == len(rows):
-            rows = np.concatenate([rows, np.empty((min(done, wanted - done), width), np.uint8)])
-        piece = min(4 * most, len(rows) - done)
+        piece = min(4 * most, wanted - done)
         written = enumerator.fill(rows[done:].reshape(-1).data, piece)
         done += written
         if written < piece:
