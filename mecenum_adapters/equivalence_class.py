@@ -147,10 +147,14 @@ class EquivalenceClass(Members):
         >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
         ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
         """
-        space, outlooks = self._space, {}
+        space = self._space
+        outlooks: dict[Node, Outlook] = {}
         most = whole_number("max_outcomes", max_outcomes, 1)
         with space.counting():
             for x, label in enumerate(space.numbering.labels):
+                if (twin := space.counts.role[x]) != x:
+                    outlooks[label] = outlooks[space.numbering.labels[twin]]
+                    continue
                 outcomes = list(islice(space.counts.outcomes(x), most + 1))
                 if len(outcomes) > most:
                     raise LimitError(

@@ -1,6 +1,7 @@
 """Counts, shares and interventions against brute force and published figures."""
 
 import random
+import signal
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -142,3 +143,20 @@ def test_equals_cliquepicking(n):
     for seed in range(3):
         graph = instances.chordal(n, 3, seed)
         assert mec.count_dags(graph) == cliquepicking.mec_size(mec.convert(graph, "edges"))
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
+def test_a_count_without_end_can_be_interrupted():
+    rng = random.Random(0)
+    arcs = [(u, v) for u in range(50) for v in range(50, 100) if rng.random() < 0.15]
+    dags = mec.EquivalenceClass(
+        instances.clique(100), knowledge=mec.Knowledge(arcs), work_limit=10**8
+    )
+    handler = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            signal.setitimer(signal.ITIMER_REAL, 0.5)
+            len(dags)
+    finally:
+        signal.signal(signal.SIGALRM, handler)
+    assert caught.value.__context__ is None  # not heard only once the limit was reached

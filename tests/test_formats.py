@@ -15,6 +15,7 @@ from reference import SHARED, needs_shared
 
 import mecenum_adapters as mec
 from mecenum_adapters.errors import FormatError, LimitError, MecWarning
+from mecenum_adapters.formats import draft
 from mecenum_adapters.formats import text as text_module
 from mecenum_adapters.formats.observations import read_observations
 from mecenum_adapters.graph import from_marks
@@ -292,6 +293,18 @@ def test_limits(read, monkeypatch):
     monkeypatch.setattr(text_module, "MOST_BYTES", 5)
     with pytest.raises(LimitError, match="larger than"):
         read("dag { a }")
+
+
+@pytest.mark.parametrize("format", ["tetrad", "dagitty", "dot", "graphml", "gml", "edges"])
+def test_too_many_edges_are_refused_before_parsing(format, tmp_path, monkeypatch):
+    path, graph = tmp_path / "graph", mec.Graph(directed=zip("abc", "bcd"))
+    mec.write_graph(graph, path, format=format)
+    monkeypatch.setattr(draft, "MOST_EDGES", 3)
+    assert mec.read_graph(path) == graph
+    monkeypatch.setattr(draft, "MOST_EDGES", 2)
+    monkeypatch.delattr(draft.Draft, "join")
+    with pytest.raises(LimitError, match=r"line \d+: .* limit of 2 edges"):
+        mec.read_graph(path)
 
 
 def test_an_edge_list_warns_of_names_that_look_alike(read):

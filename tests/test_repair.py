@@ -12,7 +12,7 @@ from reference import NOT_EXTENDABLE, needs_kernels, pattern
 
 import mecenum_adapters as mec
 from benchmarks import instances
-from mecenum_adapters.core.repair import exact
+from mecenum_adapters.core.repair import exact, marking, nearest
 from mecenum_adapters.errors import KnowledgeError
 
 
@@ -114,6 +114,26 @@ def test_large_graph(damage):
     result = mec.repair(graph)
     assert 0 < len(result.changes) <= damage and (result.exact or damage > 8)
     assert mec.diagnose(result.graph).kind == "cpdag"
+
+
+@pytest.mark.parametrize("effort", [0, 2000])
+def test_running_out_of_effort_still_gives_a_class(effort, monkeypatch):
+    monkeypatch.setattr(marking, "_EFFORT", effort)
+    monkeypatch.setattr(nearest, "_EFFORT", effort)
+    unproven = 0
+    for graph, knowledge, least, _ in broken_cases(100):
+        result = mec.repair(graph, knowledge=knowledge)
+        edges = [*graph.directed, *graph.undirected, *graph.bidirected]
+        options = candidates(len(graph.nodes), edges, knowledge.required)
+        assert marks_of(result.graph.directed, result.graph.undirected) in options
+        assert len(result.changes) == least or not result.exact
+        unproven += not result.exact
+    assert unproven
+
+
+def test_a_hole_around_a_hub():
+    (problem,) = mec.diagnose(nx.wheel_graph(3000)).problems
+    assert (problem.kind, set(problem.nodes)) == ("chordless cycle", set(range(1, 3000)))
 
 
 def test_result_does_not_depend_on_the_order_of_edges():

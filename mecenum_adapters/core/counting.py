@@ -70,14 +70,14 @@ class Counts:
         """The `sibling_choices` of x up to symmetry, each with the number that it stands for."""
         groups: dict[object, list[int]] = {}
         for s in self.buckets.siblings(x):
-            groups.setdefault(self._role[s], []).append(s)
+            groups.setdefault(self.role[s], []).append(s)
         twins = [group for group in groups.values() if len(group) > 1]
         for chosen in sibling_choices(self.buckets, x, twins):
             alike = prod(comb(len(group), len(chosen.intersection(group))) for group in twins)
             yield chosen, alike
 
     @cached_property
-    def _role(self) -> dict[int, int]:
+    def role(self) -> dict[int, int]:
         """Vertices with one role can swap places without changing the graph."""
         graph = self.buckets
         roles: dict[object, int] = {}

@@ -23,6 +23,10 @@ def longs(length: int, value: int = 0) -> Longs:
     return array("q", (value,)) * length
 
 
+def let_signals_in() -> None:
+    """Compiled code calls this so that Ctrl-C is heard: handlers run only in interpreted code."""
+
+
 def copy(target: Bytes, offset: Size, source: Bytes, length: Size) -> None:
     """Write the first `length` bytes of `source` at `offset`."""
     target[offset : offset + length] = source[:length]

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import shortest_path
 
 __all__ = ["Obstacle", "cycle_edges", "directed_cycles", "find_obstacles", "holes"]
 
@@ -103,7 +104,7 @@ def holes(graph: Pdag) -> Iterator[list[int]]:
     adjacent = {v: set(graph.neighbours(v)) for v in range(graph.n) if graph.siblings(v)}
     left = {v: set(graph.siblings(v)) for v in adjacent}
     _peel(left, adjacent, sorted(left, key=lambda v: len(left[v])))
-    for v in list(left):
+    for v in sorted(left, key=lambda v: len(left[v])):  # a hub has too many pairs to go first
         while v in left:
             pairs = ((a, b) for a, b in combinations(sorted(left[v]), 2) if b not in adjacent[a])
             cycles = (_hole_through(a, v, b, left, adjacent) for a, b in pairs)
@@ -132,18 +133,9 @@ def _hole_through(
     a: int, v: int, b: int, left: dict[int, set[int]], adjacent: dict[int, set[int]]
 ) -> list[int] | None:
     """A shortest path from b to a that keeps away from v closes a hole, unless an arc cuts it."""
-    previous = {v: v, b: v}
-    queue = deque([b])
-    while queue and a not in previous:
-        u = queue.popleft()
-        for w in sorted(left[u]):
-            if w not in previous and (w == a or w not in adjacent[v]):
-                previous[w] = u
-                queue.append(w)
-    if a not in previous:
+    path = shortest_path(lambda u: sorted(left[u] - {v}), a, b, adjacent[v])
+    if path is None:
         return None
-    cycle = [v, a]
-    while cycle[-1] != b:
-        cycle.append(previous[cycle[-1]])
+    cycle = [v, *path]
     on_cycle = set(cycle)
     return cycle if all(len(adjacent[u] & on_cycle) == 2 for u in cycle) else None

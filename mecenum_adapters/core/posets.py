@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from math import comb, prod
 
+from mecenum_adapters.core.kernel import let_signals_in
 from mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["Budget", "OverBudget", "Poset", "bits"]
@@ -33,6 +34,7 @@ class Budget:
         self.spent = 0
 
     def charge(self, steps: int) -> None:
+        let_signals_in()
         self.spent += steps
         if self.spent > self.limit:
             raise OverBudget(self.vertices)

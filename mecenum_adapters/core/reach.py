@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Hashable, Iterable
 from typing import TypeVar
 
-__all__ = ["reach", "routes", "trace"]
+__all__ = ["reach", "routes", "shortest_path", "trace"]
 
 T = TypeVar("T", bound=Hashable)
 
@@ -36,3 +36,28 @@ def trace(previous: dict[T, T], end: T) -> list[T]:
     while previous[path[-1]] != path[-1]:
         path.append(previous[path[-1]])
     return path[::-1]
+
+
+def shortest_path(
+    step: Callable[[T], Iterable[T]], a: T, b: T, avoid: Container[T]
+) -> list[T] | None:
+    """From a to b by symmetric steps, with nothing of `avoid` between them.
+
+    It searches from both ends, which in a sparse graph meet long before either has seen all.
+
+    >>> shortest_path({1: [2], 2: [1, 3], 3: [2]}.get, 1, 3, ())
+    [1, 2, 3]
+    """
+    previous, frontiers = ({a: a}, {b: b}), [[a], [b]]
+    while all(frontiers):
+        side = len(frontiers[1]) < len(frontiers[0])
+        level, frontiers[side] = frontiers[side], []
+        for u in level:
+            for w in step(u):
+                if w in previous[not side]:
+                    near_a, near_b = (w, u) if side else (u, w)
+                    return trace(previous[0], near_a) + trace(previous[1], near_b)[::-1]
+                if w not in previous[side] and w not in avoid:
+                    previous[side][w] = u
+                    frontiers[side].append(w)
+    return None

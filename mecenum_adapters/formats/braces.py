@@ -8,17 +8,19 @@ from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats.draft import Draft, check_depth
 from mecenum_adapters.formats.text import at_line, shown
 
-__all__ = ["Attributes", "header", "parse", "quoted"]
+__all__ = ["EDGE", "Attributes", "header", "parse", "quoted"]
 
 Attributes = dict[str, str]
 EdgeReader = Callable[[str, Attributes, int], str]  # from a link, attributes and line to marks
+
+EDGE = re.compile(r"[<@]-+|-[->@]+")
 
 _STYLE = ("dir", "arrowhead", "arrowtail", "style")  # the edge attributes that bear on its marks
 _COMMENT = r"//[^\n]*|\#[^\n]*|/\*.*?\*/"
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|{_COMMENT})
     |(?P<link><->|<-@|@->|@-@|@--|--@|->|<-|--|@-|-@)
-    |(?P<word>-?[0-9.]+(?![\w.])|(?:[\w.]|[^\x00-\x7f\s])+)
+    |(?P<word>-?[0-9.]+(?![\w.])|[^\s\x00-\x2d/:-@\[-^`{{-\x7f]+)  # \w, a dot or non-ASCII
     |(?P<mark>[][{{}};,=:+"<])""",
     re.S | re.X,
 )

@@ -1,10 +1,10 @@
 """dagitty's model code: `dag`, `pdag`, `mag` and `pag`."""
 
-from mecenum_adapters.formats.braces import header, parse, quoted
+from mecenum_adapters.formats.braces import EDGE, header, parse, quoted
 from mecenum_adapters.formats.draft import marks_of
 from mecenum_adapters.graph import Graph, marked_edges
 
-__all__ = ["START", "read", "write"]
+__all__ = ["EDGE", "START", "read", "write"]
 
 START = header("dag|pdag|mag|pag")
 

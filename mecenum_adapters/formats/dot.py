@@ -1,10 +1,10 @@
 """Graphviz DOT. An edge's marks are the ends that Graphviz would draw."""
 
-from mecenum_adapters.formats.braces import Attributes, header, parse, quoted
+from mecenum_adapters.formats.braces import EDGE, Attributes, header, parse, quoted
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
 
-__all__ = ["START", "read", "write"]
+__all__ = ["EDGE", "START", "read", "write"]
 
 START = header("digraph|graph")
 

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, MarkedEdge, edge_text, from_marks, marked_edges
 
-__all__ = ["DEEPEST", "Draft", "as_arcs", "check_depth", "marks_of", "symbol"]
+__all__ = ["DEEPEST", "Draft", "as_arcs", "check_depth", "check_size", "marks_of", "symbol"]
 
 DEEPEST = 100
 MOST_EDGES = 2_000_000
@@ -45,6 +46,16 @@ def check_depth(depth: int, line: int) -> None:
         raise LimitError(f"line {line}: nesting goes past the limit of {DEEPEST} levels.")
 
 
+def check_size(edge: re.Pattern[str], text: str) -> None:
+    """Refuse before parsing, which takes far longer than counting."""
+    for found in islice(edge.finditer(text), MOST_EDGES, None):
+        raise _too_many(text.count("\n", 0, found.end()) + 1)
+
+
+def _too_many(line: int) -> LimitError:
+    return LimitError(f"line {line}: the graph is past the limit of {MOST_EDGES:,} edges.")
+
+
 class Draft:
     def __init__(self, holds: str | None = None) -> None:
         self.holds = holds
@@ -59,7 +70,7 @@ class Draft:
 
     def check_room(self, edges: int, line: int) -> None:
         if len(self.edges) + edges > MOST_EDGES:
-            raise LimitError(f"line {line}: the graph is past the limit of {MOST_EDGES:,} edges.")
+            raise _too_many(line)
 
     def join(self, u: str, v: str, marks: str, line: int) -> None:
         self.check_room(1, line)

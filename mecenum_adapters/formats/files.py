@@ -10,6 +10,7 @@ from mecenum_adapters.arguments import one_of, whole_number
 from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, MecWarning
 from mecenum_adapters.formats import dagitty, dot, edge_list, gml, graphml, matrix, tetrad
 from mecenum_adapters.formats.cells import read_rows
+from mecenum_adapters.formats.draft import check_size
 from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
 from mecenum_adapters.graph import Graph, Node, from_marks, marked_edges
 from mecenum_adapters.layouts import LAYOUTS
@@ -33,6 +34,7 @@ _SUFFIXES = {name: name for name in _MODULES} | {
     "csv": "csv",
     "tsv": "csv",
 }
+_ROW = re.compile(r"\n.")  # below the header
 _KNOWLEDGE = re.compile(r"^/knowledge\s*$", re.I | re.M)
 
 
@@ -79,6 +81,7 @@ def read_graph(
 
 def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
     format = format or _recognise(text)
+    check_size(_MODULES[format].EDGE if format in _MODULES else _ROW, text)
     if format not in _MODULES:
         rows = read_rows(text)
         is_matrix = layout is not None or matrix.looks_like_one(rows)

@@ -8,9 +8,10 @@ from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth, marks_of
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
 
-__all__ = ["START", "read", "write"]
+__all__ = ["EDGE", "START", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*graph\s*\[", re.I | re.M)
+EDGE = re.compile(r"edge\s*\[", re.I)
 
 _TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[]["]|[^]["\s]+)')
 _ENTITY = re.compile(r"&#?\w{1,10};")

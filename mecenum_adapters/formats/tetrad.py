@@ -6,15 +6,15 @@ from mecenum_adapters.formats.draft import Draft, marks_of, symbol
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
 
-__all__ = ["START", "can_hold", "read", "write"]
+__all__ = ["EDGE", "START", "can_hold", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
+EDGE = re.compile(r" ([-<o]-[->o]) ", re.I)
 
 _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
 _APPENDIX = re.compile(
     r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I
 )
-_LINK = re.compile(r" ([-<o]-[->o]) ", re.I)
 _NUMBER = re.compile(r"[0-9]+\. ")
 _NOTES = re.compile(r"( (dd|nl|pd|pl)){0,4}( \[[^\]]*\] ?:.*)?$", re.I)  # and bootstrap figures
 
@@ -36,7 +36,7 @@ def read(text: str) -> list[Graph]:
             section = None
         elif section == "edges":
             _read_edge(drafts[-1], line, number)
-        elif _LINK.search(line):
+        elif EDGE.search(line):
             raise at_line(number, "this edge is not under the heading 'Graph Edges:'.")
         elif section == "nodes":
             for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
@@ -50,7 +50,7 @@ def read(text: str) -> list[Graph]:
 
 
 def _read_edge(draft: Draft, line: str, number: int) -> None:
-    link = _LINK.search(line)
+    link = EDGE.search(line)
     if not link:
         raise at_line(number, f"expected an edge such as '1. a --> b'; found {shown(line)}.")
     u, v = line[: link.start()], line[link.end() :]

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from array import array
 
-from mecenum_adapters.core.kernel import ints, longs
+from mecenum_adapters.core.kernel import ints, let_signals_in, longs
 
 try:
     import cython
@@ -44,6 +44,7 @@ class Annealer:
     given: Ints
     required: Bytes
     cost: Int  # the edges on which `marks` and `given` differ
+    effort: Long  # what is left of it
     random: Long
     queue: Ints
     queued: Bytes
@@ -59,7 +60,7 @@ class Annealer:
     within: Longs
 
     def __init__(
-        self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray
+        self, skeleton: Pdag, into: list[int], given: list[int], required: bytearray, effort: Long
     ) -> None:
         n = skeleton.n
         self.graph = skeleton
@@ -67,6 +68,7 @@ class Annealer:
         self.marks = array("i", given)
         self.required = required
         self.cost = 0
+        self.effort = effort
         self.random = 1
         self.queue, self.queued = ints(n), bytearray(n)
         self.queue_start, self.queue_length = 0, 0
@@ -78,6 +80,9 @@ class Annealer:
     def state(self) -> tuple[int, list[int], list[int]]:
         """The cost, the DAG and its pattern."""
         return self.cost, list(self.into), list(self.marks)
+
+    def has_effort(self) -> bool:
+        return self.effort > 0
 
     def assign(self, window: Ints, heads: Ints) -> None:
         """Point the window's edges to `heads`, which must leave no cycle."""
@@ -92,7 +97,12 @@ class Annealer:
         size: Int = len(window)
         best: Ints = array("i", [self.into[window[k]] for k in range(size)])
         least = self.cost
+        self.effort -= 40 * (self.graph.n + self.graph.m)  # for `contract` and `state`
         for step in range(steps):
+            if self.effort <= 0:
+                break
+            if step % 256 == 0:
+                let_signals_in()
             e = window[self.draw(size)]
             before = self.cost
             if self.required[e] or not self.turn(e):
@@ -211,6 +221,7 @@ class Annealer:
         for i in range(self.graph.start[v], self.graph.start[v + 1]):
             u, e = self.graph.neighbour[i], self.graph.edge[i]
             self.link[u] = e
+            self.effort -= self.graph.start[u + 1] - self.graph.start[u]
             if self.into[e] == v:
                 self.level[u] = self.required[e]
                 self.stack[count] = u
@@ -247,6 +258,7 @@ class Annealer:
             d, e = self.graph.neighbour[i], self.graph.edge[i]
             adjacent += self.is_parent(d, v)
             if self.link[d] < 0 and self.into[e] == u and self.marks[e] == u:
+                self.effort -= self.graph.start[d + 1] - self.graph.start[d]
                 for j in range(self.graph.start[d], self.graph.start[d + 1]):
                     w = self.graph.neighbour[j]
                     if self.is_parent(w, v) and not self.level[w]:

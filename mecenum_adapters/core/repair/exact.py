@@ -8,13 +8,16 @@ those sets are disjoint the regions' minima add up, and where they meet the regi
 
 from __future__ import annotations
 
-from mecenum_adapters.core.kernel import BLOCKED, OPEN
+from itertools import islice
+
+from mecenum_adapters.core.kernel import BLOCKED, OPEN, let_signals_in
 from mecenum_adapters.core.repair.marking import Marking, Pattern
 
 __all__ = ["Region", "solve"]
 
 _REGION_WORK = 600_000  # in edges checked
 _TOTAL_WORK = 3_000_000
+_MOST_FAULTS = 3000
 _MOST_TIES = 500
 _DEEPEST = 150
 
@@ -26,6 +29,7 @@ class _GiveUp(Exception):
 class Region:
     def __init__(self, faults: list[Pattern], floor: int, fixed: set[int]) -> None:
         self.faults = faults
+        self.length = sum(map(len, faults))
         self.floor = floor  # no repair makes fewer changes here
         self.touched = {e for fault in faults for e, _ in fault} - fixed
         self.repairs: list[dict[int, int]] = []  # equally small; none if the search gave up
@@ -45,6 +49,8 @@ class Region:
     def branch(self, changes: dict[int, int], suspects: list[int], allowed: int) -> None:
         marking = self.marking
         marks, fixed = marking.marks, marking.fixed
+        marking.spend(self.length)
+        let_signals_in()
         self.work += len(suspects) + len(self.faults)
         if self.work > self.budget or len(changes) > _DEEPEST:
             raise _GiveUp
@@ -127,8 +133,8 @@ def solve(marking: Marking, ties: bool) -> tuple[list[Region], bool]:
         if met or not searched:
             waiting[region] = None
 
-    while faults := list(marking.faults()):
-        if not all(region.repairs for region in regions):
+    while faults := list(islice(marking.faults(), _MOST_FAULTS + 1)):
+        if len(faults) > _MOST_FAULTS or not all(region.repairs for region in regions):
             return list(regions), False
         marking.marks[:] = start
         for fault in faults:

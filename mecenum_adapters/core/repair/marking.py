@@ -10,13 +10,20 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import combinations
 
-from mecenum_adapters.core.kernel import BLOCKED, OPEN
+from mecenum_adapters.core.kernel import BLOCKED, OPEN, let_signals_in
 from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles, holes
 from mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["Marking", "Pattern"]
+__all__ = ["Exhausted", "Marking", "Pattern"]
 
 Pattern = tuple[tuple[int, int], ...]  # edges, each with a mark
+
+_EFFORT = 150_000_000  # in patterns read; making one counts as `_MAKING`
+_MAKING = 50
+
+
+class Exhausted(Exception):
+    """A marking has given as many witnesses as it may. In a dense graph each one is costly."""
 
 
 class Marking:
@@ -33,6 +40,8 @@ class Marking:
         self.marks = [self.required.get(e, mark) for e, mark in enumerate(self.given)]
         self.fixed = set(self.required)
         self.known_reasons: dict[tuple[int, int], tuple[list[Pattern], list[Pattern]]] = {}
+        self.effort = 0
+        self.allowed: float = _EFFORT
 
     def reasons(self, u: int, v: int) -> tuple[list[Pattern], list[Pattern]]:
         """The patterns by which Meek's rules force u -> v; and those plus its v-structures."""
@@ -56,7 +65,16 @@ class Marking:
                 ]
             colliders: list[Pattern] = [((at_v[c], v),) for c in at_v if c != u and c not in at_u]
             self.known_reasons[u, v] = rules, colliders + rules
-        return self.known_reasons[u, v]
+            self.effort += len(common) ** 2 // 2 + _MAKING * (len(colliders) + len(rules))
+            let_signals_in()
+        found = self.known_reasons[u, v]
+        self.spend(len(found[1]))
+        return found
+
+    def spend(self, effort: int) -> None:
+        self.effort += effort
+        if self.effort > self.allowed:
+            raise Exhausted
 
     def witness(self, e: int) -> list[int] | None:
         """Why the mark of e cannot stay: a rule would orient it, or nothing supports its arrow."""

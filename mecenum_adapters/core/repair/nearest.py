@@ -4,13 +4,14 @@ import heapq
 from array import array
 from collections.abc import Callable
 from itertools import islice
+from math import inf
 
 from mecenum_adapters.core.extension import extend
 from mecenum_adapters.core.kernel import OPEN
 from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles
 from mecenum_adapters.core.repair.annealing import Annealer
 from mecenum_adapters.core.repair.exact import Region, solve
-from mecenum_adapters.core.repair.marking import Marking
+from mecenum_adapters.core.repair.marking import Exhausted, Marking
 
 __all__ = ["Score", "mend"]
 
@@ -19,16 +20,21 @@ Score = Callable[[int, frozenset[int]], float]  # of a vertex and its parents; l
 _WINDOW = 48  # edges
 _STEPS_PER_EDGE = 100
 _WINDOWS = 600  # in all, unless the first pass needs more
+_EFFORT = 1_200_000_000  # neighbours looked at; it ends even the first pass
 _TOLERANCE = 1e-6  # equivalent DAGs differ in score by rounding alone
 
 
 def mend(marking: Marking, score: Score | None) -> bool:
     """Change `marking.marks` to the nearest valid ones; True if none are nearer for certain."""
     start = list(marking.marks)
-    regions, exact = solve(marking, score is not None)
+    try:
+        regions, exact = solve(marking, score is not None)
+    except Exhausted:
+        exact = False
     if not exact:
         _anneal(marking, score)
     elif score:
+        marking.allowed = inf  # the ties are few, and each must be checked
         for region in regions:
             _choose(marking, start, region, score)
     return exact
@@ -65,13 +71,13 @@ def _choose(marking: Marking, start: list[int], region: Region, score: Score) ->
 
 def _anneal(marking: Marking, score: Score | None) -> None:
     required = bytearray(e in marking.required for e in range(len(marking.ends)))
-    annealer = Annealer(marking.pdag(), _first_dag(marking), marking.given, required)
+    annealer = Annealer(marking.pdag(), _first_dag(marking), marking.given, required, _EFFORT)
     cost, heads, marks = annealer.state()
     windows = idle = 0
-    while windows < _WINDOWS and idle < 100:
+    while windows < _WINDOWS and idle < 100 and annealer.has_effort():
         covered: set[int] = set()
         for e in range(len(marks)):
-            if marks[e] != marking.given[e] and e not in covered:
+            if marks[e] != marking.given[e] and e not in covered and annealer.has_effort():
                 window = _window(marking, e)
                 covered.update(window[: _WINDOW // 4])
                 annealer.anneal(window, _STEPS_PER_EDGE * len(window))
