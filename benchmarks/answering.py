@@ -114,7 +114,8 @@ def _costly(dag):
 def processes():
     """`map_reduce` with a costly function, workers already started"""
     part = mec.EquivalenceClass(chordal(16), to="edges")[:640]
-    times = race(*(lambda n=n: part.map_reduce(_costly, operator.add, n) for n in (2, 1)))
+    jobs = (lambda n=n: part.map_reduce(_costly, operator.add, n) for n in (2, 1))
+    times = race(*jobs, seconds=30)  # both cores must be free at once, which takes more tries
     yield Row("two processes beside one", *times, at_least=1.7)
 
 

@@ -49,25 +49,24 @@ def batches(
     most = max(1, _BATCH_BYTES // max(1, width))
     step = size or 1
     while limit is None or limit > 0:
-        wanted = step if limit is None else min(step, limit)
+        wanted = step if limit is None or step < limit else limit
         rows = _take(enumerator, width, wanted, most)
         if len(rows):
             yield rows
         if len(rows) < wanted:
             return
-        step = size or min(most, 64 * step)
+        if not size and step < most:
+            step = min(most, 64 * step)
         if limit is not None:
             limit -= wanted
 
 
 def _take(enumerator: Enumerator, width: int, wanted: int, most: int) -> Rows:
     """Fill in pieces, so that Ctrl-C gets through."""
-    rows = np.empty((wanted, width), np.uint8)
-    done = 0
-    while done < wanted:
-        piece = min(4 * most, wanted - done)
-        written = enumerator.fill(rows[done:].reshape(-1).data, piece)
+    cells = np.empty(wanted * width, np.uint8)
+    out = cells.data
+    done = written = enumerator.fill(out, wanted if wanted < most else most)
+    while written == most and done < wanted:
+        written = enumerator.fill(out[done * width :], min(most, wanted - done))
         done += written
-        if written < piece:
-            break
-    return rows[:done].view(np.bool_)
+    return np.ndarray((done, width), np.bool_, cells)
