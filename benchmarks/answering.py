@@ -2,6 +2,7 @@
 
 import operator
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cliquepicking
@@ -114,9 +115,15 @@ def _costly(dag):
 def processes():
     """`map_reduce` with a costly function, workers already started"""
     part = mec.EquivalenceClass(chordal(16), to="edges")[:640]
-    jobs = (lambda n=n: part.map_reduce(_costly, operator.add, n) for n in (2, 1))
-    times = race(*jobs, seconds=30)  # both cores must be free at once, which takes more tries
-    yield Row("two processes beside one", *times, at_least=1.7)
+    with ProcessPoolExecutor(2) as pool:
+        one, two, bare = race(
+            lambda: part.map_reduce(_costly, operator.add, 1),
+            lambda: part.map_reduce(_costly, operator.add, 2),
+            lambda: list(pool.map(_costly, range(640), chunksize=320)),
+            seconds=45,  # both cores must be free at once, which takes more tries
+        )
+    yield Row("two processes beside one", two, one, at_least=1.7)
+    yield Row("what the machine allows: a bare pool of two, with no graphs", bare, one)
 
 
 def files():

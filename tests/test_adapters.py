@@ -26,9 +26,9 @@ from pgmpy.models import DiscreteBayesianNetwork, LinearGaussianBayesianNetwork
 from reference import ROOT, SHARED, needs_shared
 
 import mecenum_adapters as mec
+from mecenum_adapters.adapters import ADAPTERS
 from mecenum_adapters.errors import GraphError, MecWarning
 
-CONTAINERS = ["graph", "causallearn", "pgmpy", "networkx", "numpy", "pandas", "edges"]
 NODES = ["z", "é b", "lonely", "a", "c", "d"]
 PATTERN = mec.Graph(NODES, [("a", "c"), ("d", "c")], [("z", "a"), ("z", "é b")])
 
@@ -47,7 +47,7 @@ def own_arcs(dag, nodes):
     return dag.directed if isinstance(dag, mec.Graph) else dag
 
 
-@pytest.mark.parametrize("to", CONTAINERS)
+@pytest.mark.parametrize("to", ADAPTERS)
 def test_members_in_every_container(to):
     dags = mec.EquivalenceClass(PATTERN, to=to)
     members = list(dags)
@@ -59,7 +59,7 @@ def test_members_in_every_container(to):
         assert mec.convert(members[0]).nodes == tuple(NODES)
 
 
-@pytest.mark.parametrize("to", CONTAINERS)
+@pytest.mark.parametrize("to", ADAPTERS)
 def test_members_come_back_in_the_type_given(to):
     given = mec.convert(PATTERN, to)
     before = mec.convert(given)

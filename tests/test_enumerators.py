@@ -10,8 +10,8 @@ from reference import NETWORKS, PCALG, needs_kernels, needs_shared, pattern
 
 import mecenum_adapters as mec
 from benchmarks import instances
+from mecenum_adapters.enumerators import METHODS
 
-METHODS = ["auto", "mcs", "meek", "chickering", "shd3"]
 every_method = pytest.mark.parametrize("method", METHODS)
 
 

@@ -1,0 +1,94 @@
+"""The README, the manual and the examples run, and say what is so."""
+
+import inspect
+import os
+import re
+import shlex
+import subprocess
+import sys
+
+import pytest
+from reference import ROOT
+
+import mecenum_adapters as mec
+from mecenum_adapters.cli import main
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+
+EXAMPLES = {
+    "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
+    "fci_mags": r"^([^\n]*b <-> c[^\n]*\n){4}$",
+    "ges": r"a --> b, b --> c, c --> d.*does not identify",
+    "incremental_bic": r"equal scores\nThe best is the true DAG: True",
+    "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
+    "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
+    "quickstart": r"holds 3 DAGs.*DAG 3 adds.*bmi on target.*Bounds \[0, 949\.4\]",
+    "shd_range": r"Over 984 DAGs the SHD runs from 31 to 55",
+    "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
+}
+
+
+def name_of(path):
+    return path.stem
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=name_of
+)
+def test_code_blocks_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    names = {"__name__": "__main__"}
+    for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
+        if "dowhy" in code:
+            pytest.importorskip("dowhy")
+        if language == "python":
+            exec(code, names)
+        else:
+            for line in re.findall(r"^mecenum (.*)", code, re.M):
+                assert main(shlex.split(line)) == 0
+        assert capsys.readouterr().out == shown
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=name_of)
+def test_examples(path, tmp_path):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    out = subprocess.check_output([sys.executable, path], cwd=tmp_path, env=environment, text=True)
+    assert re.search(EXAMPLES[path.stem], out, re.S), out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_reference_has_every_name_with_its_parameters():
+    text = (ROOT / "docs" / "api.md").read_text("utf-8")
+    for name in mec.__all__:
+        assert f"`{name}" in text
+        if listed := re.search(rf"`{name}\((.*?)\)`", text):
+            parameters = inspect.signature(getattr(mec, name)).parameters
+            assert re.findall(r"\w+", listed[1]) == list(parameters)
+
+
+def test_ci_runs_the_readmes_test_command():
+    command = re.search(r"^.* pytest .*$", (ROOT / "README.md").read_text("utf-8"), re.M)[0]
+    assert command in (ROOT / ".ci" / "run").read_text().splitlines()
+
+
+def test_imports_follow_the_documented_layers():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    rows = re.findall(r"^\| [\w ]+ \| (`.*?) \|", text.split("## ")[1], re.M)
+    order = re.findall(r"`(\w+)`", " ".join(rows))
+    package = ROOT / "mecenum_adapters"
+    for path in set(package.rglob("*.py")) - set(package.glob("__*")):
+        own = path.relative_to(package).parts[0].removesuffix(".py")
+        source = path.read_text("utf-8")
+        used = re.findall(r"^ *from mecenum_adapters(?:\.| import )(\w+)", source, re.M)
+        assert set(used) <= set(order[: order.index(own) + 1]), path
