@@ -172,7 +172,9 @@ def test_a_terminal_is_not_flooded_but_shows_progress():
     assert done.returncode == 1 and b"--max" in done.stderr
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=theirs) as process:
         os.close(theirs)
-        shown = os.read(ours, 100)
+        shown = os.read(ours, 1000)
+        while b"warning" in shown and b"written" not in shown:  # of interpreted kernels
+            shown += os.read(ours, 1000)
         process.kill()
     os.close(ours)
     assert b"written" in shown

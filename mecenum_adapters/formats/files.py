@@ -144,6 +144,8 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
     graph = _with_text_labels(graph)
 
     def checked(part: Graph) -> str | None:
+        if any("\0" in str(v) for v in part.nodes):  # Python 3.10's csv cannot even write it
+            return None
         if format in _MODULES:
             text = _MODULES[format].write(part)
         elif format == "edges":
