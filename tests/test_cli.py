@@ -30,6 +30,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and te
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("PYTHONWARNINGS", "ignore:mecenum-adapters was installed without")
     (tmp_path / "chain").write_text("pdag { é -- b -- c }", "utf-8")
     (tmp_path / "cycle").write_text("dag { é -> b -> c -> é }", "utf-8")
     (tmp_path / "known").write_text("/knowledge\nrequiredirect\nb c")
@@ -172,9 +173,7 @@ def test_a_terminal_is_not_flooded_but_shows_progress():
     assert done.returncode == 1 and b"--max" in done.stderr
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=theirs) as process:
         os.close(theirs)
-        shown = os.read(ours, 1000)
-        while b"warning" in shown and b"written" not in shown:  # of interpreted kernels
-            shown += os.read(ours, 1000)
+        shown = os.read(ours, 100)
         process.kill()
     os.close(ours)
     assert b"written" in shown
