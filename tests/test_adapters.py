@@ -182,7 +182,7 @@ def test_pgmpy_learners(learner, chain_data):
 
 @needs_shared
 def test_sachs():
-    path = next(SHARED.glob("sachs/*continuous*"))
+    path = SHARED / "sachs" / "sachs.2005.continuous.txt"
     data = pd.read_csv(path, sep="\t").to_numpy()
     assert [len(list(mec.enumerate_dags(search(data)))) for search in (pc, ges)] == [2, 8]
 
