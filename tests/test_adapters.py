@@ -47,6 +47,11 @@ def own_arcs(dag, nodes):
     return dag.directed if isinstance(dag, mec.Graph) else dag
 
 
+def test_no_promised_container_drops_out_of_the_suite():
+    promised = {"graph", "causallearn", "pgmpy", "networkx", "numpy", "pandas", "edges"}
+    assert promised <= ADAPTERS.keys()
+
+
 @pytest.mark.parametrize("to", ADAPTERS)
 def test_members_in_every_container(to):
     dags = mec.EquivalenceClass(PATTERN, to=to)

@@ -15,6 +15,10 @@ from mecenum_adapters.enumerators import METHODS
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
+def test_no_promised_method_drops_out_of_the_suite():
+    assert {"auto", "mcs", "meek", "chickering", "shd3"} <= METHODS.keys()
+
+
 def listed(graph, method="auto", **options):
     members = list(mec.enumerate_dags(graph, method=method, to="edges", **options))
     if method == "shd3":
