@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -12,7 +12,17 @@ from mecenum_adapters.arguments import collection, one_of
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.messages import listing, unknown_node
 
-__all__ = ["Edge", "Graph", "MarkedEdge", "Node", "edge_text", "from_marks", "marked_edges"]
+__all__ = [
+    "Edge",
+    "Graph",
+    "MarkedEdge",
+    "Node",
+    "edge_text",
+    "from_marks",
+    "link_text",
+    "marked_edges",
+    "relabelled",
+]
 
 Node = Hashable
 Edge = tuple[Node, Node]
@@ -152,13 +162,22 @@ def from_marks(
     return Graph(nodes, **{name: pairs[marks] for name, marks in _MARKS.items()}, holds=holds)
 
 
+def relabelled(graph: Graph, rename: Callable[[Node], Node]) -> Graph:
+    edges = [(rename(u), rename(v), marks) for u, v, marks in marked_edges(graph)]
+    return from_marks(map(rename, graph.nodes), edges, graph.holds)
+
+
 def edge_text(u: Node, v: Node, marks: str) -> str:
     """
     >>> edge_text("a", "b", "->"), edge_text("a", "b", ">>"), edge_text("a", "b", "o>")
     ('a -> b', 'a <-> b', 'a o-> b')
     """
+    return f"{u} {link_text(marks)} {v}"
+
+
+def link_text(marks: str) -> str:
     middle = "" if set(marks) <= {"-", ">"} and marks != ">>" else "-"
-    return f"{u} {marks[0].replace('>', '<')}{middle}{marks[1]} {v}"
+    return f"{marks[0].replace('>', '<')}{middle}{marks[1]}"
 
 
 def _distinct(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:

@@ -13,7 +13,7 @@ from mecenum_adapters.core.repair.nearest import Score, mend
 from mecenum_adapters.effects.moments import Moments
 from mecenum_adapters.effects.table import Table
 from mecenum_adapters.errors import KnowledgeError, LimitError
-from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
+from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
 from mecenum_adapters.messages import listing, plural
 from mecenum_adapters.numbering import Numbering
 from mecenum_adapters.pattern import closed_pattern, reading
@@ -150,7 +150,7 @@ def _changes(given: Graph, result: Pdag, numbering: Numbering) -> list[Change]:
     changes = []
     for pair in sorted(found):
         u, v, marks = found[pair][0] if len(found[pair]) == 1 else (*pair, ">>")
-        before = edge_text("", "", marks).strip()
+        before = link_text(marks)
         after = {v: "->", u: "<-"}.get(result.points_to(result.find(u, v)), "--")
         if before != after:
             changes.append(Change(numbering.labels[u], numbering.labels[v], before, after))

@@ -17,7 +17,7 @@ from mecenum_adapters.enumerators import METHODS, Rows, batches
 from mecenum_adapters.enumerators.components import Components
 from mecenum_adapters.enumerators.ranking import seek
 from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
-from mecenum_adapters.graph import Graph, from_marks, marked_edges
+from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
 from mecenum_adapters.messages import listing
 from mecenum_adapters.numbering import Numbering
 from mecenum_adapters.runtime import COMPILED, note_work
@@ -140,8 +140,7 @@ class Space:
         if source.library == "edges" and self.numbering.vertices.keys() >= set(dag.nodes):
             return from_marks(nodes, marked_edges(dag))
         if not source.labelled and len(dag.nodes) == len(nodes):
-            label = dict(zip(dag.nodes, nodes))
-            return from_marks(nodes, [(label[u], label[v], m) for u, v, m in marked_edges(dag)])
+            return relabelled(dag, dict(zip(dag.nodes, nodes)).__getitem__)
         return dag
 
 

@@ -18,7 +18,7 @@ from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.files import format_for, graph_text
 from mecenum_adapters.formats.observations import read_observations
 from mecenum_adapters.formats.text import as_path, replacing
-from mecenum_adapters.graph import edge_text, from_marks, marked_edges
+from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.messages import plural, rounded
 
 __all__ = ["convert", "count", "draw", "ida", "info", "list_members", "repair", "sample"]
@@ -32,8 +32,7 @@ def _graph(options: Namespace) -> mec.Graph:
     keywords = {name: vars(options)[name] for name in ("format", "layout", "encoding", "index")}
     graph = mec.read_graph(options.graph, **keywords)
     # A matrix without names has integer nodes, but arguments and headers are text.
-    edges = [(str(u), str(v), marks) for u, v, marks in marked_edges(graph)]
-    return from_marks(map(str, graph.nodes), edges, graph.holds)
+    return relabelled(graph, str)
 
 
 def _knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None:
@@ -61,19 +60,15 @@ def _json(value: Any) -> str:
     return json.dumps(value, default=plain)
 
 
-def _link(marks: str) -> str:
-    return edge_text("", "", marks).strip()
-
-
 def _edges(graph: mec.Graph) -> list[list[Any]]:
-    return [[u, _link(marks), v] for u, v, marks in marked_edges(graph)]
+    return [[u, link_text(marks), v] for u, v, marks in marked_edges(graph)]
 
 
 def info(options: Namespace) -> None:
     """Say what kind of graph this is, how large its class is, and what is wrong with it."""
     graph = _graph(options)
     found, size = mec.diagnose(graph), None
-    edges = Counter(_link(marks) for _, _, marks in marked_edges(graph))
+    edges = Counter(link_text(marks) for _, _, marks in marked_edges(graph))
     lines = [str(found), plural(len(graph.nodes), "node")]
     lines += [f"{plural(count, 'edge')} {link}" for link, count in edges.items()]
     if found.kind in _CLASS_KINDS:

@@ -6,7 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.core.reach import shortest_path
+from mecenum_adapters.core.reach import routes, shortest_path
 
 __all__ = ["Obstacle", "cycle_edges", "directed_cycles", "find_obstacles", "holes"]
 
@@ -63,12 +63,8 @@ def _derivation(graph: Pdag, edges: list[int]) -> tuple[list[Arc], list[Arc]]:
     """The derived and the given arcs behind `edges`."""
     forced: list[Arc] = []
     given: list[Arc] = []
-    queue, seen = list(edges), set(edges)
-    for e in queue:
-        premises = graph.premises(e)
-        (forced if premises else given).append(graph.ends(e))
-        queue += [p for p in premises if p not in seen]
-        seen.update(premises)
+    for e in routes(graph.premises, edges):
+        (forced if graph.premises(e) else given).append(graph.ends(e))
     return forced, given
 
 

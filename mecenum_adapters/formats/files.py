@@ -12,7 +12,7 @@ from mecenum_adapters.formats import dagitty, dot, edge_list, gml, graphml, matr
 from mecenum_adapters.formats.cells import read_rows
 from mecenum_adapters.formats.draft import check_size
 from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
-from mecenum_adapters.graph import Graph, Node, from_marks, marked_edges
+from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.layouts import LAYOUTS
 from mecenum_adapters.messages import warn
 from mecenum_adapters.numbering import two_way_arcs
@@ -189,4 +189,4 @@ def _with_text_labels(graph: Graph) -> Graph:
             raise FormatError(f"A file cannot hold the label {v!r}. Use a name or an integer.")
         if names.setdefault(str(v), v) != v:
             raise FormatError(f"A file cannot tell the label {v!r} from {names[str(v)]!r}.")
-    return from_marks(names, [(str(u), str(v), m) for u, v, m in marked_edges(graph)], graph.holds)
+    return relabelled(graph, str)

@@ -38,7 +38,7 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
     pairs: dict[str, list[Edge]] = {"forbiddirect": [], "requiredirect": []}
     tiers: dict[int, list[Node]] = {}
     tier_of: dict[Node, int] = {}
-    flags: dict[int, str] = {}
+    starred: set[int] = set()
     section = None
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
@@ -56,7 +56,8 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
                     number, f"a tier starts with its number, as 2 or 2*; found {shown(line)}."
                 )
             k = int(head[1])
-            flags[k] = flags.get(k, "") + head[2]
+            if head[2]:
+                starred.add(k)
             for node in (node for name in words[1:] for node in matching(name)):
                 if tier_of.setdefault(node, k) != k:
                     raise at_line(number, f"{node!r} is already in tier {tier_of[node]}.")
@@ -72,7 +73,7 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
         raise at_line(1, "this is no Tetrad knowledge file: it has no '/knowledge' line.")
     forbidden = pairs["forbiddirect"]
     for k, tier in tiers.items():
-        if "*" in flags[k]:  # no edges within the tier
+        if k in starred:  # no edges within the tier
             _check_size(len(forbidden) + len(tier) ** 2)
             forbidden += permutations(dict.fromkeys(tier), 2)
     return pairs["requiredirect"], forbidden, [tiers[k] for k in sorted(tiers)]

@@ -40,8 +40,7 @@ class Marking:
         self.marks = [self.required.get(e, mark) for e, mark in enumerate(self.given)]
         self.fixed = set(self.required)
         self.known_reasons: dict[tuple[int, int], tuple[list[Pattern], list[Pattern]]] = {}
-        self.effort = 0
-        self.allowed: float = _EFFORT
+        self.effort: float = _EFFORT  # what is left of it
 
     def reasons(self, u: int, v: int) -> tuple[list[Pattern], list[Pattern]]:
         """The patterns by which Meek's rules force u -> v; and those plus its v-structures."""
@@ -65,15 +64,15 @@ class Marking:
                 ]
             colliders: list[Pattern] = [((at_v[c], v),) for c in at_v if c != u and c not in at_u]
             self.known_reasons[u, v] = rules, colliders + rules
-            self.effort += len(common) ** 2 // 2 + _MAKING * (len(colliders) + len(rules))
+            self.spend(len(common) ** 2 // 2 + _MAKING * (len(colliders) + len(rules)))
             let_signals_in()
         found = self.known_reasons[u, v]
         self.spend(len(found[1]))
         return found
 
     def spend(self, effort: int) -> None:
-        self.effort += effort
-        if self.effort > self.allowed:
+        self.effort -= effort
+        if self.effort < 0:
             raise Exhausted
 
     def witness(self, e: int) -> list[int] | None:

@@ -34,7 +34,7 @@ def mend(marking: Marking, score: Score | None) -> bool:
     if not exact:
         _anneal(marking, score)
     elif score:
-        marking.allowed = inf  # the ties are few, and each must be checked
+        marking.effort = inf  # the ties are few, and each must be checked
         for region in regions:
             _choose(marking, start, region, score)
     return exact
