@@ -6,23 +6,24 @@
 """
 
 from mecenum_adapters.adapters import convert
-from mecenum_adapters.diagnosis import diagnose
-from mecenum_adapters.drawing.draw import draw
-from mecenum_adapters.effects.effect_set import EffectSet
-from mecenum_adapters.effects.ida import ida, joint_ida
-from mecenum_adapters.equivalence_class import (
+from mecenum_adapters.classes.dags import (
     EquivalenceClass,
     count_dags,
     enumerate_dags,
     sample_dags,
 )
+from mecenum_adapters.classes.mags import enumerate_mags
+from mecenum_adapters.drawing.draw import draw
+from mecenum_adapters.effects.effect_set import EffectSet
+from mecenum_adapters.effects.ida import ida, joint_ida
 from mecenum_adapters.errors import MecError, NotExtendableError
 from mecenum_adapters.formats.files import read_graph, write_graph
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
-from mecenum_adapters.mags import enumerate_mags
-from mecenum_adapters.repairing import repair
-from mecenum_adapters.runtime import COMPILED
+from mecenum_adapters.stored import _revive as _revive
+from mecenum_adapters.support.runtime import COMPILED
+from mecenum_adapters.validity.diagnosis import diagnose
+from mecenum_adapters.validity.repair import repair
 
 __all__ = [
     "COMPILED",

@@ -80,15 +80,3 @@ def test_the_reference_has_every_name_with_its_parameters():
 def test_ci_runs_the_readmes_test_command():
     command = re.search(r"^.* pytest .*$", (ROOT / "README.md").read_text("utf-8"), re.M)[0]
     assert command in (ROOT / ".ci" / "run").read_text().splitlines()
-
-
-def test_imports_follow_the_documented_layers():
-    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
-    rows = re.findall(r"^\| [\w ]+ \| (`.*?) \|", text.split("## ")[1], re.M)
-    order = re.findall(r"`(\w+)`", " ".join(rows))
-    package = ROOT / "mecenum_adapters"
-    for path in set(package.rglob("*.py")) - set(package.glob("__*")):
-        own = path.relative_to(package).parts[0].removesuffix(".py")
-        source = path.read_text("utf-8")
-        used = re.findall(r"^ *from mecenum_adapters(?:\.| import )(\w+)", source, re.M)
-        assert set(used) <= set(order[: order.index(own) + 1]), path

@@ -1,14 +1,14 @@
-"""One file for each library, all with the shape of `Adapter`."""
+"""One file for each library, all with the shape of `Adapter`. May import `graph` and below."""
 
 import os
 from dataclasses import replace
 from typing import Any
 
 from mecenum_adapters.adapters import causallearn, edges, native, networkx, numpy, pandas, pgmpy
+from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.source import Adapter, Builder, Source
-from mecenum_adapters.arguments import one_of
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
-from mecenum_adapters.layouts import LAYOUTS
+from mecenum_adapters.support.arguments import one_of
 
 __all__ = ["ADAPTERS", "Builder", "Source", "convert", "read", "target"]
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.adapters.kernels import mark_ancestors
+from mecenum_adapters.adapters.layouts import from_matrix, orienter, to_matrix
+from mecenum_adapters.adapters.row_kernels import mark_ancestors
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.graph import Edge, Graph
-from mecenum_adapters.layouts import from_matrix, orienter, to_matrix
-from mecenum_adapters.runtime import is_instance, require
+from mecenum_adapters.support.runtime import is_instance, require
 
 __all__ = ["build", "members", "read", "recognise"]
 

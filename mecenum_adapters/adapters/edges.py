@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.adapters.kernels import edge_lists
+from mecenum_adapters.adapters.row_kernels import edge_lists
 from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
-from mecenum_adapters.pairs import numbered, pair_up
+from mecenum_adapters.graph.edge_arrays import numbered, pair_up
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 

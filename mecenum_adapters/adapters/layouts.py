@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.arguments import one_of
 from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
-from mecenum_adapters.messages import listing
-from mecenum_adapters.pattern import is_cpdag
+from mecenum_adapters.graph.closure import is_cpdag
+from mecenum_adapters.support.arguments import one_of
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "row_order", "to_matrix"]
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from mecenum_adapters.adapters import edges
-from mecenum_adapters.adapters.kernels import link
+from mecenum_adapters.adapters.row_kernels import link
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
 from mecenum_adapters.graph import Edge, Graph
-from mecenum_adapters.runtime import is_instance
+from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["attributes_of", "build", "filler", "members", "read", "recognise"]
 

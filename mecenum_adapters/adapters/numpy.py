@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mecenum_adapters.adapters.layouts import from_cells, from_matrix, orienter, to_matrix
 from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.layouts import from_cells, from_matrix, orienter, to_matrix
 
 __all__ = ["build", "members", "read", "recognise"]
 

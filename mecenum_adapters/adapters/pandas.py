@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from mecenum_adapters.adapters.layouts import from_matrix, orienter, row_order, to_matrix
 from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.layouts import from_matrix, orienter, row_order, to_matrix
-from mecenum_adapters.runtime import is_instance, require
+from mecenum_adapters.support.runtime import is_instance, require
 
 __all__ = ["build", "members", "read", "recognise"]
 

@@ -7,8 +7,8 @@ from mecenum_adapters.adapters import edges, networkx
 from mecenum_adapters.adapters.source import Builder, Source, copier
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges
-from mecenum_adapters.numbering import two_way_arcs
-from mecenum_adapters.runtime import is_instance, require
+from mecenum_adapters.graph.numbering import two_way_arcs
+from mecenum_adapters.support.runtime import is_instance, require
 
 __all__ = ["build", "members", "read", "recognise"]
 

@@ -10,18 +10,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mecenum_adapters import adapters
-from mecenum_adapters.arguments import one_of, whole_number
+from mecenum_adapters.classes.members import Members
+from mecenum_adapters.classes.prepared_dags import Space
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.enumerators import METHODS, Rows
 from mecenum_adapters.errors import LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Edge, Node
-from mecenum_adapters.messages import listing, nearest, plural
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.pattern import maximal_orientation
-from mecenum_adapters.rules import apply_knowledge
-from mecenum_adapters.runtime import note_work
-from mecenum_adapters.sequence import Members
-from mecenum_adapters.space import Space
+from mecenum_adapters.graph.closure import maximal_orientation
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge.demands import apply_knowledge
+from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.messages import listing, nearest, plural
+from mecenum_adapters.support.runtime import note_work
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "space_of"]
 

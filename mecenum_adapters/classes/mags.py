@@ -5,14 +5,14 @@ from itertools import islice
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.arguments import one_of, whole_number
-from mecenum_adapters.core.ancestral import Mixed
+from mecenum_adapters.core.latent.ancestral import Mixed
 from mecenum_adapters.enumerators.mark_changes import equivalent_mags
 from mecenum_adapters.errors import ArgumentError, NotExtendableError
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.mag_problems import first_mag
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.problems import summary
+from mecenum_adapters.graph.mag_problems import first_mag
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import summary
+from mecenum_adapters.support.arguments import one_of, whole_number
 
 __all__ = ["enumerate_mags"]
 

@@ -6,10 +6,10 @@ from contextlib import nullcontext
 from itertools import pairwise
 from typing import Any, TypeVar
 
-from mecenum_adapters.arguments import whole_number
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
-from mecenum_adapters.messages import rounded
-from mecenum_adapters.runtime import require
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import rounded
+from mecenum_adapters.support.runtime import require
 
 __all__ = ["map_reduce"]
 

@@ -11,13 +11,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.classes.map_reduce import map_reduce
+from mecenum_adapters.classes.prepared_dags import Space
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.enumerators.ranking import rank, seek
 from mecenum_adapters.errors import ArgumentError, LimitError, MemberIndexError
-from mecenum_adapters.messages import plural, rounded
-from mecenum_adapters.parallel import map_reduce
-from mecenum_adapters.space import Space
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import plural, rounded
 
 __all__ = ["Members"]
 

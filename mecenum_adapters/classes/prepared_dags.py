@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 
 from mecenum_adapters import adapters
-from mecenum_adapters.core.counting import Counts
+from mecenum_adapters.core.counting.counts import Counts
+from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.core.extension import bucket_graph, close_pattern
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.core.posets import OverBudget
 from mecenum_adapters.enumerators import METHODS, Rows, batches
 from mecenum_adapters.enumerators.components import Components
 from mecenum_adapters.enumerators.ranking import seek
 from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
-from mecenum_adapters.messages import listing
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.runtime import COMPILED, note_work
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.runtime import COMPILED, note_work
 
 __all__ = ["Space"]
 
@@ -44,9 +44,16 @@ class Space:
         self.width: int = closed.m - closed.oriented
         self._refusal: str | None = None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Only the graph travels; counts and kernels are made again where they are needed.
-        return _restore, (self.as_source(), self.to, self.work_limit)
+    def essentials(self) -> tuple[Any, ...]:
+        """What a pickle holds. Counts and kernels are made again where they are needed."""
+        return self.as_source(), self.to, self.work_limit
+
+    @classmethod
+    def restored(cls, source: adapters.Source, to: str | None, work_limit: int) -> "Space":
+        numbering = Numbering(source.graph.nodes)
+        closed = numbering.pdag(source.graph)
+        close_pattern(closed)
+        return cls(source, numbering, closed, to, work_limit)
 
     def as_source(self) -> adapters.Source:
         return replace(self.source, graph=self.graph, ambiguous=False)
@@ -142,10 +149,3 @@ class Space:
         if not source.labelled and len(dag.nodes) == len(nodes):
             return relabelled(dag, dict(zip(dag.nodes, nodes)).__getitem__)
         return dag
-
-
-def _restore(source: adapters.Source, to: str | None, work_limit: int) -> Space:
-    numbering = Numbering(source.graph.nodes)
-    closed = numbering.pdag(source.graph)
-    close_pattern(closed)
-    return Space(source, numbering, closed, to, work_limit)

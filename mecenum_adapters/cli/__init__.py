@@ -1,4 +1,4 @@
-"""The `mecenum` command."""
+"""The `mecenum` command. May import every layer."""
 
 import os
 import re

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 import mecenum_adapters as mec
-from mecenum_adapters.arguments import whole_number
 from mecenum_adapters.cli.output import check_output, emit, is_terminal, with_progress
 from mecenum_adapters.effects import display
 from mecenum_adapters.errors import ArgumentError, LimitError
@@ -19,7 +18,8 @@ from mecenum_adapters.formats.files import format_for, graph_text
 from mecenum_adapters.formats.observations import read_observations
 from mecenum_adapters.formats.text import as_path, replacing
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
-from mecenum_adapters.messages import plural, rounded
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import plural, rounded
 
 __all__ = ["convert", "count", "draw", "ida", "info", "list_members", "repair", "sample"]
 

@@ -4,11 +4,11 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
+from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.cli import commands
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.files import FORMATS
-from mecenum_adapters.layouts import LAYOUTS
 
 __all__ = ["parser"]
 

@@ -1,1 +1,1 @@
-"""Graph algorithms on integer vertices. Nothing here knows labels or foreign libraries."""
+"""Graph algorithms on integer vertices. They know no labels, and import no other layer."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.effects.table import Floats, Table
+from mecenum_adapters.data.table import Floats, Table
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.messages import listing, plural
+from mecenum_adapters.support.messages import listing, plural
 
 __all__ = ["Fit", "Moments"]
 

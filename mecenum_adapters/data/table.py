@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.messages import listing, nearest, warn
-from mecenum_adapters.runtime import is_instance
+from mecenum_adapters.support.messages import listing, nearest, warn
+from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["Floats", "Table"]
 

@@ -1,1 +1,1 @@
-"""Pictures, with Matplotlib alone. It is imported only when something is drawn."""
+"""Pictures, with Matplotlib, which is imported only to draw. May import `effects` and below."""

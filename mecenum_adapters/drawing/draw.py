@@ -7,16 +7,16 @@ from math import ceil
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.arguments import whole_number
-from mecenum_adapters.diagnosis import Diagnosis
+from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.members import Members
 from mecenum_adapters.drawing.placement import Placement
-from mecenum_adapters.equivalence_class import EquivalenceClass
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node, marked_edges
-from mecenum_adapters.messages import listing
-from mecenum_adapters.repairing import Repair
-from mecenum_adapters.runtime import require
-from mecenum_adapters.sequence import Members
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.runtime import require
+from mecenum_adapters.validity.diagnosis import Diagnosis
+from mecenum_adapters.validity.repair import Repair
 
 __all__ = ["draw"]
 

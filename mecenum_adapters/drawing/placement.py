@@ -7,7 +7,7 @@ import numpy as np
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
-from mecenum_adapters.runtime import require
+from mecenum_adapters.support.runtime import require
 
 __all__ = ["FONT_SIZE", "Placement"]
 

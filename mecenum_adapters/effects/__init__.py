@@ -1,1 +1,4 @@
-"""Possible causal effects: the cases that a class distinguishes, and an estimate for each."""
+"""The cases that a class distinguishes, and an estimate for each.
+
+May import `classes`, `validity` and below.
+"""

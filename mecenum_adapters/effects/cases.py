@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from mecenum_adapters.core.counting import Counts
+from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.tally import Tally
 from mecenum_adapters.errors import LimitError
-from mecenum_adapters.messages import listing, rounded
-from mecenum_adapters.space import Space
+from mecenum_adapters.support.messages import listing, rounded
 
 __all__ = ["Case", "by_effect", "by_parents", "by_walking", "count_cases", "narrowed"]
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.arguments import collection
+from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.linear import Estimate
-from mecenum_adapters.effects.table import Table
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.messages import listing
+from mecenum_adapters.support.arguments import collection
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["Contrast", "Gap"]
 

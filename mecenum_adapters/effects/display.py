@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mecenum_adapters.errors import LimitError
-from mecenum_adapters.messages import listing, plural, rounded
+from mecenum_adapters.support.messages import listing, plural, rounded
 
 __all__ = ["case_text", "html", "known_counts", "records", "text", "title", "treatments"]
 

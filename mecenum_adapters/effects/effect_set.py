@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
 from mecenum_adapters.effects.cases import Case, count_cases
 from mecenum_adapters.effects.categorical import Gap
@@ -13,11 +15,9 @@ from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.plot import plot_effects
 from mecenum_adapters.effects.student import critical_values
-from mecenum_adapters.effects.table import Floats
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
-from mecenum_adapters.runtime import require
-from mecenum_adapters.space import Space
+from mecenum_adapters.support.runtime import require
 
 __all__ = ["EffectSet", "Findings"]
 

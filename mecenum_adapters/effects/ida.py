@@ -3,14 +3,14 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from mecenum_adapters.arguments import collection, one_of
+from mecenum_adapters.classes.dags import space_of
+from mecenum_adapters.classes.prepared_dags import Space
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import MOST_WALKED, Query
 from mecenum_adapters.effects.screening import screen
-from mecenum_adapters.equivalence_class import space_of
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.space import Space
+from mecenum_adapters.support.arguments import collection, one_of
 
 __all__ = ["IDA_METHODS", "JOINT_METHODS", "ida", "joint_ida"]
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.effects.moments import Fit, Moments
+from mecenum_adapters.data.moments import Fit, Moments
+from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects.paths import mediators
-from mecenum_adapters.effects.table import Floats
 
 __all__ = [
     "Estimate",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from mecenum_adapters.effects import display
-from mecenum_adapters.runtime import require
+from mecenum_adapters.support.runtime import require
 
 __all__ = ["plot_effects"]
 

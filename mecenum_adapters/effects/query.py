@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.arguments import whole_number
+from mecenum_adapters.classes.prepared_dags import Space
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
+from mecenum_adapters.data.moments import Moments
+from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects import cases, linear
 from mecenum_adapters.effects.cases import Case
 from mecenum_adapters.effects.categorical import Contrast, Gap
 from mecenum_adapters.effects.effect_set import EffectSet, Findings
-from mecenum_adapters.effects.moments import Moments
 from mecenum_adapters.effects.paths import optimal_set
-from mecenum_adapters.effects.table import Table
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.messages import listing, warn
-from mecenum_adapters.space import Space
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import listing, warn
 
 __all__ = ["MOST_WALKED", "Query"]
 

@@ -11,7 +11,7 @@ from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import Query
 from mecenum_adapters.effects.student import critical_values
 from mecenum_adapters.errors import ArgumentError, LimitError
-from mecenum_adapters.runtime import require
+from mecenum_adapters.support.runtime import require
 
 __all__ = ["screen"]
 

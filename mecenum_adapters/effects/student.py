@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from mecenum_adapters.effects.table import Floats
+from mecenum_adapters.data.table import Floats
 
 __all__ = ["critical_value", "critical_values"]
 

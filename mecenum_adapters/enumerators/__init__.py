@@ -1,4 +1,4 @@
-"""One file for each algorithm, all with one shape.
+"""One file for each algorithm, all with one shape. May import `core` and `errors`.
 
 An enumerator is built from a bucket graph and writes orientation rows: a byte for each open
 edge, 1 where the edge points from its lower to its higher vertex.

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from typing import Any
 
-from mecenum_adapters.core.counting import Counts
+from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.kernel import Bytes
 from mecenum_adapters.enumerators.components import Components
 

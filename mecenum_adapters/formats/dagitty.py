@@ -1,6 +1,6 @@
 """dagitty's model code: `dag`, `pdag`, `mag` and `pag`."""
 
-from mecenum_adapters.formats.braces import EDGE, header, parse, quoted
+from mecenum_adapters.formats.dot_grammar import EDGE, header, parse, quoted
 from mecenum_adapters.formats.draft import marks_of
 from mecenum_adapters.graph import Graph, marked_edges
 

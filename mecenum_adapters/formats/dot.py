@@ -1,6 +1,6 @@
 """Graphviz DOT. An edge's marks are the ends that Graphviz would draw."""
 
-from mecenum_adapters.formats.braces import EDGE, Attributes, header, parse, quoted
+from mecenum_adapters.formats.dot_grammar import EDGE, Attributes, header, parse, quoted
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
 

@@ -3,11 +3,11 @@
 import re
 import unicodedata
 
-from mecenum_adapters.formats.cells import Row, as_csv, guarded, unguarded
+from mecenum_adapters.formats.delimited import Row, as_csv, guarded, unguarded
 from mecenum_adapters.formats.draft import Draft, as_arcs, marks_of, symbol
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.messages import warn
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["find_header", "read", "write"]
 

@@ -6,17 +6,17 @@ from numbers import Integral
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.arguments import one_of, whole_number
+from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, MecWarning
 from mecenum_adapters.formats import dagitty, dot, edge_list, gml, graphml, matrix, tetrad
-from mecenum_adapters.formats.cells import read_rows
+from mecenum_adapters.formats.delimited import read_rows
 from mecenum_adapters.formats.draft import check_size
 from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
 from mecenum_adapters.graph import Graph, Node, relabelled
-from mecenum_adapters.layouts import LAYOUTS
-from mecenum_adapters.messages import warn
-from mecenum_adapters.numbering import two_way_arcs
-from mecenum_adapters.pattern import is_cpdag
+from mecenum_adapters.graph.closure import is_cpdag
+from mecenum_adapters.graph.numbering import two_way_arcs
+from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["FORMATS", "format_for", "graph_text", "read_graph", "write_graph"]
 

@@ -2,10 +2,10 @@
 
 import re
 
-from mecenum_adapters.formats.cells import Row, as_csv, guarded, unguarded
+from mecenum_adapters.adapters.layouts import from_cells, row_order, to_matrix
+from mecenum_adapters.formats.delimited import Row, as_csv, guarded, unguarded
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.layouts import from_cells, row_order, to_matrix
 
 __all__ = ["looks_like_one", "read", "write"]
 

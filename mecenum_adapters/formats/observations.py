@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.formats.cells import Row, read_rows, unguarded
+from mecenum_adapters.formats.delimited import Row, read_rows, unguarded
 from mecenum_adapters.formats.text import at_line, naming, read_text, shown
 
 __all__ = ["read_observations"]

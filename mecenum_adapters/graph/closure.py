@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from mecenum_adapters.arguments import collection, one_of
 from mecenum_adapters.core.extension import close_pattern, extend, undirect
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import ArgumentError, NotExtendableError
 from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
-from mecenum_adapters.messages import warn
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.problems import not_extendable
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import not_extendable
+from mecenum_adapters.support.arguments import collection, one_of
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["closed_pattern", "compelled_count", "is_cpdag", "maximal_orientation", "reading"]
 

@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from mecenum_adapters.core.ancestral import Mixed, flaws
 from mecenum_adapters.core.extension import extend
+from mecenum_adapters.core.latent.ancestral import Mixed, flaws
+from mecenum_adapters.core.latent.pag import Marks, close, colliders, pag_of
 from mecenum_adapters.core.obstacles import holes
-from mecenum_adapters.core.pag import Marks, close, colliders, pag_of
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
-from mecenum_adapters.messages import listing
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.problems import Problem
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import Problem
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["first_mag"]
 

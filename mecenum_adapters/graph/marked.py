@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from mecenum_adapters.arguments import collection, one_of
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
-from mecenum_adapters.messages import listing, unknown_node
+from mecenum_adapters.support.arguments import collection, one_of
+from mecenum_adapters.support.messages import listing, unknown_node
 
 __all__ = [
     "Edge",

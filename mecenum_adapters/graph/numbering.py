@@ -7,8 +7,8 @@ from typing import Any
 from mecenum_adapters.core.kernel import BLOCKED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.graph import Edge, Graph, Node
-from mecenum_adapters.messages import unknown_node
-from mecenum_adapters.pairs import labelled_edges, numbered
+from mecenum_adapters.graph.edge_arrays import labelled_edges, numbered
+from mecenum_adapters.support.messages import unknown_node
 
 __all__ = ["Numbering", "two_way_arcs"]
 

@@ -7,8 +7,8 @@ from itertools import islice
 from mecenum_adapters.core.obstacles import Obstacle, cycle_edges, find_obstacles
 from mecenum_adapters.errors import NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
-from mecenum_adapters.messages import listing
-from mecenum_adapters.numbering import Numbering, two_way_arcs
+from mecenum_adapters.graph.numbering import Numbering, two_way_arcs
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["Problem", "not_extendable", "pattern_problems", "summary"]
 

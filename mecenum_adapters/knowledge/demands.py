@@ -9,10 +9,10 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import Knowledge
-from mecenum_adapters.messages import listing, warn
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.runtime import is_instance
+from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["Demand", "apply_knowledge", "demands"]
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mecenum_adapters.arguments import collection
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 from mecenum_adapters.graph import Edge, Node
+from mecenum_adapters.support.arguments import collection
 
 __all__ = ["Knowledge"]
 

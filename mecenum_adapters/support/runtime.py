@@ -7,7 +7,7 @@ from typing import Any
 
 from mecenum_adapters.core import pdag
 from mecenum_adapters.errors import MissingLibraryError
-from mecenum_adapters.messages import warn
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["COMPILED", "is_instance", "note_work", "require"]
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.core.ancestral import Mixed
+from mecenum_adapters.core.latent.ancestral import Mixed
 from mecenum_adapters.errors import GraphError, UnknownNodeError
-from mecenum_adapters.mag_problems import first_mag
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.pattern import closed_pattern, compelled_count
-from mecenum_adapters.problems import Problem, pattern_problems, summary
+from mecenum_adapters.graph.closure import closed_pattern, compelled_count
+from mecenum_adapters.graph.mag_problems import first_mag
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
 
 __all__ = ["Diagnosis", "diagnose"]
 

@@ -10,15 +10,15 @@ from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.repair.marking import Marking
 from mecenum_adapters.core.repair.nearest import Score, mend
-from mecenum_adapters.effects.moments import Moments
-from mecenum_adapters.effects.table import Table
+from mecenum_adapters.data.moments import Moments
+from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import KnowledgeError, LimitError
 from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
-from mecenum_adapters.messages import listing, plural
-from mecenum_adapters.numbering import Numbering
-from mecenum_adapters.pattern import closed_pattern, reading
-from mecenum_adapters.rules import Demand, demands
-from mecenum_adapters.runtime import note_work
+from mecenum_adapters.graph.closure import closed_pattern, reading
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge.demands import Demand, demands
+from mecenum_adapters.support.messages import listing, plural
+from mecenum_adapters.support.runtime import note_work
 
 __all__ = ["Change", "Repair", "repair"]
 

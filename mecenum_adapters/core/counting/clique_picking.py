@@ -19,8 +19,8 @@ from __future__ import annotations
 from math import gcd
 from typing import NamedTuple
 
+from mecenum_adapters.core.counting.posets import Budget, Poset
 from mecenum_adapters.core.kernel import ints
-from mecenum_adapters.core.posets import Budget, Poset
 
 try:
     import cython
@@ -28,11 +28,11 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
-    from mecenum_adapters.core.clique_tree import CliqueTree
+    from mecenum_adapters.core.counting.clique_tree import CliqueTree
     from mecenum_adapters.core.kernel import Bytes, Int, Ints
     from mecenum_adapters.core.pdag import Pdag
 else:
-    from cython.cimports.mecenum_adapters.core.clique_tree import CliqueTree
+    from cython.cimports.mecenum_adapters.core.counting.clique_tree import CliqueTree
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 

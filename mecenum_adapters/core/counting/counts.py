@@ -7,10 +7,10 @@ from itertools import accumulate
 from math import comb, prod
 from threading import Lock
 
-from mecenum_adapters.core.census import Census
+from mecenum_adapters.core.counting.clique_picking import Census
+from mecenum_adapters.core.counting.shares import Shares
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.core.shares import Shares
 
 __all__ = ["Counts"]
 

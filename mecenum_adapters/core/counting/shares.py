@@ -14,8 +14,8 @@ from itertools import combinations, product
 from math import factorial
 from typing import NamedTuple
 
-from mecenum_adapters.core.census import Census
-from mecenum_adapters.core.posets import Poset
+from mecenum_adapters.core.counting.clique_picking import Census
+from mecenum_adapters.core.counting.posets import Poset
 
 __all__ = ["Shares"]
 

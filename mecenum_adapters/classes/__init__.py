@@ -1,0 +1,1 @@
+"""The lazy sequences of DAGs and of MAGs. May import `knowledge` and below."""

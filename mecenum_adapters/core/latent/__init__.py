@@ -1,0 +1,1 @@
+"""Graphs with hidden common causes: MAGs, PAGs and their classes."""

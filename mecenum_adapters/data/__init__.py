@@ -1,0 +1,1 @@
+"""The user's table, matched to the nodes, and its moments. May import `adapters` and below."""

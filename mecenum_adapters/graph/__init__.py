@@ -1,0 +1,28 @@
+"""`Graph`, its labels as integers, its closure, and its obstacles in words.
+
+May import `support`, `enumerators` and below.
+"""
+
+from mecenum_adapters.graph.marked import (
+    Edge,
+    Graph,
+    MarkedEdge,
+    Node,
+    edge_text,
+    from_marks,
+    link_text,
+    marked_edges,
+    relabelled,
+)
+
+__all__ = [
+    "Edge",
+    "Graph",
+    "MarkedEdge",
+    "Node",
+    "edge_text",
+    "from_marks",
+    "link_text",
+    "marked_edges",
+    "relabelled",
+]

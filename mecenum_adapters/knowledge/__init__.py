@@ -1,0 +1,5 @@
+"""`Knowledge`, and the directions it demands. May import `formats`, `data` and below."""
+
+from mecenum_adapters.knowledge.statements import Knowledge
+
+__all__ = ["Knowledge"]

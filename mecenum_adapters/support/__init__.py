@@ -1,0 +1,1 @@
+"""Argument checks, wording and optional imports. May import `core` and `errors`."""

@@ -1,0 +1,1 @@
+"""`diagnose` and `repair`. May import `knowledge` and below."""
