@@ -105,3 +105,9 @@ def test_stored_diagnosis_and_repair(load):
     assert "0 -- 1 -- 2 -- 3 -- 0" in repr(found)
     assert mec.repair(found).changes == mended.changes and mended.exact
     assert mec.count_dags(mended) == mec.count_dags(mended.graph) > 0
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.pickle")), ids=lambda path: path.stem)
+def test_new_pickles_name_no_module_inside_the_package(path):
+    assert b"mecenum_adapters." in path.read_bytes()
+    assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(path.read_bytes()))

@@ -1,0 +1,75 @@
+"""Pickles that outlive the layout of the code.
+
+A pickle names only `mecenum_adapters._revive` and a key of `_STORED`. Those of release 0.1.0
+name the modules of that time, which are entered as aliases.
+"""
+
+import copyreg
+import sys
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+from mecenum_adapters.adapters.source import Attributes, Source
+from mecenum_adapters.classes import prepared_dags
+from mecenum_adapters.classes.dags import EquivalenceClass, Outlook
+from mecenum_adapters.classes.members import Members
+from mecenum_adapters.effects.cases import Case
+from mecenum_adapters.effects.categorical import Gap
+from mecenum_adapters.effects.effect_set import EffectSet, Findings
+from mecenum_adapters.effects.linear import Estimate
+from mecenum_adapters.graph import Graph
+from mecenum_adapters.graph.problems import Problem
+from mecenum_adapters.knowledge import Knowledge
+from mecenum_adapters.validity.diagnosis import Diagnosis
+from mecenum_adapters.validity.repair import Change, Repair
+
+__all__ = ["_revive"]
+
+# The keys are part of the format: they stay when a class is renamed.
+_STORED: dict[str, Any] = {
+    "Attributes": Attributes,
+    "Case": Case,
+    "Change": Change,
+    "Diagnosis": Diagnosis,
+    "EffectSet": EffectSet,
+    "EquivalenceClass": EquivalenceClass,
+    "Estimate": Estimate,
+    "Findings": Findings,
+    "Gap": Gap,
+    "Graph": Graph,
+    "Knowledge": Knowledge,
+    "Members": Members,
+    "Outlook": Outlook,
+    "PreparedDags": prepared_dags.Space,
+    "Problem": Problem,
+    "Repair": Repair,
+    "Source": Source,
+}
+_MOVED_SINCE_0_1_0: dict[str, dict[str, Any]] = {
+    "diagnosis": {"Diagnosis": Diagnosis},
+    "equivalence_class": {"EquivalenceClass": EquivalenceClass, "Outlook": Outlook},
+    "problems": {"Problem": Problem},
+    "repairing": {"Change": Change, "Repair": Repair},
+    "sequence": {"Members": Members},
+    "space": {"_restore": prepared_dags.Space.restored},
+}
+
+
+def _revive(key: str, *parts: Any) -> Any:
+    cls = _STORED[key]
+    return cls.restored(*parts) if hasattr(cls, "restored") else cls.__new__(cls, *parts)
+
+
+def _reduce(key: str, value: Any) -> tuple[Any, ...]:
+    if hasattr(value, "restored"):
+        return _revive, (key, *value.essentials())
+    return (_revive, (key, *value)) if isinstance(value, tuple) else (_revive, (key,), vars(value))
+
+
+_revive.__module__ = "mecenum_adapters"
+for key, cls in _STORED.items():
+    copyreg.pickle(cls, partial(_reduce, key))
+for name, contents in _MOVED_SINCE_0_1_0.items():
+    alias = sys.modules[f"mecenum_adapters.{name}"] = ModuleType(f"mecenum_adapters.{name}")
+    vars(alias).update(contents)
