@@ -18,7 +18,7 @@ from mecenum_adapters.enumerators.tables import table
 def walk(dags, method, count):
     """A job that makes `count` orientation rows, and how many it really makes."""
     count = min(count, dags.size)
-    return (lambda: drain(dags._space.rows(method, None, count))), count
+    return (lambda: drain(dags._prepared.rows(method, None, count))), count
 
 
 def per_dag(*walks):

@@ -34,13 +34,13 @@ PUBLISHED = {
 }
 
 
-def timed_calls(space, method, rows, seconds):
+def timed_calls(prepared, method, rows, seconds):
     """The nanoseconds and DAGs of each call for `rows` DAGs. A finished class starts again."""
-    out, calls, clock = bytearray(rows * space.width), [], time.perf_counter_ns
+    out, calls, clock = bytearray(rows * prepared.width), [], time.perf_counter_ns
     end, written = clock() + seconds * 1e9, 0
     while not calls or clock() < end:
         if written < rows:
-            fill = METHODS[method](space.buckets).fill
+            fill = METHODS[method](prepared.buckets).fill
         start = clock()
         written = fill(out, rows)
         if written:
@@ -52,11 +52,11 @@ def measure(seeds, seconds):
     means, within = defaultdict(list), defaultdict(list)
     runs = list(product(FAMILIES, DENSITIES, SIZES, range(seeds)))
     for family, density, n, seed in tqdm(runs, unit="graph"):
-        space = mec.EquivalenceClass(FAMILIES[family](n, DENSITIES[density](n), seed))._space
+        prepared = mec.EquivalenceClass(FAMILIES[family](n, DENSITIES[density](n), seed))._prepared
         for method in METHODS:
-            spent, written = timed_calls(space, method, 64, seconds / 2)
+            spent, written = timed_calls(prepared, method, 64, seconds / 2)
             means[family, density, method, n].append(spent.sum() / written.sum())
-            delays, _ = timed_calls(space, method, 1, seconds / 2)
+            delays, _ = timed_calls(prepared, method, 1, seconds / 2)
             shares = (delays[:, None] <= MULTIPLES * delays.mean()).mean(axis=0)
             for scenario in family.split(",")[0], "all":
                 within[method, scenario].append(shares)

@@ -41,7 +41,7 @@ _STORED: dict[str, Any] = {
     "Knowledge": Knowledge,
     "Members": Members,
     "Outlook": Outlook,
-    "PreparedDags": prepared_dags.Space,
+    "PreparedDags": prepared_dags.PreparedDags,
     "Problem": Problem,
     "Repair": Repair,
     "Source": Source,
@@ -52,7 +52,7 @@ _MOVED_SINCE_0_1_0: dict[str, dict[str, Any]] = {
     "problems": {"Problem": Problem},
     "repairing": {"Change": Change, "Repair": Repair},
     "sequence": {"Members": Members},
-    "space": {"_restore": prepared_dags.Space.restored},
+    "space": {"_restore": prepared_dags.PreparedDags.restored},
 }
 
 
@@ -67,6 +67,11 @@ def _reduce(key: str, value: Any) -> tuple[Any, ...]:
     return (_revive, (key, *value)) if isinstance(value, tuple) else (_revive, (key,), vars(value))
 
 
+def _set_state(value: Any, state: dict[str, Any]) -> None:
+    vars(value).update({"_prepared" if k == "_space" else k: v for k, v in state.items()})
+
+
+Members.__setstate__ = EffectSet.__setstate__ = _set_state  # type: ignore[attr-defined]
 _revive.__module__ = "mecenum_adapters"
 for key, cls in _STORED.items():
     copyreg.pickle(cls, partial(_reduce, key))

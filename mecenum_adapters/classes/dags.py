@@ -11,7 +11,7 @@ import numpy as np
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.members import Members
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.enumerators import METHODS, Rows
 from mecenum_adapters.errors import LimitError, UnsupportedTypeError
@@ -23,7 +23,7 @@ from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.messages import listing, nearest, plural
 from mecenum_adapters.support.runtime import note_work
 
-__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "space_of"]
+__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "prepare"]
 
 WORK_LIMIT = 2_000_000
 
@@ -86,8 +86,8 @@ class EquivalenceClass(Members):
         work_limit: int | None = None,
     ) -> None:
         if isinstance(graph, EquivalenceClass):
-            to = to or graph._space.to
-            work_limit = graph._space.work_limit if work_limit is None else work_limit
+            to = to or graph._prepared.to
+            work_limit = graph._prepared.work_limit if work_limit is None else work_limit
         source = adapters.read(graph, layout, to)
         adapters.target(source, to)
         limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
@@ -96,24 +96,24 @@ class EquivalenceClass(Members):
         closed = maximal_orientation(source.graph, numbering, kind, interventions, source.ambiguous)
         if knowledge is not None:
             apply_knowledge(knowledge, closed, numbering)
-        super().__init__(Space(source, numbering, closed, to, limit), None)
+        super().__init__(PreparedDags(source, numbering, closed, to, limit), None)
 
     def _as_source(self) -> adapters.Source:
-        return self._space.as_source()
+        return self._prepared.as_source()
 
     @property
     def nodes(self) -> tuple[Node, ...]:
-        return self._space.source.graph.nodes
+        return self._prepared.source.graph.nodes
 
     @property
     def directed_edges(self) -> tuple[Edge, ...]:
         """The arrows that all members share."""
-        return self._space.graph.directed
+        return self._prepared.graph.directed
 
     @property
     def undirected_edges(self) -> tuple[Edge, ...]:
         """The edges on which members differ: the columns of `batches`."""
-        return self._space.graph.undirected
+        return self._prepared.graph.undirected
 
     def reversals(self) -> tuple[Any, Iterator[list[Edge]]]:
         """The `"shd3"` order as a first member and, for each step, the edges that it reverses.
@@ -124,9 +124,9 @@ class EquivalenceClass(Members):
         >>> first, list(steps)
         ([('a', 'b'), ('b', 'c')], [[('b', 'a'), ('c', 'b')], [('b', 'c')]])
         """
-        stream = self._space.rows("shd3", None, None)
+        stream = self._prepared.rows("shd3", None, None)
         first = next(stream)
-        return next(iter(self._space.build(first))), _steps(first, stream, self.undirected_edges)
+        return next(iter(self._prepared.build(first))), _steps(first, stream, self.undirected_edges)
 
     def edge_probabilities(self) -> dict[Edge, Fraction]:
         """For each arrow that some member has, the exact share of members that have it.
@@ -134,10 +134,10 @@ class EquivalenceClass(Members):
         >>> EquivalenceClass([("a", "b"), ("b", "c")]).edge_probabilities()["a", "b"]
         Fraction(1, 3)
         """
-        space = self._space
-        labels = space.numbering.labels
-        with space.counting():
-            shares = {(labels[u], labels[v]): share for u, v, share in space.counts.arc_shares()}
+        prepared = self._prepared
+        labels = prepared.numbering.labels
+        with prepared.counting():
+            shares = {(labels[u], labels[v]): share for u, v, share in prepared.counts.arc_shares()}
         return dict.fromkeys(self.directed_edges, Fraction(1)) | shares
 
     def rank_interventions(self, *, max_outcomes: int = MOST_PARENT_SETS) -> dict[Node, Outlook]:
@@ -147,37 +147,37 @@ class EquivalenceClass(Members):
         >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
         ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
         """
-        space = self._space
+        prepared = self._prepared
         outlooks: dict[Node, Outlook] = {}
         most = whole_number("max_outcomes", max_outcomes, 1)
-        with space.counting():
-            for x, label in enumerate(space.numbering.labels):
-                if (twin := space.counts.role[x]) != x:
-                    outlooks[label] = outlooks[space.numbering.labels[twin]]
+        with prepared.counting():
+            for x, label in enumerate(prepared.numbering.labels):
+                if (twin := prepared.counts.role[x]) != x:
+                    outlooks[label] = outlooks[prepared.numbering.labels[twin]]
                     continue
-                outcomes = list(islice(space.counts.outcomes(x), most + 1))
+                outcomes = list(islice(prepared.counts.outcomes(x), most + 1))
                 if len(outcomes) > most:
                     raise LimitError(
                         f"An intervention on {label!r} has more than max_outcomes={most:,} unlike "
                         "outcomes. Raise max_outcomes, or add knowledge about its neighbours."
                     )
-                sizes = [(space.counts.with_parents(x, s), alike) for s, alike in outcomes]
+                sizes = [(prepared.counts.with_parents(x, s), alike) for s, alike in outcomes]
                 squares = sum(alike * size * size for size, alike in sizes)
                 outlooks[label] = Outlook(max(sizes)[0], Fraction(squares, self.size))
         return dict(sorted(outlooks.items(), key=lambda item: item[1]))
 
     def __repr__(self) -> str:
-        space = self._space
+        prepared = self._prepared
         # Showing a class must be quick, so count only where that is sure to be.
-        quick = space.width <= 5000 and (space.buckets.oriented <= 20 or not space.width)
+        quick = prepared.width <= 5000 and (prepared.buckets.oriented <= 20 or not prepared.width)
         try:
-            size = plural(self.size, "DAG") if quick or "counts" in vars(space) else "DAGs"
+            size = plural(self.size, "DAG") if quick or "counts" in vars(prepared) else "DAGs"
         except LimitError:
             size = "DAGs"
         undecided = listing((f"{u} -- {v}" for u, v in self.undirected_edges), 6)
         return (
             f"<EquivalenceClass of {size} on {plural(len(self.nodes), 'node')}: "
-            f"{plural(space.closed.oriented, 'directed edge')}, {space.width:,} undirected"
+            f"{plural(prepared.closed.oriented, 'directed edge')}, {prepared.width:,} undirected"
             f"{f' ({undecided})' if undecided else ''}>"
         )
 
@@ -193,14 +193,14 @@ def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Itera
         last = rows[-1:]
 
 
-def space_of(graph: Any, options: dict[str, Any]) -> Space:
-    """The space of a graph, or that of a class, with its counts, if nothing is to change."""
+def prepare(graph: Any, options: dict[str, Any]) -> PreparedDags:
+    """The class of a graph. A class keeps its counts if nothing is to change."""
     accepted = EquivalenceClass.__init__.__kwdefaults__ or {}
     for name in options.keys() - accepted.keys():
         raise UnsupportedTypeError(f"There is no keyword {name!r}. {nearest(name, accepted)}")
     if isinstance(graph, EquivalenceClass) and all(accepted[k] is v for k, v in options.items()):
-        return graph._space
-    return EquivalenceClass(graph, **options)._space
+        return graph._prepared
+    return EquivalenceClass(graph, **options)._prepared
 
 
 def enumerate_dags(
@@ -224,8 +224,8 @@ def enumerate_dags(
     """
     one_of("method", method, METHODS)
     limit = None if max_dags is None else whole_number("max_dags", max_dags)
-    space = space_of(graph, options)
-    return chain.from_iterable(map(space.build, space.rows(method, None, limit)))
+    prepared = prepare(graph, options)
+    return chain.from_iterable(map(prepared.build, prepared.rows(method, None, limit)))
 
 
 def count_dags(graph: Any, **options: Any) -> int:
@@ -234,7 +234,7 @@ def count_dags(graph: Any, **options: Any) -> int:
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
-    return space_of(graph, options).counts.size
+    return prepare(graph, options).counts.size
 
 
 def sample_dags(
@@ -245,4 +245,4 @@ def sample_dags(
     >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
     [[('a', 'c'), ('b', 'c')]]
     """
-    return Members(space_of(graph, options), None).sample(n, seed)
+    return Members(prepare(graph, options), None).sample(n, seed)

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mecenum_adapters.classes.map_reduce import map_reduce
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.enumerators.ranking import rank, seek
 from mecenum_adapters.errors import ArgumentError, LimitError, MemberIndexError
@@ -38,9 +38,11 @@ class Members:
     (2, [('b', 'a'), ('b', 'c')])
     """
 
-    def __init__(self, space: Space, picked: range | None, limit: int | None = None) -> None:
+    def __init__(
+        self, prepared: PreparedDags, picked: range | None, limit: int | None = None
+    ) -> None:
         """Either the indices `picked`, or the first `limit` members, which need no count."""
-        self._space = space
+        self._prepared = prepared
         self._picked = picked
         self._limit = limit
 
@@ -48,7 +50,7 @@ class Members:
     def _indices(self) -> range:
         if self._picked is not None:
             return self._picked
-        return range(self._space.counts.size)[: self._limit]
+        return range(self._prepared.counts.size)[: self._limit]
 
     @property
     def size(self) -> int:
@@ -77,7 +79,7 @@ class Members:
         return size
 
     def __iter__(self) -> Iterator[Any]:
-        return chain.from_iterable(map(self._space.build, self.batches()))
+        return chain.from_iterable(map(self._prepared.build, self.batches()))
 
     def __reversed__(self) -> Iterator[Any]:
         return iter(self[::-1])
@@ -89,19 +91,19 @@ class Members:
         grow from one row to what fits the processor's cache.
         """
         size = None if size is None else self._batch_size(whole_number("size", size, 1))
-        space, picked = self._space, self._picked
+        prepared, picked = self._prepared, self._picked
         if picked is None:
-            return space.rows("auto", size, self._limit)
+            return prepared.rows("auto", size, self._limit)
         if picked.step == 1 and picked:
-            walker = space.walker()
-            with space.counting():
-                seek(walker, space.counts, picked.start)
-            return batches(walker, space.width, size, self.size)
+            walker = prepared.walker()
+            with prepared.counting():
+                seek(walker, prepared.counts, picked.start)
+            return batches(walker, prepared.width, size, self.size)
         step = size or 64
-        return (space.rows_at(picked[k : k + step]) for k in range(0, self.size, step))
+        return (prepared.rows_at(picked[k : k + step]) for k in range(0, self.size, step))
 
     def _batch_size(self, size: int) -> int:
-        width = max(1, self._space.width)
+        width = max(1, self._prepared.width)
         if size * width > _UNCOUNTED_BATCH:
             with suppress(LimitError):
                 size = max(1, min(size, self.size))
@@ -122,7 +124,7 @@ class Members:
             raise MemberIndexError(
                 f"Index {rounded(index)} is out of range for {plural(self.size, 'member')}."
             )
-        return next(iter(self._space.build(self._space.rows_at([self._indices[index]]))))
+        return next(iter(self._prepared.build(self._prepared.rows_at([self._indices[index]]))))
 
     def _slice(self, key: slice) -> Members:
         start, stop, step = (
@@ -133,18 +135,18 @@ class Members:
             raise ArgumentError("A slice step cannot be zero.")
         if self._picked is None and not start and step in (None, 1) and (stop or 0) >= 0:
             limits = [limit for limit in (stop, self._limit) if limit is not None]
-            return Members(self._space, None, min(limits, default=None))
-        return Members(self._space, self._indices[start:stop:step])
+            return Members(self._prepared, None, min(limits, default=None))
+        return Members(self._prepared, self._indices[start:stop:step])
 
     def __contains__(self, dag: object) -> bool:
-        row = self._space.row_of(dag)
+        row = self._prepared.row_of(dag)
         if row is None or (self._picked is None and self._limit is None):
             return row is not None
         return self._rank(row) in self._indices
 
     def index(self, dag: Any) -> int:
         """The position of a member, given in any supported container."""
-        row = self._space.row_of(dag)
+        row = self._prepared.row_of(dag)
         if row is None or (position := self._rank(row)) not in self._indices:
             raise ArgumentError(
                 "This graph is not a member. A member is a DAG with the class's nodes, skeleton "
@@ -153,8 +155,8 @@ class Members:
         return self._indices.index(position)
 
     def _rank(self, row: bytearray) -> int:
-        with self._space.counting():
-            return rank(self._space.counts, row)
+        with self._prepared.counting():
+            return rank(self._prepared.counts, row)
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None) -> list[Any]:
         """A list of n independent, exactly uniform members."""
@@ -167,7 +169,7 @@ class Members:
             raise ArgumentError("Cannot sample from an empty slice.")
         random = np.random.default_rng(seed)
         indices = [self._indices[_below(self.size, random)] for _ in range(n)]
-        return list(self._space.build(self._space.rows_at(indices)))
+        return list(self._prepared.build(self._prepared.rows_at(indices)))
 
     def map_reduce(
         self,

@@ -22,10 +22,10 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
-__all__ = ["Space"]
+__all__ = ["PreparedDags"]
 
 
-class Space:
+class PreparedDags:
     """Everything but the closed graph is made on first use."""
 
     def __init__(
@@ -49,7 +49,7 @@ class Space:
         return self.as_source(), self.to, self.work_limit
 
     @classmethod
-    def restored(cls, source: adapters.Source, to: str | None, work_limit: int) -> "Space":
+    def restored(cls, source: adapters.Source, to: str | None, work_limit: int) -> "PreparedDags":
         numbering = Numbering(source.graph.nodes)
         closed = numbering.pdag(source.graph)
         close_pattern(closed)

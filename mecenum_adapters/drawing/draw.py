@@ -56,7 +56,7 @@ def draw(
     from mecenum_adapters.drawing.canvas import ALARM, OPEN, paint
 
     if type(graph) is Members:
-        graph, members = graph._space.graph, graph if members is None else members
+        graph, members = graph._prepared.graph, graph if members is None else members
     dags = EquivalenceClass(graph) if shares or members is not None else None
     shown = adapters.read(graph if dags is None else dags).graph
     panels = [shown] if dags is None or members is None else _panels(dags, members)
@@ -93,7 +93,7 @@ def _panels(dags: EquivalenceClass, members: Any) -> list[Graph]:
     if not 0 < len(chosen) <= MOST_PANELS:
         raise LimitError(f"A grid holds 1 to {MOST_PANELS} members. Pass a slice or a sample.")
     panels = []
-    for k, row in enumerate(map(dags._space.row_of, chosen)):
+    for k, row in enumerate(map(dags._prepared.row_of, chosen)):
         if row is None:
             raise ArgumentError(f"Item {k} of members is not a member of this class.")
         arcs = (

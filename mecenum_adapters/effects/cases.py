@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, islice
 from typing import NamedTuple
 
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.parent_sets import sibling_choices
@@ -45,9 +45,9 @@ def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
         yield graph
 
 
-def by_parents(space: Space, xs: Sequence[int], most: int) -> list[Case]:
+def by_parents(prepared: PreparedDags, xs: Sequence[int], most: int) -> list[Case]:
     """A case for each combination of parent sets that one member gives to xs."""
-    closed, cases = space.closed, [Case()]
+    closed, cases = prepared.closed, [Case()]
     for k, x in enumerate(xs):
         earlier, cases = cases, []
         for case, graph in zip(earlier, narrowed(closed, earlier) if k else [closed]):
@@ -55,7 +55,7 @@ def by_parents(space: Space, xs: Sequence[int], most: int) -> list[Case]:
             choices = islice(sibling_choices(graph, x), most + 1 - len(cases))
             cases += [Case(arcs, x, chosen.union(fixed)) for chosen in choices]
             if len(cases) > most:
-                raise _too_many(space, xs, "possible parent sets", most)
+                raise _too_many(prepared, xs, "possible parent sets", most)
     return sorted(cases, key=_plainest_first)
 
 
@@ -63,9 +63,9 @@ def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
     return case.arcs, len(case.parents), sorted(case.parents)
 
 
-def by_effect(space: Space, xs: Sequence[int], y: int, most: int) -> list[Case]:
+def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> list[Case]:
     """Guo and Perković's minimal enumeration (2021): a case for each different effect."""
-    graph, cases = space.closed.copy(), []
+    graph, cases = prepared.closed.copy(), []
     stack: list[tuple[tuple[Arc, ...], int]] = [((), graph.oriented)]
     while stack:
         arcs, mark = stack.pop()
@@ -78,23 +78,25 @@ def by_effect(space: Space, xs: Sequence[int], y: int, most: int) -> list[Case]:
         else:
             stack += [((*arcs, arc), graph.oriented) for arc in (edge[::-1], edge)]
         if len(cases) + len(stack) > most:
-            raise _too_many(space, xs, "different effects", most)
+            raise _too_many(prepared, xs, "different effects", most)
     return cases
 
 
-def _too_many(space: Space, xs: Sequence[int], what: str, most: int) -> LimitError:
-    names = listing(repr(space.numbering.labels[x]) for x in xs)
+def _too_many(prepared: PreparedDags, xs: Sequence[int], what: str, most: int) -> LimitError:
+    names = listing(repr(prepared.numbering.labels[x]) for x in xs)
     return LimitError(
         f"{names} {'have' if len(xs) > 1 else 'has'} more than max_cases={most:,} {what}. Orient "
         "some of the undirected edges there with knowledge=, or raise max_cases."
     )
 
 
-def by_walking(space: Space, x: int, most_dags: int, most: int) -> tuple[list[Case], list[int]]:
+def by_walking(
+    prepared: PreparedDags, x: int, most_dags: int, most: int
+) -> tuple[list[Case], list[int]]:
     """The cases of `by_parents` and their counts, found by looking at every member."""
     advice = "method='local' gives the same values and counts without walking it."
     try:
-        size = space.counts.size
+        size = prepared.counts.size
     except LimitError:
         raise LimitError(f"This class is too large to count or to walk. {advice}") from None
     if size > most_dags:
@@ -102,12 +104,12 @@ def by_walking(space: Space, x: int, most_dags: int, most: int) -> tuple[list[Ca
             f"This class has {rounded(size)} DAGs, past max_dags={most_dags:,} for "
             f"method='global'. {advice}"
         )
-    siblings, fixed = space.closed.siblings(x), space.closed.parents(x)
-    tally = Tally([space.buckets.find(s, x) for s in siblings], space.width)
-    for rows in space.rows("auto", None, None):
+    siblings, fixed = prepared.closed.siblings(x), prepared.closed.parents(x)
+    tally = Tally([prepared.buckets.find(s, x) for s in siblings], prepared.width)
+    for rows in prepared.rows("auto", None, None):
         tally.add(rows.view("u1").reshape(-1).data, len(rows))
         if len(tally) > most:
-            raise _too_many(space, [x], "possible parent sets", most)
+            raise _too_many(prepared, [x], "possible parent sets", most)
     counts = {}
     for bits, count in tally.items():
         chosen = [s for s, upward in zip(siblings, bits) if upward == (s < x)]
@@ -116,15 +118,15 @@ def by_walking(space: Space, x: int, most_dags: int, most: int) -> tuple[list[Ca
     return cases, [counts[case] for case in cases]
 
 
-def count_cases(space: Space, cases: Sequence[Case]) -> list[int]:
+def count_cases(prepared: PreparedDags, cases: Sequence[Case]) -> list[int]:
     """The members in each case. Cases with the same arcs share one count."""
     groups = [(arcs, list(group)) for arcs, group in groupby(cases, lambda case: case.arcs)]
     sizes = []
-    with space.counting():
+    with prepared.counting():
         for (arcs, group), graph in zip(
-            groups, narrowed(space.closed, (Case(a) for a, _ in groups))
+            groups, narrowed(prepared.closed, (Case(a) for a, _ in groups))
         ):
-            counts = Counts(bucket_graph(graph), space.work_limit) if arcs else space.counts
+            counts = Counts(bucket_graph(graph), prepared.work_limit) if arcs else prepared.counts
             for _, x, parents in group:
                 if x is None:
                     sizes.append(counts.size)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
 from mecenum_adapters.effects.cases import Case, count_cases
@@ -54,7 +54,7 @@ class EffectSet:
 
     def __init__(
         self,
-        space: Space,
+        prepared: PreparedDags,
         xs: Sequence[int],
         y: int,
         method: str,
@@ -62,8 +62,8 @@ class EffectSet:
         findings: Findings,
         joint: bool,
     ) -> None:
-        labels = space.numbering.labels
-        self._space, self._xs, self._y, self._findings = space, xs, y, findings
+        labels = prepared.numbering.labels
+        self._prepared, self._xs, self._y, self._findings = prepared, xs, y, findings
         self._joint = joint
         self.x: Any = tuple(labels[x] for x in xs) if joint else labels[xs[0]]
         self.y, self.method, self.level = labels[y], method, level
@@ -83,7 +83,7 @@ class EffectSet:
     @cached_property
     def counts(self) -> list[int]:
         """The exact number of DAGs behind each row, counted on first use."""
-        return self._findings.counts or count_cases(self._space, self._findings.cases)
+        return self._findings.counts or count_cases(self._prepared, self._findings.cases)
 
     @property
     def shares(self) -> Floats:
@@ -94,13 +94,16 @@ class EffectSet:
     @cached_property
     def orientations(self) -> list[tuple[Edge, ...]]:
         """For each row, the directions of undirected edges that lead to it."""
-        space = self._space
-        return [space.numbering.edges(case.all_arcs(space.closed)) for case in self._findings.cases]
+        prepared = self._prepared
+        return [
+            prepared.numbering.edges(case.all_arcs(prepared.closed))
+            for case in self._findings.cases
+        ]
 
     @cached_property
     def identified(self) -> bool:
         """Whether all DAGs give one true effect, so that rows differ by sampling noise alone."""
-        return undecided_start(self._space.closed, self._xs, self._y) is None
+        return undecided_start(self._prepared.closed, self._xs, self._y) is None
 
     @cached_property
     def _slack(self) -> Floats:

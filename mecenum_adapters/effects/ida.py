@@ -3,8 +3,8 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
-from mecenum_adapters.classes.dags import space_of
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.dags import prepare
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import MOST_WALKED, Query
 from mecenum_adapters.effects.screening import screen
@@ -79,12 +79,12 @@ def ida(
     """
     one_of("method", method, IDA_METHODS)
     _check_estimator(estimator, method, data, contrast is not None or outcome is not None)
-    space = space_of(graph, options)
-    xs, ys = _vertices(space, "x", x), _vertices(space, "y", y)
+    prepared = prepare(graph, options)
+    xs, ys = _vertices(prepared, "x", x), _vertices(prepared, "y", y)
     screening = _is_many(x) or _is_many(y)
     if not screening and xs == ys:
         raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-    query = Query(space, method, data, cov, n, level, max_cases, max_dags)
+    query = Query(prepared, method, data, cov, n, level, max_cases, max_dags)
 
     def single(cause: int, effect: int) -> EffectSet:
         if method == "efficient":
@@ -121,15 +121,15 @@ def joint_ida(
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)
-    space = space_of(graph, options)
+    prepared = prepare(graph, options)
     labels = collection("xs", xs)
-    causes = [space.numbering.vertex(label, "xs") for label in labels]
-    effect = space.numbering.vertex(y, "y")
+    causes = [prepared.numbering.vertex(label, "xs") for label in labels]
+    effect = prepared.numbering.vertex(y, "y")
     if not causes or len(set(causes)) < len(causes):
         raise ArgumentError(f"xs must list one or more nodes, each once; got {list(labels)!r}")
     if effect in causes:
         raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
-    query = Query(space, method, data, cov, n, level, max_cases)
+    query = Query(prepared, method, data, cov, n, level, max_cases)
     if method == "rrc":
         return query.recursive(causes, effect)
     return query.efficient(causes, effect, joint=True)
@@ -139,11 +139,11 @@ def _is_many(value: Any) -> bool:
     return value is None or not isinstance(value, Hashable)
 
 
-def _vertices(space: Space, name: str, value: Any) -> list[int]:
+def _vertices(prepared: PreparedDags, name: str, value: Any) -> list[int]:
     if value is None:
-        return [space.numbering.vertices[label] for label in space.source.graph.nodes]
+        return [prepared.numbering.vertices[label] for label in prepared.source.graph.nodes]
     labels = collection(name, value) if _is_many(value) else [value]
-    return list(dict.fromkeys(space.numbering.vertex(label, name) for label in labels))
+    return list(dict.fromkeys(prepared.numbering.vertex(label, name) for label in labels))
 
 
 def _check_estimator(estimator: Any, method: str, data: Any, has_levels: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.classes.prepared_dags import Space
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
@@ -30,7 +30,7 @@ Adjustment = frozenset[int] | None
 class Query:
     def __init__(
         self,
-        space: Space,
+        prepared: PreparedDags,
         method: str,
         data: Any,
         cov: Any,
@@ -45,10 +45,10 @@ class Query:
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
         if not isinstance(level, (float, np.floating)) or not 0 < level < 1:
             raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
-        self.space, self.method, self.data, self.level = space, method, data, float(level)
-        self.labels = space.numbering.labels
+        self.prepared, self.method, self.data, self.level = prepared, method, data, float(level)
+        self.labels = prepared.numbering.labels
         given, name = (data, "data") if cov is None else (cov, "cov")
-        self.table = Table(given, space.source, name)
+        self.table = Table(given, prepared.source, name)
         self.n = None if n is None else whole_number("n", n, 1)
         usual = MOST_PARENT_SETS if method in ("local", "global") else MOST_COSTLY_CASES
         self.most = usual if max_cases is None else whole_number("max_cases", max_cases, 1)
@@ -60,8 +60,8 @@ class Query:
     def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
         """The parent sets of x, with their counts if the method finds those on the way."""
         if self.method == "global":
-            return cases.by_walking(self.space, x, self.most_dags, self.most)
-        return cases.by_parents(self.space, [x], self.most), None
+            return cases.by_walking(self.prepared, x, self.most_dags, self.most)
+        return cases.by_parents(self.prepared, [x], self.most), None
 
     def by_adjustment(
         self, x: int, y: int, estimator: Any, contrast: Any, outcome: Any
@@ -69,7 +69,9 @@ class Query:
         found, counts = self.parent_cases(x)
         sets: list[Adjustment] = [case.parents for case in found]
         if self.method == "optimal":
-            sets = [optimal_set(graph, x, y) for graph in cases.narrowed(self.space.closed, found)]
+            sets = [
+                optimal_set(graph, x, y) for graph in cases.narrowed(self.prepared.closed, found)
+            ]
         needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
         regressors = {x}.union(*needed)
         self.table.places(self._named(regressors | {y}))
@@ -94,29 +96,29 @@ class Query:
             rows = linear.stacked([estimates.get(s) or linear.exact_zero() for s in sets])
         unsupported = [gaps.get(s, []) for s in sets]
         findings = Findings(found, rows, list(map(self._set, sets)), counts, unsupported, title)
-        return EffectSet(self.space, [x], y, self.method, self.level, findings, joint=False)
+        return EffectSet(self.prepared, [x], y, self.method, self.level, findings, joint=False)
 
     def efficient(self, xs: Sequence[int], y: int, joint: bool) -> EffectSet:
-        found = cases.by_effect(self.space, xs, y, self.most)
+        found = cases.by_effect(self.prepared, xs, y, self.most)
         plans, sets = [], []
-        for graph in cases.narrowed(self.space.closed, found):
+        for graph in cases.narrowed(self.prepared.closed, found):
             plans.append(linear.efficient_plan(graph, xs, y))
             sets.append(None if joint else self._set(optimal_set(graph, xs[0], y)))
         used = {v for plan in plans for regression in plan for side in regression for v in side}
         moments = self.moments({*xs, y, *used})
         rows = linear.stacked([linear.efficient(moments, xs, plan, y) for plan in plans])
         return EffectSet(
-            self.space, xs, y, self.method, self.level, Findings(found, rows, sets), joint
+            self.prepared, xs, y, self.method, self.level, Findings(found, rows, sets), joint
         )
 
     def recursive(self, xs: Sequence[int], y: int) -> EffectSet:
-        found = cases.by_parents(self.space, xs, self.most)
-        graphs = cases.narrowed(self.space.closed, found)
+        found = cases.by_parents(self.prepared, xs, self.most)
+        graphs = cases.narrowed(self.prepared.closed, found)
         parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
         moments = self.moments({*xs, y}.union(*(s for sets in parents for s in sets)))
         rows = linear.stacked([linear.recursive(moments, xs, sets, y) for sets in parents])
         findings = Findings(found, rows, [tuple(map(self._set, sets)) for sets in parents])
-        return EffectSet(self.space, xs, y, self.method, self.level, findings, joint=True)
+        return EffectSet(self.prepared, xs, y, self.method, self.level, findings, joint=True)
 
     def _named(self, vertices: Iterable[int]) -> list[Node]:
         return [self.labels[v] for v in sorted(vertices)]

@@ -55,7 +55,7 @@ def _together(
     parents = (case.parents for cases, _ in found for case in cases)
     moments = query.moments({x for x, _ in pairs}.union(*parents), all_ys)
     for (x, ys), (cases, counts) in zip(pairs, found):
-        counts = counts or count_cases(query.space, cases) if mean else [1] * len(cases)
+        counts = counts or count_cases(query.prepared, cases) if mean else [1] * len(cases)
         total = sum(counts)
         least, average = np.full((5, len(ys)), np.inf), np.zeros(len(ys))
         for k in range(0, len(cases), _STEP):

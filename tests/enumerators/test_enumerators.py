@@ -116,7 +116,7 @@ def test_networks_list_their_class_size(method):
         if record["class_size"] <= 400_000:
             dags = mec.EquivalenceClass(mec.Graph(record["nodes"], record["directed"]))
             assert len(dags.undirected_edges) == record["undirected_in_cpdag"]
-            rows = Counter(r.tobytes() for b in dags._space.rows(method, None, None) for r in b)
+            rows = Counter(r.tobytes() for b in dags._prepared.rows(method, None, None) for r in b)
             assert len(rows) == rows.total() == record["class_size"]
 
 

@@ -36,7 +36,7 @@ else:
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["Census", "Petal"]
+__all__ = ["CliquePicking", "Petal"]
 
 
 class Petal(NamedTuple):
@@ -52,11 +52,11 @@ class Petal(NamedTuple):
 
 @cython.final
 @cython.cclass
-class Census:
+class CliquePicking:
     """The counts of a bucket graph. Raises `OverBudget` past the work limit.
 
     >>> from mecenum_adapters.core.pdag import Pdag
-    >>> Census(Pdag(4, [0, 0, 1, 1, 2], [1, 2, 2, 3, 3]), 100).counts()
+    >>> CliquePicking(Pdag(4, [0, 0, 1, 1, 2], [1, 2, 2, 3, 3]), 100).counts()
     [10]
     """
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 from math import comb, prod
 from threading import Lock
 
-from mecenum_adapters.core.counting.clique_picking import Census
+from mecenum_adapters.core.counting.clique_picking import CliquePicking
 from mecenum_adapters.core.counting.shares import Shares
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
@@ -26,9 +26,9 @@ class Counts:
 
     def __init__(self, buckets: Pdag, work_limit: int) -> None:
         self.buckets = buckets
-        self.census = Census(buckets, work_limit)
-        self.size: int = prod(self.census.counts())
-        self._lock = Lock()  # the census has one scratch space, and threads may share a class
+        self.picking = CliquePicking(buckets, work_limit)
+        self.size: int = prod(self.picking.counts())
+        self._lock = Lock()  # Clique-Picking has one scratch space, and threads may share a class
         self._shares: dict[int, Shares] = {}
         self._sources: dict[tuple[frozenset[int], int], tuple[tuple[int, ...], list[int]]] = {}
 
@@ -37,7 +37,7 @@ class Counts:
         found = self._sources.get((base, vertex))
         if found is None:
             with self._lock:
-                vertices, counts = zip(*self.census.sources(base, vertex))
+                vertices, counts = zip(*self.picking.sources(base, vertex))
             if len(self._sources) >= _REMEMBERED:
                 self._sources.clear()
             found = self._sources[base, vertex] = vertices, [0, *accumulate(counts)]
@@ -45,15 +45,15 @@ class Counts:
 
     def _shares_at(self, v: int) -> tuple[Shares, int]:
         """The shares in the bucket of v, and that bucket's count."""
-        bucket = self.census.bucket_of(v)
+        bucket = self.picking.bucket_of(v)
         with self._lock:
             if bucket not in self._shares:
-                self._shares[bucket] = Shares(self.census, bucket)
-        return self._shares[bucket], self.census.counts()[bucket]
+                self._shares[bucket] = Shares(self.picking, bucket)
+        return self._shares[bucket], self.picking.counts()[bucket]
 
     def with_parents(self, x: int, siblings: frozenset[int]) -> int:
         """The members in which exactly `siblings` of x's undirected neighbours are its parents."""
-        if self.census.bucket_of(x) < 0:
+        if self.picking.bucket_of(x) < 0:
             return self.size
         shares, count = self._shares_at(x)
         return self.size // count * shares.with_parents(x, siblings.union(self.buckets.parents(x)))

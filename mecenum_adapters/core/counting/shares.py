@@ -14,7 +14,7 @@ from itertools import combinations, product
 from math import factorial
 from typing import NamedTuple
 
-from mecenum_adapters.core.counting.clique_picking import Census
+from mecenum_adapters.core.counting.clique_picking import CliquePicking
 from mecenum_adapters.core.counting.posets import Poset
 
 __all__ = ["Shares"]
@@ -29,14 +29,14 @@ class Placement(NamedTuple):
 
 
 class Shares:
-    def __init__(self, census: Census, bucket: int) -> None:
-        self.census, self.bucket = census, bucket
+    def __init__(self, picking: CliquePicking, bucket: int) -> None:
+        self.picking, self.bucket = picking, bucket
         self.placements: list[Placement] = []
         self.holding: dict[int, list[Placement]] = {}
         # For each link: the members in which the flower behind it is a component of its own.
         entered: Counter[int] = Counter()
-        for base, petals, entries in census.flowers(bucket):
-            members = sum([entered[e] for e, _ in entries]) if base else census.counts()[bucket]
+        for base, petals, entries in picking.flowers(bucket):
+            members = sum([entered[e] for e, _ in entries]) if base else picking.counts()[bucket]
             outside = members // sum([petal.term for petal in petals])
             # A link pointing away from the first clique is entered, unless the flower that
             # covers it was; the entries into this flower cancel those cases in outer ones.
@@ -51,7 +51,7 @@ class Shares:
             for k, _, _, weight, term, stops in petals:
                 if outside and term:
                     placement = Placement(
-                        base, census.clique(k), census.poset(k), outside * weight, stops
+                        base, picking.clique(k), picking.poset(k), outside * weight, stops
                     )
                     self.placements.append(placement)
                     for v in placement.clique:
@@ -59,7 +59,7 @@ class Shares:
 
     def with_parents(self, x: int, parents: frozenset[int]) -> int:
         """The members in which x has exactly `parents`, a possible parent set in the bucket."""
-        self.census.fresh_budget(self.bucket)
+        self.picking.fresh_budget(self.bucket)
         family = parents | {x}
         total = 0
         for base, clique, poset, weight, stops in min([self.holding[v] for v in family], key=len):
@@ -73,7 +73,7 @@ class Shares:
         """For each arc, the members that have it."""
         counts: Counter[tuple[int, int]] = Counter()
         for base, clique, poset, weight, stops in self.placements:
-            budget = self.census.fresh_budget(self.bucket)
+            budget = self.picking.fresh_budget(self.bucket)
             whole = weight * _orders(poset, base, clique, stops)
             for arc in product(base, clique - base):
                 counts[arc] += whole
