@@ -15,7 +15,7 @@ from mecenum_adapters.core.extension import bucket_graph, close_pattern
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.enumerators import METHODS, Rows, batches
 from mecenum_adapters.enumerators.components import Components
-from mecenum_adapters.enumerators.ranking import seek
+from mecenum_adapters.enumerators.ranking import write_members
 from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
 from mecenum_adapters.graph.numbering import Numbering
@@ -110,11 +110,8 @@ class PreparedDags:
 
     def rows_at(self, indices: Sequence[int]) -> Rows:
         rows = np.empty((len(indices), self.width), np.uint8)
-        flat, walker = rows.reshape(-1).data, self.walker()
         with self.counting():
-            for k, index in enumerate(indices):
-                seek(walker, self.counts, index)
-                walker.write(flat, k * self.width)
+            write_members(self.counts, indices, rows.reshape(-1).data)
         return rows.view(np.bool_)
 
     def row_of(self, value: Any) -> bytearray | None:

@@ -26,63 +26,13 @@ if not cython.compiled:
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
 else:
-    from cython.cimports.mecenum_adapters.core.kernel import (
-        OPEN,
-        Bytes,
-        Int,
-        Ints,
-        Size,
-        copy,
-        lowest_bit,
-    )
-    from cython.cimports.mecenum_adapters.core.pdag import Pdag
-    from cython.cimports.mecenum_adapters.core.search import Search
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, copy, lowest_bit
 
 __all__ = ["Components"]
 
 
-@cython.final
-@cython.cclass
 class Components:
-    graph: Pdag
-    search: Search
-    width: Int
-    tabled: Int
-    finished: Int
-
-    # Large components: ranges of `members`, each ascending, linked into the waiting stack.
-    members: Ints
-    low: Ints
-    high: Ints
-    below: Ints
-    count: Int
-    waiting: Int
-
-    # One frame for each source chosen: its component and place, and what to cut back to.
-    depth: Int
-    frame_component: Ints
-    frame_source: Ints
-    frame_count: Ints
-    frame_digits: Ints
-    frame_is_tree: Bytes  # known once its first source is taken
-
-    digits: Int
-    digit_table: Ints  # where its table starts in `tables`
-    digit_value: Ints
-    digit_columns: Ints  # where its edges start in `columns`
-    columns: Ints
-
-    tables: Ints
-    tables_used: Int
-    offsets: dict
-    cached_shape: Ints  # a direct-mapped cache of `offsets` that needs no GIL
-    cached_offset: Ints
-
-    # Scratch space of `split`.
-    part: Ints
-    part_size: Ints
-    part_parents: Ints
-    placed: Bytes
+    """The fields are declared, and explained, in `components.pxd`."""
 
     def __init__(self, buckets: Pdag) -> None:
         n = buckets.n
@@ -104,7 +54,7 @@ class Components:
         self.columns = ints(self.width)
         self.tables = ints(0)
         self.tables_used = 0
-        self.offsets = {}
+        self.offsets: dict = {}
         self.cached_shape, self.cached_offset = ints(1021), ints(1021)
         self.part, self.part_size, self.part_parents = ints(n), ints(n), ints(n)
         self.placed = bytearray(n)
@@ -127,9 +77,6 @@ class Components:
                 done = self.run_digits(out, done, rows)
         return done
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def run_digits(self, out: Bytes, done: Size, rows: Size) -> Size:
         """Write members until `out` is full or the digits wrap around."""
         while done < rows:
@@ -145,11 +92,7 @@ class Components:
             self.turn(d, self.digit_value[d] + 1)
         return done
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def turn(self, d: Int, value: Int) -> cython.void:
+    def turn(self, d: Int, value: Int) -> None:
         masks = self.digit_table[d] + 1
         first = self.digit_columns[d]
         changed = self.tables[masks + self.digit_value[d]] ^ self.tables[masks + value]
@@ -158,20 +101,14 @@ class Components:
             self.search.row[self.columns[first + lowest_bit(changed)]] ^= 1
             changed &= changed - 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def backtrack(self) -> cython.void:
+    def backtrack(self) -> None:
         while self.depth > 0:
             if self.next_source():
                 return
             self.depth -= 1
         self.finished = 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def push_frame(self) -> cython.void:
+    def push_frame(self) -> None:
         self.frame_component[self.depth] = self.waiting
         self.frame_source[self.depth] = self.low[self.waiting] - 1
         self.frame_count[self.depth] = self.count
@@ -179,9 +116,6 @@ class Components:
         self.frame_is_tree[self.depth] = 0
         self.depth += 1
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def next_source(self) -> Int:
         """Give the newest frame its next source. Any vertex without a given parent will do."""
         frame = self.depth - 1
@@ -206,10 +140,7 @@ class Components:
         self.search.abandon(self.members, low, high)
         return 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def reroot(self, v: Int, low: Int, high: Int) -> cython.void:
+    def reroot(self, v: Int, low: Int, high: Int) -> None:
         """In a tree, a new source only reverses the path from the old one."""
         arrival = -1
         i = self.graph.start[v]
@@ -221,9 +152,6 @@ class Components:
                     self.search.row[e] ^= 1
                     v, arrival, i = w, e, self.graph.start[w]
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def holds(self, v: Int, low: Int, high: Int) -> Int:
         while high - low > 1:
             middle = (low + high) >> 1
@@ -233,9 +161,6 @@ class Components:
                 high = middle
         return self.members[low] == v
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def split(self, source: Int, low: Int, high: Int) -> Int:
         """Orient the component from `source`, register the undecided parts, count the edges."""
         v = source
@@ -265,10 +190,7 @@ class Components:
                 self.add(self.part_parents[v] - self.part_size[v], self.part_parents[v])
         return edges
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def assign_part(self, v: Int) -> cython.void:
+    def assign_part(self, v: Int) -> None:
         """v joins its last parent's part if it has all of that part's outside parents."""
         label = self.search.label[v]
         part = self.part[self.search.latest[v]]
@@ -286,10 +208,7 @@ class Components:
         self.part_size[v] = 1
         self.part_parents[v] = label
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def add(self, low: Int, high: Int) -> cython.void:
+    def add(self, low: Int, high: Int) -> None:
         """Register the component `members[low:high]`, as a digit if it is small."""
         if high - low > self.tabled:
             # Close the gap that digits leave, so `members` ends where the last component does.
@@ -332,7 +251,6 @@ class Components:
         self.digits += 1
         self.digit_columns[self.digits] = end
 
-    @cython.cfunc
     def load(self, shape: Int) -> Int:
         if shape not in self.offsets:
             entries: Ints = table(shape)
@@ -345,69 +263,3 @@ class Components:
             self.offsets[shape] = self.tables_used
             self.tables_used = end
         return self.offsets[shape]
-
-    # Steering by hand, for random access: `choose` until nothing is `pending`, then `set_digits`.
-
-    def rewind(self) -> None:
-        """Return to the state before any source was chosen."""
-        if self.depth:
-            self.waiting = self.frame_component[0]
-            self.count = self.frame_count[0]
-            self.digits = self.frame_digits[0]
-            self.depth = 0
-
-    def pending(self) -> tuple[frozenset[int], int] | None:
-        """The component due next, as its parents in the bucket and its lowest vertex."""
-        if self.waiting < 0:
-            return None
-        low, high = self.low[self.waiting], self.high[self.waiting]
-        v = self.members[low]
-        parents = []
-        for i in range(self.graph.start[v], self.graph.start[v + 1]):
-            w, e = self.graph.neighbour[i], self.graph.edge[i]
-            if self.search.row[e] == (self.graph.head[e] == v) and not self.holds(w, low, high):
-                parents.append(w)
-        return frozenset(parents), v
-
-    def source_in(self, row: Bytes) -> int:
-        """The source that the member `row` has in the component due next."""
-        low, high = self.low[self.waiting], self.high[self.waiting]
-        v = self.members[low]
-        i = self.graph.start[v]
-        while i < self.graph.start[v + 1]:
-            w, e = self.graph.neighbour[i], self.graph.edge[i]
-            forward = e >= self.width or row[e]
-            if forward == (self.graph.head[e] == v) and self.holds(w, low, high):
-                v = w
-                i = self.graph.start[v]
-            else:
-                i += 1
-        return v
-
-    def choose(self, source: Int) -> None:
-        self.push_frame()
-        while self.members[self.frame_source[self.depth - 1] + 1] != source:
-            self.frame_source[self.depth - 1] += 1
-        self.next_source()
-
-    def set_digits(self, number: object) -> None:
-        for d in range(self.digits - 1, -1, -1):
-            number, value = divmod(number, self.tables[self.digit_table[d]])  # type: ignore
-            self.turn(d, value)
-
-    def digits_in(self, row: Bytes) -> object:
-        """The number that `set_digits` would need to reach the member `row`."""
-        number: object = 0
-        for d in range(self.digits):
-            mask = 0
-            for k in range(self.digit_columns[d + 1] - self.digit_columns[d]):
-                mask |= row[self.columns[self.digit_columns[d] + k]] << k
-            offset = self.digit_table[d]
-            value = 0
-            while self.tables[offset + 1 + value] != mask:
-                value += 1
-            number = number * self.tables[offset] + value
-        return number
-
-    def write(self, out: Bytes, offset: Size) -> None:
-        copy(out, offset, self.search.row, self.width)
