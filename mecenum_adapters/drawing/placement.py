@@ -7,7 +7,6 @@ import numpy as np
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
-from mecenum_adapters.support.runtime import require
 
 __all__ = ["FONT_SIZE", "Placement"]
 
@@ -40,7 +39,6 @@ class Placement:
         """Each connected part by Kamada and Kawai's springs, the parts in rows."""
         import networkx as nx
 
-        require("scipy", "draw", "plot")
         skeleton = nx.empty_graph(len(self.place))
         skeleton.add_edges_from(
             sorted((self.place[u], self.place[v]) for u, v, _ in marked_edges(graph))

@@ -11,10 +11,9 @@ from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
 from mecenum_adapters.effects.cases import Case, count_cases
 from mecenum_adapters.effects.categorical import Gap
-from mecenum_adapters.effects.linear import Estimate
+from mecenum_adapters.effects.linear import Estimate, critical_values
 from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.plot import plot_effects
-from mecenum_adapters.effects.student import critical_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.runtime import require

@@ -14,6 +14,7 @@ from mecenum_adapters.effects.paths import mediators
 __all__ = [
     "Estimate",
     "adjusted",
+    "critical_values",
     "efficient",
     "efficient_plan",
     "exact_zero",
@@ -37,6 +38,13 @@ class Regression(NamedTuple):
 
 def exact_zero(length: int = 1) -> Estimate:
     return Estimate(np.zeros(length), np.zeros(length), np.inf)
+
+
+def critical_values(level: float, freedom: Floats) -> Floats:
+    """Student's t. Where the degrees of freedom are unknown, so is the error, unless it is 0."""
+    from scipy.special import stdtrit
+
+    return -stdtrit(np.fmin(freedom, 1e18), (1 - level) / 2)
 
 
 def stacked(estimates: Sequence[Estimate]) -> Estimate:

@@ -9,7 +9,6 @@ from mecenum_adapters.effects import linear
 from mecenum_adapters.effects.cases import count_cases
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import Query
-from mecenum_adapters.effects.student import critical_values
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.support.runtime import require
 
@@ -61,7 +60,7 @@ def _together(
         for k in range(0, len(cases), _STEP):
             sets = [case.parents for case in cases[k : k + _STEP]]
             values, errors, freedom = linear.adjusted(moments, x, sets, ys)
-            margin = critical_values(query.level, freedom)[:, None] * errors
+            margin = linear.critical_values(query.level, freedom)[:, None] * errors
             ends = values, -values, abs(values), values - margin, -values - margin
             least = np.minimum(least, np.min(ends, axis=1))
             average += [count / total for count in counts[k : k + _STEP]] @ values

@@ -13,7 +13,6 @@ from reference import PCALG, pattern
 
 import mecenum_adapters as mec
 from benchmarks import instances
-from mecenum_adapters.effects.student import critical_value
 from mecenum_adapters.errors import LimitError, MecWarning
 
 
@@ -135,13 +134,6 @@ def test_standard_errors_are_those_of_least_squares():
         error = np.sqrt(rss[0] / (200 - rank) * np.linalg.inv(design.T @ design)[0, 0])
         expected = scipy.stats.t.interval(0.9, 200 - rank, beta[0], error)
         np.testing.assert_allclose(effects.intervals[k], expected, rtol=1e-7)
-
-
-def test_critical_values():
-    for freedom in (1, 2, 3, 4, 7, 30, 200, 201, 5000):
-        for level in (0.1, 0.8, 0.95, 0.999):
-            expected = scipy.stats.t.isf((1 - level) / 2, freedom)
-            assert critical_value(level, freedom) == pytest.approx(expected, rel=1e-7)
 
 
 @pytest.mark.parametrize(
