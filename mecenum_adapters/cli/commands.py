@@ -176,8 +176,7 @@ def repair(options: Namespace) -> None:
     result = mec.repair(graph, knowledge=_knowledge(options, graph), data=data)
     _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
     if not options.json:
-        proof = "the fewest possible" if result.exact else "perhaps not the fewest"
-        print(f"{plural(len(result.changes), 'change')}, {proof}", file=sys.stderr)
+        print(f"{plural(len(result.changes), 'change')}, {result._proof}", file=sys.stderr)
         print("".join(f"  {change}\n" for change in result.changes), end="", file=sys.stderr)
 
 

@@ -80,9 +80,12 @@ class Query:
         if estimator is None:
             moments = self.moments(regressors, [y])
             # A set that holds y stands for "no effect".
-            rows = linear.adjusted(
-                moments, x, [frozenset([y]) if s is None else s for s in sets], [y]
+            distinct = {s: k for k, s in enumerate(dict.fromkeys(sets))}
+            fitted = linear.adjusted(
+                moments, x, [frozenset([y]) if s is None else s for s in distinct], [y]
             )
+            chosen = [distinct[s] for s in sets]
+            rows = linear.Estimate(*(column[chosen] for column in fitted))
         else:
             if callable(estimator):
                 results = [self._call(estimator, x, y, others) for others in needed]

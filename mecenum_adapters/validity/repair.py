@@ -52,9 +52,12 @@ class Repair:
     def _as_source(self) -> adapters.Source:
         return self._source
 
+    @property
+    def _proof(self) -> str:
+        return "the fewest possible" if self.exact else "perhaps not the fewest"
+
     def __repr__(self) -> str:
-        proof = "the fewest possible" if self.exact else "perhaps not the fewest"
-        listed = f" ({proof}): {listing(self.changes, glue='; ')}" if self.changes else ""
+        listed = f" ({self._proof}): {listing(self.changes, glue='; ')}" if self.changes else ""
         return f"<Repair with {plural(len(self.changes), 'change')}{listed}>"
 
 
