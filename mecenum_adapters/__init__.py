@@ -5,6 +5,7 @@
 3
 """
 
+from mecenum_adapters import errors
 from mecenum_adapters.adapters import convert
 from mecenum_adapters.classes.dags import (
     EquivalenceClass,
@@ -16,29 +17,35 @@ from mecenum_adapters.classes.mags import enumerate_mags
 from mecenum_adapters.drawing.draw import draw
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.ida import ida, joint_ida
-from mecenum_adapters.errors import MecError, NotExtendableError
+from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 from mecenum_adapters.formats.files import read_graph, write_graph
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.stored import _revive as _revive
 from mecenum_adapters.support.runtime import COMPILED
-from mecenum_adapters.validity.diagnosis import diagnose
-from mecenum_adapters.validity.repair import repair
+from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose
+from mecenum_adapters.validity.repair import Repair, repair
+
+__version__ = "0.1.0"
 
 __all__ = [
     "COMPILED",
+    "Diagnosis",
     "EffectSet",
     "EquivalenceClass",
     "Graph",
     "Knowledge",
     "MecError",
+    "MecWarning",
     "NotExtendableError",
+    "Repair",
     "convert",
     "count_dags",
     "diagnose",
     "draw",
     "enumerate_dags",
     "enumerate_mags",
+    "errors",
     "ida",
     "joint_ida",
     "read_graph",

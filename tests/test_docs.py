@@ -16,6 +16,8 @@ from mecenum_adapters.cli import main
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 
+CLASS_KEYWORDS = list(inspect.signature(mec.EquivalenceClass).parameters)[1:]
+
 EXAMPLES = {
     "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
     "fci_mags": r"^([^\n]*b <-> c[^\n]*\n){4}$",
@@ -74,7 +76,8 @@ def test_the_reference_has_every_name_with_its_parameters():
         assert f"`{name}" in text
         if listed := re.search(rf"`{name}\((.*?)\)`", text):
             parameters = inspect.signature(getattr(mec, name)).parameters
-            assert re.findall(r"\w+", listed[1]) == list(parameters)
+            shown = listed[1].replace("...", " ".join(CLASS_KEYWORDS))
+            assert re.findall(r"\w+", shown) == list(parameters)
 
 
 def test_ci_runs_the_readmes_test_command():

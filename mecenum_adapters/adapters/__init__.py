@@ -9,6 +9,7 @@ from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.source import Adapter, Builder, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.support.arguments import one_of
+from mecenum_adapters.support.choices import Container, Layout
 
 __all__ = ["ADAPTERS", "Builder", "Source", "convert", "read", "target"]
 
@@ -52,7 +53,7 @@ def target(source: Source, to: str | None) -> Adapter:
     return ADAPTERS[source.library if to is None else one_of("to", to, ADAPTERS)]
 
 
-def convert(graph: Any, to: str = "graph", *, layout: str | None = None) -> Any:
+def convert(graph: Any, to: Container = "graph", *, layout: Layout | None = None) -> Any:
     """The same graph in another container. Nothing is oriented, and no edge is dropped.
 
     Parameters

@@ -10,17 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mecenum_adapters import adapters
+from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.enumerators import METHODS, Rows
-from mecenum_adapters.errors import LimitError, UnsupportedTypeError
+from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.closure import maximal_orientation
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.demands import apply_knowledge
-from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.messages import listing, nearest, plural
+from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
+from mecenum_adapters.support.choices import Container, Kind, Layout, Order
+from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "prepare"]
@@ -78,25 +80,16 @@ class EquivalenceClass(Members):
         self,
         graph: Any,
         *,
-        kind: str = "auto",
+        kind: Kind = "auto",
         knowledge: Any = None,
         interventions: Iterable[Iterable[Node]] | None = None,
-        to: str | None = None,
-        layout: str | None = None,
+        to: Container | None = None,
+        layout: Layout | None = None,
         work_limit: int | None = None,
     ) -> None:
-        if isinstance(graph, EquivalenceClass):
-            to = to or graph._prepared.to
-            work_limit = graph._prepared.work_limit if work_limit is None else work_limit
-        source = adapters.read(graph, layout, to)
-        adapters.target(source, to)
-        limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
-        numbering = Numbering(source.graph.nodes)
-        note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
-        closed = maximal_orientation(source.graph, numbering, kind, interventions, source.ambiguous)
-        if knowledge is not None:
-            apply_knowledge(knowledge, closed, numbering)
-        super().__init__(PreparedDags(source, numbering, closed, to, limit), None)
+        super().__init__(
+            prepare(graph, kind, knowledge, interventions, to, layout, work_limit), None
+        )
 
     def _as_source(self) -> adapters.Source:
         return self._prepared.as_source()
@@ -166,7 +159,7 @@ class EquivalenceClass(Members):
                 outlooks[label] = Outlook(max(sizes)[0], Fraction(squares, self.size))
         return dict(sorted(outlooks.items(), key=lambda item: item[1]))
 
-    def __repr__(self) -> str:
+    def _heading(self) -> str:
         prepared = self._prepared
         # Showing a class must be quick, so count only where that is sure to be.
         quick = prepared.width <= 5000 and (prepared.buckets.oriented <= 20 or not prepared.width)
@@ -174,12 +167,17 @@ class EquivalenceClass(Members):
             size = plural(self.size, "DAG") if quick or "counts" in vars(prepared) else "DAGs"
         except LimitError:
             size = "DAGs"
+        return f"EquivalenceClass of {size} on {plural(len(self.nodes), 'node')}"
+
+    def __repr__(self) -> str:
         undecided = listing((f"{u} -- {v}" for u, v in self.undirected_edges), 6)
         return (
-            f"<EquivalenceClass of {size} on {plural(len(self.nodes), 'node')}: "
-            f"{plural(prepared.closed.oriented, 'directed edge')}, {prepared.width:,} undirected"
-            f"{f' ({undecided})' if undecided else ''}>"
+            f"<{self._heading()}: {plural(len(self.directed_edges), 'directed edge')}, "
+            f"{len(self.undirected_edges):,} undirected{f' ({undecided})' if undecided else ''}>"
         )
+
+    def _repr_html_(self) -> str:
+        return class_html(self._heading(), self._prepared.graph)
 
 
 def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Iterator[list[Edge]]:
@@ -193,18 +191,45 @@ def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Itera
         last = rows[-1:]
 
 
-def prepare(graph: Any, options: dict[str, Any]) -> PreparedDags:
+def prepare(
+    graph: Any,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
+) -> PreparedDags:
     """The class of a graph. A class keeps its counts if nothing is to change."""
-    accepted = EquivalenceClass.__init__.__kwdefaults__ or {}
-    for name in options.keys() - accepted.keys():
-        raise UnsupportedTypeError(f"There is no keyword {name!r}. {nearest(name, accepted)}")
-    if isinstance(graph, EquivalenceClass) and all(accepted[k] is v for k, v in options.items()):
-        return graph._prepared
-    return EquivalenceClass(graph, **options)._prepared
+    if isinstance(graph, EquivalenceClass):
+        options = knowledge, interventions, to, layout, work_limit
+        if kind == "auto" and all(option is None for option in options):
+            return graph._prepared
+        to = to or graph._prepared.to
+        work_limit = graph._prepared.work_limit if work_limit is None else work_limit
+    source = adapters.read(graph, layout, to)
+    adapters.target(source, to)
+    limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
+    numbering = Numbering(source.graph.nodes)
+    note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
+    closed = maximal_orientation(source.graph, numbering, kind, interventions, source.ambiguous)
+    if knowledge is not None:
+        apply_knowledge(knowledge, closed, numbering)
+    return PreparedDags(source, numbering, closed, to, limit)
 
 
+@suggests_keywords
 def enumerate_dags(
-    graph: Any, *, method: str = "auto", max_dags: int | None = None, **options: Any
+    graph: Any,
+    *,
+    method: Order = "auto",
+    max_dags: int | None = None,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
 ) -> Iterator[Any]:
     """Every DAG of the graph's class, once each, lazily. Bad input raises at the call.
 
@@ -216,33 +241,55 @@ def enumerate_dags(
         `"chickering"`: the classic methods.
     max_dags
         Stop after this many.
-    **options
-        The keywords of `EquivalenceClass`, such as `to`, `kind` and `knowledge`.
+    kind, knowledge, interventions, to, layout, work_limit
+        As for `EquivalenceClass`.
 
     >>> list(enumerate_dags([("a", "b")]))
     [[('a', 'b')], [('b', 'a')]]
     """
     one_of("method", method, METHODS)
     limit = None if max_dags is None else whole_number("max_dags", max_dags)
-    prepared = prepare(graph, options)
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
     return chain.from_iterable(map(prepared.build, prepared.rows(method, None, limit)))
 
 
-def count_dags(graph: Any, **options: Any) -> int:
+@suggests_keywords
+def count_dags(
+    graph: Any,
+    *,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
+) -> int:
     """The exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
 
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
-    return prepare(graph, options).counts.size
+    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit).counts.size
 
 
+@suggests_keywords
 def sample_dags(
-    graph: Any, n: int, *, seed: int | np.random.Generator | None = None, **options: Any
+    graph: Any,
+    n: int,
+    *,
+    seed: int | np.random.Generator | None = None,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
 ) -> list[Any]:
     """n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
 
     >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
     [[('a', 'c'), ('b', 'c')]]
     """
-    return Members(prepare(graph, options), None).sample(n, seed)
+    return Members(
+        prepare(graph, kind, knowledge, interventions, to, layout, work_limit), None
+    ).sample(n, seed)

@@ -13,6 +13,7 @@ from mecenum_adapters.graph.mag_problems import first_mag
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import summary
 from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.choices import Container, Layout, MagKind
 
 __all__ = ["enumerate_mags"]
 
@@ -21,9 +22,9 @@ def enumerate_mags(
     graph: Any,
     *,
     max_mags: int | None = None,
-    to: str | None = None,
-    kind: str = "auto",
-    layout: str | None = None,
+    to: Container | None = None,
+    kind: MagKind = "auto",
+    layout: Layout | None = None,
 ) -> Iterator[Any]:
     """Every equivalent MAG without selection bias, once each, lazily.
 

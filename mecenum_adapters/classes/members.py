@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
@@ -114,6 +114,10 @@ class Members:
             )
         return size
 
+    @overload
+    def __getitem__(self, key: slice) -> Members: ...
+    @overload
+    def __getitem__(self, key: int) -> Any: ...
     def __getitem__(self, key: int | slice) -> Any:
         if isinstance(key, slice):
             return self._slice(key)

@@ -19,6 +19,7 @@ from mecenum_adapters.enumerators.ranking import write_members
 from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
 from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.support.choices import Container
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -33,7 +34,7 @@ class PreparedDags:
         source: adapters.Source,
         numbering: Numbering,
         closed: Pdag,
-        to: str | None,
+        to: Container | None,
         work_limit: int,
     ) -> None:
         self.source = source
@@ -49,7 +50,9 @@ class PreparedDags:
         return self.as_source(), self.to, self.work_limit
 
     @classmethod
-    def restored(cls, source: adapters.Source, to: str | None, work_limit: int) -> "PreparedDags":
+    def restored(
+        cls, source: adapters.Source, to: Container | None, work_limit: int
+    ) -> "PreparedDags":
         numbering = Numbering(source.graph.nodes)
         closed = numbering.pdag(source.graph)
         close_pattern(closed)

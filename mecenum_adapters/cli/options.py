@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any
 
+from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.cli import commands
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
@@ -19,6 +20,7 @@ def parser() -> ArgumentParser:
     top = ArgumentParser(
         "mecenum", description="The DAGs of an equivalence class, and their effects."
     )
+    top.add_argument("--version", action="version", version=f"mecenum {__version__}")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, run: Callable[[Any], None], *groups: Callable[[Add], None]) -> Add:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from mecenum_adapters.effects.plot import plot_effects
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.runtime import require
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 __all__ = ["EffectSet", "Findings"]
 
@@ -158,7 +161,7 @@ class EffectSet:
         intervals = self.intervals
         return self._figure(intervals[..., 0].min(0)), self._figure(intervals[..., 1].max(0))
 
-    def to_frame(self) -> Any:
+    def to_frame(self) -> "DataFrame":
         """A tidy DataFrame: a row for each case, and for each x of a joint effect."""
         pd = require("pandas", "to_frame", "pandas")
         return pd.DataFrame(display.records(self, len(self)))

@@ -1,7 +1,11 @@
 """The IDA family: what the effect of x on y can be, across the DAGs of a class."""
 
-from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, KeysView
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, overload
+
+from numpy.typing import NDArray
 
 from mecenum_adapters.classes.dags import prepare
 from mecenum_adapters.classes.prepared_dags import PreparedDags
@@ -10,14 +14,54 @@ from mecenum_adapters.effects.query import MOST_WALKED, Query
 from mecenum_adapters.effects.screening import screen
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.arguments import collection, one_of
+from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
+from mecenum_adapters.support.choices import Container, IdaMethod, JointMethod, Kind, Layout
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Index
+    from typing_extensions import Unpack
 
 __all__ = ["IDA_METHODS", "JOINT_METHODS", "ida", "joint_ida"]
 
-IDA_METHODS = ("local", "global", "optimal", "efficient")
-JOINT_METHODS = ("rrc", "efficient")
+IDA_METHODS, JOINT_METHODS = get_args(IdaMethod), get_args(JointMethod)
+
+Estimator: TypeAlias = Callable[[Any, Any, Any, list[Any]], Any] | Literal["categorical"]
+Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
 
 
+class Keywords(TypedDict, total=False):
+    """Those of `ida`, so that its overloads need not repeat them."""
+
+    data: Any
+    cov: Any
+    method: IdaMethod
+    n: int | None
+    level: float
+    estimator: Estimator | None
+    contrast: Any
+    outcome: Any
+    mean: bool
+    max_cases: int | None
+    max_dags: int
+    kind: Kind
+    knowledge: Any
+    interventions: Iterable[Iterable[Node]] | None
+    to: Container | None
+    layout: Layout | None
+    work_limit: int | None
+
+
+@overload
+def ida(  # type: ignore[overload-overlap]
+    graph: Any, x: Many = None, y: Node | Many = None, **keywords: Unpack[Keywords]
+) -> DataFrame: ...
+@overload
+def ida(  # type: ignore[overload-overlap]
+    graph: Any, x: Node, y: Many = None, **keywords: Unpack[Keywords]
+) -> DataFrame: ...
+@overload
+def ida(graph: Any, x: Node, y: Node, **keywords: Unpack[Keywords]) -> EffectSet: ...
+@suggests_keywords
 def ida(
     graph: Any,
     x: Any = None,
@@ -25,17 +69,22 @@ def ida(
     *,
     data: Any = None,
     cov: Any = None,
-    method: str = "local",
+    method: IdaMethod = "local",
     n: int | None = None,
     level: float = 0.95,
-    estimator: Callable[[Any, Any, Any, list[Any]], Any] | str | None = None,
+    estimator: Estimator | None = None,
     contrast: Any = None,
     outcome: Any = None,
     mean: bool = False,
     max_cases: int | None = None,
     max_dags: int = MOST_WALKED,
-    **options: Any,
-) -> Any:
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
+) -> EffectSet | DataFrame:
     """The possible total effects of x on y, as an `EffectSet`.
 
     If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
@@ -66,8 +115,8 @@ def ida(
     max_cases, max_dags
         The most rows (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
         that `"global"` walks.
-    **options
-        The keywords of `EquivalenceClass`, such as `knowledge`.
+    kind, knowledge, interventions, to, layout, work_limit
+        As for `EquivalenceClass`.
 
     References
     ----------
@@ -79,7 +128,7 @@ def ida(
     """
     one_of("method", method, IDA_METHODS)
     _check_estimator(estimator, method, data, contrast is not None or outcome is not None)
-    prepared = prepare(graph, options)
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
     xs, ys = _vertices(prepared, "x", x), _vertices(prepared, "y", y)
     screening = _is_many(x) or _is_many(y)
     if not screening and xs == ys:
@@ -97,6 +146,7 @@ def ida(
     return screen(query, xs, ys, None if together else single, mean)
 
 
+@suggests_keywords
 def joint_ida(
     graph: Any,
     xs: Iterable[Node],
@@ -104,11 +154,16 @@ def joint_ida(
     *,
     data: Any = None,
     cov: Any = None,
-    method: str = "rrc",
+    method: JointMethod = "rrc",
     n: int | None = None,
     level: float = 0.95,
     max_cases: int | None = None,
-    **options: Any,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
 ) -> EffectSet:
     """The possible effects on y of setting all of xs at once: a column for each x.
 
@@ -121,7 +176,7 @@ def joint_ida(
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)
-    prepared = prepare(graph, options)
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
     labels = collection("xs", xs)
     causes = [prepared.numbering.vertex(label, "xs") for label in labels]
     effect = prepared.numbering.vertex(y, "y")

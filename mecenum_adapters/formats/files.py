@@ -16,6 +16,7 @@ from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.choices import Format, Layout
 from mecenum_adapters.support.messages import warn
 
 __all__ = ["FORMATS", "format_for", "graph_text", "read_graph", "write_graph"]
@@ -41,8 +42,8 @@ _KNOWLEDGE = re.compile(r"^/knowledge\s*$", re.I | re.M)
 def read_graph(
     path: Any,
     *,
-    format: str | None = None,
-    layout: str | None = None,
+    format: Format | None = None,
+    layout: Layout | None = None,
     encoding: str | None = None,
     index: int | None = None,
 ) -> Graph:
@@ -108,7 +109,7 @@ def _recognise(text: str) -> str:
 
 
 def write_graph(
-    graph: Any, path: Any, *, format: str | None = None, layout: str | None = None
+    graph: Any, path: Any, *, format: Format | None = None, layout: Layout | None = None
 ) -> None:
     """Write any supported graph, as UTF-8. An existing file is replaced only on success.
 

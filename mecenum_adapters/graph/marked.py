@@ -6,10 +6,11 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, get_args
 
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.support.arguments import collection, one_of
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing, unknown_node
 
 __all__ = [
@@ -70,7 +71,7 @@ class Graph:
     partially_directed: tuple[Edge, ...] = ()
     nondirected: tuple[Edge, ...] = ()
     partially_undirected: tuple[Edge, ...] = ()
-    holds: str | None = None
+    holds: Holds | None = None
 
     def __init__(
         self,
@@ -82,7 +83,7 @@ class Graph:
         partially_directed: Iterable[Edge] = (),
         nondirected: Iterable[Edge] = (),
         partially_undirected: Iterable[Edge] = (),
-        holds: str | None = None,
+        holds: Holds | None = None,
     ) -> None:
         given = (
             directed,
@@ -102,7 +103,7 @@ class Graph:
             raise UnsupportedTypeError(f"Node labels must be hashable: {error}") from None
         _check_parallel(edges)
         if holds is not None:
-            one_of("holds", holds, ("pattern", "mag", "pag"))
+            one_of("holds", holds, get_args(Holds))
         self.__dict__.update(edges, nodes=labels, holds=holds)
 
     @classmethod
@@ -147,7 +148,7 @@ def marked_edges(graph: Graph) -> Iterator[MarkedEdge]:
 
 
 def from_marks(
-    nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: str | None = None
+    nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: Any = None
 ) -> Graph:
     """
     >>> from_marks(None, [("a", "b", ">-")])

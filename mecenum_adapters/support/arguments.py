@@ -1,12 +1,35 @@
 """Checks of plain arguments, made once at the boundary."""
 
 import operator
-from collections.abc import Collection, Iterable
-from typing import Any
+from collections.abc import Callable, Collection, Iterable
+from functools import wraps
+from inspect import signature
+from typing import Any, ParamSpec, TypeVar
 
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
+from mecenum_adapters.support.messages import nearest
 
-__all__ = ["collection", "one_of", "whole_number"]
+__all__ = ["collection", "one_of", "suggests_keywords", "whole_number"]
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """Answer an unknown keyword with the nearest known one."""
+
+    @wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+        try:
+            return function(*arguments, **keywords)
+        except TypeError:
+            known = signature(function).parameters
+            for name in (name for name in keywords if name not in known):
+                message = f"There is no keyword {name!r}. {nearest(name, known)}"
+                raise UnsupportedTypeError(message) from None
+            raise
+
+    return checked
 
 
 def one_of(name: str, value: Any, choices: Collection[str]) -> str:

@@ -17,6 +17,7 @@ from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern, reading
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.demands import Demand, demands
+from mecenum_adapters.support.choices import Container, Layout
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 
@@ -66,8 +67,8 @@ def repair(
     *,
     knowledge: Any = None,
     data: Any = None,
-    to: str | None = None,
-    layout: str | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
 ) -> Repair:
     """The CPDAG on the same skeleton that changes the marks of the fewest edges.
 

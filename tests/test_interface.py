@@ -1,0 +1,86 @@
+"""What an editor, a notebook and a mistyped call show of the package."""
+
+import inspect
+from importlib.metadata import version
+from typing import get_args
+
+import pytest
+from reference import ROOT
+
+import mecenum_adapters as mec
+from mecenum_adapters.adapters import ADAPTERS
+from mecenum_adapters.adapters.layouts import LAYOUTS
+from mecenum_adapters.cli import main
+from mecenum_adapters.effects.ida import Keywords
+from mecenum_adapters.enumerators import METHODS
+from mecenum_adapters.support import choices
+
+# An ignore that no error needs is itself an error, so each one shows a mistake being caught.
+PROGRAM = """
+from fractions import Fraction
+from typing_extensions import assert_type
+import pandas as pd
+import mecenum_adapters as mec
+
+graph, data = [("a", "b")], pd.DataFrame()
+dags = mec.EquivalenceClass(graph, kind="dag", to="edges")
+assert_type(mec.count_dags(graph, kind="pdag"), int)
+assert_type(dags[1:].size, int)
+assert_type(dags.edge_probabilities()["a", "b"], Fraction)
+assert_type(mec.ida(dags, "a", "b", data=data, method="optimal"), mec.EffectSet)
+assert_type(mec.ida(dags, ["a"], "b", data=data), pd.DataFrame)
+assert_type(mec.ida(dags, "a", data=data), pd.DataFrame)
+assert_type(mec.ida(dags, y="b", data=data), pd.DataFrame)
+assert_type(mec.diagnose(graph), mec.Diagnosis)
+assert_type(mec.repair(graph), mec.Repair)
+mec.count_dags(graph, knowlege=None)  # type: ignore[call-arg]
+mec.enumerate_dags(graph, method="msc")  # type: ignore[arg-type]
+mec.ida(dags, "a", "b", dta=data)  # type: ignore[call-overload]
+mec.ida(dags, "a", "b", data=data, method="best")  # type: ignore[call-overload]
+mec.ida(dags, "a", "b", data=data).bound  # type: ignore[attr-defined]
+dags.samples(3)  # type: ignore[attr-defined]
+"""
+
+
+def test_a_users_program_is_type_checked(monkeypatch, tmp_path):
+    mypy = pytest.importorskip("mypy.api")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MYPYPATH", str(ROOT))
+    flags = ["--warn-unused-ignores", "--follow-imports=silent", "--always-false=compiled"]
+    out, _, status = mypy.run([*flags, "-c", PROGRAM])
+    assert status == 0, out
+
+
+def test_no_call_hides_its_keywords():
+    for value in map(vars(mec).get, mec.__all__):
+        if inspect.isfunction(value):
+            parameters = inspect.signature(value).parameters.values()
+            assert all(p.kind is not p.VAR_KEYWORD for p in parameters), value
+    assert list(Keywords.__annotations__) == list(inspect.signature(mec.ida).parameters)[3:]
+
+
+def test_the_typed_choices_are_the_real_ones():
+    for typed, real in (
+        (choices.Container, ADAPTERS),
+        (choices.Layout, LAYOUTS),
+        (choices.Order, METHODS),
+    ):
+        assert set(get_args(typed)) == set(real)
+
+
+def test_a_wrong_keyword_gets_a_suggestion():
+    with pytest.raises(mec.errors.UnsupportedTypeError, match="Did you mean 'knowledge'"):
+        mec.count_dags([(0, 1)], knowlege=None)
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert capsys.readouterr().out == f"mecenum {mec.__version__}\n"
+    assert mec.__version__ == version("mecenum-adapters")
+
+
+def test_a_class_in_a_notebook_is_short_and_keeps_labels_as_text():
+    html = mec.EquivalenceClass([("<b>", k) for k in range(500)])._repr_html_()
+    assert "501 DAGs" in html and "500 undecided" in html and "&lt;b&gt;" in html
+    assert len(html) < 600
