@@ -38,6 +38,11 @@ class Pdag:
         self.head = array("i", heads) if isinstance(heads, (list, tuple)) else heads
         self.n = n
         self.m = len(self.tail)
+        if len(self.head) != self.m or arcs > self.m:
+            raise IndexError("The edges' ends do not match.")
+        for e in range(self.m):
+            self.check(self.tail[e])
+            self.check(self.head[e])
         self.into = ints(self.m, OPEN)
         self.open_degree = ints(n)
         self.sort_adjacency()
@@ -49,6 +54,11 @@ class Pdag:
         self.one_sided = ints(n)
         for e in range(arcs):
             self.orient(e, self.head[e])
+
+    def check(self, v: Int) -> None:
+        """Compiled code tests no index, so a vertex is tested on its way in."""
+        if not 0 <= v < self.n:
+            raise IndexError(f"There is no vertex {v} among {self.n}.")
 
     def sort_adjacency(self) -> None:
         """Slots `start[v]` to `start[v + 1]` list v's neighbours, ascending, and their edges."""
@@ -230,6 +240,7 @@ class Pdag:
         ]
 
     def neighbours(self, v: Int) -> list[int]:
+        self.check(v)
         return [self.neighbour[i] for i in range(self.start[v], self.start[v + 1])]
 
     def parents(self, v: Int) -> list[int]:
@@ -240,6 +251,7 @@ class Pdag:
         return self.pointing(v, OPEN)
 
     def children(self, v: Int) -> list[int]:
+        self.check(v)
         return [
             self.neighbour[i]
             for i in range(self.start[v], self.start[v + 1])
@@ -247,6 +259,7 @@ class Pdag:
         ]
 
     def pointing(self, v: Int, mark: Int) -> list[int]:
+        self.check(v)
         return [
             self.neighbour[i]
             for i in range(self.start[v], self.start[v + 1])
@@ -259,7 +272,11 @@ class Pdag:
         In a closed, extendable graph every open edge can take either direction, so
         this is a complete test of consistency.
         """
+        self.check(u)
+        self.check(v)
         e = self.find(u, v)
+        if e < 0:
+            raise IndexError(f"There is no edge between {u} and {v}.")
         if self.into[e] == OPEN:
             self.orient(e, v)
             self.close()

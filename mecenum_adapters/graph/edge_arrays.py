@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Set
 from typing import Any
 
 from mecenum_adapters.core.kernel import ints
@@ -25,14 +26,16 @@ __all__ = ["labelled_edges", "numbered", "pair_up"]
 def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
     """The tails and heads of the pairs, which become tuples. New labels join `vertices`.
 
-    Raises `TypeError` or `ValueError` at anything but a pair of two hashables.
+    Raises `TypeError` or `ValueError` at anything but an ordered pair of two labels.
     """
     tails: Ints = ints(len(pairs))
     heads: Ints = ints(len(pairs))
     for e in range(len(pairs)):
         pair = pairs[e]
         if type(pair) is not tuple:
-            pair = pairs[e] = () if isinstance(pair, (str, bytes)) else tuple(pair)
+            if type(pair) is not list and isinstance(pair, (str, bytes, Set, Mapping)):
+                raise TypeError
+            pair = pairs[e] = tuple(pair)
         u, v = pair
         tails[e], heads[e] = _vertex(vertices, u), _vertex(vertices, v)
         if tails[e] == heads[e]:
@@ -44,6 +47,8 @@ def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
 def _vertex(vertices: dict, label: object) -> Int:
     found = vertices.get(label)
     if found is None:
+        if label != label:  # NaN, which no later lookup would find
+            raise ValueError
         found = vertices[label] = len(vertices)
     return found
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, get_args
@@ -101,6 +101,7 @@ class Graph:
             raise
         except TypeError as error:
             raise UnsupportedTypeError(f"Node labels must be hashable: {error}") from None
+        _check_labels(labels)
         _check_parallel(edges)
         if holds is not None:
             one_of("holds", holds, get_args(Holds))
@@ -184,15 +185,18 @@ def link_text(marks: str) -> str:
 def _distinct(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
     """The pairs as tuples, each edge once."""
     symmetric = _MARKS[name][0] == _MARKS[name][1]
+    unfit = (str, bytes, Mapping) if symmetric else (str, bytes, Mapping, Set)
     pairs: dict[Edge, None] = {}
     for pair in collection(name, given):
         try:
-            u, v = () if isinstance(pair, (str, bytes)) else pair  # type: ignore[misc]
+            is_pair = type(pair) is tuple or not isinstance(pair, unfit)
+            u, v = pair if is_pair else ()  # type: ignore[misc]
         except (TypeError, ValueError):
-            raise GraphError(f"Each edge must be a pair of nodes; {name} has {pair!r}") from None
+            raise GraphError(f"Each edge must be a pair (u, v); {name} has {pair!r}") from None
         if not (symmetric and (v, u) in pairs):
             pairs[u, v] = None
         if u is v or (hash(u) == hash(v) and u == v):
+            _check_labels([u])
             error = GraphError(f"Node {u!r} has a self-loop. Remove it: nothing causes itself.")
             error.nodes = (u,)
             raise error
@@ -209,6 +213,19 @@ def _labels(nodes: Iterable[Node], ends: Iterable[Node]) -> tuple[Node, ...]:
         if label not in known:
             raise unknown_node(label, labels, "An edge")
     return labels
+
+
+def _check_labels(labels: Iterable[Node]) -> None:
+    for label in labels:
+        try:
+            is_sound = type(label) is str or bool(label == label)
+        except TypeError:  # pandas' NA has no truth value
+            is_sound = False
+        if not is_sound:
+            raise GraphError(
+                f"{label!r} cannot be a node, as it is not equal to itself. If it is an empty cell "
+                "of an edge list, drop that row."
+            )
 
 
 def _check_parallel(edges: dict[str, tuple[Edge, ...]]) -> None:

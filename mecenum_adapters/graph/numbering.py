@@ -6,6 +6,7 @@ from typing import Any
 
 from mecenum_adapters.core.kernel import BLOCKED
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.edge_arrays import labelled_edges, numbered
 from mecenum_adapters.support.messages import unknown_node
@@ -42,7 +43,13 @@ class Numbering:
     def pdag(self, graph: Graph) -> Pdag:
         """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
         arcs, lines = graph.directed, graph.undirected
-        pdag = Pdag(len(self.labels), *numbered([*arcs, *lines], self.vertices), len(arcs))
+        try:
+            pdag = Pdag(len(self.labels), *numbered([*arcs, *lines], self.vertices), len(arcs))
+        except (IndexError, ValueError):
+            raise GraphError(
+                "An edge names a label that is no longer equal to its node, as happens to NaN. Use "
+                "strings or integers as labels."
+            ) from None
         if pdag.is_simple() and not graph.bidirected:
             return pdag
         conflicts = {frozenset(pair): pair for pair in (*graph.bidirected, *two_way_arcs(graph))}
