@@ -1,15 +1,14 @@
 """Map and reduce over index ranges, through joblib."""
 
 import functools
-from collections.abc import Callable, Iterator
-from contextlib import nullcontext
+from collections.abc import Callable
+from contextlib import closing
 from itertools import pairwise
 from typing import Any, TypeVar
 
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
-from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.messages import rounded
-from mecenum_adapters.support.runtime import require
+from mecenum_adapters.support.parallel import run_tasks, workers
 
 __all__ = ["map_reduce"]
 
@@ -29,8 +28,7 @@ def map_reduce(
 ) -> T:
     if not callable(fn) or not callable(reduce):
         raise UnsupportedTypeError("map_reduce needs two functions: fn(dag) and reduce(a, b).")
-    if n_jobs is not None and whole_number("n_jobs", n_jobs, None) == 0:
-        raise ArgumentError("n_jobs cannot be 0. Use 1 for this process, or -1 for all cores.")
+    n_jobs = workers(n_jobs, -1, "map_reduce")
     if size == 0:
         raise ArgumentError("Cannot reduce an empty slice.")
     if size > MOST_MAPPED:
@@ -38,26 +36,12 @@ def map_reduce(
             f"{rounded(size)} members are past map_reduce's limit of {MOST_MAPPED:.0e}. Map over a "
             "slice, or over .sample(n)."
         )
-    joblib = require("joblib", "map_reduce", "parallel")
-    if n_jobs is None:
-        n_jobs = joblib.parallel.get_active_backend()[1] or -1
     # Enough chunks to balance the load; the same ones on most machines, for equal rounding.
-    chunks = min(size, max(64, 4 * joblib.effective_n_jobs(n_jobs), size // _LARGEST_CHUNK))
-    cuts = [size * k // chunks for k in range(chunks + 1)]
-    # One tuple, because Dask's backend would scatter a bare argument to a single worker,
-    # and lose it with that worker.
-    tasks = (joblib.delayed(_fold)((members[a:b], fn, reduce)) for a, b in pairwise(cuts))
-    tqdm = require("tqdm.auto", "progress=True", "parallel").tqdm if progress else None
-
-    def results(bar: Any) -> Iterator[T]:
-        finished = joblib.Parallel(n_jobs, return_as="generator", batch_size=1)(tasks)
-        for result, (a, b) in zip(finished, pairwise(cuts)):
-            if bar is not None:
-                bar.update(b - a)
-            yield result
-
-    with tqdm(total=size, unit="DAG") if tqdm else nullcontext() as bar:
-        return functools.reduce(reduce, results(bar))
+    chunks = min(size, max(64, 4 * n_jobs, size // _LARGEST_CHUNK))
+    cuts = list(pairwise(size * k // chunks for k in range(chunks + 1)))
+    tasks, sizes = ((members[a:b], fn, reduce) for a, b in cuts), [b - a for a, b in cuts]
+    with closing(run_tasks(_fold, tasks, sizes, n_jobs, "member" if progress else None)) as results:
+        return functools.reduce(reduce, results)
 
 
 def _fold(task: tuple[Any, Callable[[Any], T], Callable[[T, T], T]]) -> T:
