@@ -11,6 +11,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
 from mecenum_adapters.drawing.placement import FONT_SIZE, Placement
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
+from mecenum_adapters.support.messages import printable
 
 __all__ = ["ALARM", "OPEN", "SETTLED", "Picture", "paint"]
 
@@ -47,7 +48,7 @@ def paint(
         box = FancyBboxPatch(centre - half, *2 * half, boxstyle="round,pad=0,rounding_size=0.1")
         box.set(facecolor="#fdeee2" if label in alarming else "#f4f4f4", edgecolor=colour, zorder=3)
         ax.add_patch(box).set_linewidth(zoom)
-        ax.text(*centre, str(label), size=FONT_SIZE * zoom, **words)
+        ax.text(*centre, printable(label), size=FONT_SIZE * zoom, **words)
     drawn: Counter[frozenset[Node]] = Counter()
     for u, v, marks in marked_edges(graph):
         pair = frozenset((u, v))

@@ -11,7 +11,7 @@ from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.messages import listing, note_lookalikes
 
 __all__ = ["Contrast", "Gap"]
 
@@ -58,6 +58,7 @@ class Contrast:
                 complete = False
             if not complete:
                 raise DataError(f"Column {label!r} has missing values (NaN). Drop those rows.")
+            note_lookalikes(levels, lambda _: f"Column {label!r}", "level")
             number = dict(zip(levels, range(len(levels))))
             self.coded[label] = levels, np.array([number[v] for v in values], np.intp)
         return self.coded[label]

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from mecenum_adapters.effects import display
+from mecenum_adapters.support.messages import printable
 from mecenum_adapters.support.runtime import require
 
 __all__ = ["plot_effects"]
@@ -34,7 +35,7 @@ def plot_effects(effects: Any, ax: Any) -> Any:
     ax.axvline(0, color="0.6", lw=0.8, zorder=0)
     if effects._joint:
         legend = ax.legend(
-            marks, map(str, xs), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
+            marks, map(printable, xs), frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
@@ -44,10 +45,10 @@ def plot_effects(effects: Any, ax: Any) -> Any:
         display.case_text(effects, row, 3) + (f"  ({100 * shares[row]:.3g}%)" if weighted else "")
         for row in (order if rows <= _LABELLED else ())
     ]
-    ax.set_yticks(range(len(names)), names, parse_math=False, size=9)
+    ax.set_yticks(range(len(names)), list(map(printable, names)), parse_math=False, size=9)
     ax.set_ylabel("" if names else f"{rows:,} cases, by value")
     ax.set_ylim(-0.6, rows - 0.4)
-    ax.set_xlabel(display.title(effects), parse_math=False)
+    ax.set_xlabel(printable(display.title(effects)), parse_math=False)
     notes = ["area: share of DAGs"] * weighted
     notes += [f"bars: {100 * effects.level:g}% intervals, given the graph"] * effects._has_errors
     ax.set_title("; ".join(notes), size=9, color="0.35", loc="right")

@@ -1,6 +1,7 @@
 """The values that keywords take, for editors and for the checks at run time alike."""
 
-from typing import Literal
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal
 
 __all__ = [
     "Container",
@@ -11,7 +12,9 @@ __all__ = [
     "Kind",
     "Layout",
     "MagKind",
+    "Names",
     "Order",
+    "ReadFormat",
 ]
 
 Container = Literal["graph", "causallearn", "pgmpy", "networkx", "pandas", "numpy", "edges"]
@@ -20,6 +23,8 @@ Holds = Literal["pattern", "mag", "pag"]
 IdaMethod = Literal["local", "global", "optimal", "efficient"]
 JointMethod = Literal["rrc", "efficient"]
 Kind = Literal["auto", "dag", "pdag"]
-Layout = Literal["row-to-column", "pcalg", "pcalg-pag", "causallearn"]
+Layout = Literal["row-to-column", "column-to-row", "pcalg", "pcalg-pag", "causallearn"]
 MagKind = Literal["auto", "mag", "pag"]
+Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
+ReadFormat = Literal["lines", "bnlearn", "bif", "xmlbif", "net"]

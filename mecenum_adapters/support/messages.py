@@ -1,15 +1,28 @@
 """Wording shared by errors, warnings and reprs."""
 
 import difflib
+import re
 import sys
+import unicodedata
 import warnings
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from decimal import Decimal
 from typing import Any
 
 from mecenum_adapters.errors import MecWarning, UnknownNodeError
 
-__all__ = ["listing", "nearest", "plural", "rounded", "unknown_node", "warn"]
+__all__ = [
+    "Count",
+    "listing",
+    "nearest",
+    "note_lookalikes",
+    "plural",
+    "printable",
+    "rounded",
+    "serial_places",
+    "unknown_node",
+    "warn",
+]
 
 
 def listing(items: Iterable[object], most: int = 12, glue: str = ", ") -> str:
@@ -32,6 +45,16 @@ def rounded(number: int) -> str:
     return f"{number:,}" if abs(number) < 10**15 else f"{Decimal(number):.2e}"
 
 
+class Count(int):
+    """An exact integer that can be shown: Python refuses to print more than 4,300 digits."""
+
+    def __repr__(self) -> str:
+        return int.__repr__(self) if self.bit_length() < 14_000 else rounded(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return int, (int(self),)
+
+
 def plural(number: int, noun: str) -> str:
     return f"{rounded(number)} {noun}{'' if number == 1 else 's'}"
 
@@ -46,9 +69,41 @@ def nearest(label: object, labels: Collection[Any]) -> str:
 
 
 def unknown_node(label: object, nodes: Collection[Hashable], where: str) -> UnknownNodeError:
-    return UnknownNodeError(
-        f"{where} names {label!r}, which is not a node of the graph. {nearest(label, nodes)}"
+    hint = nearest(label, nodes)
+    if isinstance(label, str) and not label[-1:].isdigit() and serial_places(nodes):
+        hint = f"Its nodes are only numbered ({listing(nodes, 3)}). Give their names as names=."
+    return UnknownNodeError(f"{where} names {label!r}, which is not a node of the graph. {hint}")
+
+
+def serial_places(labels: Collection[Any]) -> list[int] | None:
+    """The column that each label stands for, if the labels are those that a tool makes up.
+
+    >>> serial_places(["X2", "X1"]), serial_places([0, 1]), serial_places(["X1", "bmi"])
+    ([1, 0], [0, 1], None)
+    """
+    found = re.fullmatch("([XxV]?)[0-9]+", str(next(iter(labels), "")))
+    for first in (0, 1) if found else ():
+        place = {f"{found and found[1]}{first + k}": k for k in range(len(labels))}
+        if place.keys() == set(map(str, labels)):
+            return [place[str(label)] for label in labels]
+    return None
+
+
+def printable(label: object) -> str:
+    """With control characters spelled out: fonts lack them, and SVG forbids them."""
+    return re.sub(
+        r"[\0-\t\v-\x1f\ud800-\udfff\ufffe\uffff]", lambda c: ascii(c[0])[1:-1], str(label)
     )
+
+
+def note_lookalikes(labels: Iterable[Any], where: Callable[[Any], str], noun: str) -> None:
+    """With no list to check against, a slip in a name makes a new node or level."""
+    seen: dict[str, Any] = {}
+    for label in labels:
+        plain = unicodedata.normalize("NFKC", str(label)).casefold().strip().rstrip(".")
+        if (other := seen.setdefault(plain.removesuffix(".0"), label)) is not label:
+            warn(f"{where(label)}: {label!r} looks like {other!r}, but is read as another {noun}.")
+            return
 
 
 def warn(message: str) -> None:

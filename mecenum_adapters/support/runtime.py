@@ -9,7 +9,7 @@ from mecenum_adapters.core import pdag
 from mecenum_adapters.errors import MissingLibraryError
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["COMPILED", "is_instance", "note_work", "require"]
+__all__ = ["COMPILED", "comes_from", "is_instance", "note_work", "require", "type_name"]
 
 COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
 
@@ -32,6 +32,15 @@ def is_instance(value: object, module: str, name: str) -> bool:
     """`isinstance` that imports nothing: no object can come from a module not yet loaded."""
     cls = getattr(sys.modules.get(module), name, None)
     return isinstance(cls, type) and isinstance(value, cls)
+
+
+def comes_from(value: object, package: str) -> set[str]:
+    """The names of those classes of the value that the package defines."""
+    return {c.__name__ for c in type(value).__mro__ if f"{c.__module__}.".startswith(f"{package}.")}
+
+
+def type_name(value: object) -> str:
+    return f"{type(value).__module__}.{type(value).__name__}".removeprefix("builtins.")
 
 
 def note_work(edges: int) -> None:
