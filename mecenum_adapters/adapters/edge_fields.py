@@ -1,0 +1,254 @@
+"""Accounting for every column or attribute that comes with a list of edges.
+
+A field is judged by all of its values and then by its name. It gives marks, or cannot bear on
+the graph, or leads to a warning or a refusal that names it.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from mecenum_adapters.adapters.spelling import DRAWN, ENDS, TRUTHS, keyword, marks_of, spelled
+from mecenum_adapters.errors import GraphError
+from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, link_text
+from mecenum_adapters.support.messages import listing, warn
+
+__all__ = ["Listed", "from_listed", "is_known", "with_marks", "without_marks"]
+
+_HARMLESS = re.compile(
+    r"(edge)?(|id|key|index|unnamed:0|row|name|sharedname|suid|label\w*|xlabel|(head|tail)(label|port)"
+    r"|\w*colou?r|fill|pos|lp|[xy]|\w*width|\w*size|font\w*|style|\w*len|length|constraint|l?head"
+    r"|ltail|same(head|tail)|decorate|\w*tooltip|url|href|class|notes?|comments?|description"
+    r"|references?|citation|units?|sign|selected|p|pval(ue)?|se|_?[hlt]?draw_?)"
+)
+_WEIGHT = re.compile(r"(edge)?(weight|coef\w*|beta|strength|value|score|prob\w*|freq\w*|estimate)")
+_TYPE = re.compile(r"(edge)?(type|marks|interaction|link|dependency)|edge")
+_SIDES = (
+    re.compile(r"1$|source|from|src|left|start|first|tail|parent|cause"),
+    re.compile(r"2$|target|^to|to$|dst|right|second|head|child|effect"),
+)
+_FLAGS = {"directed": "->", "oriented": "->", "undirected": "--", "bidirected": ">>"}
+_GRAPHVIZ = ("dir", "arrowtail", "arrowhead")
+_MOST_CODES = 12  # a field with more values than this is no code for the nine kinds of edge
+
+Column = dict[int, str]  # the values that are not empty, by the edge's place
+
+
+class Listed(NamedTuple):
+    """An edge with the `marks` that it has unless its `fields` say otherwise."""
+
+    u: Node
+    v: Node
+    marks: str
+    fields: Mapping[Any, Any]
+    line: int = 0
+
+    @property
+    def where(self) -> str:
+        return f"line {self.line}" if self.line else f"The edge from {self.u!r} to {self.v!r}"
+
+
+def is_known(name: str) -> bool:
+    return any(kind.fullmatch(keyword(name)) for kind in (_HARMLESS, _WEIGHT, _TYPE))
+
+
+def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
+    """The fields that stay true of an edge when it is given a direction."""
+
+    def is_mark(name: Any, value: Any) -> bool:
+        text = spelled(value, None, None)
+        is_named = keyword(name).removeprefix("is") in (*_FLAGS, *_GRAPHVIZ, "marks")
+        return is_named or bool(marks_of(text)) or keyword(text) in ENDS
+
+    return {name: value for name, value in fields.items() if not is_mark(name, value)}
+
+
+def with_marks(edges: Sequence[Listed], strict: bool = False) -> Sequence[Listed]:
+    """The edges as their fields describe them. `strict` refuses an edge type that is unknown.
+
+    >>> with_marks([Listed("a", "b", "->", {"kind": "o->", "color": "red"})])[0].marks
+    'o>'
+    """
+    columns: dict[Any, Column] = {}
+    for k, (u, v, _, fields, _) in enumerate(edges):
+        for name, value in fields.items():
+            if text := spelled(value, u, v):
+                columns.setdefault(name, {})[k] = text
+    return _Account(edges, strict).settle(columns) if columns else edges
+
+
+def from_listed(
+    nodes: Iterable[Node] | None, edges: Sequence[Listed], pair_arcs: bool, holds: Any = None
+) -> Graph:
+    """With `pair_arcs`, arcs both ways are one undirected edge."""
+    plain = [(v, u, "->") if marks == ">-" else (u, v, marks) for u, v, marks, _, _ in edges]
+    arcs = {(u, v) for u, v, marks in plain if marks == "->"} if pair_arcs else ()
+    seen: dict[tuple[Node, Node], str] = {}
+    for k, (u, v, marks) in enumerate(plain):
+        if u == v:
+            raise GraphError(f"{edges[k].where}: node {u!r} has a self-loop. Remove it.")
+        if marks == "->" and (v, u) in arcs:
+            marks = "--"
+            plain[k] = u, v, marks
+        if marks != ">>":
+            earlier = seen.setdefault((u, v), marks)
+            seen[v, u] = earlier[::-1]
+            if earlier != marks and {earlier, marks} != {"->", ">-"}:
+                raise GraphError(
+                    f"{edges[k].where}: these nodes are already joined, as "
+                    f"{edge_text(u, v, earlier)}. Keep one edge."
+                )
+    return from_marks(nodes, plain, holds)
+
+
+class _Account:
+    def __init__(self, edges: Sequence[Listed], strict: bool) -> None:
+        self.edges, self.strict = edges, strict
+        self.marks = [edge.marks for edge in edges]
+        self.claims: dict[tuple[int, int], tuple[str, Any]] = {}  # by edge and end
+        self.place = {edge[:2]: k for k, edge in enumerate(edges)}
+        self.absent: set[int] = set()
+
+    def settle(self, columns: dict[Any, Column]) -> list[Listed]:
+        drawn = {keyword(name): columns[name] for name in columns if keyword(name) in _GRAPHVIZ}
+        if set(map(keyword, drawn.get("dir", {}).values())) <= DRAWN.keys():
+            self.read_drawing(drawn)
+            columns = {name: columns[name] for name in columns if keyword(name) not in drawn}
+        for name, column in columns.items():
+            self.read(name, column)
+        for (k, end), (mark, _) in self.claims.items():
+            self.marks[k] = self.marks[k][0] + mark if end else mark + self.marks[k][1]
+        return [
+            edge if edge.marks == marks else edge._replace(marks=marks)
+            for k, (edge, marks) in enumerate(zip(self.edges, self.marks))
+            if k not in self.absent
+        ]
+
+    def at(self, k: int) -> str:
+        return self.edges[k].where
+
+    def reverse(self, k: int) -> int | None:
+        return self.place.get(self.edges[k][1::-1])
+
+    def claim(self, k: int, marks: str, name: Any) -> None:
+        for end, mark in enumerate(marks):
+            if mark != " " and self.claims.setdefault((k, end), (mark, name))[0] != mark:
+                raise GraphError(
+                    f"{self.at(k)}: {self.claims[k, end][1]!r} and {name!r} give the edge "
+                    "different marks. Keep one of them."
+                )
+
+    def read(self, name: Any, column: Column) -> None:
+        key, values = keyword(name), set(column.values())
+        words = {value: keyword(value) for value in values}
+        links = {value: marks for value in values if (marks := marks_of(value))}
+        is_harmless = _HARMLESS.fullmatch(key) or _WEIGHT.fullmatch(key)
+        sides = [end for end, side in enumerate(_SIDES) if side.search(key)]
+        flag = _FLAGS.get(key.removeprefix("is"))
+        if flag and set(words.values()) <= TRUTHS.keys():
+            self.read_flag(name, flag, {k: TRUTHS[words[value]] for k, value in column.items()})
+        elif set(words.values()) <= ENDS.keys() and len(sides) == 1 and not is_harmless:
+            for k, value in column.items():
+                self.claim(k, " " * sides[0] + ENDS[words[value]], name)
+        elif len(links) == len(values) and not (is_harmless and values == {"-"}):
+            for k, value in column.items():
+                self.claim(k, links[value], name)
+            if values == {"-"} and not _TYPE.fullmatch(key):
+                warn(f"The dashes in {name!r} are read as undirected edges. If not, remove them.")
+        elif key == "marks" or (self.strict and _TYPE.fullmatch(key)) or links.keys() - {"-"}:
+            k = next(k for k, value in column.items() if value not in links)
+            problem = f"{self.at(k)}: {column[k]!r} in {name!r} is no edge type such as 'o->'."
+            if not is_harmless:
+                raise GraphError(f"{problem} Write every edge's type in that way.")
+            warn(f"{problem} Others there are, but none of them is read.")
+        elif key == "color" and "r" in values:
+            self.read_colours(column)
+        elif not _HARMLESS.fullmatch(key):
+            self.check_unread(name, column, values)
+
+    def read_flag(self, name: Any, flag: str, truths: dict[int, bool]) -> None:
+        """`directed` is also said of edges such as o->, so a true one yields to other fields."""
+        for k, truth in truths.items():
+            if flag == "->":
+                self.marks[k] = "->" if truth else "--"
+            elif truth:
+                self.claim(k, flag, name)
+            elif flag == self.marks[k]:
+                self.marks[k] = "->"
+
+    def read_drawing(self, drawn: dict[str, Column]) -> None:
+        undrawn = []
+        for k in sorted({k for column in drawn.values() for k in column}):
+            direction, *shapes = (keyword(drawn.get(name, {}).get(k, "")) for name in _GRAPHVIZ)
+            usual, marks = DRAWN.get(direction, self.marks[k]), ""
+            for name, shape, end in zip(_GRAPHVIZ[1:], shapes, usual):
+                if shape and shape not in ENDS and (end == ">" or not direction):
+                    raise GraphError(
+                        f"{self.at(k)}: {name}={shape!r} is no edge mark. Use normal, none or odot."
+                    )
+                mark = ENDS.get(shape, end)
+                if end == "-" != mark:
+                    undrawn.append((k, name))
+                marks += "-" if end == "-" and direction else mark
+            self.marks[k] = marks
+        for k, name in undrawn[:1]:
+            warn(
+                f"{self.at(k)}: Graphviz does not draw this {name}; the edge is read as "
+                f"{edge_text(*self.edges[k][:2], self.marks[k])}. With dir=both, both ends count."
+            )
+
+    def read_colours(self, column: Column) -> None:
+        """causal-learn's `nx_graph` tells <-> from -- by colour alone."""
+        if len(column) == len(self.edges) and all(
+            value in ("b" if self.reverse(k) is None else "gr") for k, value in column.items()
+        ):
+            for k in (k for k, value in column.items() if value == "r"):
+                self.claim(k, ">>", "color")
+            warn("Arcs both ways with the 'color' 'r' are read as <->, as causal-learn means them.")
+
+    def check_unread(self, name: Any, column: Column, values: set[str]) -> None:
+        numbers = _numbers(values)
+        is_weight = bool(numbers and _WEIGHT.fullmatch(keyword(name)))
+        if is_weight or any(number % 1 for number in numbers.values()):
+            self.check_weights(name, {k: numbers[value] for k, value in column.items()})
+        elif not all(re.fullmatch(r"#[0-9a-fA-F]{6,8}", value) for value in values):
+            nodes = {str(end) for pair in self.place for end in pair}
+            if len(values) <= _MOST_CODES or (not numbers and values <= nodes):
+                usual = listing(sorted({link_text(edge.marks) for edge in self.edges}))
+                warn(
+                    f"The edges' {name!r} ({listing(map(repr, sorted(values)), 4)}) is not read, "
+                    f"so it leaves them as {usual}. If it gives their marks, write those as ->, "
+                    "--, <-> or o->; if not, remove it."
+                )
+            elif numbers:
+                self.check_weights(name, {k: numbers[value] for k, value in column.items()})
+
+    def check_weights(self, name: Any, weights: dict[int, float]) -> None:
+        zeros = [k for k, weight in weights.items() if weight == 0]
+        mutual = [k for k in weights if self.reverse(k) is not None]
+        if not set(zeros).isdisjoint(mutual):  # the cells of a matrix, one a row
+            self.absent.update(zeros)
+            warn(f"{self.at(zeros[0])}: where {name!r} is 0, no edge is read.")
+        elif zeros and _WEIGHT.fullmatch(keyword(name)):
+            warn(
+                f"{self.at(zeros[0])}: {name!r} is 0, but the edge is kept. If it is none, drop it."
+            )
+        codes = set(weights.values()) <= {-1, 0, 1, 2, 3}
+        for k in mutual:
+            back = self.reverse(k)
+            if self.marks[k] == "->" and not self.absent & {k, back}:
+                if weights[k] != weights.get(back, weights[k]) or (codes and weights[k] != 1):  # type: ignore[arg-type]
+                    warn(
+                        f"{self.at(k)}: arcs both ways are read as one undirected edge, whatever "
+                        f"their {name!r}. If it codes their marks, pass a matrix with layout=."
+                    )
+                    return
+
+
+def _numbers(values: Collection[str]) -> dict[str, float]:
+    """Empty unless all values are numbers, or say that they are missing."""
+    try:
+        known = (value for value in values if value not in ("NA", "-"))
+        return dict.fromkeys(values, 0.5) | {v: float(v.replace(",", ".")) for v in known}
+    except ValueError:
+        return {}
