@@ -4,12 +4,24 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from mecenum_adapters.adapters import causallearn, edges, native, networkx, numpy, pandas, pgmpy
+from mecenum_adapters.adapters import (
+    causallearn,
+    edges,
+    native,
+    networkx,
+    numpy,
+    pandas,
+    pgmpy,
+    results,
+)
 from mecenum_adapters.adapters.layouts import LAYOUTS
+from mecenum_adapters.adapters.names import renamed
 from mecenum_adapters.adapters.source import Adapter, Builder, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.support.arguments import one_of
-from mecenum_adapters.support.choices import Container, Layout
+from mecenum_adapters.support.choices import Container, Layout, Names
+from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.runtime import type_name
 
 __all__ = ["ADAPTERS", "Builder", "Source", "convert", "read", "target"]
 
@@ -25,26 +37,32 @@ ADAPTERS: dict[str, Adapter] = {
 }
 
 
-def read(value: Any, layout: str | None = None, to: str | None = None) -> Source:
+def read(value: Any, layout: str | None = None, to: str | None = None, names: Any = None) -> Source:
     """Read any supported container. `layout` must concern it or the container `to`."""
-    if layout is None:
-        return _read(value, None)
-    source = _read(value, one_of("layout", layout, LAYOUTS))
-    if not {source.library, to} & {"numpy", "pandas"}:
-        raise ArgumentError("layout= describes a matrix, but none is read or written here.")
-    return replace(source, layout=layout)
+    source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS))
+    if layout is not None:
+        if not {source.library, to} & {"numpy", "pandas"} and source.layout is None:
+            raise ArgumentError("layout= describes a matrix, but none is read or written here.")
+        source = replace(source, layout=layout)
+    return source if names is None else renamed(source, names)
 
 
 def _read(value: Any, layout: str | None) -> Source:
     if hasattr(type(value), "_as_source"):  # this package's results stand for their graph
         return value._as_source()
+    if type(value) is not list and (source := results.read(value, layout)):
+        return source
     for adapter in ADAPTERS.values():
         if adapter.recognise(value):
             return adapter.read(value, layout)
     if isinstance(value, (str, os.PathLike)):
-        raise UnsupportedTypeError("This is a path or text, not a graph. Use mec.read_graph(path).")
+        raise UnsupportedTypeError(
+            "This is a path or text, not a graph. Use mec.read_graph(path) or "
+            "mec.read_graph(text=...)."
+        )
+    keys = f" with the keys {listing(map(repr, value), 6)}" if isinstance(value, dict) else ""
     raise UnsupportedTypeError(
-        f"Cannot read a {type(value).__name__} as a graph. Pass a graph or search result of "
+        f"Cannot read a {type_name(value)}{keys} as a graph. Pass a graph or search result of "
         "causal-learn, pgmpy or networkx, an adjacency matrix, a list of edges or a mec.Graph."
     )
 
@@ -53,7 +71,9 @@ def target(source: Source, to: str | None) -> Adapter:
     return ADAPTERS[source.library if to is None else one_of("to", to, ADAPTERS)]
 
 
-def convert(graph: Any, to: Container = "graph", *, layout: Layout | None = None) -> Any:
+def convert(
+    graph: Any, to: Container = "graph", *, layout: Layout | None = None, names: Names = None
+) -> Any:
     """The same graph in another container. Nothing is oriented, and no edge is dropped.
 
     Parameters
@@ -63,8 +83,10 @@ def convert(graph: Any, to: Container = "graph", *, layout: Layout | None = None
     to
         `"graph"`, `"causallearn"`, `"pgmpy"`, `"networkx"`, `"numpy"`, `"pandas"` or `"edges"`.
     layout
-        The coding of the matrix read or written: `"row-to-column"`, `"pcalg"`, `"pcalg-pag"`
-        or `"causallearn"`.
+        The coding of the matrix read or written: `"row-to-column"`, `"column-to-row"`,
+        `"pcalg"`, `"pcalg-pag"` or `"causallearn"`.
+    names
+        New labels for the nodes: a list, in order, or a dict from the old ones.
 
     Raises
     ------
@@ -74,5 +96,5 @@ def convert(graph: Any, to: Container = "graph", *, layout: Layout | None = None
     >>> convert([("a", "b")], to="numpy").tolist()
     [[0, 1], [0, 0]]
     """
-    source = read(graph, layout, to)
+    source = read(graph, layout, to, names)
     return target(source, to).build(source.graph, source)

@@ -34,7 +34,7 @@ def recognise(value: object) -> bool:
 def read(value: Any, layout: str | None) -> Source:
     general = _unwrap(value)
     graph = from_matrix(general.graph, [node.get_name() for node in general.nodes], "causallearn")
-    bare = general is value and not getattr(general, "pattern", False)  # a `Dag` has no flags
+    confirmed = getattr(general, "pattern", False)  # a `Dag` has no flags
     holds = None
     if getattr(general, "pag", False):
         holds = "pag"
@@ -51,7 +51,8 @@ def read(value: Any, layout: str | None) -> Source:
         Graph._trusted(**vars(graph) | {"holds": holds}),
         "causallearn",
         Attributes(copier(general.attributes)(), node_data),
-        ambiguous=bare and holds == "pattern",
+        ambiguous=general is value and holds == "pattern" and not confirmed,
+        learned=holds == "pattern" and not confirmed,
     )
 
 

@@ -1,18 +1,23 @@
 """Plain lists of `(u, v)` pairs. A pair given both ways is an undirected edge."""
 
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
 
+from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks
 from mecenum_adapters.adapters.row_kernels import edge_lists
 from mecenum_adapters.adapters.source import Builder, Source
+from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
 from mecenum_adapters.graph.edge_arrays import numbered, pair_up
+from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
+
+_VIEWS = "networkx.classes.reportviews"
 
 
 def recognise(value: object) -> bool:
@@ -20,7 +25,31 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None) -> Source:
-    return Source(from_arcs(None, value), "edges", ordered=False)
+    if is_instance(value, _VIEWS, "EdgeView") or is_instance(value, _VIEWS, "MultiEdgeView"):
+        return Source(Graph(undirected=value), "edges", ordered=False)
+    try:
+        graph = from_arcs(None, value)
+    except GraphError:
+        if not any(isinstance(item, (Set, Mapping)) for item in value):
+            raise
+        graph = _from_items(list(value))
+    return Source(graph, "edges", ordered=False)
+
+
+def _from_items(items: list[Any]) -> Graph:
+    """Sets, which have no direction, and records such as {"from": u, "to": v}."""
+    edges = []
+    for item in items:
+        if not isinstance(item, Mapping):
+            ((u, v),) = Graph(undirected=[item]).undirected
+            edges.append(Listed(u, v, "--" if isinstance(item, Set) else "->", {}))
+        elif ends := end_columns(keys := list(item)):
+            fields = dict(item)
+            edges.append(Listed(fields.pop(keys[ends[0]]), fields.pop(keys[ends[1]]), "->", fields))
+        else:
+            raise GraphError(f"The record {item!r} needs the keys 'from' and 'to'.")
+    nodes = Graph(None, undirected=[e[:2] for e in edges if e.u is not e.v]).nodes
+    return from_listed(nodes, with_marks(edges, strict=True), pair_arcs=True)
 
 
 def build(graph: Graph, source: Source) -> list[Edge]:

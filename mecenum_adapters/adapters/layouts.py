@@ -1,6 +1,7 @@
 """How adjacency matrices code edges, for arrays, DataFrames and files alike."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.support.arguments import one_of
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.messages import listing, warn
 
 __all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "row_order", "to_matrix"]
 
@@ -19,6 +20,7 @@ MOST_DENSE_NODES = 20_000  # 3.2 GB as 64-bit integers
 # (M[u, v], M[v, u]) for the marks at u and v. The mirror images follow.
 _HALVES: dict[str, dict[str, tuple[int, int]]] = {
     "row-to-column": {"->": (1, 0), "--": (1, 1)},
+    "column-to-row": {"->": (0, 1), "--": (1, 1)},
     "pcalg": {"->": (0, 1), "--": (1, 1), ">>": (2, 2)},
     "pcalg-pag": {
         "->": (2, 3),
@@ -41,8 +43,9 @@ _HALVES: dict[str, dict[str, tuple[int, int]]] = {
 }
 LAYOUTS = tuple(_HALVES)
 _CHOICES = (
-    "'row-to-column' (M[u, v] != 0 is u -> v), 'pcalg' (M[v, u] = 1 is u -> v), "
-    "'pcalg-pag' or 'causallearn'"
+    "'row-to-column' (M[u, v] != 0 is u -> v, as from NOTEARS, gCastle and FLOP), "
+    "'column-to-row' (M[v, u] != 0 is u -> v, as from LiNGAM, whose one DAG also needs "
+    "kind='pdag'), 'pcalg' (the amat of its pc), 'pcalg-pag' or 'causallearn'"
 )
 
 
@@ -93,7 +96,7 @@ def from_cells(
                 f"coding is ambiguous. Pass layout= one of {_CHOICES}."
             )
     layout_used = one_of("layout", layout or "row-to-column", LAYOUTS)
-    if layout_used == "row-to-column":
+    if layout_used in ("row-to-column", "column-to-row"):
         cells = dict.fromkeys(cells, 1)
     meaning: dict[tuple[float, float], str] = {c: m for m, c in _HALVES[layout_used].items()}
     edges: list[MarkedEdge] = []
@@ -113,13 +116,23 @@ def from_cells(
                 f"no edge in layout={layout_used!r}. The layouts are {_CHOICES}."
             )
     graph = from_marks(nodes, edges, "pag" if layout == "pcalg-pag" else None)
-    if layout is None and graph.undirected and graph.directed and not is_cpdag(graph):
-        if is_cpdag(Graph(nodes, [(v, u) for u, v in graph.directed], graph.undirected)):
-            raise GraphError(
-                "Read from row to column this matrix is no CPDAG, but its transpose is. Pass "
-                "layout='pcalg' if M[v, u] = 1 means u -> v, else layout='row-to-column'."
-            )
+    if layout is None and graph.undirected and _only_transpose_is_cpdag(graph):
+        raise GraphError(
+            "Read from row to column this matrix is no CPDAG, but its transpose is. Pass "
+            "layout='pcalg' if M[v, u] = 1 means u -> v, else layout='row-to-column'."
+        )
+    if layout == "pcalg" and _only_transpose_is_cpdag(graph):
+        warn(
+            "In layout='pcalg' this matrix is no CPDAG, but its transpose is. pcalg's ges and gies "
+            "need layout='row-to-column'. If M[v, u] does mean u -> v, say 'column-to-row'."
+        )
     return graph
+
+
+def _only_transpose_is_cpdag(graph: Graph) -> bool:
+    if not graph.directed or is_cpdag(graph):
+        return False
+    return is_cpdag(replace(graph, directed=tuple((v, u) for u, v in graph.directed)))
 
 
 def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:

@@ -1,12 +1,16 @@
 """networkx: a `DiGraph` with an arc each way for an undirected edge, or a `Graph`."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from dataclasses import replace
+from typing import Any, get_args
 
 from mecenum_adapters.adapters import edges
+from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks, without_marks
 from mecenum_adapters.adapters.row_kernels import link
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
+from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["attributes_of", "build", "filler", "members", "read", "recognise"]
@@ -17,11 +21,32 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None) -> Source:
-    if value.is_directed():
-        graph = edges.from_arcs(value.nodes, value.edges())
+    attributes, usual = attributes_of(value), "->" if value.is_directed() else "--"
+    if attributes.edges:
+        listed = [Listed(u, v, usual, data) for u, v, data in value.edges(data=True)]
+        if (marked := with_marks(listed)) != listed:
+            for edge in marked if usual == "--" else ():
+                by_node = any(isinstance(v, dict) and edge.u in v for v in edge.fields.values())
+                if edge.marks != edge.marks[::-1] and not by_node:
+                    raise GraphError(
+                        f"{edge.where} has attributes that direct it, but an undirected networkx "
+                        "graph does not remember which end is which. Use a DiGraph."
+                    )
+            # The marks were those of the pattern, and would be false of a member.
+            kept = {pair: without_marks(data) for pair, data in attributes.edges.items()}
+            graph = from_listed(value.nodes, marked, True, _holds(value))
+            return Source(graph, "networkx", replace(attributes, edges=kept))
+    if usual == "->":
+        graph = edges.from_arcs(value.nodes, value.edges(), _holds(value))
     else:
         graph = Graph(value.nodes, undirected=value.edges())
-    return Source(graph, "networkx", attributes_of(value))
+    return Source(graph, "networkx", attributes)
+
+
+def _holds(value: Any) -> str | None:
+    """As our GML and GraphML files say it. Members do not inherit it."""
+    holds = value.graph.get("holds")
+    return holds if isinstance(holds, str) and holds in get_args(Holds) else None
 
 
 def build(graph: Graph, source: Source) -> Any:
@@ -49,7 +74,11 @@ def attributes_of(value: Any, hidden: Iterable[tuple[str, Any]] = ()) -> Attribu
             if kept:
                 edge_data[u, v] = kept
     node_data = {v: copier(data)() for v, data in value.nodes(data=True) if data}
-    return Attributes(copier(value.graph)(), node_data, edge_data)
+    graph_data = {
+        k: v for k, v in copier(value.graph)().items() if k != "holds" or not _holds(value)
+    }
+    latents = vars(value).get("latents")
+    return Attributes(graph_data, node_data, edge_data, frozenset(latents or ()))
 
 
 def filler(
@@ -72,6 +101,8 @@ def filler(
         result._node.update({v: make() for v, make in node_data})
         result._succ.update({v: {} for v in graph.nodes})
         result._pred.update({v: {} for v in graph.nodes})
+        if kept.latents and "latents" in vars(result):
+            result.latents = set(kept.latents)
         link(result._succ, result._pred, arcs, edge_data, default)
         return result
 

@@ -11,7 +11,7 @@ from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph
 
-__all__ = ["build", "members", "read", "recognise"]
+__all__ = ["build", "column_names", "members", "read", "recognise"]
 
 
 def recognise(value: object) -> bool:
@@ -29,7 +29,8 @@ def _is_sparse(value: object) -> bool:
 
 def read(value: Any, layout: str | None) -> Source:
     if not _is_sparse(value):
-        return Source(from_matrix(value, None, layout), "numpy", layout=layout, labelled=False)
+        graph, names = from_matrix(value, None, layout), column_names(value)
+        return Source(graph, "numpy", layout=layout, labelled=False, column_names=names)
     if len(value.shape) != 2 or value.shape[0] != value.shape[1]:
         raise GraphError(f"An adjacency matrix must be square; this one has shape {value.shape}.")
     entries = value.tocoo(copy=True)
@@ -38,6 +39,12 @@ def read(value: Any, layout: str | None) -> Source:
     cells = dict(zip(zip(entries.row.tolist(), entries.col.tolist()), entries.data.tolist()))
     graph = from_cells(cells, range(value.shape[0]), layout)
     return Source(graph, "numpy", layout=layout, labelled=False)
+
+
+def column_names(value: Any) -> tuple[Any, ...]:
+    """gCastle's matrix is an array that carries them."""
+    names = tuple(getattr(value, "columns", ()))
+    return () if names == tuple(range(len(names))) else names
 
 
 def build(graph: Graph, source: Source) -> Any:

@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
+from mecenum_adapters.adapters import edges
 from mecenum_adapters.adapters.layouts import from_matrix, orienter, row_order, to_matrix
 from mecenum_adapters.adapters.source import Builder, Source
+from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.support.runtime import is_instance, require
 
@@ -17,10 +19,17 @@ def recognise(value: object) -> bool:
 
 def read(value: Any, layout: str | None) -> Source:
     rows, columns = value.index.tolist(), value.columns.tolist()
+    if set(rows) != set(columns) and end_columns(columns) and not _is_square_of_marks(value):
+        return edges.read(value.to_dict("records"), None)
     matrix = value.to_numpy(na_value=float("nan")) if value.isna().any(axis=None) else value.values
     if len(rows) == len(columns) and rows != columns:
         matrix = matrix[row_order(rows, columns)]
-    return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout)
+    # pgmpy's `adjacency_matrix_` is in the order of hashes, and looks like any other.
+    return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout, ordered=False)
+
+
+def _is_square_of_marks(value: Any) -> bool:
+    return value.shape[0] == value.shape[1] and bool(value.isin([-1, 0, 1, 2, 3]).all(axis=None))
 
 
 def build(graph: Graph, source: Source) -> Any:

@@ -20,7 +20,7 @@ else:
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Ints, Size
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["edge_lists", "link", "mark_ancestors"]
+__all__ = ["edge_lists", "flattened", "link", "mark_ancestors"]
 
 
 def edge_lists(
@@ -37,6 +37,13 @@ def edge_lists(
                 state[c] ^= 1
                 current[first + c] = forward[c] if state[c] else backward[c]
         yield current[:]
+
+
+def flattened(build: Any, batches: Any) -> Iterator[Any]:
+    """A generator lets one thread in at a time. `chain.from_iterable` does not, and crashes."""
+    for rows in batches:
+        for member in build(rows):  # noqa: UP028 (delegating is slower when compiled)
+            yield member
 
 
 def link(successors: dict, predecessors: dict, edges: object, data: dict, default: dict) -> None:

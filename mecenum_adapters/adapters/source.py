@@ -22,6 +22,7 @@ class Attributes:
     graph: dict[Any, Any] = field(default_factory=dict)
     nodes: dict[Node, dict[Any, Any]] = field(default_factory=dict)
     edges: dict[Edge, dict[Any, Any]] = field(default_factory=dict)
+    latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps them apart from the nodes
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Source:
     labelled: bool = True  # False for an array, whose nodes are only positions
     ambiguous: bool = False  # the container holds DAGs and patterns alike
     ordered: bool = True  # False if the node order says nothing about the data's columns
+    learned: bool = False  # it should be a CPDAG, so other arrows are worth a warning
+    preferred: tuple[Edge, ...] = ()  # the arrows that the learner's own knowledge asks for
+    column_names: tuple[Node, ...] = ()  # names that came with nodes that are positions
+    named: bool = False  # by `names=`, so that labels such as X1 are meant
+
+    def _as_source(self) -> "Source":
+        return self
 
 
 class Adapter(Protocol):

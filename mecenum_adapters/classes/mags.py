@@ -13,7 +13,7 @@ from mecenum_adapters.graph.mag_problems import first_mag
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import summary
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Container, Layout, MagKind
+from mecenum_adapters.support.choices import Container, Layout, MagKind, Names
 
 __all__ = ["enumerate_mags"]
 
@@ -25,6 +25,7 @@ def enumerate_mags(
     to: Container | None = None,
     kind: MagKind = "auto",
     layout: Layout | None = None,
+    names: Names = None,
 ) -> Iterator[Any]:
     """Every equivalent MAG without selection bias, once each, lazily.
 
@@ -53,9 +54,9 @@ def enumerate_mags(
     [((('a', 'b'),), ()), ((('b', 'a'),), ()), ((), (('a', 'b'),))]
     """
     limit = None if max_mags is None else min(whole_number("max_mags", max_mags), 2**62)
-    source = adapters.read(graph, layout, to)
+    source = adapters.read(graph, layout, to, names)
     given, able = source.graph, ["graph", "causallearn", "pgmpy"]
-    if source.layout not in (None, "row-to-column"):
+    if source.layout not in (None, "row-to-column", "column-to-row"):
         able += ["numpy", "pandas"]
     adapter = adapters.target(source, to or (source.library if source.library in able else "graph"))
     if to is not None and to not in able:
@@ -84,4 +85,4 @@ def enumerate_mags(
         return adapter.build(Graph._trusted(nodes=given.nodes, holds="mag", **labelled), source)
 
     adapter.build(Graph(), adapters.Source(Graph(), "graph"))  # a missing library raises now
-    return map(build, islice(equivalent_mags(first), limit))
+    return (build(mag) for mag in islice(equivalent_mags(first), limit))

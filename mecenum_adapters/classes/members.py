@@ -6,11 +6,11 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from itertools import chain
 from typing import Any, TypeVar, overload
 
 import numpy as np
 
+from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes.map_reduce import map_reduce
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.enumerators import Rows, batches
@@ -26,6 +26,7 @@ T = TypeVar("T")
 MOST_BATCH_BYTES = 16 << 30
 MOST_SAMPLED = 100_000_000
 _UNCOUNTED_BATCH = 64 << 20  # bytes; a larger batch is first cut to the size of the class
+_MOST_KEPT = 10**9  # by `list`, which would end in a bare MemoryError
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
@@ -37,6 +38,8 @@ class Members:
     >>> last.size, last[-1]
     (2, [('b', 'a'), ('b', 'c')])
     """
+
+    _iterated_at: object = None
 
     def __init__(
         self, prepared: PreparedDags, picked: range | None, limit: int | None = None
@@ -71,15 +74,17 @@ class Members:
             size = sum(map(len, self[: _WALKED + 1].batches()))
             if size > _WALKED:
                 raise
-        if size > sys.maxsize:
+        # One call that iterates and then asks for the length is about to keep every member.
+        if size > sys.maxsize or (size > _MOST_KEPT and self._iterated_at == _call_site()):
             raise LimitError(
                 f"There are {rounded(size)} members, too many for len() or list(). Use .size, "
-                "a slice or .sample(n)."
+                "a loop, a slice or .sample(n)."
             )
         return size
 
     def __iter__(self) -> Iterator[Any]:
-        return chain.from_iterable(map(self._prepared.build, self.batches()))
+        self._iterated_at = _call_site()
+        return flattened(self._prepared.build, self.batches())
 
     def __reversed__(self) -> Iterator[Any]:
         return iter(self[::-1])
@@ -201,6 +206,11 @@ class Members:
         if self._picked is None:
             return f"<Members [:{'' if self._limit is None else rounded(self._limit)}] of a class>"
         return f"<Members: {rounded(self.size)} of a class, from {rounded(self._picked.start)}>"
+
+
+def _call_site() -> tuple[int, int]:
+    frame = sys._getframe(2)
+    return id(frame.f_code), frame.f_lasti
 
 
 def _below(bound: int, random: np.random.Generator) -> int:

@@ -59,7 +59,7 @@ class PreparedDags:
         return cls(source, numbering, closed, to, work_limit)
 
     def as_source(self) -> adapters.Source:
-        return replace(self.source, graph=self.graph, ambiguous=False)
+        return replace(self.source, graph=self.graph, ambiguous=False, learned=False, preferred=())
 
     @cached_property
     def graph(self) -> Graph:
@@ -142,7 +142,9 @@ class PreparedDags:
     def _as_graph(self, value: Any) -> Graph:
         """Read a would-be member, restoring the nodes that its container cannot hold."""
         is_matrix = any(adapters.ADAPTERS[name].recognise(value) for name in ("numpy", "pandas"))
-        source = adapters.read(value, self.source.layout if is_matrix else None)
+        # The same coding for a DAG, without the warning that its transpose may be a CPDAG.
+        layout = "column-to-row" if self.source.layout == "pcalg" else self.source.layout
+        source = adapters.read(value, layout if is_matrix else None)
         dag, nodes = source.graph, self.graph.nodes
         if source.library == "edges" and self.numbering.vertices.keys() >= set(dag.nodes):
             return from_marks(nodes, marked_edges(dag))

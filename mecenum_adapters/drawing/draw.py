@@ -13,7 +13,8 @@ from mecenum_adapters.drawing.placement import Placement
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.choices import Names
+from mecenum_adapters.support.messages import listing, printable
 from mecenum_adapters.support.runtime import require
 from mecenum_adapters.validity.diagnosis import Diagnosis
 from mecenum_adapters.validity.repair import Repair
@@ -31,6 +32,7 @@ def draw(
     members: int | Iterable[Any] | None = None,
     pos: Mapping[Node, Any] | None = None,
     ax: Any = None,
+    names: Names = None,
 ) -> Any:
     """Draw a graph and return the Matplotlib figure. Undecided edges are dashed and blue.
 
@@ -47,6 +49,8 @@ def draw(
         A point `(x, y)` for each node.
     ax
         Axes to draw a single graph on.
+    names
+        New labels for the nodes, as in `convert`.
 
     >>> figure = draw([("a", "b"), ("b", "c")], members=3)
     >>> len(figure.axes)
@@ -55,6 +59,10 @@ def draw(
     require("matplotlib", "draw", "plot")
     from mecenum_adapters.drawing.canvas import ALARM, OPEN, paint
 
+    if names is not None:
+        if isinstance(graph, (Diagnosis, Repair)) or type(graph) is Members:
+            raise ArgumentError("Pass names= to the call that made this result.")
+        graph = adapters.read(graph, names=names)
     if type(graph) is Members:
         graph, members = graph._prepared.graph, graph if members is None else members
     dags = EquivalenceClass(graph) if shares or members is not None else None
@@ -74,10 +82,10 @@ def draw(
     if isinstance(graph, Diagnosis):
         colours |= {frozenset(edge): ALARM for problem in graph.problems for edge in problem.edges}
         alarming = {v for problem in graph.problems for v in problem.nodes}
-        notes = list(map(str, graph.problems))
+        notes = list(map(printable, graph.problems))
     elif isinstance(graph, Repair):
         colours |= {frozenset(change[:2]): ALARM for change in graph.changes}
-        notes = list(map(str, graph.changes))
+        notes = list(map(printable, graph.changes))
     placement = Placement(shown, pos, 0.9 if shares and len(shown.undirected) > 5 else 0.5)
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes)
     probabilities = dags.edge_probabilities() if dags is not None and shares else {}

@@ -66,9 +66,9 @@ def maximal_orientation(
     numbering: Numbering,
     kind: str,
     interventions: Iterable[Iterable[Node]] | None,
-    ambiguous: bool,
+    learned: bool,
 ) -> Pdag:
-    """The closed graph of the class. `ambiguous` says the container also holds plain DAGs."""
+    """The closed graph of the class. `learned` says that it should be a CPDAG."""
     settled = reading(graph, kind)
     if interventions is not None and (graph.undirected or kind == "pdag"):
         raise ArgumentError(
@@ -85,11 +85,12 @@ def maximal_orientation(
     closed = closed_pattern(graph, numbering)
     if closed is None:
         raise not_extendable(graph)
-    if ambiguous and kind == "auto" and not graph.undirected and compelled_count(closed) < closed.m:
+    if learned and kind == "auto" and compelled_count(closed) < closed.oriented:
+        whole = "one of its members with " * bool(graph.undirected)
         warn(
-            "This GeneralGraph is fully directed and no CPDAG. It is read as a pattern, whose only "
-            "member is itself. Pass kind='dag' for its Markov equivalence class, or kind='pdag' "
-            "to confirm this reading."
+            "This result is no CPDAG: it has arrows that no collider explains. They are kept, as "
+            "is right if they come from knowledge or experiments; kind='pdag' confirms that. For "
+            f"the whole Markov equivalence class, pass {whole}kind='dag'."
         )
     return closed
 

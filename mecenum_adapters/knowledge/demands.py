@@ -2,19 +2,19 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
-from mecenum_adapters.graph import Node
+from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
 
-__all__ = ["Demand", "apply_knowledge", "demands"]
+__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands"]
 
 
 class Demand(NamedTuple):
@@ -41,6 +41,15 @@ def apply_knowledge(knowledge: Any, closed: Pdag, numbering: Numbering) -> None:
             )
         if was_open:
             rules[e] = rule
+
+
+def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering) -> None:
+    """A learner's own knowledge yields to the graph, as it does in pgmpy."""
+    vertices = numbering.vertices
+    if lost := [f"{u} -> {v}" for u, v in arrows if not closed.add(vertices[u], vertices[v])]:
+        warn(
+            f"The learner's knowledge asks for {listing(lost)}, against its graph. The graph wins."
+        )
 
 
 def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
@@ -106,7 +115,8 @@ class _Reader:
         for word, pairs in ("required", knowledge.required), ("forbidden", knowledge.forbidden):
             for a, b in pairs:
                 yield from self.pair(word, a, b)
-        yield from self.tiers({v: k for k, tier in enumerate(knowledge.tiers) for v in tier})
+        numbers = knowledge._tier_numbers or range(len(knowledge.tiers))
+        yield from self.tiers({v: k for k, tier in zip(numbers, knowledge.tiers) for v in tier})
 
     def causallearn(self, knowledge: Any) -> Iterator[Demand]:
         for word in "required", "forbidden":
@@ -125,7 +135,7 @@ class _Reader:
                     if tail.match(str(a)) and head.match(str(b)):
                         yield Demand(u, v, rule) if word == "required" else Demand(v, u, rule)
         tier = {node.get_name(): k for node, k in knowledge.tier_value_map.items()}
-        yield from self.tiers(tier, knowledge.forbidden_within_tiers)
+        yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
     def pgmpy(self, knowledge: Any) -> Iterator[Demand]:
         yield from self.plain(

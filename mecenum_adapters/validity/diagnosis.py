@@ -10,7 +10,7 @@ from mecenum_adapters.graph.closure import closed_pattern, compelled_count
 from mecenum_adapters.graph.mag_problems import first_mag
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
-from mecenum_adapters.support.choices import Layout
+from mecenum_adapters.support.choices import Layout, Names
 
 __all__ = ["Diagnosis", "diagnose"]
 
@@ -42,7 +42,7 @@ class Diagnosis:
         return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}"
 
 
-def diagnose(graph: Any, *, layout: Layout | None = None) -> Diagnosis:
+def diagnose(graph: Any, *, layout: Layout | None = None, names: Names = None) -> Diagnosis:
     """Say what a graph is, and list its obstacles. Never raises on a graph.
 
     The kind is `"dag"`, `"cpdag"`, `"mpdag"`, `"pdag"`, `"mag"`, `"pag"` or `"invalid"`. A PAG's
@@ -58,6 +58,7 @@ def diagnose(graph: Any, *, layout: Layout | None = None) -> Diagnosis:
     except (GraphError, UnknownNodeError) as error:
         nodes = getattr(error, "nodes", ())
         return Diagnosis("invalid", [Problem("malformed", nodes, (), str(error))], None)
+    source = adapters.read(source, names=names)
     return Diagnosis(*_examine(source), source)
 
 

@@ -1,0 +1,68 @@
+"""`names=`: giving a graph's nodes the user's own labels."""
+
+from collections.abc import Mapping, Set
+from dataclasses import replace
+from typing import Any
+
+from mecenum_adapters.adapters.source import Attributes, Source
+from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
+from mecenum_adapters.graph import Graph, Node, relabelled
+from mecenum_adapters.support.arguments import collection
+from mecenum_adapters.support.messages import listing, plural, serial_places, unknown_node, warn
+
+__all__ = ["CDNOD", "renamed"]
+
+CDNOD = " causal-learn's cdnod ignores node_names, and adds a last node for the context."
+
+
+def renamed(source: Source, names: Any) -> Source:
+    """`names` lists the new labels in order, or maps old ones to them."""
+    graph, kept = source.graph, source.attributes
+    if isinstance(names, Mapping):
+        for label in names.keys() - set(graph.nodes):
+            raise unknown_node(label, graph.nodes, "names=")
+        new = {v: names.get(v, v) for v in graph.nodes}
+        labels = Graph(new.values()).nodes
+    elif isinstance(names, Set):
+        raise UnsupportedTypeError("names must be a list or a dict: a set has no order.")
+    else:
+        labels = Graph(collection("names", names)).nodes
+        new = dict(zip(_in_column_order(source, labels), labels))
+        source = replace(source, ordered=True)
+    return replace(
+        source,
+        graph=replace(relabelled(graph, new.__getitem__), nodes=labels),
+        attributes=Attributes(
+            kept.graph,
+            {new[v]: data for v, data in kept.nodes.items()},
+            {(new[u], new[v]): data for (u, v), data in kept.edges.items()},
+            frozenset(new[v] for v in kept.latents),
+        ),
+        preferred=tuple((new[u], new[v]) for u, v in source.preferred),
+        column_names=(),
+        named=True,
+    )
+
+
+def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:
+    nodes = source.graph.nodes
+    if len(names) != len(nodes):
+        hint = CDNOD * (source.library == "causallearn" and len(nodes) == len(names) + 1)
+        raise ArgumentError(
+            f"names= has {plural(len(names), 'name')}, but the graph has "
+            f"{plural(len(nodes), 'node')} ({listing(nodes, 4)}). Give one for each.{hint}"
+        )
+    places = serial_places(nodes)
+    if places == list(range(len(nodes))):
+        return list(nodes)
+    if set(names) == set(nodes):  # they have these names already, and lack only the order
+        return list(names)
+    ordered = list(nodes)
+    if places and not source.ordered and source.library != "pandas":
+        return [v for _, v in sorted(zip(places, nodes))]
+    if places or source.library == "pgmpy" or not set(names).isdisjoint(nodes):
+        pairs = listing((f"{old!r}: {new!r}" for old, new in zip(ordered, names)), 4)
+        warn(
+            f"names= follows the graph's node order, as {{{pairs}}}. If that is wrong, pass a dict."
+        )
+    return ordered
