@@ -84,6 +84,10 @@ def path(n: int) -> mec.Graph:
     return mec.Graph(range(n), undirected=zip(range(n), range(1, n)))
 
 
+def star(n: int) -> mec.Graph:
+    return mec.Graph(range(n), undirected=[(0, leaf) for leaf in range(1, n)])
+
+
 def linear_data(n: int, degree: float, rows: int, seed: int) -> tuple[mec.Graph, np.ndarray]:
     """A random DAG and Gaussian data from it, with weights of size 0.3 to 1 and either sign."""
     rng = np.random.default_rng(seed)

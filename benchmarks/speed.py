@@ -4,7 +4,7 @@ import argparse
 import os
 
 import mecenum_adapters as mec
-from benchmarks import answering, listing
+from benchmarks import answering, growth, listing
 from benchmarks.measuring import HEADER
 
 TABLES = {
@@ -15,6 +15,7 @@ TABLES = {
         listing.edge_lists,
         listing.containers,
         listing.scaling,
+        growth.growth,
         answering.counting,
         answering.sampling,
         answering.global_ida,

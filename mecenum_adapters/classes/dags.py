@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mecenum_adapters import adapters
+from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_dags import PreparedDags
@@ -19,9 +20,9 @@ from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.closure import maximal_orientation
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge.demands import apply_knowledge
+from mecenum_adapters.knowledge.demands import apply_knowledge, apply_preferences
 from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Container, Kind, Layout, Order
+from mecenum_adapters.support.choices import Container, Kind, Layout, Names, Order
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 
@@ -61,6 +62,8 @@ class EquivalenceClass(Members):
         The coding of matrices read and written, as in `convert`.
     work_limit
         The most steps spent on counting one component with known arrows in it.
+    names
+        New labels for the nodes: a list, in order, or a dict from the old ones.
 
     Raises
     ------
@@ -86,9 +89,10 @@ class EquivalenceClass(Members):
         to: Container | None = None,
         layout: Layout | None = None,
         work_limit: int | None = None,
+        names: Names = None,
     ) -> None:
         super().__init__(
-            prepare(graph, kind, knowledge, interventions, to, layout, work_limit), None
+            prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names), None
         )
 
     def _as_source(self) -> adapters.Source:
@@ -140,24 +144,33 @@ class EquivalenceClass(Members):
         >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
         ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
         """
-        prepared = self._prepared
-        outlooks: dict[Node, Outlook] = {}
-        most = whole_number("max_outcomes", max_outcomes, 1)
+        prepared, most = self._prepared, whole_number("max_outcomes", max_outcomes, 1)
+        labels, counts = prepared.numbering.labels, prepared.counts
+        # As shares of the class, since its size can have more digits than it has nodes.
+        shares: list[tuple[Fraction, Fraction]] = []
         with prepared.counting():
-            for x, label in enumerate(prepared.numbering.labels):
-                if (twin := prepared.counts.role[x]) != x:
-                    outlooks[label] = outlooks[prepared.numbering.labels[twin]]
+            for x, label in enumerate(labels):
+                if (twin := counts.role[x]) != x:
+                    shares.append(shares[twin])
                     continue
-                outcomes = list(islice(prepared.counts.outcomes(x), most + 1))
+                outcomes = dict(islice(counts.outcomes(x), most + 1))
                 if len(outcomes) > most:
                     raise LimitError(
                         f"An intervention on {label!r} has more than max_outcomes={most:,} unlike "
                         "outcomes. Raise max_outcomes, or add knowledge about its neighbours."
                     )
-                sizes = [(prepared.counts.with_parents(x, s), alike) for s, alike in outcomes]
+                sizes = list(zip(counts.with_parents(x, outcomes)[0], outcomes.values()))
+                total = sum(alike * size for size, alike in sizes)
                 squares = sum(alike * size * size for size, alike in sizes)
-                outlooks[label] = Outlook(max(sizes)[0], Fraction(squares, self.size))
-        return dict(sorted(outlooks.items(), key=lambda item: item[1]))
+                shares.append((Fraction(max(sizes)[0], total), Fraction(squares, total * total)))
+        alike: dict[tuple[Fraction, Fraction], list[Node]] = {}
+        for label, share in zip(labels, shares):
+            alike.setdefault(share, []).append(label)
+        outlooks: dict[Node, Outlook] = {}
+        for worst, mean in sorted(alike):
+            outlook = Outlook(int(worst * counts.size), mean * counts.size)
+            outlooks |= dict.fromkeys(alike[worst, mean], outlook)
+        return outlooks
 
     def _heading(self) -> str:
         prepared = self._prepared
@@ -199,22 +212,25 @@ def prepare(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> PreparedDags:
     """The class of a graph. A class keeps its counts if nothing is to change."""
     if isinstance(graph, EquivalenceClass):
-        options = knowledge, interventions, to, layout, work_limit
+        options = knowledge, interventions, to, layout, work_limit, names
         if kind == "auto" and all(option is None for option in options):
             return graph._prepared
         to = to or graph._prepared.to
         work_limit = graph._prepared.work_limit if work_limit is None else work_limit
-    source = adapters.read(graph, layout, to)
+    source = adapters.read(graph, layout, to, names)
     adapters.target(source, to)
     limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
     numbering = Numbering(source.graph.nodes)
     note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
-    closed = maximal_orientation(source.graph, numbering, kind, interventions, source.ambiguous)
+    closed = maximal_orientation(source.graph, numbering, kind, interventions, source.learned)
     if knowledge is not None:
         apply_knowledge(knowledge, closed, numbering)
+    if source.preferred:
+        apply_preferences(source.preferred, closed, numbering)
     return PreparedDags(source, numbering, closed, to, limit)
 
 
@@ -230,6 +246,7 @@ def enumerate_dags(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> Iterator[Any]:
     """Every DAG of the graph's class, once each, lazily. Bad input raises at the call.
 
@@ -241,7 +258,7 @@ def enumerate_dags(
         `"chickering"`: the classic methods.
     max_dags
         Stop after this many.
-    kind, knowledge, interventions, to, layout, work_limit
+    kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
 
     >>> list(enumerate_dags([("a", "b")]))
@@ -249,8 +266,8 @@ def enumerate_dags(
     """
     one_of("method", method, METHODS)
     limit = None if max_dags is None else whole_number("max_dags", max_dags)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
-    return chain.from_iterable(map(prepared.build, prepared.rows(method, None, limit)))
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
+    return flattened(prepared.build, prepared.rows(method, None, limit))
 
 
 @suggests_keywords
@@ -263,13 +280,14 @@ def count_dags(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> int:
     """The exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
 
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
-    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit).counts.size
+    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names).counts.size
 
 
 @suggests_keywords
@@ -284,6 +302,7 @@ def sample_dags(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> list[Any]:
     """n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
 
@@ -291,5 +310,5 @@ def sample_dags(
     [[('a', 'c'), ('b', 'c')]]
     """
     return Members(
-        prepare(graph, kind, knowledge, interventions, to, layout, work_limit), None
+        prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names), None
     ).sample(n, seed)

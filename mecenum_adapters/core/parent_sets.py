@@ -1,11 +1,13 @@
 """The parent sets that a vertex has across the members of a class."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Any
 
 from mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["MOST_PARENT_SETS", "sibling_choices"]
+__all__ = ["MOST_PARENT_SETS", "has_more_choices", "sibling_choices"]
 
 MOST_PARENT_SETS = 200_000
 
@@ -31,10 +33,32 @@ def sibling_choices(
     after = {
         s: frozenset(t for t in graph.neighbours(s) if rank.get(t, -1) > rank[s]) for s in siblings
     }
-    stack: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), siblings)]
+
+    def steps(chosen: frozenset[int], candidates: frozenset[int]) -> Iterator[Any]:
+        ready = (s for s in sorted(candidates) if needs[s] <= chosen)
+        return ((chosen | {s}, candidates & after[s]) for s in ready)
+
+    stack = [iter([(frozenset[int](), siblings)])]
     while stack:
-        chosen, candidates = stack.pop()
-        yield chosen
-        for s in sorted(candidates, reverse=True):
-            if needs[s] <= chosen:
-                stack.append((chosen | {s}, candidates & after[s]))
+        if step := next(stack[-1], None):
+            yield step[0]
+            if step[1]:
+                stack.append(steps(*step))
+        else:
+            stack.pop()
+
+
+def has_more_choices(graph: Pdag, x: int, most: int) -> bool:
+    """Whether `sibling_choices` gives more than `most` sets, without keeping any."""
+    siblings = frozenset(graph.siblings(x))
+    depth = {s: len(siblings.intersection(graph.parents(s))) for s in siblings}
+    largest = most.bit_length()
+    for count, chosen in enumerate(sibling_choices(graph, x)):
+        if count == most:
+            return True
+        if len(chosen) > largest:
+            # Siblings of one depth do not need each other, so each subset of them is a choice.
+            largest = len(chosen)
+            if 2 ** max(Counter(map(depth.get, chosen)).values()) > most:
+                return True
+    return False

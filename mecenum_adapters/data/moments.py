@@ -1,7 +1,7 @@
 """Least squares from second moments, with the checks that make it trustworthy."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from mecenum_adapters.support.messages import listing, plural
 
 __all__ = ["Fit", "Moments"]
 
+_MOST_CORRELATED = 1000
 _COLLINEAR = 1e-11  # the share of a regressor's variance that the others must leave unexplained
 
 
@@ -31,7 +32,7 @@ class Moments:
         n: int | None,
         labels: Sequence[Node],
         regressors: Iterable[int],
-        outcomes: Iterable[int] = (),
+        outcomes: Collection[int] = (),
     ) -> None:
         self.labels = labels
         self.from_data = table.name == "data"
@@ -43,6 +44,10 @@ class Moments:
         self.row[inputs], self.column[used] = range(len(inputs)), range(len(used))
         self.n = n
         rows = self.column[inputs].tolist()
+        # Many regressors, as at a hub, meet only a few at a time: correlate them on demand.
+        self.standardised: Floats | None = None
+        if self.from_data and len(inputs) > max(_MOST_CORRELATED, len(outcomes)):
+            rows = []
         read = self._read_data if self.from_data else self._read_cov
         cross, variances = read(table, [labels[v] for v in used], rows)
         self.scale = np.sqrt(variances)
@@ -64,6 +69,8 @@ class Moments:
             )
         for k in np.flatnonzero(variances <= 0):
             raise DataError(f"Column {names[k]!r} is constant. Remove it from data and graph.")
+        if not rows:
+            self.standardised = ((values - values.mean(0)) / np.sqrt(variances * (self.n - 1))).T
         return cross, variances
 
     def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
@@ -91,9 +98,16 @@ class Moments:
                 f"{regressors + 2}, and there are {self.n}."
             )
 
+    def _between(self, first: Any, second: Any) -> Floats:
+        """The correlations of each list of regressors in `first` with the list in `second`."""
+        if self.standardised is None:
+            return self.correlations[self.row[first][..., None], self.column[second][..., None, :]]
+        left, right = (self.standardised[self.column[side]] for side in (first, second))
+        return left @ right.swapaxes(-1, -2)
+
     def covariance(self, vertices: Sequence[int]) -> Floats:
         columns = self.column[list(vertices)]
-        block = self.correlations[self.row[list(vertices)]][:, columns]
+        block = self._between(list(vertices), list(vertices))
         return block * np.outer(self.scale[columns], self.scale[columns])
 
     def fit(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Fit:
@@ -105,16 +119,16 @@ class Moments:
         """The same for equally long lists of regressors, stacked along a first axis."""
         self._check_rows(len(designs[0]))
         vertices = np.array(designs)
-        rows, inputs = self.row[vertices][..., None], self.column[vertices]
-        outputs = self.column[np.asarray(outcomes, np.intp)]
-        blocks = self.correlations[rows, inputs[:, None]]
+        targets = np.asarray(outcomes, np.intp)
+        inputs, outputs = self.column[vertices], self.column[targets]
+        blocks = self._between(vertices, vertices)
         roots = _cholesky(blocks)
         if roots is None:
             raise next(
                 self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None
             )
         whiteners = np.linalg.inv(roots)
-        explained = whiteners @ self.correlations[rows, outputs]
+        explained = whiteners @ self._between(vertices, targets)
         left = 1 - (explained**2).sum(axis=1)
         if not self.from_data:
             is_regressor = (inputs[..., None] == outputs).any(axis=1)

@@ -1,22 +1,36 @@
 """Splitting a class into the cases that matter to an effect, and counting the DAGs of each."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, islice
+from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
-from mecenum_adapters.core.parent_sets import sibling_choices
+from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS, has_more_choices, sibling_choices
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.effects.paths import undecided_start
+from mecenum_adapters.core.reach import reach
+from mecenum_adapters.effects.paths import optimal_set, undecided_start
 from mecenum_adapters.effects.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.support.messages import listing, rounded
 
-__all__ = ["Case", "by_effect", "by_parents", "by_walking", "count_cases", "narrowed"]
+__all__ = [
+    "MOST_ARCS",
+    "Case",
+    "by_effect",
+    "by_parents",
+    "by_walking",
+    "count_cases",
+    "narrowed",
+    "optimal_sets",
+]
 
 Arc = tuple[int, int]
+
+_NODES_HELD = 40  # in a case, on average
+MOST_ARCS = 30_000_000  # cases times the undirected edges that each of them directs
 
 
 class Case(NamedTuple):
@@ -47,20 +61,48 @@ def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
 
 def by_parents(prepared: PreparedDags, xs: Sequence[int], most: int) -> list[Case]:
     """A case for each combination of parent sets that one member gives to xs."""
-    closed, cases = prepared.closed, [Case()]
+    closed, cases, held = prepared.closed, [Case()], 0
     for k, x in enumerate(xs):
         earlier, cases = cases, []
         for case, graph in zip(earlier, narrowed(closed, earlier) if k else [closed]):
             arcs, fixed = tuple(case.all_arcs(closed)), graph.parents(x)
-            choices = islice(sibling_choices(graph, x), most + 1 - len(cases))
-            cases += [Case(arcs, x, chosen.union(fixed)) for chosen in choices]
-            if len(cases) > most:
+            room = most - len(cases)
+            if 1 << len(graph.siblings(x)) > room and has_more_choices(graph, x, room):
                 raise _too_many(prepared, xs, "possible parent sets", most)
+            held += len(arcs)
+            for chosen in sibling_choices(graph, x):
+                cases.append(Case(arcs, x, chosen.union(fixed)))
+                held += len(cases[-1].parents)
+                if held > _NODES_HELD * max(most, MOST_PARENT_SETS):
+                    raise _too_large(prepared, x, "Knowledge that orients its edges makes it less.")
     return sorted(cases, key=_plainest_first)
 
 
 def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
     return case.arcs, len(case.parents), sorted(case.parents)
+
+
+def optimal_sets(
+    prepared: PreparedDags, cases: Sequence[Case], x: int, y: int
+) -> list[frozenset[int] | None]:
+    """The O-set of each case of `by_parents`. Only the edges that can lead to y decide it."""
+    closed = prepared.closed
+    leading = reach(lambda v: closed.parents(v) + closed.siblings(v), [y], [x])
+    leading.intersection_update(closed.siblings(x))
+    keys = [case.parents & leading for case in cases]
+    found = dict.fromkeys(keys)
+    if len(found) * len(leading) > MOST_ARCS:
+        raise _too_large(prepared, x, "Use method='local'.")
+    coarse = (Case(tuple((s, x) if s in key else (x, s) for s in leading)) for key in found)
+    found = dict(zip(found, [optimal_set(graph, x, y) for graph in narrowed(closed, coarse)]))
+    return [found[key] for key in keys]
+
+
+def _too_large(prepared: PreparedDags, x: int, advice: str) -> LimitError:
+    return LimitError(
+        f"{prepared.numbering.labels[x]!r} has {len(prepared.closed.neighbours(x)):,} neighbours, "
+        f"and its possible parent sets together are past the limit on their size. {advice}"
+    )
 
 
 def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> list[Case]:
@@ -105,6 +147,8 @@ def by_walking(
             f"method='global'. {advice}"
         )
     siblings, fixed = prepared.closed.siblings(x), prepared.closed.parents(x)
+    if len(siblings) * min(size, most) > MOST_ARCS:
+        raise _too_large(prepared, x, advice)
     tally = Tally([prepared.buckets.find(s, x) for s in siblings], prepared.width)
     for rows in prepared.rows("auto", None, None):
         tally.add(rows.view("u1").reshape(-1).data, len(rows))
@@ -127,9 +171,11 @@ def count_cases(prepared: PreparedDags, cases: Sequence[Case]) -> list[int]:
             groups, narrowed(prepared.closed, (Case(a) for a, _ in groups))
         ):
             counts = Counts(bucket_graph(graph), prepared.work_limit) if arcs else prepared.counts
-            for _, x, parents in group:
-                if x is None:
-                    sizes.append(counts.size)
-                else:
-                    sizes.append(counts.with_parents(x, parents.intersection(graph.siblings(x))))
+            x = group[0].x
+            if x is None:
+                sizes += [counts.size] * len(group)
+            else:
+                siblings = frozenset(graph.siblings(x))
+                own, others = counts.with_parents(x, (case.parents & siblings for case in group))
+                sizes += map(cache(others.__mul__), own)
     return sizes

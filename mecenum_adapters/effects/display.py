@@ -23,7 +23,7 @@ def title(effects: Any) -> str:
 
 
 def case_text(effects: Any, row: int, most: int = 8) -> str:
-    return listing((f"{u} -> {v}" for u, v in effects.orientations[row]), most) or "all DAGs"
+    return listing((f"{u} -> {v}" for u, v in effects._orientation(row)), most) or "all DAGs"
 
 
 def known_counts(effects: Any) -> list[Any]:
@@ -52,7 +52,7 @@ def records(effects: Any, rows: int) -> list[dict[str, Any]]:
                 | {name: column[row][k] for name, column in columns.items()}
                 | {"count": counts[row], "share": total and counts[row] / total}
                 | {"adjustment_set": sets[k] if isinstance(sets, tuple) else sets}
-                | {"orientation": effects.orientations[row]}
+                | {"orientation": effects._orientation(row)}
             )
     return result
 

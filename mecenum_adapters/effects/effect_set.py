@@ -9,13 +9,14 @@ import numpy as np
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
-from mecenum_adapters.effects.cases import Case, count_cases
+from mecenum_adapters.effects.cases import MOST_ARCS, Case, count_cases
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.linear import Estimate, critical_values
 from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.plot import plot_effects
-from mecenum_adapters.errors import DataError
+from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge
+from mecenum_adapters.support.messages import Count
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
@@ -96,11 +97,20 @@ class EffectSet:
     @cached_property
     def orientations(self) -> list[tuple[Edge, ...]]:
         """For each row, the directions of undirected edges that lead to it."""
-        prepared = self._prepared
-        return [
-            prepared.numbering.edges(case.all_arcs(prepared.closed))
-            for case in self._findings.cases
-        ]
+        if self._is_hub:
+            raise LimitError("The orientations are too many to list. Use adjustment_sets.")
+        return list(map(self._orientation, range(len(self))))
+
+    @cached_property
+    def _is_hub(self) -> bool:
+        return len(self) * len(self._findings.cases[0].all_arcs(self._prepared.closed)) > MOST_ARCS
+
+    def _orientation(self, row: int) -> tuple[Edge, ...]:
+        """At a hub, only the arrows into x."""
+        case, prepared = self._findings.cases[row], self._prepared
+        if self._is_hub and case.x is not None:
+            return prepared.numbering.edges([*case.arcs, *((p, case.x) for p in case.parents)])
+        return prepared.numbering.edges(case.all_arcs(prepared.closed))
 
     @cached_property
     def identified(self) -> bool:
@@ -164,7 +174,11 @@ class EffectSet:
     def to_frame(self) -> "DataFrame":
         """A tidy DataFrame: a row for each case, and for each x of a joint effect."""
         pd = require("pandas", "to_frame", "pandas")
-        return pd.DataFrame(display.records(self, len(self)))
+        rows = display.records(self, len(self))
+        if max(row["count"] or 0 for row in rows) < 2**63:
+            return pd.DataFrame(rows)
+        counts = pd.Series([Count(row["count"]) for row in rows], dtype=object)
+        return pd.DataFrame([row | {"count": 0} for row in rows]).assign(count=counts)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the values with their weights and intervals, and return the Matplotlib axes."""

@@ -1,6 +1,6 @@
 """Exact counts over a whole class: the buckets are independent, so their counts multiply."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import accumulate
@@ -27,8 +27,9 @@ class Counts:
     def __init__(self, buckets: Pdag, work_limit: int) -> None:
         self.buckets = buckets
         self.picking = CliquePicking(buckets, work_limit)
-        self.size: int = prod(self.picking.counts())
+        self.size: int = _product(self.picking.counts())
         self._lock = Lock()  # Clique-Picking has one scratch space, and threads may share a class
+        self._others: dict[int, int] = {}
         self._shares: dict[int, Shares] = {}
         self._sources: dict[tuple[frozenset[int], int], tuple[tuple[int, ...], list[int]]] = {}
 
@@ -51,12 +52,16 @@ class Counts:
                 self._shares[bucket] = Shares(self.picking, bucket)
         return self._shares[bucket], self.picking.counts()[bucket]
 
-    def with_parents(self, x: int, siblings: frozenset[int]) -> int:
-        """The members in which exactly `siblings` of x's undirected neighbours are its parents."""
+    def with_parents(self, x: int, choices: Iterable[frozenset[int]]) -> tuple[list[int], int]:
+        """For each choice among x's undirected neighbours, the members of its bucket in which
+        just those are its parents; and the count of all other buckets.
+        """
         if self.picking.bucket_of(x) < 0:
-            return self.size
-        shares, count = self._shares_at(x)
-        return self.size // count * shares.with_parents(x, siblings.union(self.buckets.parents(x)))
+            return [1 for _ in choices], self.size
+        (shares, count), fixed = self._shares_at(x), self.buckets.parents(x)
+        if count not in self._others:
+            self._others[count] = self.size // count
+        return [shares.with_parents(x, s.union(fixed)) for s in choices], self._others[count]
 
     def arc_shares(self) -> Iterator[tuple[int, int, Fraction]]:
         """Both directions of each open edge, with the share of members that have it."""
@@ -87,3 +92,9 @@ class Counts:
             )
             for v in range(graph.n)
         }
+
+
+def _product(factors: list[int]) -> int:
+    """By halves, as multiplying a huge number by one small factor after another is quadratic."""
+    half = len(factors) // 2
+    return prod(factors) if half < 50 else _product(factors[:half]) * _product(factors[half:])
