@@ -13,8 +13,8 @@ from mecenum_adapters.errors import MecError
 __all__ = ["main"]
 
 _KEYWORDS = (
-    "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|outcome"
-    "|work_limit"
+    "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|names"
+    "|outcome|work_limit"
 )
 
 
@@ -50,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _say(message: str) -> None:
     """Print a message of the library in the terms of the command line."""
     message = message.replace(" (encoding= or --encoding)", " (--encoding)")
-    message = message.replace(" If its columns are in node order, pass it as an array.", "")
+    message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
     message = message.replace("mecenum diagnose", "mecenum info")
     message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")

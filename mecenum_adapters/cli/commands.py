@@ -4,22 +4,30 @@ import json
 import sys
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
 import mecenum_adapters as mec
+from mecenum_adapters import adapters
 from mecenum_adapters.cli.output import check_output, emit, is_terminal, with_progress
 from mecenum_adapters.effects import display
 from mecenum_adapters.errors import ArgumentError, LimitError
-from mecenum_adapters.formats.files import format_for, graph_text
-from mecenum_adapters.formats.observations import read_observations
-from mecenum_adapters.formats.text import as_path, replacing
+from mecenum_adapters.formats import covariance
+from mecenum_adapters.formats.files import (
+    SUFFIXES,
+    delimiter_for,
+    format_for,
+    graph_text,
+    several_graphs,
+)
+from mecenum_adapters.formats.observations import Observations
+from mecenum_adapters.formats.text import as_path, naming, read_text, replacing
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import plural, rounded
+from mecenum_adapters.support.messages import plural, rounded, warn
 
 __all__ = ["convert", "count", "draw", "ida", "info", "list_members", "repair", "sample"]
 
@@ -27,12 +35,16 @@ _SCREENFULS = 1000  # the most members shown on a terminal unasked
 _CLASS_KINDS = ("dag", "cpdag", "mpdag", "pdag")
 
 
-def _graph(options: Namespace) -> mec.Graph:
+def _source(options: Namespace) -> adapters.Source:
     check_output(options)
     keywords = {name: vars(options)[name] for name in ("format", "layout", "encoding", "index")}
     graph = mec.read_graph(options.graph, **keywords)
     # A matrix without names has integer nodes, but arguments and headers are text.
-    return relabelled(graph, str)
+    return adapters.read(relabelled(graph, str), names=options.names)
+
+
+def _graph(options: Namespace) -> mec.Graph:
+    return _source(options).graph
 
 
 def _knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None:
@@ -41,16 +53,27 @@ def _knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None:
     return mec.Knowledge.read(options.knowledge, nodes=graph.nodes, encoding=options.encoding)
 
 
-def _class(options: Namespace, graph: mec.Graph) -> mec.EquivalenceClass:
-    knowledge = _knowledge(options, graph)
+def _class(options: Namespace, graph: Any) -> mec.EquivalenceClass:
+    knowledge = _knowledge(options, mec.convert(graph))
     return mec.EquivalenceClass(
         graph, kind=options.kind, knowledge=knowledge, to="edges", work_limit=options.work_limit
     )
 
 
 def _data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dict[str, Any]:
+    """The keywords for the data file, which may hold a covariance matrix."""
+    with naming(options.data):
+        text = read_text(options.data, options.encoding)
+        if covariance.START.match(text):
+            return dict(zip(("cov", "n"), covariance.read(text)))
     names = set(map(str, graph.nodes))
-    return read_observations(options.data, names, options.encoding, options.decimal, numeric)
+    return {"data": Observations(text, options.data, names, options.decimal, numeric)}
+
+
+def _observations(options: Namespace, graph: mec.Graph) -> Any:
+    if options.data and "cov" in (keywords := _data(options, graph)):
+        raise ArgumentError("--data needs observations, not a covariance matrix.")
+    return keywords["data"] if options.data else None
 
 
 def _json(value: Any) -> str:
@@ -88,52 +111,72 @@ def count(options: Namespace) -> None:
     emit(options, [_json({"size": size}) if options.json else str(size)])
 
 
-def _dag_lines(options: Namespace, dags: Iterable[Any]) -> Iterator[str]:
+def _member_lines(
+    options: Namespace, graph: mec.Graph, members: Iterator[Any], most: int | None
+) -> Iterator[str]:
+    """A line each, or graphs in the format that `--to` or the suffix of `-o` names."""
+    format = _member_format(options, most)
+    if format:
+        is_listed = not vars(options).get("mags")
+        graphs = (mec.Graph(graph.nodes, m) if is_listed else m for m in members)
+        return several_graphs(graphs, format, delimiter_for(options.output or ""))
+    if vars(options).get("mags"):
+        mags = map(_edges, members)
+        return (_json(mag) if options.json else ", ".join(map(" ".join, mag)) for mag in mags)
     if options.json:
-        return map(json.dumps, dags)
-    return (", ".join([f"{u} -> {v}" for u, v in dag]) for dag in dags)
+        return map(json.dumps, members)
+    return (", ".join([f"{u} -> {v}" for u, v in dag]) for dag in members)
+
+
+def _member_format(options: Namespace, most: int | None) -> str | None:
+    if options.to or options.json:
+        return options.to and format_for("", options.to, None)
+    format = SUFFIXES.get(as_path(options.output or "").suffix.lower()[1:])
+    if format in ("tetrad", "csv") and most != 1:  # any text may end so
+        if format == "csv":
+            warn("A table holds one graph, so each member is a line. For a table, ask for one.")
+        return None
+    return format and format_for("", format, None)
 
 
 def list_members(options: Namespace) -> None:
-    """List the DAGs of the class, one a line."""
+    """List the DAGs of the class: one a line, or in the format of the output file."""
     graph, start = _graph(options), whole_number("--start", options.start)
     most = None if options.max is None else whole_number("--max", options.max)
-    lines: Iterator[str]
     if options.mags:
         if options.knowledge or start or options.method != "auto":
             raise ArgumentError("--mags takes no --knowledge, --start or --method.")
-        mags = map(_edges, mec.enumerate_mags(graph, max_mags=most, kind=options.kind))
-        lines = (_json(mag) if options.json else ", ".join(map(" ".join, mag)) for mag in mags)
+        members = mec.enumerate_mags(graph, max_mags=most, kind=options.kind)
     elif start and options.method != "auto":
         raise ArgumentError("--start works with the default --method only.")
     elif start:
-        lines = _dag_lines(options, _class(options, graph)[start:][:most])
+        members = iter(_class(options, graph)[start:][:most])
     else:
-        dags = mec.enumerate_dags(_class(options, graph), method=options.method, max_dags=most)
-        lines = _dag_lines(options, dags)
+        members = mec.enumerate_dags(_class(options, graph), method=options.method, max_dags=most)
     if most is None and is_terminal(options):
-        first = list(islice(lines, _SCREENFULS + 1))
+        first = list(islice(members, _SCREENFULS + 1))
         if len(first) > _SCREENFULS:
             raise LimitError(
                 f"There are more than {_SCREENFULS:,} members. Pass --max N, or write to a file."
             )
-        lines = iter(first)
-    emit(options, with_progress(options, lines))
+        members = iter(first)
+    emit(options, with_progress(options, _member_lines(options, graph, members, most)))
 
 
 def sample(options: Namespace) -> None:
-    """Draw DAGs from the class, exactly uniformly, one a line."""
-    dags, n = _class(options, _graph(options)), whole_number("-n", options.n)
+    """Draw DAGs from the class, exactly uniformly, and write them as `list` does."""
+    graph, n = _graph(options), whole_number("-n", options.n)
+    dags = _class(options, graph)
     random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
     drawn = chain.from_iterable(dags.sample(min(100, n - k), random) for k in range(0, n, 100))
-    emit(options, with_progress(options, _dag_lines(options, drawn)))
+    emit(options, with_progress(options, _member_lines(options, graph, drawn, n)))
 
 
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
-    graph = _graph(options)
-    dags, data = _class(options, graph), _data(options, graph, not options.estimator)
-    common = {"data": data, "level": options.level, "max_cases": options.max_cases}
+    source = _source(options)
+    dags, data = _class(options, source), _data(options, source.graph, not options.estimator)
+    common = data | {"level": options.level, "max_cases": options.max_cases}
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
     if len(options.x) == 1:
@@ -171,9 +214,9 @@ def _write(options: Namespace, graph: mec.Graph, **facts: Any) -> None:
 
 def repair(options: Namespace) -> None:
     """Write the nearest graph that represents a DAG, and report the changes."""
-    graph = _graph(options)
-    data = _data(options, graph) if options.data else None
-    result = mec.repair(graph, knowledge=_knowledge(options, graph), data=data)
+    source = _source(options)
+    knowledge, data = _knowledge(options, source.graph), _observations(options, source.graph)
+    result = mec.repair(source, knowledge=knowledge, data=data)
     _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
     if not options.json:
         print(f"{plural(len(result.changes), 'change')}, {result._proof}", file=sys.stderr)

@@ -9,7 +9,7 @@ from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.cli import commands
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
-from mecenum_adapters.formats.files import FORMATS
+from mecenum_adapters.formats.files import FORMATS, READABLE
 
 __all__ = ["parser"]
 
@@ -33,18 +33,18 @@ def parser() -> ArgumentParser:
     command("info", commands.info, _class, _json)
     command("count", commands.count, _class, _json)
 
-    add = command("list", commands.list_members, _class, _json)
+    add = command("list", commands.list_members, _class, _format, _json)
     add("--max", type=int, metavar="N", help="stop after N")
     add("--start", type=int, default=0, metavar="I", help="skip I DAGs without listing them")
     add("--method", choices=METHODS, default="auto", help="the order")
     add("--mags", action="store_true", help="list the MAGs of a MAG, DAG or PAG")
 
-    add = command("sample", commands.sample, _class, _json)
+    add = command("sample", commands.sample, _class, _format, _json)
     add("-n", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int)
 
     add = command("ida", commands.ida, _class, _json)
-    add("data", help="observations as CSV or TSV, with the nodes' names in the header")
+    add("data", help="observations as CSV or TSV, with a header, or a Tetrad covariance file")
     _decimal(add)
     add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
     add("-y", required=True, help="the outcome")
@@ -75,9 +75,10 @@ def _files(add: Add) -> None:
     add("graph", help="a graph file")
     add("-o", "--output", metavar="FILE", help="write here, once complete")
     add("--force", action="store_true", help="replace the output file if it exists")
-    add("--format", choices=FORMATS, help="of the graph file (default: recognised)")
+    add("--format", choices=READABLE, help="of the graph file (default: recognised)")
     add("--layout", choices=LAYOUTS, help="the coding of a matrix")
-    add("--encoding", help="of the input files, such as cp1252")
+    add("--encoding", help="of those input files that are not UTF-8, such as cp1252")
+    add("--names", type=lambda text: text.split(","), metavar="A,B,...", help="rename the nodes")
     add("--index", type=int, metavar="I", help="which of a file's graphs, from 0")
 
 
@@ -91,8 +92,12 @@ def _class(add: Add) -> None:
     add("--work-limit", type=int, metavar="N", help="raise the limit on counting")
 
 
+def _format(add: Add) -> None:
+    add("--to", choices=FORMATS, help="the format to write (default: by the suffix of -o)")
+
+
 def _written(add: Add) -> None:
-    add("--to", choices=FORMATS, help="the format to write (default: by suffix, else dagitty)")
+    _format(add)
     add("--to-layout", choices=LAYOUTS, help="the coding of the matrix to write")
 
 

@@ -1,7 +1,8 @@
 """dagitty's model code: `dag`, `pdag`, `mag` and `pag`."""
 
-from mecenum_adapters.formats.dot_grammar import EDGE, header, parse, quoted
-from mecenum_adapters.formats.draft import marks_of
+from mecenum_adapters.adapters.spelling import marks_of
+from mecenum_adapters.formats.dot_grammar import EDGE, Attributes, header, parse, quoted
+from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
 
 __all__ = ["EDGE", "START", "read", "write"]
@@ -13,10 +14,16 @@ _LINKS = {"->": "->", "--": "--", ">>": "<->", "o>": "@->", "oo": "@-@", "o-": "
 
 def read(text: str) -> list[Graph]:
     graphs = []
-    for keyword, draft in parse(text, START, ("graph",), lambda link, *_: marks_of(link) or ""):
+    for keyword, draft in parse(text, START, ("graph",), _marks):
         draft.holds = {"dag": None, "pdag": "pattern"}.get(keyword, keyword)
         graphs.append(draft.graph(pair_arcs=False))
     return graphs
+
+
+def _marks(link: str, attributes: Attributes, line: int) -> str:
+    if not (marks := marks_of(link)):
+        raise at_line(line, f"{shown(link)} is no edge such as '->' or '@->'.")
+    return marks
 
 
 def write(graph: Graph) -> str:

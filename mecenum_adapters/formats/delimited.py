@@ -3,50 +3,79 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from mecenum_adapters.formats.text import at_line
 
-__all__ = ["Row", "as_csv", "guarded", "read_rows", "unguarded"]
+__all__ = [
+    "Row",
+    "as_csv",
+    "as_header",
+    "delimiter_of",
+    "each_row",
+    "guarded",
+    "read_rows",
+    "unguarded",
+]
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
+_DECLARED = re.compile(r'"?sep=([^\n"])"?\n', re.I)
+_LINE = re.compile(r".*\n|.+")
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    raw: str = ""  # its last line as written, which shows what was in quotes
 
 
 def read_rows(text: str) -> list[Row]:
     """The rows that are not empty, trimmed, without columns that are empty throughout."""
-    declared = re.match(r'"?sep=([^\n"])"?\n', text, re.I)
-    delimiter = declared[1] if declared else _delimiter(text)
-    lines = io.StringIO(text[declared.end() - 1 :] if declared else text)
-    trimmed = (
-        line.strip() + "\n" if delimiter == " " else line.rstrip(" \n") + "\n" for line in lines
-    )
-    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True, strict=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            if any(cells := [cell.strip() for cell in cells]):
-                rows.append(Row(line, cells))
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise at_line(line, f"a quote is misplaced or never closed ({error}).") from None
+    rows = list(each_row(text))
     if not rows:
         raise at_line(1, "the file has no cell with any content.")
     used = {k for row in rows for k, cell in enumerate(row.cells) if cell}
     if len(used) < max(len(row.cells) for row in rows):
-        rows = [Row(line, [c for k, c in enumerate(cells) if k in used]) for line, cells in rows]
+        rows = [r._replace(cells=[c for k, c in enumerate(r.cells) if k in used]) for r in rows]
     return rows
 
 
-def _delimiter(text: str) -> str:
+def each_row(text: str) -> Iterator[Row]:
+    """The rows that are not empty, trimmed, one at a time."""
+    delimiter, declared, raw = delimiter_of(text), _DECLARED.match(text), ""
+
+    def lines() -> Iterator[str]:
+        nonlocal raw
+        for found in _LINE.finditer(text, declared.end() - 1 if declared else 0):
+            raw = found[0].strip() if delimiter == " " else found[0].rstrip(" \n")
+            yield raw + "\n"
+
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            if any(cells := [cell.strip() for cell in cells]):
+                yield Row(line, cells, raw)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise at_line(line, f"a quote is misplaced or never closed ({error}).") from None
+
+
+def as_header(row: Row) -> Row:
+    """Without the `# ` that NumPy's `savetxt` puts before a header."""
+    if not row.raw.startswith("# "):
+        return row
+    first = row.cells[0][2:].strip()
+    return row._replace(cells=[first, *row.cells[1:]] if first else row.cells[1:])
+
+
+def delimiter_of(text: str) -> str:
     """The one on most lines. A comma may be decimal, so it loses a tie."""
+    if declared := _DECLARED.match(text):
+        return declared[1]
     lines = [line.strip(" ") for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")]
-    lines = [line for line in lines if line.strip()][:100]
+    lines = [line for line in lines if line.strip() and line[0] != "#"][:100] or lines
     counts = {mark: sum(mark in line for line in lines) for mark in "\t;,|"}
     best = max(counts, key=counts.__getitem__)
     return best if 2 * counts[best] >= sum(" " in line for line in lines) else " "

@@ -1,5 +1,6 @@
 """Graphviz DOT. An edge's marks are the ends that Graphviz would draw."""
 
+from mecenum_adapters.adapters.spelling import DRAWN
 from mecenum_adapters.formats.dot_grammar import EDGE, Attributes, header, parse, quoted
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
@@ -8,10 +9,6 @@ __all__ = ["EDGE", "START", "read", "write"]
 
 START = header("digraph|graph")
 
-_DRAWN = {"forward": (0, 1), "back": (1, 0), "both": (1, 1), "none": (0, 0)}
-_SHAPES = {"none": "-", "odot": "o", "dot": "o"} | dict.fromkeys(
-    ["normal", "onormal", "vee", "open", "empty"], ">"
-)
 _STYLES = {
     "->": "",
     "--": " [dir=none]",
@@ -32,20 +29,19 @@ def _marks(link: str, attributes: Attributes, line: int) -> str:
         raise at_line(line, f"DOT joins nodes by '->' or '--', not {shown(link)}.")
     if "invis" in attributes.get("style", "").lower():
         raise at_line(line, "this edge is invisible. Remove it if it only serves the layout.")
-    direction = attributes.get("dir", "").lower() or ("forward" if link == "->" else "none")
-    if direction not in _DRAWN:
-        raise at_line(line, f"dir is one of {', '.join(_DRAWN)}; found {shown(direction)}.")
-    marks = ""
-    for end, drawn in zip(("arrowtail", "arrowhead"), _DRAWN[direction]):
-        shape = attributes.get(end, "").lower() or "normal" if drawn else "none"
-        if shape not in _SHAPES:
-            raise at_line(line, f"{end}={shown(shape)} is no edge mark. Use normal, none or odot.")
-        marks += _SHAPES[shape]
-    return marks
+    if (direction := attributes.get("dir", "")) and direction.lower() not in DRAWN:
+        raise at_line(line, f"dir is one of {', '.join(DRAWN)}; found {shown(direction)}.")
+    return link
+
+
+def _node(label: object) -> str:
+    """Graphviz would take a backslash or an entity in a name for markup, but not in this label."""
+    text = str(label).replace("\\", "\\\\").replace("&", "&amp;").replace('"', '\\"')
+    return quoted(label) + (f' [label="{text}"]' if {"\\", "&"} & set(str(label)) else "")
 
 
 def write(graph: Graph) -> str:
     lines = [f"holds={graph.holds}"] if graph.holds else []
-    lines += map(quoted, graph.nodes)
+    lines += map(_node, graph.nodes)
     lines += (f"{quoted(u)} -> {quoted(v)}{_STYLES[m]}" for u, v, m in marked_edges(graph))
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"

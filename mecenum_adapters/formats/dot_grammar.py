@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import product
 
+from mecenum_adapters.adapters.spelling import SYMBOLS
 from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats.draft import Draft, check_depth
 from mecenum_adapters.formats.text import at_line, shown
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "Attributes", "header", "parse", "quoted"]
 
@@ -15,29 +17,36 @@ EdgeReader = Callable[[str, Attributes, int], str]  # from a link, attributes an
 
 EDGE = re.compile(r"[<@]-+|-[->@]+")
 
-_STYLE = ("dir", "arrowhead", "arrowtail", "style")  # the edge attributes that bear on its marks
+_MOST_DEFAULTS = 100
 _COMMENT = r"//[^\n]*|\#[^\n]*|/\*.*?\*/"
+_ARROWS = r"\u2190-\u21ff\u2794-\u27bf\u27f0-\u27ff\u2900-\u297f\u2b00-\u2b0d"
+_DASHES = "".join(sign for sign, plain in SYMBOLS.items() if plain == "-")
 _TOKEN = re.compile(
     rf"""(?P<skip>\s+|{_COMMENT})
-    |(?P<link><->|<-@|@->|@-@|@--|--@|->|<-|--|@-|-@)
-    |(?P<word>-?[0-9.]+(?![\w.])|[^\s\x00-\x2d/:-@\[-^`{{-\x7f]+)  # \w, a dot or non-ASCII
+    |(?P<link>(?:<-|--)o(?=[ \t]+[\w"])|[<@]-+[>@]?|-+[->@]|[{_ARROWS}]|[{_DASHES}]+(?:>|(?=\s)))
+    |(?P<word>-?[0-9.]+(?![\w.])|[^\s\x00-\x2d/:-@\[-^`{{-\x7f{_ARROWS}]+)  # \w, a dot or non-ASCII
     |(?P<mark>[][{{}};,=:+"<])""",
     re.S | re.X,
 )
+_CIRCLED = re.compile(r"-(?:[->]|o(?=\s))")  # what follows a first circle, typed as a letter
 _STRING_STOP = re.compile(r'\\.|"', re.S)
 _ANGLE = re.compile("[<>]")
-_LEFTOVER = re.compile(r"^[^\S\n]*(?:}|[^\s<>-]{1,200} ?(?:<?->|<-|--) ?[^\s-]{1,200}$)", re.M)
+_EDGE_LINE = r"[^\s<>#/-]{1,200} ?(?:<?->|--) ?[^\s-]{1,200}[^\S\n]*$"
+_LEFTOVER = re.compile(rf"^[^\S\n]*(?:}}|{_EDGE_LINE}|\w{{1,200}} ?<- ?\w{{1,200}}$)", re.M)
+_ABOVE = re.compile(rf"^[^\S\n]*{_EDGE_LINE}", re.M)
 
 
 def header(keywords: str) -> re.Pattern[str]:
     """Where a graph begins: at the start of a line or of a string in R code."""
-    name = r'(?:\s+[\w.]{1,200}|\s*"[^"\n]{0,200}")?'
+    gap = r"\s*(?:(?://[^\n]{0,200}\n|\#[^\n]{0,200}\n|/\*[^*]{0,200}\*/)\s*){0,4}"
+    name = rf'(?:(?:\b[\w.]{{1,200}}|"[^"\n]{{0,200}}"){gap})?'
     start = r"""(?:^|\*/|}|\( ?['"])[^\S\n]*(?:strict[^\S\n]+)?"""
-    return re.compile(rf"{start}({keywords}){name}\s*{{", re.I | re.M)
+    return re.compile(rf"{start}({keywords}){gap}{name}{{", re.I | re.M)
 
 
 def quoted(label: object) -> str:
-    return '"' + str(label).replace("\\", "\\\\").replace('"', '\\"') + '"'
+    """Other tools keep a doubled backslash doubled, so only one that must be is escaped."""
+    return '"' + re.sub(r'"|\\(?=["\\\n]|$)', r"\\\g<0>", str(label)) + '"'
 
 
 def parse(
@@ -48,12 +57,14 @@ def parse(
     found = start.search(text)
     if not found:
         raise at_line(1, "no graph starts here: expected a keyword and a brace, as in 'dag {'.")
-    while found:
-        yield found[1].lower(), parser.graph(found.end())
+    stray = _ABOVE.search(text, 0, found.start())
+    while found and not stray:
+        yield found[1].lower(), parser.graph(found.end(), found[1].lower())
         found = start.search(text, parser.position - 1)
-        if stray := _LEFTOVER.search(text, parser.position, found.start() if found else len(text)):
-            parser.move(stray.start())
-            raise at_line(parser.line, "this lies outside the graph. Does a brace close too early?")
+        stray = _LEFTOVER.search(text, parser.position, found.start() if found else len(text))
+    if stray:
+        parser.move(stray.start())
+        raise at_line(parser.line, "this lies outside the graph. Is a brace misplaced?")
 
 
 class _Parser:
@@ -113,6 +124,11 @@ class _Parser:
     def name(self) -> str:
         if self.kind not in ("word", "string"):
             raise self.unexpected("a name")
+        if self.kind == "word" and not self.value.isascii():
+            if not any(map(str.isalnum, self.value)):
+                raise self.unexpected("a name or an edge such as '->'")
+            if set(self.value) & set(_DASHES):
+                warn(f"line {self.line}: {shown(self.value)} is read as one node, not as an edge.")
         parts = [self.advance()]
         while self.take("+"):
             if self.kind != "string":
@@ -129,8 +145,9 @@ class _Parser:
                 self.take(",") or self.take(";")
         return found
 
-    def graph(self, position: int) -> Draft:
-        self.draft = Draft()
+    def graph(self, position: int, keyword: str) -> Draft:
+        self.draft, self.is_pag = Draft(), keyword == "pag"
+        self.subgraphs: dict[str, tuple[Attributes, dict[str, None]]] = {}  # defaults and nodes
         self.move(position)
         self.advance()
         self.block({}, 0)
@@ -148,7 +165,9 @@ class _Parser:
                     raise self.unexpected(f"'[' after {keyword}, or that name in quotes")
                 attributes = self.attributes()
                 if keyword == "edge":
-                    defaults = defaults | {k: v for k, v in attributes.items() if k in _STYLE}
+                    defaults |= attributes
+                    if len(defaults) > _MOST_DEFAULTS:
+                        raise at_line(self.line, f"edges have over {_MOST_DEFAULTS} attributes.")
                 elif keyword == "graph":
                     self.draft.holds = attributes.get("holds", self.draft.holds)
             elif not (self.take(";") or self.take(",")):
@@ -157,34 +176,52 @@ class _Parser:
 
     def statement(self, defaults: Attributes, depth: int) -> list[str]:
         groups, links = [self.group(defaults, depth)], []
-        while self.kind == "link":
-            links.append((self.line, self.advance()))
+        while link := self.link():
+            links.append((self.last_line, link))
             groups.append(self.group(defaults, depth))
         attributes = self.attributes()
-        if not links and attributes.get("label", "\\N") != "\\N":
-            self.draft.labels.update(dict.fromkeys(groups[0], attributes["label"]))
+        label = attributes.get("name", attributes.get("label", "\\N"))  # igraph has `name`
+        if not links and label != "\\N":
+            self.draft.labels.update(dict.fromkeys(groups[0], label))
         for (line, link), tails, heads in zip(links, groups, groups[1:]):
             if not tails or not heads:
                 raise at_line(line, "this edge lacks a node at one end.")
             self.draft.check_room(len(tails) * len(heads), line)
-            marks = self.edge_reader(link, defaults | attributes, line)
+            fields = defaults | attributes
+            marks = self.edge_reader(link, fields, line)
             for u, v in product(tails, heads):
-                self.draft.join(u, v, marks, line)
+                self.draft.join(u, v, marks, line, fields)
         return [name for group in groups for name in group]
+
+    def link(self) -> str:
+        """The next link, if any. A circle typed as the letter o could also be a node."""
+        link = self.value if self.kind == "link" else ""
+        if self.value == "o" and self.kind == "word" and self.line == self.last_line:
+            if rest := _CIRCLED.match(self.text, self.position):
+                link, self.position = "o" + rest[0], rest.end()
+        if "o" in link and not self.is_pag:
+            raise at_line(
+                self.line,
+                f"only dagitty's pag has {shown(link)}. If o is a node, put it in quotes.",
+            )
+        if link:
+            self.advance()
+        return link
 
     def group(self, defaults: Attributes, depth: int) -> list[str]:
         """The nodes of a subgraph or of a list; none for a setting such as `rankdir=LR`."""
+        own: tuple[Attributes, dict[str, None]] = dict(defaults), {}
         if self.keyword() == "subgraph":
             self.advance()
             if self.kind != "{":
-                self.name()
+                own = self.subgraphs.setdefault(self.name(), own)
             if self.kind != "{":
                 raise self.unexpected("'{'")
         if self.take("{"):
-            names = self.block(defaults, depth + 1)
+            own[1].update(dict.fromkeys(self.block(own[0], depth + 1)))
             self.advance()
-            return names
-        names = []
+            return list(own[1])
+        names: list[str] = []
         is_dot = "subgraph" in self.keywords  # dagitty has neither lists nor ports
         while not names or (is_dot and self.take(",")):
             name = self.name()

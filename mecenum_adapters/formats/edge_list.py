@@ -1,94 +1,121 @@
 """A table of edges. Arcs both ways are an undirected edge; a row with one name is a lone node."""
 
 import re
-import unicodedata
+from typing import NamedTuple
 
-from mecenum_adapters.formats.delimited import Row, as_csv, guarded, unguarded
-from mecenum_adapters.formats.draft import Draft, as_arcs, marks_of, symbol
+from mecenum_adapters.adapters.edge_fields import is_known
+from mecenum_adapters.adapters.spelling import end_columns, keyword, marks_of, symbol
+from mecenum_adapters.errors import FormatError
+from mecenum_adapters.formats.delimited import Row, as_csv, as_header, guarded, unguarded
+from mecenum_adapters.formats.draft import Draft, as_arcs
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.messages import note_lookalikes, warn
 
 __all__ = ["find_header", "read", "write"]
 
-_ENDS = [
-    ("from", "to"),
-    ("source", "target"),
-    ("parent", "child"),
-    ("cause", "effect"),
-    ("tail", "head"),
-    ("src", "dst"),
-    ("node1", "node2"),
-]
-_TYPES = {"type", "edge", "edgetype", "interaction", "marks"}
+_MISSING = ("NA", "NaN", "nan", "None", "NULL", "null", "<NA>", "N/A", "#N/A")
+_COUNTED = re.compile(r"(\D*)[0-9]+")
 
 
-def _keywords(row: Row) -> list[str]:
-    return [re.sub(r"[\s_.#]", "", cell.lower()) for cell in row.cells]
+class Header(NamedTuple):
+    place: int  # among the rows; -1 if the edges start at once
+    names: list[str]
+    tail: int
+    head: int
 
 
-def find_header(rows: list[Row]) -> tuple[int, int, int] | None:
-    """The place of the header row and of its two columns of nodes."""
+def find_header(rows: list[Row]) -> Header | None:
     for k, row in enumerate(rows[:20]):
-        words = _keywords(row)
-        for tail, head in _ENDS:
-            if tail in words and head in words:
-                return k, words.index(tail), words.index(head)
+        cells = as_header(row).cells
+        if (ends := end_columns(cells)) and not _is_prose(row):
+            return Header(k, cells, *ends)
+    first, body = rows[0].cells, rows[1:]
+    for k in range(1, len(first) - 1):  # a column of links stands between its ends
+        if body and all(len(row.cells) > k and marks_of(row.cells[k]) for row in body):
+            if marks_of(first[k]):
+                return Header(-1, [f"column {i + 1}" for i in range(len(first))], k - 1, k + 1)
+            return Header(0, first, k - 1, k + 1)
+    names = first[len(first) == 3 and not first[0] :]
+    stems = [found[1] for name in names if (found := _COUNTED.fullmatch(name))]
+    if stems and names in ([f"{stems[0]}{i}", f"{stems[0]}{i + 1}"] for i in (0, 1)):
+        # The column names that pandas and R make up, unless the nodes are named alike.
+        later = (_COUNTED.fullmatch(cell) for row in body for cell in row.cells[-2:])
+        if body and not any(found and found[1] == stems[0] for found in later):
+            return Header(0, first, len(first) - 2, len(first) - 1)
     return None
+
+
+def _is_prose(row: Row) -> bool:
+    is_spaced = row.raw.split() == row.cells
+    return is_spaced and sum(not is_known(cell) for cell in row.cells) > 3
 
 
 def read(rows: list[Row], certain: bool) -> Graph:
     """`certain` says that the caller has named the format, so a header is not needed."""
     header = find_header(rows)
     if header:
-        k, tail, head = header
-        _check_title(rows[:k], rows[k + 1 :])
-        words, rows = _keywords(rows[k]), rows[k + 1 :]
-        if {"strength", "direction"} <= set(words):
+        place, names, tail, head = header
+        body = _without_comments(rows[place + 1 :], len(names))
+        _check_title(rows[: max(place, 0)], body)
+        if {"strength", "direction"} <= set(map(keyword, names)):
             raise at_line(1, "these are bootstrap strengths. Export arcs(averaged.network(...)).")
+        if not body and (place or not all(map(is_known, names[2:]))):
+            raise at_line(rows[place].line, "no edge follows this header.")
+        if body and all(_has_row_name(row, len(names)) for row in body):
+            names, tail, head = ["", *names], tail + 1, head + 1
     else:
-        tail, head, words = 0, 1, ["", ""]
-        _check_no_header(rows, certain)
-    others = [k for k in range(len(words)) if k not in (tail, head)]
-    sample = rows[0].cells if rows else []
-    typed = [k for k in others if words[k] in _TYPES or (k < len(sample) and marks_of(sample[k]))]
+        names, tail, head, body = ["", ""], 0, 1, _without_comments(rows, 2)
+        _check_no_header(body or rows, certain or not body)
+    others = [k for k in range(len(names)) if k not in (tail, head)]
+    keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
     draft = Draft()
-    for line, cells in rows:
-        if any(cells[len(words) :]):
+    for row in body:
+        line, cells = row.line, row.cells + [""] * (len(names) - len(row.cells))
+        if any(cells[len(names) :]):
             raise at_line(
-                line, f"expected {len(words)} cells; found {len(cells)}. Is a quote missing?"
+                line, f"expected {len(names)} cells; found {len(cells)}. Is a quote missing?"
             )
-        padded = dict(enumerate(cells))
-        u, v = padded.get(tail, ""), padded.get(head, "")
-        kind = padded.get(typed[0]) if typed else None
-        ends = [unguarded(end) for end in (u, v) if end]
-        if not ends or (len(cells) == 1 and re.search(r"[,;\s]|->", u)):
-            raise at_line(line, f"expected two nodes; found {shown(' '.join(cells))}.")
+        ends = [unguarded(cells[k]) for k in (tail, head) if not _is_missing(cells[k], row)]
+        if not ends or (len(row.cells) == 1 and re.search(r"[,;\s]|->|--", cells[0])):
+            raise at_line(line, f"expected two nodes; found {shown(' '.join(row.cells))}.")
+        if tail == head + 2 and (marks := marks_of(cells[head + 1])) and marks != marks[::-1]:
+            if not cells[head + 1].isalpha():
+                raise at_line(line, f"put {names[tail]!r} first, or this arrow is ambiguous.")
         for end in ends:
             draft.nodes.setdefault(end, line)
-        if not (marks := marks_of(kind or "->")):
-            raise at_line(
-                line, f"{shown(str(kind))} is no edge type such as directed, '--' or 'o->'."
-            )
         if len(ends) == 2:
-            draft.join(ends[0], ends[1], marks, line)
-    _note_lookalikes(draft)
-    return draft.graph(pair_arcs=True)
+            draft.join(ends[0], ends[1], "->", line, {keys[k]: cells[k] for k in others})
+    note_lookalikes(draft.nodes, lambda name: f"line {draft.nodes[name]}", "node")
+    return draft.graph(pair_arcs=True, strict=True)
 
 
-def _note_lookalikes(draft: Draft) -> None:
-    """With no list of nodes to check against, a slip in a name makes a new node."""
-    seen: dict[str, str] = {}
-    for name, line in draft.nodes.items():
-        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-        if other != name:
-            warn(f"line {line}: {name!r} looks like {other!r}, but is read as another node.")
-            return
+def _without_comments(rows: list[Row], width: int) -> list[Row]:
+    comments = {row.line: row for row in rows if row.raw.lstrip().startswith(("#", "//"))}
+    for line, cells, _ in [row for row in comments.values() if len(row.cells) == width][:1]:
+        warn(f"line {line} is skipped as a comment. If {shown(cells[0])} is a node, quote it.")
+    return [row for row in rows if row.line not in comments] if comments else rows
+
+
+def _has_row_name(row: Row, width: int) -> bool:
+    """R's `write.table` numbers the rows, and gives that column no name."""
+    if len(row.cells) != width + 1 or not row.cells[0].isdigit():
+        return False
+    return row.raw.startswith('"') or row.cells[-1][:1].isalpha()
+
+
+def _is_missing(cell: str, row: Row) -> bool:
+    """R quotes names, and leaves NA bare. Where nothing is quoted, it could be sodium."""
+    if cell not in _MISSING or f'"{cell}"' in row.raw:
+        return not cell
+    reading = "no node" if '"' in row.raw else "a node"
+    warn(f"A bare {cell} is read as {reading}. Quote it if it is one, and delete it if not.")
+    return '"' in row.raw
 
 
 def _check_title(title: list[Row], body: list[Row]) -> None:
     names = {cell for row in body for cell in row.cells if cell} if title else set()
-    for line, cells in title:
+    for line, cells, _ in title:
         if not names.isdisjoint(cells):
             raise at_line(line, "this row names a node, but stands above the header.")
 
@@ -100,8 +127,19 @@ def _check_no_header(rows: list[Row], certain: bool) -> None:
         raise at_line(
             rows[0].line,
             f"no graph format starts with {shown(','.join(rows[0].cells))}. An edge list needs the "
-            "header from,to; if it has no header, pass format='edges'.",
+            "header from,to; if this line is already an edge, pass format='edges'.",
         )
+    if len(rows[0].cells) == 2 and all(map(str.isdecimal, [*rows[0].cells, *later])):
+        counts, edges = [float(cell) for cell in rows[0].cells], len(rows) - 1
+        if any(n >= len(later) > 0 and m in (edges, edges / 2) for n, m in (counts, counts[::-1])):
+            doubt = (
+                f"line {rows[0].line} may give the numbers of nodes and edges. If so, replace it "
+                "by the header 'from to'; if it is an edge, put that header above it. Each row is "
+                "an arrow, so list an undirected edge both ways."
+            )
+            if not certain:
+                raise FormatError(doubt)
+            warn(doubt)
 
 
 def write(graph: Graph, delimiter: str) -> str:

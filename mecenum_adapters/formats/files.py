@@ -1,63 +1,72 @@
 """Reading and writing graph files."""
 
+import io
+import os
 import re
 import warnings
+from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, MecWarning
-from mecenum_adapters.formats import dagitty, dot, edge_list, gml, graphml, matrix, tetrad
+from mecenum_adapters.formats import edge_list, matrix, tetrad
 from mecenum_adapters.formats.delimited import read_rows
 from mecenum_adapters.formats.draft import check_size
+from mecenum_adapters.formats.recognition import READERS, WRITERS, recognise, table_format
 from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
 from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Format, Layout
+from mecenum_adapters.support.choices import Format, Layout, Names, ReadFormat
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["FORMATS", "format_for", "graph_text", "read_graph", "write_graph"]
+__all__ = [
+    "FORMATS",
+    "READABLE",
+    "SUFFIXES",
+    "delimiter_for",
+    "format_for",
+    "several_graphs",
+    "graph_text",
+    "read_graph",
+    "write_graph",
+]
 
-_MODULES: dict[str, Any] = {
-    "tetrad": tetrad,
-    "dagitty": dagitty,
-    "dot": dot,
-    "graphml": graphml,
-    "gml": gml,
-}
-FORMATS = (*_MODULES, "edges", "matrix", "csv")  # "csv" is either of the two before it
-_SUFFIXES = {name: name for name in _MODULES} | {
+FORMATS = (*WRITERS, "edges", "matrix", "csv")  # "csv" is either of the two before it
+READABLE = tuple(dict.fromkeys([*FORMATS, *READERS]))
+SUFFIXES = {name: name for name in WRITERS} | {
     "txt": "tetrad",
     "gv": "dot",
     "csv": "csv",
     "tsv": "csv",
 }
 _ROW = re.compile(r"\n.")  # below the header
-_KNOWLEDGE = re.compile(r"^/knowledge\s*$", re.I | re.M)
 
 
 def read_graph(
-    path: Any,
+    path: Any = None,
     *,
-    format: Format | None = None,
+    text: str | None = None,
+    format: Format | ReadFormat | None = None,
     layout: Layout | None = None,
     encoding: str | None = None,
     index: int | None = None,
 ) -> Graph:
-    """The graph in a file. Labels come back as strings.
+    """The graph in a file, given by its path or open, or in `text`. Labels come back as strings.
 
     Parameters
     ----------
     format
-        `"tetrad"`, `"dagitty"`, `"dot"`, `"graphml"`, `"gml"`, `"edges"`, `"matrix"`, or `"csv"`
-        for either of the last two. By default it is recognised from the content.
+        `"tetrad"`, `"dagitty"`, `"dot"`, `"graphml"`, `"gml"`, `"edges"`, `"matrix"`, `"csv"` for
+        either of those two, `"lines"`, `"bnlearn"`, `"bif"`, `"xmlbif"` or `"net"`. By default it
+        is recognised from the content.
     layout
         The coding of a matrix, as in `convert`.
     encoding
-        Needed only for a code page, such as `"cp1252"`. UTF-8 and UTF-16 are recognised.
+        A code page, such as `"cp1252"`, for a file that is neither UTF-8 nor UTF-16.
     index
         Which graph to take from a file with several, counting from 0.
 
@@ -65,13 +74,21 @@ def read_graph(
     ------
     FormatError
         With the line at fault. Nothing is skipped to get past it.
+
+    >>> read_graph(text="dag { a -> b }")
+    Graph(nodes=['a', 'b'], directed=[('a', 'b')])
     """
+    if (path is None) == (text is None) or not isinstance(text or "", str):
+        raise ArgumentError("Pass either a path or an open file, or a string as text=.")
+    if isinstance(path, str) and re.search(r"\n|->|\{.*\}", path) and not os.path.exists(path):
+        raise ArgumentError("This looks like a graph, not like a path. Pass it as text=.")
     if format is not None:
-        one_of("format", format, FORMATS)
+        one_of("format", format, READABLE)
     if layout is not None:
         one_of("layout", layout, LAYOUTS)
-    with naming(path):
-        graphs = _parse(read_text(path, encoding), format, layout)
+    file = io.StringIO(text) if path is None else path
+    with naming(file):
+        graphs = _parse(read_text(file, encoding), format, layout)
         if len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs):
             raise FormatError(
                 f"the file holds {len(graphs)} graph{'s' * (len(graphs) > 1)}. Choose one with "
@@ -81,35 +98,26 @@ def read_graph(
 
 
 def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
-    format = format or _recognise(text)
-    check_size(_MODULES[format].EDGE if format in _MODULES else _ROW, text)
-    if format not in _MODULES:
+    format = format or recognise(text)
+    check_size(READERS[format].EDGE if format in READERS else _ROW, text)
+    if format not in READERS:
         rows = read_rows(text)
-        is_matrix = layout is not None or matrix.looks_like_one(rows)
-        if format == "matrix" or (
-            format == "csv" and is_matrix and not edge_list.find_header(rows)
-        ):
+        if "matrix" == (table_format(rows, layout is not None) if format == "csv" else format):
             return [matrix.read(rows, layout)]
     if layout is not None:
         raise ArgumentError("layout= describes a matrix, but this file does not hold one.")
-    if format in _MODULES:
-        return _MODULES[format].read(text)
+    if format in READERS:
+        return READERS[format].read(text)
     return [edge_list.read(rows, certain=format == "edges")]
 
 
-def _recognise(text: str) -> str:
-    """The format whose opening comes first; a title may stand above it."""
-    top = text[:100_000]
-    starts = {
-        name: m.start() for name, module in _MODULES.items() if (m := module.START.search(top))
-    }
-    if not starts and _KNOWLEDGE.search(top):
-        raise FormatError("this is knowledge, not a graph. Pass it as knowledge=.")
-    return min(starts, key=starts.__getitem__, default="csv")
-
-
 def write_graph(
-    graph: Any, path: Any, *, format: Format | None = None, layout: Layout | None = None
+    graph: Any,
+    path: Any,
+    *,
+    format: Format | None = None,
+    layout: Layout | None = None,
+    names: Names = None,
 ) -> None:
     """Write any supported graph, as UTF-8. An existing file is replaced only on success.
 
@@ -117,21 +125,39 @@ def write_graph(
     .dot, .gv, .graphml, .gml, .csv or .tsv (an edge list; with `layout`, a matrix). Integer labels
     become strings. A label or an edge that would not read back as it is raises `FormatError`.
     """
-    delimiter = "\t" if as_path(path).suffix.lower() == ".tsv" else ","
+    delimiter = delimiter_for(path)
     text = graph_text(
-        adapters.read(graph).graph, format_for(path, format, layout), layout, delimiter
+        adapters.read(graph, names=names).graph, format_for(path, format, layout), layout, delimiter
     )
     with replacing(path) as stream:
         stream.write(text.encode())
 
 
+def delimiter_for(path: Any) -> str:
+    return "\t" if as_path(path).suffix.lower() == ".tsv" else ","
+
+
+def several_graphs(graphs: Iterable[Graph], format: str, delimiter: str) -> Iterator[str]:
+    """The parts of one file that holds them all, each to be followed by a line break."""
+    ending = []
+    for k, graph in enumerate(graphs):
+        if k and format in ("edges", "matrix"):
+            raise FormatError(f"The format {format!r} holds one graph. Use another, such as 'dot'.")
+        text = graph_text(graph, format, None, delimiter).rstrip("\n")
+        if format == "graphml":  # one root around them all
+            text, ending = text.removesuffix("\n</graphml>"), ["</graphml>"]
+            text = text[text.index("  <graph edge") if k else 0 :]
+        yield text
+    yield from ending
+
+
 def format_for(path: Any, format: str | None, layout: str | None) -> str:
     if format is None:
-        format = "matrix" if layout else _SUFFIXES.get(as_path(path).suffix.lower()[1:])
+        format = "matrix" if layout else SUFFIXES.get(as_path(path).suffix.lower()[1:])
     if format is None:
         raise ArgumentError(
             f"The name {str(path)!r} does not say which format to write. Pass format=, or end it "
-            f"in one of .{', .'.join(_SUFFIXES)}."
+            f"in one of .{', .'.join(SUFFIXES)}."
         )
     if one_of("format", format, FORMATS) == "csv":
         return "matrix" if layout else "edges"
@@ -147,8 +173,8 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
     def checked(part: Graph) -> str | None:
         if any("\0" in str(v) for v in part.nodes):  # Python 3.10's csv cannot even write it
             return None
-        if format in _MODULES:
-            text = _MODULES[format].write(part)
+        if format in WRITERS:
+            text = WRITERS[format].write(part)
         elif format == "edges":
             text = edge_list.write(part, delimiter)
         else:

@@ -4,17 +4,21 @@ import html
 import re
 from typing import Any
 
-from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth, marks_of, symbol
+from mecenum_adapters.adapters.spelling import symbol
+from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "START", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*graph\s*\[", re.I | re.M)
 EDGE = re.compile(r"edge\s*\[", re.I)
 
-_TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[]["]|[^]["\s]+)')
+_TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[]["]|[0-9]+(?=(?:node|edge)\s*\[)|[^]["\s]+)')
 _ENTITY = re.compile(r"&#?\w{1,10};")
+
+_PARTS = ("id", "source", "from", "node", "edge")
 
 Entry = tuple[str, Any, int]  # a key, its text or list of entries, and its line
 
@@ -61,6 +65,8 @@ def _entries(text: str, start: int) -> list[Entry]:
 def _graph(entries: list[Entry]) -> Graph:
     settings = {key: value for key, value, _ in entries if isinstance(value, str)}
     draft = Draft(settings.get("holds"))
+    for key in (key for key in settings if "direct" in key and key != "directed"):
+        warn(f"The graph's {key!r} is not read. GML has 'directed 0' or 'directed 1'.")
     for key, value, line in entries:
         if key == "directed" and value not in ("0", "1"):
             raise at_line(line, "'directed' must be 0 or 1.")
@@ -71,11 +77,8 @@ def _graph(entries: list[Entry]) -> Graph:
         elif key == "edge":
             fields = _fields(value, ["source", "target"], line)
             usual = "->" if settings.get("directed") == "1" else "--"
-            marks = marks_of(fields.get("marks", usual))
-            if not marks:
-                raise at_line(line, f"{shown(fields['marks'])} is no edge such as '<->'.")
-            draft.join(fields["source"], fields["target"], marks, line)
-        elif isinstance(value, list) and {"id", "source"} & {inner for inner, _, _ in value}:
+            draft.join(fields["source"], fields["target"], usual, line, _attributes(value))
+        elif isinstance(value, list) and any(inner in _PARTS for inner, _, _ in value):
             raise at_line(line, f"expected 'node' or 'edge'; found {shown(key)}.")
     return draft.graph(pair_arcs=True, use_labels=True)
 
@@ -89,6 +92,18 @@ def _fields(entries: Any, needed: list[str], line: int) -> dict[str, str]:
         if key in ("node", "edge"):
             raise at_line(inner, f"a {key} inside another entry. Is a ']' missing?")
     return {key: value for key, value, _ in entries if isinstance(value, str)}
+
+
+def _attributes(entries: list[Entry]) -> dict[str, Any]:
+    """An edge's other entries. Of yEd's drawing, only the arrows count."""
+    found: dict[str, Any] = {}
+    for key, value, _ in entries:
+        if isinstance(value, list):
+            inner = _attributes(value)
+            found |= {k: v for k, v in inner.items() if "graphics" not in key or "arrow" in k}
+        elif key not in ("source", "target"):
+            found[key] = (found[key], value) if key in found else value  # networkx's lists
+    return found
 
 
 def write(graph: Graph) -> str:

@@ -4,8 +4,9 @@ import html
 import re
 from xml.parsers import expat
 
-from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth, marks_of, symbol
-from mecenum_adapters.formats.text import at_line, shown
+from mecenum_adapters.adapters.spelling import symbol
+from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth
+from mecenum_adapters.formats.text import at_line
 from mecenum_adapters.graph import Graph
 
 __all__ = ["EDGE", "START", "read", "write"]
@@ -21,6 +22,8 @@ _DIRECTED = {
     "false": "--",
     "0": "--",
 }
+_STRUCTURE = ("source", "target", "directed", "sourceport", "targetport")
+_INERT = ("data", "desc", "port")
 
 
 def read(text: str) -> list[Graph]:
@@ -45,6 +48,8 @@ class _Reader:
         self.drafts: list[Draft] = []
         self.open: list[tuple[str, dict[str, str]]] = []
         self.keys: dict[str, str] = {}
+        self.defaults: dict[str, dict[str, str]] = {"edge": {}, "graph": {}}
+        self.fields: dict[str, str] = {}  # of the latest edge
         self.text: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self.start
@@ -65,15 +70,19 @@ class _Reader:
         self.open.append((tag, fields))
         self.text.clear()
         check_depth(len(self.open), self.line)
+        if not around and tag != "graphml":
+            raise at_line(self.line, f"this is XML with the root <{tag}>, not GraphML.")
+        if tag == "arrows" and "edge" in around:  # yEd's
+            self.fields |= {f"{end} arrow": shape for end, shape in fields.items()}
         if "data" in around:
             return
         if tag == "hyperedge" or (tag == "graph" and "graph" in around):
             raise at_line(self.line, "hyperedges and nested graphs are not supported.")
         if tag == "key":
-            self.keys[fields.get("id", "")] = fields.get("attr.name", "").lower()
+            self.keys[fields.get("id", "")] = fields.get("attr.name", fields.get("id", ""))
         elif tag == "graph":
-            self.drafts.append(Draft())
-        elif tag in ("node", "edge") or "source" in fields:
+            self.drafts.append(Draft(self.defaults["graph"].get("holds")))
+        elif tag in ("node", "edge") or ("graph" in around and tag not in _INERT):
             needed = {"id"} if tag == "node" else {"source", "target"}
             if around[-1:] != ["graph"] or tag not in ("node", "edge") or not needed <= set(fields):
                 raise at_line(self.line, "expected <node id> or <edge source target> in a <graph>.")
@@ -86,24 +95,32 @@ class _Reader:
         direction = fields.get("directed", self.open[-2][1].get("edgedefault", "")).lower()
         if direction not in _DIRECTED:
             raise at_line(self.line, "the graph must say edgedefault='directed' or 'undirected'.")
-        self.drafts[-1].join(fields["source"], fields["target"], _DIRECTED[direction], self.line)
+        own = {key: value for key, value in fields.items() if key not in _STRUCTURE}
+        self.fields = self.defaults["edge"] | own
+        ends = fields["source"], fields["target"]
+        self.drafts[-1].join(*ends, _DIRECTED[direction], self.line, self.fields)
 
     def end(self, _: str) -> None:
         tag, fields = self.open.pop()
+        value = "".join(self.text).strip()
+        self.text.clear()
+        if tag == "default" and self.open[-1][0] == "key":
+            declared = self.open[-1][1]
+            for owner in self.defaults:
+                if declared.get("for", "all") in (owner, "all"):
+                    self.defaults[owner][self.keys[declared.get("id", "")]] = value
         if tag not in ("data", "nodelabel") or len(self.open) < 2 or self.open[1][0] != "graph":
             return
-        key = "label" if tag == "nodelabel" else self.keys.get(fields.get("key", ""))  # yEd's own
+        key = fields.get("key", "")
+        key = "label" if tag == "nodelabel" else self.keys.get(key, key)  # yEd's own
         owner, own = self.open[min(2, len(self.open) - 1)]
-        draft, value = self.drafts[-1], "".join(self.text).strip()
-        if owner == "node" and key in ("name", "label") and value:
+        draft = self.drafts[-1]
+        if owner == "node" and key.lower() in ("name", "label") and value:
             draft.labels[own["id"]] = value
-        elif owner == "graph" and key == "holds":
+        elif owner == "graph" and key.lower() == "holds":
             draft.holds = value
-        elif owner == "edge" and key == "marks":
-            if not (marks := marks_of(value)):
-                raise at_line(self.line, f"{shown(value)} is no edge such as '<->'.")
-            u, v, _, line = draft.edges.pop()
-            draft.join(u, v, marks, line)
+        elif owner == "edge":
+            self.fields[key] = value
 
 
 def write(graph: Graph) -> str:

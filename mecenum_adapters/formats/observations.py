@@ -1,26 +1,28 @@
-"""A table of observations, for the command line."""
+"""A table of observations, for the command line. A column is parsed only when it is needed."""
 
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.formats.delimited import Row, read_rows, unguarded
-from mecenum_adapters.formats.text import at_line, naming, read_text, shown
+from mecenum_adapters.formats.delimited import Row, as_header, delimiter_of, each_row, unguarded
+from mecenum_adapters.formats.text import at_line, naming, shown
+from mecenum_adapters.support.messages import warn
 
-__all__ = ["read_observations"]
+__all__ = ["Observations"]
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
 _TRUTHS = {"true": 1.0, "false": 0.0}
-_WITH_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+([eE][-+]?[0-9]+)?")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-_WITH_POINT = re.compile(r"[-+]?[0-9]*\.[0-9]+")
+_FRACTION = {mark: re.compile(rf"[-+−]?[0-9]*[{mark}][0-9]+([eE][-+]?[0-9]+)?") for mark in ".,"}
+_GROUPED = {mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+") for mark in ".,"}
+_SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|std|sd", re.I)
 
 
 class _Text(str):
-    """A cell that is no number. It is an error only if its column is used, so it keeps its line."""
+    """A cell that is no number, in a column of numbers. It keeps its line for the error."""
 
     line: int
 
@@ -28,77 +30,177 @@ class _Text(str):
         return f"{shown(str(self))} (line {self.line})"
 
 
-def read_observations(
-    path: Any, names: Collection[str], encoding: str | None, decimal: str | None, numeric: bool
-) -> dict[str, Any]:
-    """The columns by name. The header is the row that has most of `names`."""
-    with naming(path):
-        rows = read_rows(read_text(path, encoding))
-        found = [sum(unguarded(cell) in names for cell in set(row.cells)) for row in rows[:50]]
-        header, *body = rows[found.index(max(found)) :]
-        places = _places(header, body, names)
-        cells = {name: [row.cells[k] for row in body] for name, k in places.items()}
-        if not numeric:
-            return {
-                name: np.array([None if c.lower() in _MISSING else c for c in column], object)
-                for name, column in cells.items()
-            }
-        comma = decimal == "," or (decimal is None and _has_decimal_commas(cells.values(), body))
-        return {name: _numbers(column, body, comma) for name, column in cells.items()}
+class Observations(Mapping[str, Any]):
+    r"""The columns by name. The header is the row that has most of `nodes`.
+
+    >>> Observations("Survey\na;b\n1,5;x\n2;y", "survey.csv", {"a"}, None, True)["a"]
+    array([1.5, 2. ])
+    """
+
+    def __init__(
+        self, text: str, path: Any, nodes: Collection[str], decimal: str | None, numeric: bool
+    ) -> None:
+        self.text, self.path, self.decimal, self.numeric = text, path, decimal, numeric
+        self.columns: dict[str, Any] = {}
+        with naming(path):
+            self.header = _find_header(list(islice(each_row(text), 50)), nodes)
+            self.summaries: set[int] = set()
+            self.places = self._survey(nodes)
+
+    def _body(self) -> Iterator[Row]:
+        rows = (row for row in each_row(self.text) if row.line > self.header.line)
+        return (row for row in rows if row.line not in self.summaries)
+
+    def _survey(self, nodes: Collection[str]) -> dict[str, int]:
+        """Check the shape of all rows, and find where each column is."""
+        titles = list(map(unguarded, self.header.cells))
+        widths: dict[tuple[int, int], int] = {}  # as written and as filled, with a first line
+        firsts: set[str] = set()
+        self.lines: list[int] = []
+        last: list[Row] = []
+        for row in self._body():
+            filled = max(k for k, cell in enumerate(row.cells) if cell) + 1
+            widths.setdefault((len(row.cells), filled), row.line)
+            if filled > len(titles) and not _FRACTION["."].fullmatch(row.cells[0]):
+                firsts.add(row.cells[0])
+            self.lines.append(row.line)
+            last = [*last[-3:], row]
+        if not self.lines:
+            raise at_line(self.header.line, "there are no rows below the header.")
+        if len(firsts) == len(self.lines):  # R's write.table gives the row names no title
+            titles.insert(0, "")
+        named = max(k for k, title in enumerate(titles) if title) + 1
+        for (written, filled), line in widths.items():
+            if written < named or filled > len(titles):
+                raise at_line(line, f"this row has {written} cells, and the header has {named}.")
+        for title, count in Counter(titles).items():
+            if count > 1 and title in nodes:
+                raise at_line(self.header.line, f"several columns are named {shown(title)}.")
+        while last and _SUMMARY.fullmatch(last[-1].cells[0].rstrip(":")) and titles[0] not in nodes:
+            warn(f"{self.path}: line {last[-1].line}, {last[-1].cells[0]!r}, is left out.")
+            self.summaries.add(self.lines.pop())
+            last.pop()
+        return {title: k for k, title in enumerate(titles) if title}
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.places)
+
+    def __len__(self) -> int:
+        return len(self.places)
+
+    def __getitem__(self, name: str) -> Any:
+        self.load([name])
+        return self.columns[name]
+
+    def load(self, names: Sequence[str]) -> None:
+        """Parse these columns in one pass. Together they decide the decimal mark."""
+        cells: dict[str, list[str]] = {name: [] for name in names if name not in self.columns}
+        if not cells:
+            return
+        wanted = [(self.places[name], column.append) for name, column in cells.items()]
+        for row in self._body():
+            for k, append in wanted:
+                append(row.cells[k])
+        if not self.numeric:
+            self.columns |= {name: _levels(column) for name, column in cells.items()}
+            return
+        with naming(self.path):
+            mark = self.decimal or self._decimal_mark(list(cells.values()))
+        parsed = {name: self._numbers(column, mark) for name, column in cells.items()}
+        self.columns |= parsed
+        self._note_total([column for column in parsed.values() if column.dtype == float])
+
+    def _decimal_mark(self, columns: list[list[str]]) -> str:
+        for mark in ",.":
+            found = (
+                (line, cell)
+                for column in columns
+                for line, cell in zip(self.lines, column)
+                if mark in cell
+                and (_FRACTION[mark].fullmatch(cell) or _GROUPED[mark].fullmatch(cell))
+            )
+            first = next(found, None)
+            if not first:
+                continue
+            if not _GROUPED[mark].fullmatch(first[1]) or not all(
+                _GROUPED[mark].fullmatch(c) for _, c in found
+            ):
+                return mark
+            if mark == "," or delimiter_of(self.text) == ";" or any(map(_is_grouped, columns)):
+                raise at_line(
+                    first[0],
+                    f"the {mark!r} in {shown(first[1])} may mark decimals or thousands. Name the "
+                    "decimal mark, with --decimal . or --decimal ,",
+                )
+        return "."
+
+    def _numbers(self, column: list[str], mark: str) -> Any:
+        grouping = {".": ",", ",": "."}[mark]
+        values: list[Any] = []
+        for line, cell in zip(self.lines, column):
+            plain = cell.replace("\N{MINUS SIGN}", "-")
+            if self.decimal and _GROUPED[grouping].fullmatch(cell.split(mark)[0]):
+                plain = plain.replace(grouping, "")
+            try:
+                if (word := cell.lower()) in _MISSING or word in _TRUTHS:
+                    values.append(_TRUTHS.get(word, np.nan))
+                else:
+                    values.append(
+                        float("x" if "_" in cell or grouping in plain else plain.replace(mark, "."))
+                    )
+            except ValueError:
+                values.append(_Text(cell))
+                values[-1].line = line
+        return np.array(values, object if any(isinstance(v, str) for v in values) else float)
+
+    def _note_total(self, columns: list[Any]) -> None:
+        if len(columns) > 1 and len(self.lines) > 5:
+            rest, last = np.column_stack(columns)[:-1], [column[-1] for column in columns]
+            for word, figures in ("sums", np.nansum(rest, 0)), ("means", rest.mean(0)):
+                if np.any(last) and np.allclose(last, figures, 1e-3, 0):
+                    warn(
+                        f"{self.path}: line {self.lines[-1]} holds the {word} of the other rows. "
+                        "Delete it, unless it is an observation."
+                    )
 
 
-def _places(header: Row, body: list[Row], names: Collection[str]) -> dict[str, int]:
-    if not body:
-        raise at_line(header.line, "there are no rows below the header.")
-    width = len(header.cells)
-    if all(len(row.cells) == width + 1 for row in body) and _are_row_names(body):
-        header, width = Row(header.line, ["", *header.cells]), width + 1  # R's write.table
-    for line, cells in body:
-        if len(cells) != width:
-            raise at_line(line, f"this row has {len(cells)} cells, and the header has {width}.")
-    titles = list(map(unguarded, header.cells))
-    for title, count in Counter(titles).items():
-        if count > 1 and title in names:
-            raise at_line(header.line, f"several columns are named {shown(title)}. Keep one.")
-    return {title: k for k, title in enumerate(titles) if title}
+def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
+    """A row of numbers is a header only at the top, and if it counts the columns."""
+
+    def is_number(cell: str) -> bool:
+        return bool(re.fullmatch(r"[-+−]?[0-9.,]+([eE][-+]?[0-9]+)?", cell))
+
+    candidates: list[Row] = []
+    for row in map(as_header, rows):
+        cells = [cell for cell in row.cells if cell]
+        if len(cells) > 1 and all(map(is_number, cells)):
+            counts = any(cells == [str(k + i) for i in range(len(cells))] for k in (0, 1))
+            is_titled = any(sum(map(bool, other.cells)) >= len(cells) for other in candidates)
+            if not is_titled and (counts or sorted(cells) == sorted(nodes)):
+                candidates.append(row)
+            break
+        if cells:
+            candidates.append(row)
+    if not candidates:
+        raise at_line(1, "the data has no header. Put the nodes' names above the numbers.")
+
+    def merit(row: Row) -> tuple[int, int]:
+        cells = {unguarded(cell) for cell in row.cells if cell}
+        is_mixed = 0 < sum(map(is_number, cells)) < len(cells)
+        names = {
+            cell
+            for cell in cells
+            if not (is_mixed and row is not candidates[0] and is_number(cell))
+        }
+        return len(names.intersection(nodes)), sum(map(bool, row.cells))
+
+    return max(candidates, key=merit)
 
 
-def _are_row_names(body: list[Row]) -> bool:
-    return len({row.cells[0] for row in body if not _WITH_POINT.fullmatch(row.cells[0])}) == len(
-        body
-    )
+def _levels(column: list[str]) -> Any:
+    return np.array([None if cell.lower() in _MISSING else cell for cell in column], object)
 
 
-def _has_decimal_commas(columns: Collection[list[str]], body: list[Row]) -> bool:
-    found = [
-        (row.line, cell)
-        for column in columns
-        for row, cell in zip(body, column)
-        if "," in cell and _WITH_COMMA.fullmatch(cell)
-    ]
-    if found and all(_GROUPED.fullmatch(cell) for _, cell in found):
-        raise at_line(
-            found[0][0],
-            f"the comma in {shown(found[0][1])} may mark decimals or thousands. Pass --decimal , "
-            "or remove the thousands separators.",
-        )
-    return bool(found)
-
-
-def _numbers(column: list[str], body: list[Row], comma: bool) -> Any:
-    values = [_number(cell, row.line, comma) for cell, row in zip(column, body)]
-    return np.array(values, object if any(isinstance(v, str) for v in values) else float)
-
-
-def _number(cell: str, line: int, comma: bool) -> float | str:
-    if (word := cell.lower()) in _MISSING or word in _TRUTHS:
-        return _TRUTHS.get(word, np.nan)
-    plain = cell.replace("\N{MINUS SIGN}", "-")
-    if "_" not in cell and not (comma and "." in cell):
-        try:
-            return float(plain.replace(",", ".") if comma else plain)
-        except ValueError:
-            pass
-    text = _Text(cell)
-    text.line = line
-    return text
+def _is_grouped(column: list[str]) -> bool:
+    """A writer of decimals keeps trailing zeros on all numbers or on none: not 1.500 and 945."""
+    return any(map(str.isdigit, column)) and any("." in c and c.endswith("0") for c in column)

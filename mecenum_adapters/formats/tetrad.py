@@ -2,15 +2,19 @@
 
 import re
 
-from mecenum_adapters.formats.draft import Draft, marks_of, symbol
+from mecenum_adapters.adapters.spelling import marks_of, symbol
+from mecenum_adapters.formats.draft import Draft
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "START", "can_hold", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
 EDGE = re.compile(r" ([-<o]-[->o]) ", re.I)
 
+_NO_EDGE = re.compile(r"\S+ \.\.\. \S+( |$)")  # a pair that most resamples leave apart
+_WHOLE_EDGE = re.compile(rf"([0-9]+\. )?\S+{EDGE.pattern}\S+", re.I)
 _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
 _APPENDIX = re.compile(
     r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I
@@ -22,7 +26,8 @@ _NOTES = re.compile(r"( (dd|nl|pd|pl)){0,4}( \[[^\]]*\] ?:.*)?$", re.I)  # and b
 def read(text: str) -> list[Graph]:
     drafts: list[Draft] = []
     section = None
-    for number, raw in enumerate(text.split("\n"), 1):
+    lines = text.split("\n")
+    for number, raw in enumerate(lines, 1):
         line = " ".join(raw.split())
         if heading := _SECTION.fullmatch(line):
             section, line = heading[1].lower(), heading[2].strip()
@@ -32,14 +37,20 @@ def read(text: str) -> list[Graph]:
                 break
         if not line:
             continue
-        if section == "edges" and _APPENDIX.match(line):
-            section = None
+        if section not in (None, "nodes") and _APPENDIX.match(line):
+            section = line.split()[0].lower()
         elif section == "edges":
-            _read_edge(drafts[-1], line, number)
-        elif EDGE.search(line):
+            if EDGE.search(line.split(" [")[0]) or not _NO_EDGE.search(line):
+                _read_edge(drafts[-1], line, number)
+        elif section == "ambiguous" and line.startswith("<"):
+            section = "appendix"
+            warn(f"line {number}: ambiguous triples such as {shown(line)} count as no colliders.")
+        elif EDGE.search(line) if drafts else _WHOLE_EDGE.fullmatch(line):  # a log may stand above
             raise at_line(number, "this edge is not under the heading 'Graph Edges:'.")
         elif section == "nodes":
-            for name in filter(None, map(str.strip, line.split(";" if ";" in line else ","))):
+            spaced = not drafts[-1].nodes and _is_last(lines, number)
+            mark = next((mark for mark in ";," if mark in line), " " if spaced else ",")
+            for name in filter(None, map(str.strip, line.split(mark))):
                 is_wrapped = name[0] + name[-1] in ("()", "[]")  # latent or selection
                 drafts[-1].declare(name[1:-1] if is_wrapped else name, number)
     if not drafts:
@@ -47,6 +58,12 @@ def read(text: str) -> list[Graph]:
     if section == "nodes":
         raise at_line(number, "the heading 'Graph Edges:' is missing. Is the file cut short?")
     return [draft.graph(pair_arcs=False) for draft in drafts]
+
+
+def _is_last(lines: list[str], number: int) -> bool:
+    """Whether a heading comes next. Names on lines of their own may hold spaces."""
+    following = next((lines[k] for k in range(number, len(lines)) if lines[k].strip()), "")
+    return bool(_SECTION.fullmatch(" ".join(following.split())))
 
 
 def _read_edge(draft: Draft, line: str, number: int) -> None:

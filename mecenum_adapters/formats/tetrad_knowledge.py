@@ -3,18 +3,23 @@
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
-from itertools import permutations, product
+from itertools import product
 from typing import Any
 
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.formats.text import at_line, naming, read_text, shown
 from mecenum_adapters.graph import Edge, Node
+from mecenum_adapters.support.messages import warn
 
-__all__ = ["read_knowledge"]
+__all__ = ["START", "read_knowledge"]
 
-Rules = tuple[list[Edge], list[Edge], list[list[Node]]]  # required, forbidden and tiers
+START = re.compile(r"^[ \t]*(/knowledge|addtemporal):?[ \t]*$", re.I | re.M)
 
-_SECTIONS = ("addtemporal", "forbiddirect", "requiredirect")
+Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]  # required, forbidden and tiers
+
+_PAIRED = ("forbiddirect", "requiredirect")
+_GROUPED = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
+_SECTIONS = ("addtemporal", *_PAIRED, *_GROUPED)
 _MOST_PAIRS = 5_000_000
 
 
@@ -35,48 +40,64 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
         pattern = re.sub(r"([?\[])", r"[\1]", name)
         return [node for key, node in spelled.items() if fnmatchcase(key, pattern)] or [name]
 
-    pairs: dict[str, list[Edge]] = {"forbiddirect": [], "requiredirect": []}
+    def add(kind: str, tails: list[Node], heads: list[Node]) -> None:
+        _check_size(len(pairs[kind]) + len(tails) * len(heads))
+        pairs[kind] += [(u, v) for u, v in product(tails, heads) if u != v]
+
+    def group(names: list[str]) -> list[Node]:
+        return list(dict.fromkeys(node for name in names for node in matching(name)))
+
+    pairs: dict[str, list[Edge]] = {kind: [] for kind in _PAIRED}
     tiers: dict[int, list[Node]] = {}
     tier_of: dict[Node, int] = {}
-    starred: set[int] = set()
+    flags: dict[int, str] = {}
+    title: list[tuple[int, str]] = []
+    causes: tuple[int, list[Node]] | None = None  # the first line of a group
     section = None
     for number, line in enumerate(text.split("\n"), 1):
-        words = line.split()
-        keyword = line.strip().lower()
+        words, keyword = line.split(), re.sub(r"[\s/:]", "", line.lower())
         if not words or line.lstrip().startswith(("//", "#")):
             continue
-        if keyword == "/knowledge" or keyword in _SECTIONS:
-            section = keyword
+        is_opening = keyword == "knowledge" and (section is None or "/" in line)
+        if is_opening or keyword in _SECTIONS:
+            if title and not is_opening:
+                warn(f"line {title[0][0]}: {shown(title[0][1])} is in no section, and is skipped.")
+            if causes:
+                break
+            section, title = keyword, []
         elif section is None:
-            continue  # a title
+            title.append((number, line))
         elif section == "addtemporal":
-            head = re.fullmatch(r"([0-9]{1,9})(\*?)", words[0])
+            head = re.fullmatch(r"([0-9]{1,9})([*-]{0,2})", words[0])
             if not head:
                 raise at_line(
                     number, f"a tier starts with its number, as 2 or 2*; found {shown(line)}."
                 )
             k = int(head[1])
-            if head[2]:
-                starred.add(k)
-            for node in (node for name in words[1:] for node in matching(name)):
+            flags[k] = flags.get(k, "") + head[2]
+            for node in group(words[1:]):
                 if tier_of.setdefault(node, k) != k:
                     raise at_line(number, f"{node!r} is already in tier {tier_of[node]}.")
                 tiers.setdefault(k, []).append(node)
+        elif section in _GROUPED:
+            if causes:
+                add(_GROUPED[section], causes[1], group(words))
+            causes = None if causes else (number, group(words))
         elif section in pairs and len(words) == 2:
-            tails, heads = matching(words[0]), matching(words[1])
-            _check_size(len(pairs[section]) + len(tails) * len(heads))
-            pairs[section] += [(u, v) for u, v in product(tails, heads) if u != v]
+            add(section, matching(words[0]), matching(words[1]))
         else:
             wanted = "two names" if section in pairs else f"one of {', '.join(_SECTIONS)}"
             raise at_line(number, f"expected {wanted}; found {shown(line)}.")
     if section is None:
         raise at_line(1, "this is no Tetrad knowledge file: it has no '/knowledge' line.")
-    forbidden = pairs["forbiddirect"]
+    if causes:
+        raise at_line(causes[0], "a group needs a line of causes and then a line of effects.")
     for k, tier in tiers.items():
-        if k in starred:  # no edges within the tier
-            _check_size(len(forbidden) + len(tier) ** 2)
-            forbidden += permutations(dict.fromkeys(tier), 2)
-    return pairs["requiredirect"], forbidden, [tiers[k] for k in sorted(tiers)]
+        if "*" in flags[k]:  # no edges within the tier
+            add("forbiddirect", tier, tier)
+        if "-" in flags[k]:  # it causes only the next tier
+            add("forbiddirect", tier, [v for v, later in tier_of.items() if later > k + 1])
+    return pairs["requiredirect"], pairs["forbiddirect"], dict(sorted(tiers.items()))
 
 
 def _check_size(pairs: int) -> None:

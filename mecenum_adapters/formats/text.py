@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -29,10 +29,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ARCHIVES = {
+_BINARIES = {
     b"PK\3\4": "a zip archive or an Excel workbook",
     b"\x1f\x8b": "gzip-compressed",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"PAR1\x15": "a Parquet table",
+    b"\x80\x04": "a pickle",
+    b"\x80\x05": "a pickle",
 }
 
 
@@ -46,7 +51,11 @@ def naming(path: Any) -> Iterator[None]:
     try:
         yield
     except (FormatError, GraphError) as error:
-        raise FormatError(f"{path}: {error}") from None
+        raise FormatError(f"{_name(path)}: {error}") from None
+
+
+def _name(file: Any) -> object:
+    return getattr(file, "name", "The text") if hasattr(file, "read") else file
 
 
 def shown(text: str) -> str:
@@ -60,19 +69,34 @@ def as_path(path: Any) -> Path:
     return Path(path).expanduser()
 
 
-def read_text(path: Any, encoding: str | None = None) -> str:
-    """The file's text, with plain line ends. A code page is never guessed."""
-    file = as_path(path)
-    with file.open("rb") as stream:
-        raw = b"" if (size := file.stat().st_size) > MOST_BYTES else stream.read(MOST_BYTES + 1)
-    if max(size, len(raw)) > MOST_BYTES:
-        raise LimitError(f"{file} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
-    for magic, what in _ARCHIVES.items():
+def read_text(file: Any, encoding: str | None = None) -> str:
+    """The text of a path or an open file, with plain line ends. A code page is never guessed."""
+    if hasattr(file, "read"):
+        try:
+            raw = file.read(MOST_BYTES + 1)
+        except UnicodeError as error:
+            raise FormatError(f"{error}. Open it in binary mode, or pass its path.") from None
+    else:
+        with as_path(file).open("rb") as stream:
+            too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
+            raw = None if too_large else stream.read(MOST_BYTES + 1)
+    if raw is None or len(raw) > MOST_BYTES:
+        raise LimitError(f"{_name(file)} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
+    return clean(raw if isinstance(raw, str) else _decoded(raw, encoding))
+
+
+def _decoded(raw: bytes, encoding: str | None) -> str:
+    for magic, what in _BINARIES.items():
         if raw.startswith(magic):
             raise FormatError(f"this file is {what}. Unpack it, or save it as text.")
     name = next((name for mark, name in _MARKS if raw.startswith(mark)), encoding or _sniff(raw))
     try:
-        text = raw.decode(name)
+        codecs.lookup(name)
+        # One option serves all of a command's files, and a code page is hardly ever valid UTF-8.
+        if name == encoding and not raw.isascii() and b"\0" not in raw:
+            with suppress(UnicodeError):
+                return raw.decode()
+        return raw.decode(name)
     except LookupError:
         raise ArgumentError(f"Unknown encoding {name!r}. Try 'cp1252' or 'utf-8'.") from None
     except UnicodeError as error:
@@ -81,7 +105,6 @@ def read_text(path: Any, encoding: str | None = None) -> str:
             f"the text is not {name.upper()}. Save it as UTF-8, or name its encoding, such as "
             "cp1252 for Western Windows (encoding= or --encoding).",
         ) from None
-    return clean(text)
 
 
 def clean(text: str) -> str:
@@ -92,6 +115,10 @@ def clean(text: str) -> str:
         raise at_line(text.count("\n", 0, text.index("\0")) + 1, "a NUL byte: this is not text.")
     if not text.strip():
         raise FormatError("the file is empty.")
+    if text.startswith("version https://git-lfs"):
+        raise FormatError("this is a Git LFS pointer, not the file itself. Run `git lfs pull`.")
+    if re.match(r"\s*<(!doctype html|html)", text, re.I):
+        raise FormatError("this is a web page (HTML). Download the raw file instead.")
     return text
 
 

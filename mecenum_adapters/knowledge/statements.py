@@ -35,6 +35,7 @@ class Knowledge:
     required: tuple[Edge, ...]
     forbidden: tuple[Edge, ...]
     tiers: tuple[tuple[Node, ...], ...]
+    _tier_numbers = ()  # what a file calls the tiers, for messages
 
     def __init__(
         self,
@@ -59,7 +60,10 @@ class Knowledge:
         cls, path: Any, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
     ) -> Knowledge:
         """Read a Tetrad knowledge file. Names with the wildcard `*` need the graph's `nodes`."""
-        return cls(*read_knowledge(path, nodes, encoding))
+        required, forbidden, tiers = read_knowledge(path, nodes, encoding)
+        knowledge = cls(required, forbidden, tiers.values())
+        knowledge.__dict__["_tier_numbers"] = tuple(tiers)
+        return knowledge
 
 
 def _pairs(name: str, given: Any) -> tuple[Edge, ...]:
