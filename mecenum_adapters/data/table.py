@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -9,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.adapters import Source
+from mecenum_adapters.adapters.names import CDNOD
+from mecenum_adapters.data.matching import array_order, by_position
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import listing, nearest, warn
-from mecenum_adapters.support.runtime import is_instance
+from mecenum_adapters.support.messages import listing, nearest
+from mecenum_adapters.support.runtime import is_instance, type_name
 
 __all__ = ["Floats", "Table"]
 
@@ -20,49 +23,67 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 
 
 class Table:
-    """Columns are matched by name, or in an array by node order. Only those used are checked."""
+    """A DataFrame, a dict of columns or an array. Only the columns used are checked."""
 
-    def __init__(self, value: Any, source: Source, name: str = "data") -> None:
-        self.name = name
+    def __init__(self, value: Any, name: str = "data", n: int | None = None) -> None:
+        self.given, self.name, self.n = value, name, n
         self.is_frame = is_instance(value, "pandas", "DataFrame")
         self.is_array = isinstance(value, (np.ndarray, list, tuple))
-        self.value: Any = self._as_array(value, source) if self.is_array else value
-        self.names = list(source.graph.nodes) if self.is_array else self._names(value)
-        self.place = dict(zip(self.names, range(len(self.names))))
-        self.fits_by_position = len(self.names) == len(source.graph.nodes)
+        self.value: Any = value
+        if self.is_array:
+            self.value = self._as_array(value)
+        elif not self.is_frame and not isinstance(value, Mapping):
+            self.value = self._as_columns(value)
+        self.names: list[Node] = value.columns.tolist() if self.is_frame else []
+        if not self.is_frame and not self.is_array:
+            self.names = list(self.value)
+        self.renamed: dict[Node, Node] = {}
 
-    def _names(self, value: Any) -> list[Node]:
-        if self.is_frame:
-            return value.columns.tolist()
-        if isinstance(value, Mapping):
-            return list(value)
-        raise UnsupportedTypeError(
-            f"{self.name} must be a pandas DataFrame, a dict of columns or a NumPy array; got a "
-            f"{type(value).__name__}."
-        )
-
-    def _as_array(self, value: Any, source: Source) -> NDArray[Any]:
-        nodes = source.graph.nodes
+    def _as_array(self, value: Any) -> NDArray[Any]:
         try:
             array = np.asarray(value)
         except ValueError:
             raise DataError(f"The rows of {self.name} differ in length.") from None
         if np.ma.is_masked(value):
-            array = np.where(np.ma.getmaskarray(value), np.nan, array.astype(object))
-        if array.ndim != 2 or array.shape[1] != len(nodes):
-            raise DataError(
-                f"As an array, {self.name} needs a column for each of the {len(nodes):,} nodes; "
-                f"its shape is {array.shape}. A DataFrame is matched by name instead."
-            )
-        in_order = nodes == tuple(range(len(nodes)))
-        if not in_order and (not source.ordered or set(nodes) == set(range(len(nodes)))):
-            warn(
-                f"The columns of {self.name} are taken in the graph's node order "
-                f"({listing(nodes, 6)}), which may not be theirs. A DataFrame is matched by name."
-            )
+            return np.where(np.ma.getmaskarray(value), np.nan, array.astype(object))
         return array
 
+    def _as_columns(self, value: Any) -> dict[str, Any]:
+        import narwhals.stable.v1 as nw
+
+        frame = nw.from_native(value, eager_only=True, pass_through=True)
+        if not isinstance(frame, nw.DataFrame):
+            raise UnsupportedTypeError(
+                f"{self.name} must be a table of pandas, polars or pyarrow, a dict of columns or a "
+                f"NumPy array; got a {type_name(value)}."
+                + " Call its collect() first."
+                * hasattr(value, "collect")
+            )
+        return {name: frame.get_column(name) for name in frame.columns}
+
+    def matched(self, source: Source) -> "Table":
+        """Settle which column belongs to each node."""
+        nodes = source.graph.nodes
+        if not self.is_array:
+            self.renamed = by_position(source, self.names) or {}
+        elif self.value.ndim == 2 and self.value.shape[1] == len(nodes):
+            self.names = array_order(source, self.name)
+        else:
+            hint = CDNOD * (
+                source.library == "causallearn" and self.value.shape[-1:] == (len(nodes) - 1,)
+            )
+            raise DataError(
+                f"As an array, {self.name} needs a column for each of the {len(nodes):,} nodes; "
+                f"its shape is {self.value.shape}. A DataFrame is matched by name instead.{hint}"
+            )
+        self.place = dict(zip(self.names, range(len(self.names))))
+        return self
+
+    def name_of(self, label: Node) -> Node:
+        return self.renamed.get(label, label)
+
     def places(self, labels: Sequence[Node]) -> list[int]:
+        labels = list(map(self.name_of, labels)) if self.renamed else labels
         if len(self.place) < len(self.names):
             counts = Counter(self.names)
             for label in (label for label in labels if counts[label] > 1):
@@ -71,26 +92,33 @@ class Table:
             return [self.place[label] for label in labels]
         except KeyError:
             missing = [label for label in labels if label not in self.place]
-        hint = ""
-        if self.fits_by_position and len(missing) == len(labels):
-            hint = " If its columns are in node order, pass it as an array."
+        hint = " Rename the nodes with names=." * (len(missing) == len(labels))
         raise DataError(
             f"{self.name} is missing the column{'s' * (len(missing) > 1)} "
             f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
         )
 
+    def _raw(self, label: Node) -> Any:
+        (k,) = self.places([label])
+        return self.value[:, k] if self.is_array else self.value[self.names[k]]
+
     def column(self, label: Node) -> NDArray[Any]:
         """One column, of any type."""
-        (k,) = self.places([label])
-        if self.is_array:
-            return self.value[:, k]
-        column = self.value[label]
+        column = self._raw(label)
         if is_instance(column, "pandas", "Series") and not isinstance(column.dtype, np.dtype):
             return column.astype(object).where(column.notna(), np.nan).to_numpy()
+        if is_instance(column, "narwhals", "Series") and not column.dtype.is_numeric():
+            return np.array(column.to_list(), object)
         return np.asarray(column)
 
+    def is_category(self, label: Node) -> bool:
+        dtype = getattr(self._raw(label), "dtype", None)
+        return type(dtype).__name__ in ("CategoricalDtype", "Categorical", "Enum")
+
     def columns(self, labels: Sequence[Node]) -> list[NDArray[Any]]:
-        self.places(labels)
+        places = self.places(labels)
+        if hasattr(type(self.value), "load"):  # a file, which one pass serves best
+            self.value.load([self.names[k] for k in places])
         columns = [self.column(label) for label in labels]
         for label, column in zip(labels, columns):
             if column.ndim != 1 or len(column) != len(columns[0]):
@@ -110,14 +138,16 @@ class Table:
         return np.column_stack(list(map(self._floats, labels, self.columns(labels))))
 
     def _floats(self, label: Node, column: NDArray[Any]) -> Floats:
-        if self.is_frame and self.value[label].dtype.name == "category":
+        if self.is_category(label):
             found = "categories"
         elif column.dtype.kind in "biuf":
             return column.astype(float)
         elif column.dtype != object:
             found = repr(str(column[0])) if len(column) else str(column.dtype)
         else:
-            odd = (v for v in column if v is not None and not isinstance(v, (Real, np.bool_)))
+            odd = (
+                v for v in column if v is not None and not isinstance(v, (Real, np.bool_, Decimal))
+            )
             found = next(map(repr, odd), "")
             if not found:
                 return column.astype(float)
@@ -137,7 +167,7 @@ class Table:
         rows = self.value.index.tolist() if self.is_frame else self.names
         if set(rows) != set(self.names) and rows == list(range(len(rows))):
             rows = self.names
-        place = dict(zip(rows, range(len(rows))))
+        place, labels = dict(zip(rows, range(len(rows)))), list(map(self.name_of, labels))
         for label in (label for label in labels if label not in place):
             raise DataError(f"cov has a column {label!r}, but no such row.")
         return block[[place[label] for label in labels]]

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, KeysView
+import os
+from collections.abc import Callable, Hashable, Iterable, KeysView, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, overload
 
 from numpy.typing import NDArray
 
-from mecenum_adapters.classes.dags import prepare
+from mecenum_adapters import adapters
+from mecenum_adapters.classes.dags import EquivalenceClass, prepare
 from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.data.matching import names_for
+from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.query import MOST_WALKED, Query
 from mecenum_adapters.effects.screening import screen
 from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.formats import covariance
+from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
-from mecenum_adapters.support.choices import Container, IdaMethod, JointMethod, Kind, Layout
+from mecenum_adapters.support.choices import Container, IdaMethod, JointMethod, Kind, Layout, Names
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
@@ -49,6 +55,7 @@ class Keywords(TypedDict, total=False):
     to: Container | None
     layout: Layout | None
     work_limit: int | None
+    names: Names
 
 
 @overload
@@ -84,6 +91,7 @@ def ida(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> EffectSet | DataFrame:
     """The possible total effects of x on y, as an `EffectSet`.
 
@@ -94,7 +102,7 @@ def ida(
     ----------
     data, cov
         Observations, or their covariance matrix. A DataFrame is matched by column name, an array
-        by node order.
+        by node order. `cov` may be the path of a Tetrad covariance file.
     method
         `"local"`: adjust for each possible parent set of x. `"global"`: the same, by walking
         every DAG. `"optimal"`: adjust for the O-set. `"efficient"`: efficient least squares, a
@@ -115,7 +123,7 @@ def ida(
     max_cases, max_dags
         The most rows (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
         that `"global"` walks.
-    kind, knowledge, interventions, to, layout, work_limit
+    kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
 
     References
@@ -128,12 +136,15 @@ def ida(
     """
     one_of("method", method, IDA_METHODS)
     _check_estimator(estimator, method, data, contrast is not None or outcome is not None)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
+    table = _table(data, cov)
+    asked = [label for end in (x, y) if end is not None for label in _labels("x and y", end)]
+    graph, names = _named(graph, table, asked, layout, to, names)
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
     xs, ys = _vertices(prepared, "x", x), _vertices(prepared, "y", y)
     screening = _is_many(x) or _is_many(y)
     if not screening and xs == ys:
         raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-    query = Query(prepared, method, data, cov, n, level, max_cases, max_dags)
+    query = Query(prepared, method, table, n, level, max_cases, max_dags)
 
     def single(cause: int, effect: int) -> EffectSet:
         if method == "efficient":
@@ -164,6 +175,7 @@ def joint_ida(
     to: Container | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
+    names: Names = None,
 ) -> EffectSet:
     """The possible effects on y of setting all of xs at once: a column for each x.
 
@@ -176,15 +188,16 @@ def joint_ida(
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit)
-    labels = collection("xs", xs)
+    table, labels = _table(data, cov), collection("xs", xs)
+    graph, names = _named(graph, table, [*labels, y], layout, to, names)
+    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
     causes = [prepared.numbering.vertex(label, "xs") for label in labels]
     effect = prepared.numbering.vertex(y, "y")
     if not causes or len(set(causes)) < len(causes):
         raise ArgumentError(f"xs must list one or more nodes, each once; got {list(labels)!r}")
     if effect in causes:
         raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
-    query = Query(prepared, method, data, cov, n, level, max_cases)
+    query = Query(prepared, method, table, n, level, max_cases)
     if method == "rrc":
         return query.recursive(causes, effect)
     return query.efficient(causes, effect, joint=True)
@@ -194,11 +207,36 @@ def _is_many(value: Any) -> bool:
     return value is None or not isinstance(value, Hashable)
 
 
+def _labels(name: str, value: Any) -> Sequence[Any]:
+    return collection(name, value) if _is_many(value) else [value]
+
+
+def _table(data: Any, cov: Any) -> Table:
+    if (data is None) == (cov is None):
+        raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
+    if not isinstance(cov, (str, os.PathLike)):
+        return Table(data) if cov is None else Table(cov, "cov")
+    with naming(cov):
+        columns, n = covariance.read(read_text(cov))
+    return Table(columns, "cov", n)
+
+
+def _named(
+    graph: Any, table: Table, asked: Sequence[Any], layout: Any, to: Any, names: Names
+) -> tuple[Any, Names]:
+    """A graph whose nodes are only numbered takes the table's names, if those are asked about."""
+    if names is not None or table.is_array:
+        return graph, names
+    if isinstance(graph, EquivalenceClass):
+        return graph, names_for(graph._prepared.source, table.names, asked)
+    source = adapters.read(graph, layout, to)
+    return source, names_for(source, table.names, asked)
+
+
 def _vertices(prepared: PreparedDags, name: str, value: Any) -> list[int]:
     if value is None:
         return [prepared.numbering.vertices[label] for label in prepared.source.graph.nodes]
-    labels = collection(name, value) if _is_many(value) else [value]
-    return list(dict.fromkeys(prepared.numbering.vertex(label, name) for label in labels))
+    return list(dict.fromkeys(prepared.numbering.vertex(v, name) for v in _labels(name, value)))
 
 
 def _check_estimator(estimator: Any, method: str, data: Any, has_levels: bool) -> None:

@@ -32,29 +32,25 @@ class Query:
         self,
         prepared: PreparedDags,
         method: str,
-        data: Any,
-        cov: Any,
+        table: Table,
         n: int | None,
         level: float,
         max_cases: int | None,
         max_dags: int = MOST_WALKED,
     ) -> None:
-        if (data is None) == (cov is None):
-            raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
-        if n is not None and cov is None:
+        if n is not None and table.name == "data":
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
         if not isinstance(level, (float, np.floating)) or not 0 < level < 1:
             raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
-        self.prepared, self.method, self.data, self.level = prepared, method, data, float(level)
+        self.prepared, self.method, self.level = prepared, method, float(level)
         self.labels = prepared.numbering.labels
-        given, name = (data, "data") if cov is None else (cov, "cov")
-        self.table = Table(given, prepared.source, name)
-        self.n = None if n is None else whole_number("n", n, 1)
+        self.table = table.matched(prepared.source)
+        self.n = table.n if n is None else whole_number("n", n, 1)
         usual = MOST_PARENT_SETS if method in ("local", "global") else MOST_COSTLY_CASES
         self.most = usual if max_cases is None else whole_number("max_cases", max_cases, 1)
         self.most_dags = whole_number("max_dags", max_dags, 1)
 
-    def moments(self, regressors: Iterable[int], outcomes: Iterable[int] = ()) -> Moments:
+    def moments(self, regressors: Iterable[int], outcomes: Sequence[int] = ()) -> Moments:
         return Moments(self.table, self.n, self.labels, regressors, outcomes)
 
     def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
@@ -69,9 +65,7 @@ class Query:
         found, counts = self.parent_cases(x)
         sets: list[Adjustment] = [case.parents for case in found]
         if self.method == "optimal":
-            sets = [
-                optimal_set(graph, x, y) for graph in cases.narrowed(self.prepared.closed, found)
-            ]
+            sets = cases.optimal_sets(self.prepared, found, x, y)
         needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
         regressors = {x}.union(*needed)
         self.table.places(self._named(regressors | {y}))
@@ -130,7 +124,9 @@ class Query:
         return None if vertices is None else frozenset([self.labels[v] for v in vertices])
 
     def _call(self, estimator: Any, x: int, y: int, others: frozenset[int]) -> linear.Estimate:
-        answer = estimator(self.data, self.labels[x], self.labels[y], self._named(others))
+        name = self.table.name_of
+        adjustment = list(map(name, self._named(others)))
+        answer = estimator(self.table.given, name(self.labels[x]), name(self.labels[y]), adjustment)
         pair = answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, np.nan)
         try:
             value, error = (np.array(part, float).reshape(1) for part in pair)

@@ -17,7 +17,7 @@ from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern, reading
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.demands import Demand, demands
-from mecenum_adapters.support.choices import Container, Layout
+from mecenum_adapters.support.choices import Container, Layout, Names
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 
@@ -69,6 +69,7 @@ def repair(
     data: Any = None,
     to: Container | None = None,
     layout: Layout | None = None,
+    names: Names = None,
 ) -> Repair:
     """The CPDAG on the same skeleton that changes the marks of the fewest edges.
 
@@ -80,19 +81,19 @@ def repair(
         As for `EquivalenceClass`. The result is then an MPDAG that respects it.
     data
         Numeric observations. The Gaussian BIC then chooses among equally small repairs.
-    to, layout
-        The result's container, as in `convert`. By default, that of the input.
+    to, layout, names
+        As in `convert`. The result's container is by default that of the input.
 
     >>> repair(Graph(directed=[("a", "b"), ("d", "c")], undirected=[("b", "c")]))
     <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
     """
-    source = adapters.read(graph, layout, to)
+    source = adapters.read(graph, layout, to, names)
     adapter, given = adapters.target(source, to), source.graph
     reading(given, "pdag")
     numbering = Numbering(given.nodes)
     marked = numbering.pdag(given)
     wanted = [] if knowledge is None else list(demands(knowledge, marked, numbering))
-    table = None if data is None else Table(data, source)
+    table = None if data is None else Table(data).matched(source)
     result, exact = closed_pattern(given, numbering), True
     if result is None or not all(result.add(u, v) for u, v, _ in wanted):
         _check_size(marked)
@@ -103,7 +104,7 @@ def repair(
     elif knowledge is None:
         return Repair(adapter.build(given, source), [], True, source)
     repaired = numbering.pattern(result)
-    source = replace(source, graph=repaired, ambiguous=False)
+    source = replace(source, graph=repaired, ambiguous=False, learned=False)
     return Repair(
         adapter.build(repaired, source), _changes(given, result, numbering), exact, source
     )

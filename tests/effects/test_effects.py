@@ -229,7 +229,7 @@ SKEWED = FRAME.cov() + np.triu(np.ones((4, 4)))
         ({"data": FRAME[:3]}, "Too few rows"),
         ({"data": FRAME[:0]}, "Too few rows"),
         ({"data": DATA}, "a column for each of the 4 nodes"),
-        ({"data": "data.csv"}, "must be a pandas DataFrame"),
+        ({"data": "data.csv"}, "must be a table of pandas"),
         ({"data": None, "cov": FRAME}, "must be square"),
         ({"data": None, "cov": SKEWED}, "not symmetric"),
         ({"data": None, "cov": np.ones((4, 4))}, "not positive definite on 'bmi', 'y'"),
