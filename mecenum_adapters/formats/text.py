@@ -7,6 +7,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -73,16 +74,22 @@ def read_text(file: Any, encoding: str | None = None) -> str:
     """The text of a path or an open file, with plain line ends. A code page is never guessed."""
     if hasattr(file, "read"):
         try:
-            raw = file.read(MOST_BYTES + 1)
+            raw = _read_some(file)
         except UnicodeError as error:
             raise FormatError(f"{error}. Open it in binary mode, or pass its path.") from None
     else:
         with as_path(file).open("rb") as stream:
             too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
-            raw = None if too_large else stream.read(MOST_BYTES + 1)
+            raw = None if too_large else _read_some(stream)
     if raw is None or len(raw) > MOST_BYTES:
         raise LimitError(f"{_name(file)} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
     return clean(raw if isinstance(raw, str) else _decoded(raw, encoding))
+
+
+def _read_some(stream: Any) -> Any:
+    """Up to just past the limit. One large `read` would reserve all of that."""
+    pieces = list(islice(iter(lambda: stream.read(1 << 20) or None, None), (MOST_BYTES >> 20) + 1))
+    return pieces[0][:0].join(pieces) if pieces else b""
 
 
 def _decoded(raw: bytes, encoding: str | None) -> str:
