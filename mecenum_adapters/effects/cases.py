@@ -9,9 +9,9 @@ from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS, has_more_choices, sibling_choices
+from mecenum_adapters.core.paths import optimal_set, undecided_start
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.effects.paths import optimal_set, undecided_start
 from mecenum_adapters.effects.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.support.messages import listing, rounded

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.core.paths import undecided_start
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
 from mecenum_adapters.effects.cases import MOST_ARCS, Case, count_cases
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.linear import Estimate, critical_values
-from mecenum_adapters.effects.paths import undecided_start
 from mecenum_adapters.effects.plot import plot_effects
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge

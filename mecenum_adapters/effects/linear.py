@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mecenum_adapters.core.paths import mediators
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.moments import Fit, Moments
 from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.paths import mediators
 
 __all__ = [
     "Estimate",

@@ -7,13 +7,13 @@ import numpy as np
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
+from mecenum_adapters.core.paths import optimal_set
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects import cases, linear
 from mecenum_adapters.effects.cases import Case
 from mecenum_adapters.effects.categorical import Contrast, Gap
 from mecenum_adapters.effects.effect_set import EffectSet, Findings
-from mecenum_adapters.effects.paths import optimal_set
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import whole_number
