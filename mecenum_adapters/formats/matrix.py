@@ -41,7 +41,8 @@ def is_surely_one(rows: list[Row]) -> bool:
     place, n = _named_alike(rows), len(rows) - 1
     if place is not None:
         cells = (cell for row in rows[place + 1 :] for cell in row.cells[1:])
-        return all(not cell or _number(cell) is not None for cell in cells)
+        has_corner = not rows[place].cells[0]
+        return has_corner or all(not cell or _number(cell) is not None for cell in cells)
     return n > 2 and all(len(row.cells) == n and set(row.cells) <= {"0", "1"} for row in rows[1:])
 
 

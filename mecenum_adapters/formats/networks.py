@@ -23,7 +23,9 @@ class _Network(NamedTuple):
         library = require("pgmpy.readwrite", "Reading this file", "pgmpy")
         if "<!ENTITY" in text:
             raise FormatError("XML entity declarations are not supported.")
-        text = _COMMENT.sub(r"\1", text).strip() + "\n"
+        text = "".join(
+            f"{line.rstrip()}\n" for line in _COMMENT.sub(r"\1", text).strip().split("\n")
+        )
         try:
             parsed = getattr(library, self.reader)(string=text)
         except Exception as error:  # whatever its grammar happens to raise
