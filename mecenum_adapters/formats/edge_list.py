@@ -47,8 +47,8 @@ def find_header(rows: list[Row]) -> Header | None:
 
 
 def _is_prose(row: Row) -> bool:
-    is_spaced = row.raw.split() == row.cells
-    return is_spaced and sum(not is_known(cell) for cell in row.cells) > 3
+    is_spaced = row.raw.split(" ") == row.cells
+    return is_spaced and sum(not is_known(cell) for cell in row.cells) > 4
 
 
 def read(rows: list[Row], certain: bool) -> Graph:

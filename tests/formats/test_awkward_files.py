@@ -40,7 +40,11 @@ def read(name, **options):
 
 
 READ = {
-    "rain o> mud, hose o> mud": ["endpoint_columns.csv", "edge_type.graphml"],
+    "rain o> mud, hose o> mud": [
+        "endpoint_columns.csv",
+        "edge_type.graphml",
+        (INPUTS / "endpoint_columns.csv").read_text().replace(",", "\t"),
+    ],
     "rain -- mud, mud -- hose": ["directed_flag.csv", "dash_first.csv", "endpoints.graphml"],
     "a -> b, b -- c, c >> d": ["typed_arrows.csv", "a→b\nb — c <-> d", "a,-->,b\nb,---,c\nc,<->,d"],
     "a -> b, b -> c": [
