@@ -4,6 +4,8 @@ from libc.string cimport memcpy
 ctypedef int Int
 ctypedef Py_ssize_t Size
 ctypedef long long Long
+ctypedef double Real
+ctypedef double[::1] Reals
 ctypedef int[::1] Ints
 ctypedef long long[::1] Longs
 ctypedef unsigned char[::1] Bytes

@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 Int: TypeAlias = int
 Size: TypeAlias = int
 Long: TypeAlias = int
+Real: TypeAlias = float
+Reals: TypeAlias = Any
 Ints: TypeAlias = Any
 Longs: TypeAlias = Any
 Bytes: TypeAlias = Any

@@ -1,11 +1,31 @@
+# cython: infer_types=True
 """Causal paths in a closed graph: what decides whether, and by what, an effect is identified."""
 
-from collections.abc import Collection
+from __future__ import annotations
 
-from mecenum_adapters.core.pdag import Pdag
+from collections.abc import Collection, Sequence
+
+from mecenum_adapters.core.kernel import ints
 from mecenum_adapters.core.reach import reach
 
-__all__ = ["mediators", "optimal_set", "undecided_start"]
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from cython.cimports.mecenum_adapters.core.pdag import Pdag
+
+__all__ = ["ALWAYS", "IDENTIFIED", "UNDECIDED", "Paths", "mediators", "optimal_set"]
+
+# What the members say of a vertex, as flags. Without either of the first two, it is no effect.
+IDENTIFIED = 1  # a directed path leads to it
+UNDECIDED = 2  # a possibly causal path leads to it that starts undirected
+ALWAYS = 4  # it is a descendant in every member
 
 
 def mediators(graph: Pdag, xs: Collection[int], y: int) -> set[int]:
@@ -16,33 +36,156 @@ def mediators(graph: Pdag, xs: Collection[int], y: int) -> set[int]:
 def optimal_set(graph: Pdag, x: int, y: int) -> frozenset[int] | None:
     """The O-set of an identified effect, or None if y is no descendant of x.
 
+    >>> from mecenum_adapters.core.pdag import Pdag
     >>> optimal_set(Pdag(4, [0, 1, 3], [1, 2, 2], 3), 1, 2)
     frozenset({3})
     """
     between = mediators(graph, [x], y)
-    parents = frozenset(p for v in between for p in graph.parents(v))
+    parents = frozenset([p for v in between for p in graph.parents(v)])
     return parents - between - {x} if between else None
 
 
-def undecided_start(graph: Pdag, xs: Collection[int], y: int) -> tuple[int, int] | None:
-    """The first edge of a shortest possibly causal path from xs to y that starts undirected.
+@cython.final
+@cython.cclass
+class Paths:
+    """Searches on a graph, which may be oriented further between them.
 
-    Without one the effect is identified. After its first vertex such a path
-    is unshielded, which rules out backward arcs; arcs back into its first vertex are avoided.
+    >>> from mecenum_adapters.core.pdag import Pdag
+    >>> Paths(Pdag(3, [0, 1], [1, 2])).undecided_start([0], 2)
+    (0, 1)
     """
-    unused: dict[tuple[int, int], list[int]] = {}
-    banned = {x: {*xs, *graph.parents(x)} for x in xs}
-    queue = [(x, s, -1, s) for x in xs for s in graph.siblings(x) if s not in xs]
-    for x, first, previous, v in queue:
-        if v == y:
-            return x, first
-        if (x, v) not in unused:
-            unused[x, v] = [w for w in graph.siblings(v) + graph.children(v) if w not in banned[x]]
-        shielded = []
-        for w in unused[x, v]:
-            if previous >= 0 and (w == previous or graph.find(previous, w) >= 0):
-                shielded.append(w)
+
+    graph: Pdag
+    stamp: Int
+    seen: Ints  # the stamp of the last search that met the vertex
+    banned: Ints
+    stack: Ints
+    unused: Ints  # for each vertex met, the steps onward that no path has taken yet
+    unused_count: Ints
+    queue: Ints  # four numbers a step: the path's second vertex, the last two, and its length
+
+    def __init__(self, graph: Pdag) -> None:
+        self.graph = graph
+        self.stamp = 0
+        self.seen, self.banned, self.stack = ints(graph.n), ints(graph.n), ints(graph.n)
+        self.unused, self.unused_count = ints(2 * graph.m), ints(graph.n)
+        self.queue = ints(8 * graph.m)
+
+    @cython.cfunc
+    def descend(self, x: Int, avoid: object) -> Int:
+        """Stamp x and its descendants, which then fill `stack`, and return their number."""
+        graph = self.graph
+        graph.check(x)
+        self.stamp += 1
+        for other in avoid:  # type: ignore[attr-defined]
+            self.seen[other] = self.stamp
+        self.seen[x], self.stack[0] = self.stamp, x
+        done, count = 0, 1
+        while done < count:
+            v = self.stack[done]
+            done += 1
+            for i in range(graph.start[v], graph.start[v + 1]):
+                w = graph.neighbour[i]
+                if graph.into[graph.edge[i]] == w and self.seen[w] != self.stamp:
+                    self.seen[w], self.stack[count] = self.stamp, w
+                    count += 1
+        return count
+
+    def has_path(self, x: Int, y: Int, avoid: Collection[int] = ()) -> bool:
+        """Whether a directed path leads from x to y."""
+        self.descend(x, avoid)
+        return self.seen[y] == self.stamp
+
+    @cython.cfunc
+    def spread(self, x: Int, avoid: object, y: Int) -> Int:
+        """Queue the possibly causal paths that start undirected, until one ends in y.
+
+        After its first vertex a shortest such path is unshielded, which rules out backward arcs;
+        arcs back into its first vertex are avoided. Returns the number of steps queued.
+        """
+        graph = self.graph
+        graph.check(x)
+        self.stamp += 1
+        for other in avoid:  # type: ignore[attr-defined]
+            self.banned[other] = self.stamp
+        self.banned[x] = self.stamp
+        count = 0
+        for i in range(graph.start[x], graph.start[x + 1]):
+            w = graph.neighbour[i]
+            if graph.into[graph.edge[i]] == x:
+                self.banned[w] = self.stamp
+            elif graph.into[graph.edge[i]] == OPEN and self.banned[w] != self.stamp:
+                self.push(count, w, -1, w, 1)
+                count += 1
+        done = 0
+        while done < count:
+            previous, v = self.queue[4 * done + 1], self.queue[4 * done + 2]
+            if v == y:
+                return done + 1
+            first = graph.start[v]
+            if self.seen[v] != self.stamp:
+                self.seen[v], self.unused_count[v] = self.stamp, 0
+                for i in range(first, graph.start[v + 1]):
+                    if (
+                        graph.into[graph.edge[i]] != v
+                        and self.banned[graph.neighbour[i]] != self.stamp
+                    ):
+                        self.unused[first + self.unused_count[v]] = graph.neighbour[i]
+                        self.unused_count[v] += 1
+            kept = first
+            for i in range(first, first + self.unused_count[v]):
+                w = self.unused[i]
+                if previous >= 0 and (w == previous or graph.find(previous, w) >= 0):
+                    self.unused[kept] = w
+                    kept += 1
+                else:
+                    self.push(count, self.queue[4 * done], v, w, self.queue[4 * done + 3] + 1)
+                    count += 1
+            self.unused_count[v] = kept - first
+            done += 1
+        return count
+
+    @cython.cfunc
+    def push(self, k: Int, second: Int, previous: Int, v: Int, length: Int) -> cython.void:
+        self.queue[4 * k], self.queue[4 * k + 1] = second, previous
+        self.queue[4 * k + 2], self.queue[4 * k + 3] = v, length
+
+    def undecided_start(self, xs: Collection[int], y: Int) -> tuple[int, int] | None:
+        """The first edge of a shortest possibly causal path from xs to y that starts undirected.
+
+        Without one the effect is identified.
+        """
+        edge, shortest = None, self.graph.m + 1
+        for x in xs:
+            last = 4 * self.spread(x, xs, y) - 4
+            if last >= 0 and self.queue[last + 2] == y and self.queue[last + 3] < shortest:
+                edge, shortest = (x, self.queue[last]), self.queue[last + 3]
+        return edge
+
+    def flag(self, x: Int, parent_sets: Sequence[frozenset[int]], flags: Bytes) -> None:
+        """Add the flags of each vertex as an effect of x, given all possible parent sets of x."""
+        graph = self.graph
+        for k in range(self.spread(x, (), -1)):
+            flags[self.queue[4 * k + 2]] |= 2
+        count = self.descend(x, ())
+        for k in range(count):
+            flags[self.stack[k]] |= 1
+        # Once the edges at x are directed, a possibly causal path has a directed shortcut.
+        always: list = []
+        mark = graph.oriented
+        for case, parents in enumerate(parent_sets):
+            for i in range(graph.start[x], graph.start[x + 1]):
+                if graph.into[graph.edge[i]] == OPEN:
+                    w = graph.neighbour[i]
+                    graph.orient(graph.edge[i], x if w in parents else w)
+            graph.close()
+            size = self.descend(x, ())
+            graph.undo(mark)
+            if case:
+                always = [v for v in always if self.seen[v] == self.stamp]
             else:
-                queue.append((x, first, v, w))
-        unused[x, v] = shielded
-    return None
+                always = [self.stack[k] for k in range(size)]
+            if len(always) == count:
+                break
+        for v in always:
+            flags[v] |= 4
