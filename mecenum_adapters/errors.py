@@ -8,6 +8,7 @@ __all__ = [
     "FormatError",
     "GraphError",
     "KnowledgeError",
+    "LearnerError",
     "LimitError",
     "MecError",
     "MecWarning",
@@ -61,6 +62,13 @@ class DataError(MecError, ValueError):
 
 class FormatError(MecError, ValueError):
     """A file cannot be read, or a format cannot hold the graph."""
+
+
+class LearnerError(MecError, RuntimeError):
+    """The learner of a bootstrap failed on the table `data`. `resample` is 0 for all rows."""
+
+    resample: int
+    data: object
 
 
 class LimitError(MecError, OverflowError, ValueError):

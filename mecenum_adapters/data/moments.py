@@ -1,16 +1,21 @@
 """Least squares from second moments, with the checks that make it trustworthy."""
 
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mecenum_adapters.data.table import Floats, Table
+from mecenum_adapters.data.coding import dummies, has_levels
+from mecenum_adapters.data.table import Floats, Table, missing_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural
 
-__all__ = ["Fit", "Moments"]
+__all__ = ["Fit", "Moments", "Unusable", "Vertices"]
+
+Vertices = NDArray[np.intp]
 
 _MOST_CORRELATED = 1000
 _COLLINEAR = 1e-11  # the share of a regressor's variance that the others must leave unexplained
@@ -23,8 +28,16 @@ class Fit(NamedTuple):
     freedom: float  # residual degrees of freedom; NaN without a sample size
 
 
+class Unusable(DataError):
+    """A cause or an outcome is constant, or holds levels."""
+
+
 class Moments:
-    """The correlations of `regressors` with themselves and with `outcomes`, all vertices."""
+    """The correlations of `regressors` with themselves and with `outcomes`, all vertices.
+
+    Those not in `numeric` are only adjusted for, so they may be constant or hold levels. `parts`
+    then lists the dummies that stand for each, numbered on from the vertices.
+    """
 
     def __init__(
         self,
@@ -33,45 +46,98 @@ class Moments:
         labels: Sequence[Node],
         regressors: Iterable[int],
         outcomes: Collection[int] = (),
+        numeric: Collection[int] | None = None,
     ) -> None:
-        self.labels = labels
+        self.labels, self.n = labels, n
         self.from_data = table.name == "data"
-        inputs = sorted(set(regressors))
+        self.parts: dict[int, list[int]] = {}
+        inputs = set(regressors)
         used = sorted({*inputs, *outcomes})
         # In the table's own order, a whole table needs no copy.
         used = [v for _, v in sorted(zip(table.places([labels[v] for v in used]), used))]
-        self.row, self.column = np.zeros((2, len(labels)), np.intp)  # of a vertex in `correlations`
-        self.row[inputs], self.column[used] = range(len(inputs)), range(len(used))
-        self.n = n
-        rows = self.column[inputs].tolist()
+        self.table = table = table.complete([labels[v] for v in used]) if table.drops else table
+        if self.from_data:
+            used, self.values = self._coded(used, inputs, inputs if numeric is None else numeric)
+        ordered = sorted(self.expand(inputs))
+        # The place of a vertex in `correlations`.
+        self.row, self.column = np.zeros((2, len(self.labels)), np.intp)
+        self.row[ordered], self.column[used] = range(len(ordered)), range(len(used))
         # Many regressors, as at a hub, meet only a few at a time: correlate them on demand.
-        self.standardised: Floats | None = None
-        if self.from_data and len(inputs) > max(_MOST_CORRELATED, len(outcomes)):
-            rows = []
-        read = self._read_data if self.from_data else self._read_cov
-        cross, variances = read(table, [labels[v] for v in used], rows)
+        self.on_demand = self.from_data and len(inputs) > max(_MOST_CORRELATED, len(outcomes))
+        rows = [] if self.on_demand else self.column[ordered].tolist()
+        names = [self.labels[v] for v in used]
+        if self.from_data:
+            cross, variances = self._read_data(names, rows)
+        else:
+            cross, variances = self._read_cov(table, names, rows)
+        for k in np.flatnonzero(variances <= 0):
+            if numeric is None or used[k] in numeric:
+                raise Unusable(f"Column {names[k]!r} is constant. Remove it from data and graph.")
+            self.parts[used[k]], variances[k] = [], 1
         self.scale = np.sqrt(variances)
-        self.correlations = cross / self.scale / self.scale[rows, None]
+        cross *= 1 / self.scale
+        cross *= 1 / self.scale[rows, None]
+        self.correlations = cross
 
-    def _read_data(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
-        values = table.numbers(names)
-        self.n = len(values)
+    def expand(self, vertices: Iterable[int]) -> list[int]:
+        """The regressors that stand for these vertices."""
+        if not self.parts:
+            return list(vertices)
+        return [part for v in vertices for part in self.parts.get(v, [v])]
+
+    def _coded(
+        self, used: list[int], inputs: set[int], numeric: Collection[int]
+    ) -> tuple[list[int], Floats]:
+        table, labels = self.table, self.labels
+        if (plain := table.plain_numbers([labels[v] for v in used])) is not None:
+            return used, plain
+        table.columns([labels[v] for v in used])
+        self.labels, blocks = list(labels), []
+        for v in (v for v in used if has_levels(table, labels[v])):
+            if v in numeric:
+                try:
+                    table.numbers([labels[v]])
+                except DataError as error:
+                    raise Unusable(str(error)) from None
+            blocks.append(dummies(table, labels[v]) if v in inputs else np.zeros((len(table), 0)))
+            self.parts[v] = list(range(len(self.labels), len(self.labels) + blocks[-1].shape[1]))
+            self.labels += [labels[v]] * blocks[-1].shape[1]
+        rest = [v for v in used if v not in self.parts]
+        numbers = [table.numbers([labels[v] for v in rest])] if rest else []
+        return rest + self.expand(self.parts), np.hstack(numbers + blocks)
+
+    def _read_data(self, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
+        self.n = len(self.values)
         self._check_rows(1)
         with np.errstate(all="ignore"):
-            cross, variances = _second_moments(values, rows)
+            cross, variances = _second_moments(self.values, rows)
         for k in np.flatnonzero(~np.isfinite(variances)):
-            missing = int(np.isnan(values[:, k]).sum())
-            if not missing:
-                raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
-            raise DataError(
-                f"Column {names[k]!r} has {plural(missing, 'missing value')} (NaN). Drop or "
-                "impute those rows."
-            )
-        for k in np.flatnonzero(variances <= 0):
-            raise DataError(f"Column {names[k]!r} is constant. Remove it from data and graph.")
-        if not rows:
-            self.standardised = ((values - values.mean(0)) / np.sqrt(variances * (self.n - 1))).T
+            if missing := int(np.isnan(self.values[:, k]).sum()):
+                raise missing_values(names[k], missing)
+            raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
         return cross, variances
+
+    def centred(self, vertices: Any) -> Floats:
+        """The observations less their means, on a last axis."""
+        values = self.values.T[self.column[vertices]]
+        return values - values.mean(axis=-1, keepdims=True)
+
+    @cached_property
+    def groups(self) -> Any:
+        return self.table.groups
+
+    def sandwich(self, influences: Floats, freedom: float) -> tuple[Floats, float]:
+        """Robust errors and their degrees of freedom, from each observation's share in the error.
+
+        The correction for small samples is that of HC1, or with clusters that of CR1.
+        """
+        n = influences.shape[-1]
+        if self.groups is None:
+            return np.sqrt((influences**2).sum(axis=-1) * n / freedom), freedom
+        sums = np.zeros((self.groups.max() + 1, len(influences)))
+        np.add.at(sums, self.groups, influences.T)
+        correction = len(sums) / (len(sums) - 1) * (n - 1) / freedom
+        return np.sqrt((sums**2).sum(axis=0) * correction), len(sums) - 1
 
     def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         cov = table.square(names)
@@ -100,10 +166,21 @@ class Moments:
 
     def _between(self, first: Any, second: Any) -> Floats:
         """The correlations of each list of regressors in `first` with the list in `second`."""
-        if self.standardised is None:
-            return self.correlations[self.row[first][..., None], self.column[second][..., None, :]]
-        left, right = (self.standardised[self.column[side]] for side in (first, second))
-        return left @ right.swapaxes(-1, -2)
+        if not self.on_demand:
+            columns = self.column[second]
+            if columns.ndim == 1 and 4 * len(columns) > self.correlations.shape[1]:
+                whole = self.correlations[self.row[first]]  # whole rows copy far faster
+                is_all = len(columns) == whole.shape[-1] and (columns[1:] > columns[:-1]).all()
+                return whole if is_all else whole.take(columns, axis=-1)
+            return self.correlations[self.row[first][..., None], columns[..., None, :]]
+        left, right = (
+            self.centred(v) / self.scale[self.column[v]][..., None] for v in (first, second)
+        )
+        return left @ right.swapaxes(-1, -2) / (len(self.values) - 1)
+
+    def noise(self, v: int, parents: Iterable[int]) -> float:
+        """The variance of v that its parents leave: one over the last entry of their inverse."""
+        return 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
 
     def covariance(self, vertices: Sequence[int]) -> Floats:
         columns = self.column[list(vertices)]
@@ -112,35 +189,49 @@ class Moments:
 
     def fit(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Fit:
         """Regress all outcomes on the regressors and a constant, with one factorisation."""
-        stacked = self.fits([regressors], outcomes)
-        return Fit(stacked.coefficients[0], stacked.precision[0], stacked.noise[0], stacked.freedom)
-
-    def fits(self, designs: Sequence[Sequence[int]], outcomes: Sequence[int]) -> Fit:
-        """The same for equally long lists of regressors, stacked along a first axis."""
-        self._check_rows(len(designs[0]))
-        vertices = np.array(designs)
         targets = np.asarray(outcomes, np.intp)
-        inputs, outputs = self.column[vertices], self.column[targets]
-        blocks = self._between(vertices, vertices)
+        (whitener,), (explained,), (left,), freedom = self._solve(np.array([regressors]), targets)
+        backward = whitener.T / self.scale[self.column[list(regressors)], None]
+        scale = self.scale[self.column[targets]]
+        return Fit(backward @ explained * scale, backward @ backward.T, left * scale**2, freedom)
+
+    def last_slopes(self, designs: Vertices, outcomes: Vertices) -> tuple[Floats, Floats, float]:
+        """For equally long lists of regressors: the last one's coefficient for each outcome, its
+        classical error, and the degrees of freedom.
+        """
+        whiteners, explained, left, freedom = self._solve(designs, outcomes)
+        scale = self.scale[self.column[outcomes]]
+        units = (whiteners[:, -1, -1] / self.scale[self.column[designs[:, -1]]])[:, None] * scale
+        slopes = explained[:, -1]
+        if not self.from_data:  # an exact covariance must not leave a sign to rounding
+            slopes[abs(slopes) < 1e-13] = 0
+        left *= 1 / freedom
+        errors = np.sqrt(left, out=left)
+        errors *= units
+        return slopes * units, errors, freedom
+
+    def _solve(self, designs: Vertices, outcomes: Vertices) -> tuple[Floats, Floats, Floats, float]:
+        """The inverse Cholesky factor of each design, the outcomes' correlations with its whitened
+        regressors, the share of their variance that is left, and the degrees of freedom.
+        """
+        self._check_rows(designs.shape[1])
+        blocks = self._between(designs, designs)
         roots = _cholesky(blocks)
         if roots is None:
             raise next(
                 self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None
             )
         whiteners = np.linalg.inv(roots)
-        explained = whiteners @ self._between(vertices, targets)
-        left = 1 - (explained**2).sum(axis=1)
+        cross = self._between(designs, outcomes)
+        explained = cross if designs.shape[1] == 1 else whiteners @ cross
+        left = np.einsum("kij,kij->kj", explained, explained)
+        np.subtract(1, left, out=left)
         if not self.from_data:
-            is_regressor = (inputs[..., None] == outputs).any(axis=1)
+            is_regressor = (designs[..., None] == outcomes).any(axis=1)
             for k, j in np.argwhere((left < _COLLINEAR) & ~is_regressor):
                 raise self._indefinite([*designs[k], outcomes[j]])
-        backward = whiteners.transpose(0, 2, 1) / self.scale[inputs][..., None]
-        return Fit(
-            backward @ explained * self.scale[outputs],
-            backward @ backward.transpose(0, 2, 1),
-            np.maximum(left, 0) * self.scale[outputs] ** 2,
-            np.nan if self.n is None else self.n - len(designs[0]) - 1,
-        )
+        freedom = np.nan if self.n is None else self.n - designs.shape[1] - 1
+        return whiteners, explained, np.maximum(left, 0, out=left), freedom
 
     def _singular(self, regressors: Sequence[int], block: Floats) -> DataError:
         k = next(k for k in range(1, len(block)) if _cholesky(block[: k + 1, : k + 1]) is None)
@@ -149,8 +240,8 @@ class Moments:
         if not self.from_data:
             return self._indefinite(involved)
         return DataError(
-            f"The columns {listing(repr(self.labels[v]) for v in involved)} are collinear, so "
-            "their effects cannot be told apart. Remove one from data and graph."
+            f"The columns {listing(dict.fromkeys(repr(self.labels[v]) for v in involved))} are "
+            "collinear, so their effects cannot be told apart. Remove one from data and graph."
         )
 
     def _indefinite(self, vertices: list[int]) -> DataError:
@@ -173,8 +264,10 @@ def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
         shifted = values[:, far] - values[0, far]
         products[:, far], squares[far] = design @ shifted, np.einsum("ij,ij->j", shifted, shifted)
     sums = products[0]
-    cross = products[1:] - np.outer(design[1:].sum(axis=1), sums) / n
-    return cross / (n - 1), (squares - sums**2 / n) / (n - 1)
+    cross = products[1:]
+    cross -= np.outer(design[1:].sum(axis=1) / n, sums)
+    cross /= n - 1
+    return cross, (squares - sums**2 / n) / (n - 1)
 
 
 def _cholesky(correlations: Floats) -> Floats | None:

@@ -2,9 +2,10 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from decimal import Decimal
 from numbers import Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,21 +13,41 @@ from numpy.typing import NDArray
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.names import CDNOD
 from mecenum_adapters.data.matching import array_order, by_position
+from mecenum_adapters.data.rows import is_missing, rows_of
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import listing, nearest
+from mecenum_adapters.support.arguments import one_of
+from mecenum_adapters.support.choices import Missing
+from mecenum_adapters.support.messages import listing, nearest, plural
 from mecenum_adapters.support.runtime import is_instance, type_name
 
-__all__ = ["Floats", "Table"]
+__all__ = ["Floats", "Table", "missing_values"]
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
+
+
+def missing_values(label: Node, count: int) -> DataError:
+    return DataError(
+        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Impute them, or pass "
+        "missing='drop' to use the complete rows."
+    )
 
 
 class Table:
     """A DataFrame, a dict of columns or an array. Only the columns used are checked."""
 
-    def __init__(self, value: Any, name: str = "data", n: int | None = None) -> None:
-        self.given, self.name, self.n = value, name, n
+    def __init__(
+        self,
+        value: Any,
+        name: str = "data",
+        n: int | None = None,
+        clusters: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        self.given, self.name, self.n, self.clusters = value, name, n, clusters
+        self.drops = one_of("missing", missing, get_args(Missing)) == "drop"
+        self.kept: NDArray[np.intp] | None = None  # the rows in use, unless all are
+        self.dropped = 0
         self.is_frame = is_instance(value, "pandas", "DataFrame")
         self.is_array = isinstance(value, (np.ndarray, list, tuple))
         self.value: Any = value
@@ -38,6 +59,18 @@ class Table:
         if not self.is_frame and not self.is_array:
             self.names = list(self.value)
         self.renamed: dict[Node, Node] = {}
+        self.place: dict[Node, int] = {}
+        self._check_indices()
+
+    def _check_indices(self) -> None:
+        """Rows are joined by position, so Series must agree on what their positions mean."""
+        parts = list(self.value.values()) if type(self.value) is dict else [self.value]
+        indices = [part.index for part in (*parts, self.clusters) if hasattr(type(part), "iloc")]
+        if self.name == "data" and not all(indices[0].equals(other) for other in indices[1:]):
+            raise DataError(
+                "The Series in data or clusters have different indices. Put them in one "
+                "DataFrame, which aligns them."
+            )
 
     def _as_array(self, value: Any) -> NDArray[Any]:
         try:
@@ -64,8 +97,11 @@ class Table:
     def matched(self, source: Source) -> "Table":
         """Settle which column belongs to each node."""
         nodes = source.graph.nodes
+        if self.place:
+            return self
         if not self.is_array:
-            self.renamed = by_position(source, self.names) or {}
+            columns = [name for name in self.names if name != self.cluster_name]
+            self.renamed = by_position(source, columns) or {}
         elif self.value.ndim == 2 and self.value.shape[1] == len(nodes):
             self.names = array_order(source, self.name)
         else:
@@ -78,6 +114,24 @@ class Table:
             )
         self.place = dict(zip(self.names, range(len(self.names))))
         return self
+
+    def like(self, other: "Table") -> "Table":
+        """Matched as a table with the same columns is."""
+        self.names, self.place, self.renamed = other.names, other.place, other.renamed
+        return self
+
+    def unmatched(self) -> "Table":
+        """Ready for use by its columns' own names."""
+        if self.is_array and self.value.ndim != 2:
+            raise DataError(f"{self.name} needs rows and columns; its shape is {self.value.shape}.")
+        self.names = list(range(self.value.shape[1])) if self.is_array else self.names
+        self.place = dict(zip(self.names, range(len(self.names))))
+        return self
+
+    @property
+    def cluster_name(self) -> Node | None:
+        is_name = isinstance(self.clusters, (str, Real))
+        return self.clusters if is_name else None
 
     def name_of(self, label: Node) -> Node:
         return self.renamed.get(label, label)
@@ -98,6 +152,63 @@ class Table:
             f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
         )
 
+    def complete(self, labels: Sequence[Node]) -> "Table":
+        """Under `missing="drop"`, the rows that have all these columns, and a cluster."""
+        if not self.drops:
+            return self
+        columns = self.columns(labels) + ([] if self.clusters is None else [self._cluster_column()])
+        absent = np.any([is_missing(column) for column in columns], axis=0)
+        part = copy(self)
+        part.drops = False
+        if absent.any():
+            part.kept, part.dropped = np.flatnonzero(~absent), int(absent.sum())
+        return part
+
+    def own_rows(self) -> Any:
+        """The rows in use, in the user's type."""
+        return self.given if self.kept is None else rows_of(self.given, self.kept)
+
+    def __len__(self) -> int:
+        if self.kept is not None:
+            return len(self.kept)
+        if self.is_array or self.is_frame:
+            return len(self.value)
+        loaded = getattr(self.value, "lines", None)  # a file knows its length
+        return len(next(iter(self.value.values()), ()) if loaded is None else loaded)
+
+    def _cluster_column(self) -> NDArray[Any]:
+        if self.cluster_name is not None:
+            if self.clusters not in self.names:
+                hint = nearest(self.clusters, self.names)
+                raise DataError(f"clusters= names {self.clusters!r}, which is no column. {hint}")
+            if hasattr(type(self.value), "text_column"):
+                return self._in_use(self.value.text_column(self.clusters))
+            return self.column(self.clusters)
+        column = np.asarray(self.clusters)
+        if column.shape != (len(self) + self.dropped,):
+            raise DataError(
+                f"clusters= needs a label for each of the {len(self) + self.dropped:,} rows, or "
+                f"the name of a column; its shape is {column.shape}."
+            )
+        return self._in_use(column)
+
+    @property
+    def groups(self) -> NDArray[np.intp] | None:
+        """Each row's cluster, numbered from 0."""
+        if self.clusters is None:
+            return None
+        column = self._cluster_column()
+        if missing := int(is_missing(column).sum()):
+            raise missing_values("clusters", missing)
+        number: dict[Any, int] = {}
+        groups = np.array([number.setdefault(v, len(number)) for v in column.tolist()], np.intp)
+        if len(number) < 2:
+            raise DataError("clusters= must give at least two clusters.")
+        return groups
+
+    def _in_use(self, rows: NDArray[Any]) -> NDArray[Any]:
+        return rows if self.kept is None else rows[self.kept]
+
     def _raw(self, label: Node) -> Any:
         (k,) = self.places([label])
         return self.value[:, k] if self.is_array else self.value[self.names[k]]
@@ -106,10 +217,18 @@ class Table:
         """One column, of any type."""
         column = self._raw(label)
         if is_instance(column, "pandas", "Series") and not isinstance(column.dtype, np.dtype):
-            return column.astype(object).where(column.notna(), np.nan).to_numpy()
-        if is_instance(column, "narwhals", "Series") and not column.dtype.is_numeric():
-            return np.array(column.to_list(), object)
-        return np.asarray(column)
+            column = column.astype(object).where(column.notna(), np.nan)
+        elif is_instance(column, "narwhals", "Series") and not column.dtype.is_numeric():
+            column = np.array(column.to_list(), object)
+        elif type(column) is list and str in (types := set(map(type, column))) and len(types) > 1:
+            column = np.array(column, object)  # else NaN would become the text "nan"
+        return self._in_use(np.asarray(column))
+
+    def level_order(self, label: Node) -> list[Any] | None:
+        """The levels of an ordered category, lowest first."""
+        dtype: Any = getattr(self._raw(label), "dtype", None)
+        is_ordered = getattr(dtype, "ordered", type(dtype).__name__ == "Enum")
+        return list(dtype.categories) if is_ordered else None
 
     def is_category(self, label: Node) -> bool:
         dtype = getattr(self._raw(label), "dtype", None)
@@ -125,8 +244,8 @@ class Table:
                 raise DataError(f"Column {label!r} must be a list as long as the other columns.")
         return columns
 
-    def numbers(self, labels: Sequence[Node]) -> Floats:
-        """These columns as floats, NaN where missing. The result may share the user's memory."""
+    def plain_numbers(self, labels: Sequence[Node]) -> Floats | None:
+        """These columns as floats, if that takes no look at their values. May share memory."""
         places = self.places(labels)
         if self.is_array or self.is_frame:
             part = self.value
@@ -134,7 +253,15 @@ class Table:
                 part = part.take(places, axis=1)
             dtypes = {part.dtype} if self.is_array else set(part.dtypes.tolist())
             if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
-                return np.asarray(part, float) if self.is_array else part.to_numpy(float)
+                return self._in_use(
+                    np.asarray(part, float) if self.is_array else part.to_numpy(float)
+                )
+        return None
+
+    def numbers(self, labels: Sequence[Node]) -> Floats:
+        """These columns as floats, NaN where missing."""
+        if (plain := self.plain_numbers(labels)) is not None:
+            return plain
         return np.column_stack(list(map(self._floats, labels, self.columns(labels))))
 
     def _floats(self, label: Node, column: NDArray[Any]) -> Floats:
@@ -152,8 +279,8 @@ class Table:
             if not found:
                 return column.astype(float)
         raise DataError(
-            f"Column {label!r} of {self.name} is not numeric: it holds {found}. Convert it to "
-            "numbers, or pass estimator='categorical' to ida."
+            f"Column {label!r} of {self.name} is not numeric: it holds {found}. Convert a quantity "
+            "to numbers, or two levels to 0 and 1; for more, pass estimator='categorical' to ida."
         )
 
     def square(self, labels: Sequence[Node]) -> Floats:

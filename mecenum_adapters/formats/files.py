@@ -3,14 +3,13 @@
 import io
 import os
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters.layouts import LAYOUTS
-from mecenum_adapters.errors import ArgumentError, FormatError, GraphError, MecWarning
+from mecenum_adapters.errors import ArgumentError, FormatError, GraphError
 from mecenum_adapters.formats import edge_list, matrix, tetrad
 from mecenum_adapters.formats.delimited import read_rows
 from mecenum_adapters.formats.draft import check_size
@@ -21,7 +20,7 @@ from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Format, Layout, Names, ReadFormat
-from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.messages import collected_warnings, warn
 
 __all__ = [
     "FORMATS",
@@ -181,8 +180,7 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
             text = matrix.write(part, layout, delimiter)
         try:
             coding = layout or "row-to-column" if format == "matrix" else None
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", MecWarning)
+            with collected_warnings():
                 same = _parse(clean(text.encode().decode()), None, coding) == [part]
         except (FormatError, GraphError, ArgumentError, UnicodeError):
             return None

@@ -92,6 +92,9 @@ class Observations(Mapping[str, Any]):
         self.load([name])
         return self.columns[name]
 
+    def text_column(self, name: str) -> Any:
+        return _levels([row.cells[self.places[name]] for row in self._body()])
+
     def load(self, names: Sequence[str]) -> None:
         """Parse these columns in one pass. Together they decide the decimal mark."""
         cells: dict[str, list[str]] = {name: [] for name in names if name not in self.columns}

@@ -12,9 +12,12 @@ __all__ = [
     "Kind",
     "Layout",
     "MagKind",
+    "Missing",
     "Names",
     "Order",
     "ReadFormat",
+    "StandardError",
+    "Verdict",
 ]
 
 Container = Literal["graph", "causallearn", "pgmpy", "networkx", "pandas", "numpy", "edges"]
@@ -25,6 +28,9 @@ JointMethod = Literal["rrc", "efficient"]
 Kind = Literal["auto", "dag", "pdag"]
 Layout = Literal["row-to-column", "column-to-row", "pcalg", "pcalg-pag", "causallearn"]
 MagKind = Literal["auto", "mag", "pag"]
+Missing = Literal["raise", "drop"]
 Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["lines", "bnlearn", "bif", "xmlbif", "net"]
+StandardError = Literal["classical", "robust"]
+Verdict = Literal["zero", "identified", "bounded", "unbounded"]

@@ -5,7 +5,9 @@ import re
 import sys
 import unicodedata
 import warnings
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +15,7 @@ from mecenum_adapters.errors import MecWarning, UnknownNodeError
 
 __all__ = [
     "Count",
+    "collected_warnings",
     "listing",
     "nearest",
     "note_lookalikes",
@@ -23,6 +26,8 @@ __all__ = [
     "unknown_node",
     "warn",
 ]
+
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 def listing(items: Iterable[object], most: int = 12, glue: str = ", ") -> str:
@@ -106,8 +111,21 @@ def note_lookalikes(labels: Iterable[Any], where: Callable[[Any], str], noun: st
             return
 
 
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep this package's warnings in a list. Unlike `catch_warnings`, this is safe in threads."""
+    token = _COLLECTED.set(collected := list[str]())
+    try:
+        yield collected
+    finally:
+        _COLLECTED.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn at the first caller outside this package."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("mecenum_adapters."):
         level, frame = level + 1, frame.f_back

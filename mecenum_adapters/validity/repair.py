@@ -99,7 +99,7 @@ def repair(
         _check_size(marked)
         _check_demands(wanted, marked.n)
         marking = Marking(marked, {(u, v): v for u, v, _ in wanted})
-        exact = mend(marking, _bic(table, marked, numbering) if table else None)
+        exact = mend(marking, _bic(table, marked, numbering) if table is not None else None)
         result = marking.pdag()
     elif knowledge is None:
         return Repair(adapter.build(given, source), [], True, source)
@@ -138,9 +138,7 @@ def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
 
     @cache
     def score(v: int, parents: frozenset[int]) -> float:
-        # The last entry of the inverse covariance is one over the residual variance.
-        precision = moments(v).fit([*sorted(parents), v], []).precision[-1, -1]
-        return -len(table.column(numbering.labels[v])) * log(precision)
+        return len(table) * log(moments(v).noise(v, parents))
 
     table.places([label for v, label in enumerate(numbering.labels) if graph.neighbours(v)])
     return score
