@@ -5,12 +5,14 @@ from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.core.latent.ancestral import Mixed
+from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count
 from mecenum_adapters.graph.mag_problems import first_mag
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
-from mecenum_adapters.support.choices import Layout, Names
+from mecenum_adapters.support.choices import Layout, Missing, Names
+from mecenum_adapters.validity.fit import FitTest, fit_test
 
 __all__ = ["Diagnosis", "diagnose"]
 
@@ -32,6 +34,8 @@ class Diagnosis:
     kind: str
     problems: list[Problem]
     _source: adapters.Source | None = field(compare=False)
+    fit: FitTest | None = None
+    _fit_note: str = field(default="", compare=False)
 
     def _as_source(self) -> adapters.Source:
         if self._source is None:
@@ -39,15 +43,24 @@ class Diagnosis:
         return self._source
 
     def __repr__(self) -> str:
-        return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}"
+        return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}{self._fit_note}"
 
 
-def diagnose(graph: Any, *, layout: Layout | None = None, names: Names = None) -> Diagnosis:
+def diagnose(
+    graph: Any,
+    *,
+    data: Any = None,
+    missing: Missing = "raise",
+    layout: Layout | None = None,
+    names: Names = None,
+) -> Diagnosis:
     """Say what a graph is, and list its obstacles. Never raises on a graph.
 
     The kind is `"dag"`, `"cpdag"`, `"mpdag"`, `"pdag"`, `"mag"`, `"pag"` or `"invalid"`. A PAG's
     problems are those that keep it from standing for a class of MAGs. Cycles can be
     exponentially many, so one that shares an edge with a listed cycle may be left out.
+
+    With `data`, `.fit` tests a class of DAGs against it. It is None where that does not apply.
 
     >>> diagnose([(1, 2), (2, 3), (3, 1)])
     This graph is invalid; it represents no DAG.
@@ -59,7 +72,17 @@ def diagnose(graph: Any, *, layout: Layout | None = None, names: Names = None) -
         nodes = getattr(error, "nodes", ())
         return Diagnosis("invalid", [Problem("malformed", nodes, (), str(error))], None)
     source = adapters.read(source, names=names)
-    return Diagnosis(*_examine(source), source)
+    kind, problems = _examine(source)
+    if data is None:
+        return Diagnosis(kind, problems, source)
+    table, numbering = Table(data, missing=missing).matched(source), Numbering(source.graph.nodes)
+    closed = None if kind in ("mag", "pag") else closed_pattern(source.graph, numbering)
+    fit = (
+        "it needs a class of DAGs" if closed is None else fit_test(closed, numbering.labels, table)
+    )
+    if isinstance(fit, str):
+        return Diagnosis(kind, problems, source, None, f"\nIts fit is not tested: {fit}.")
+    return Diagnosis(kind, problems, source, fit, f"\n{fit}")
 
 
 def _examine(source: adapters.Source) -> tuple[str, list[Problem]]:

@@ -1,0 +1,56 @@
+"""Whether the data fit a class: the Gaussian likelihood ratio against the complete graph."""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.core.extension import extend
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.data.coding import has_levels
+from mecenum_adapters.data.moments import Moments
+from mecenum_adapters.data.table import Table
+from mecenum_adapters.graph import Node
+
+__all__ = ["FitTest", "fit_test"]
+
+
+class FitTest(NamedTuple):
+    """A small `p_value` speaks against the graph. A large one does not vouch for it."""
+
+    statistic: float
+    df: int
+    p_value: float
+
+    def __str__(self) -> str:
+        figures = f"chi-squared {self.statistic:.4g} on {self.df:,} df, p = {self.p_value:.2g}"
+        if self.p_value < 0.01:
+            return f"The data contradict it, or are not linear Gaussian: {figures}."
+        return f"The data do not contradict it at 1%, which does not make it true: {figures}."
+
+
+def fit_test(closed: Pdag, labels: list[Node], table: Table) -> FitTest | str:
+    """The test, which all members share, or else why it does not apply."""
+    from scipy.special import chdtrc
+
+    table.columns(labels)
+    table, df = table.complete(labels), closed.n * (closed.n - 1) // 2 - closed.m
+    if not df:
+        return "a complete graph fits any data"
+    if len(table) < closed.n + 2:
+        return "there are too few rows for so many nodes"
+    for label in (label for label in labels if has_levels(table, label)):
+        return f"{label!r} is not numeric"
+    vertices = range(closed.n)
+    moments = Moments(table, None, labels, vertices, vertices, ())
+    for v in moments.parts:
+        return f"{labels[v]!r} is constant"
+    scale = moments.scale[moments.column[: closed.n]]
+    spectrum = np.linalg.eigvalsh(moments.covariance(vertices) / np.outer(scale, scale))
+    if spectrum[0] < 1e-10:
+        return "the columns are collinear"
+    dag = closed.copy()
+    extend(dag)
+    fitted = sum(log(moments.noise(v, dag.parents(v)) / scale[v] ** 2) for v in vertices)
+    statistic = max(0.0, len(table) * float(fitted - np.log(spectrum).sum()))
+    return FitTest(statistic, df, float(chdtrc(df, statistic)))
