@@ -14,6 +14,7 @@ from mecenum_adapters.adapters.source import Attributes, Source
 from mecenum_adapters.classes import prepared_dags
 from mecenum_adapters.classes.dags import EquivalenceClass, Outlook
 from mecenum_adapters.classes.members import Members
+from mecenum_adapters.effects.bootstrap import Bootstrap
 from mecenum_adapters.effects.cases import Case
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.effect_set import EffectSet, Findings
@@ -22,6 +23,7 @@ from mecenum_adapters.graph import Graph
 from mecenum_adapters.graph.problems import Problem
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.validity.diagnosis import Diagnosis
+from mecenum_adapters.validity.fit import FitTest
 from mecenum_adapters.validity.repair import Change, Repair
 
 __all__ = ["_revive"]
@@ -29,6 +31,7 @@ __all__ = ["_revive"]
 # The keys are part of the format: they stay when a class is renamed.
 _STORED: dict[str, Any] = {
     "Attributes": Attributes,
+    "Bootstrap": Bootstrap,
     "Case": Case,
     "Change": Change,
     "Diagnosis": Diagnosis,
@@ -36,6 +39,7 @@ _STORED: dict[str, Any] = {
     "EquivalenceClass": EquivalenceClass,
     "Estimate": Estimate,
     "Findings": Findings,
+    "FitTest": FitTest,
     "Gap": Gap,
     "Graph": Graph,
     "Knowledge": Knowledge,

@@ -37,6 +37,7 @@ class Source:
     learned: bool = False  # it should be a CPDAG, so other arrows are worth a warning
     preferred: tuple[Edge, ...] = ()  # the arrows that the learner's own knowledge asks for
     column_names: tuple[Node, ...] = ()  # names that came with nodes that are positions
+    experiments: bool = False  # they narrowed the class, and must not be in the data
     named: bool = False  # by `names=`, so that labels such as X1 are meant
 
     def _as_source(self) -> "Source":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
@@ -229,6 +230,8 @@ def prepare(
     closed = maximal_orientation(source.graph, numbering, kind, interventions, source.learned)
     if knowledge is not None:
         apply_knowledge(knowledge, closed, numbering)
+    if interventions is not None:
+        source = replace(source, experiments=True)
     if source.preferred:
         apply_preferences(source.preferred, closed, numbering)
     return PreparedDags(source, numbering, closed, to, limit)

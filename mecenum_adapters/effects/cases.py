@@ -1,15 +1,15 @@
 """Splitting a class into the cases that matter to an effect, and counting the DAGs of each."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from itertools import groupby
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, cast
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS, has_more_choices, sibling_choices
-from mecenum_adapters.core.paths import optimal_set, undecided_start
+from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.tally import Tally
@@ -22,6 +22,7 @@ __all__ = [
     "by_effect",
     "by_parents",
     "by_walking",
+    "causal_cases",
     "count_cases",
     "narrowed",
     "optimal_sets",
@@ -29,6 +30,9 @@ __all__ = [
 
 Arc = tuple[int, int]
 
+T = TypeVar("T")
+
+_FEW = 4  # undirected edges at x, which are quicker to try than to sift
 _NODES_HELD = 40  # in a case, on average
 MOST_ARCS = 30_000_000  # cases times the undirected edges that each of them directs
 
@@ -74,7 +78,9 @@ def by_parents(prepared: PreparedDags, xs: Sequence[int], most: int) -> list[Cas
                 cases.append(Case(arcs, x, chosen.union(fixed)))
                 held += len(cases[-1].parents)
                 if held > _NODES_HELD * max(most, MOST_PARENT_SETS):
-                    raise _too_large(prepared, x, "Knowledge that orients its edges makes it less.")
+                    raise _too_large(
+                        prepared, x, "Knowledge that orients its edges makes them fewer."
+                    )
     return sorted(cases, key=_plainest_first)
 
 
@@ -82,20 +88,42 @@ def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
     return case.arcs, len(case.parents), sorted(case.parents)
 
 
+def _coarsely(
+    prepared: PreparedDags, cases: Sequence[Case], y: int, ask: Callable[[Pdag], T]
+) -> list[T]:
+    """Ask about each parent set's graph what only the edges that can lead to y decide."""
+    closed, x = prepared.closed, cast(int, cases[0].x)
+    leading = set(closed.siblings(x))
+    if len(leading) > _FEW:
+        leading &= reach(lambda v: closed.parents(v) + closed.siblings(v), [y], [x])
+    keys = [case.parents & leading for case in cases]
+    distinct = dict.fromkeys(keys)
+    if len(distinct) * len(leading) > MOST_ARCS:
+        raise _too_large(prepared, x, "Knowledge that orients its edges makes them fewer.")
+    coarse = (Case(tuple((s, x) if s in key else (x, s) for s in leading)) for key in distinct)
+    found = dict(zip(distinct, map(ask, narrowed(closed, coarse))))
+    return [found[key] for key in keys]
+
+
 def optimal_sets(
     prepared: PreparedDags, cases: Sequence[Case], x: int, y: int
 ) -> list[frozenset[int] | None]:
-    """The O-set of each case of `by_parents`. Only the edges that can lead to y decide it."""
-    closed = prepared.closed
-    leading = reach(lambda v: closed.parents(v) + closed.siblings(v), [y], [x])
-    leading.intersection_update(closed.siblings(x))
-    keys = [case.parents & leading for case in cases]
-    found = dict.fromkeys(keys)
-    if len(found) * len(leading) > MOST_ARCS:
-        raise _too_large(prepared, x, "Use method='local'.")
-    coarse = (Case(tuple((s, x) if s in key else (x, s) for s in leading)) for key in found)
-    found = dict(zip(found, [optimal_set(graph, x, y) for graph in narrowed(closed, coarse)]))
-    return [found[key] for key in keys]
+    """The O-set of each case of `by_parents`."""
+    return _coarsely(prepared, cases, y, lambda graph: optimal_set(graph, x, y))
+
+
+def causal_cases(
+    prepared: PreparedDags, cases: Sequence[Case], xs: Sequence[int], y: int
+) -> list[list[bool]]:
+    """For each case and x, whether its members have a causal path to y that avoids the other xs."""
+    search = cache(Paths)
+
+    def ask(graph: Pdag) -> list[bool]:
+        return [search(graph).has_path(x, y, xs) for x in xs]
+
+    if len(xs) == 1 and cases[0].x is not None:
+        return _coarsely(prepared, cases, y, ask)
+    return list(map(ask, narrowed(prepared.closed, cases)))
 
 
 def _too_large(prepared: PreparedDags, x: int, advice: str) -> LimitError:
@@ -108,13 +136,14 @@ def _too_large(prepared: PreparedDags, x: int, advice: str) -> LimitError:
 def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> list[Case]:
     """Guo and Perković's minimal enumeration (2021): a case for each different effect."""
     graph, cases = prepared.closed.copy(), []
+    paths = Paths(graph)
     stack: list[tuple[tuple[Arc, ...], int]] = [((), graph.oriented)]
     while stack:
         arcs, mark = stack.pop()
         graph.undo(mark)
         if arcs:
             graph.add(*arcs[-1])
-        edge = undecided_start(graph, xs, y)
+        edge = paths.undecided_start(xs, y)
         if edge is None:
             cases.append(Case(arcs))
         else:

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mecenum_adapters.data.coding import level_codes
+from mecenum_adapters.data.moments import Unusable
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection
-from mecenum_adapters.support.messages import listing, note_lookalikes
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["Contrast", "Gap"]
 
@@ -43,6 +45,7 @@ class Contrast:
         self.levels = collection("contrast", contrast)
         if len(self.levels) != 2 or self.levels[0] == self.levels[1]:
             raise ArgumentError(f"contrast must be two different levels of {x!r}; got {contrast!r}")
+        self.outcome, self.groups = outcome, table.groups
         self.arms = [self._rows_with(x, level) for level in self.levels]
         self.hits = self._rows_with(y, outcome)
         first, second = (f"P({y}={outcome} | do({x}={level}))" for level in self.levels)
@@ -50,27 +53,20 @@ class Contrast:
 
     def _codes(self, label: Node) -> tuple[list[Any], NDArray[np.intp]]:
         if label not in self.coded:
-            values = self.table.columns([self.x, label])[1].tolist()
-            try:
-                levels = list(dict.fromkeys(values))
-                complete = all(level is not None and level == level for level in levels)
-            except TypeError:  # pandas' NA has no truth value
-                complete = False
-            if not complete:
-                raise DataError(f"Column {label!r} has missing values (NaN). Drop those rows.")
-            note_lookalikes(levels, lambda _: f"Column {label!r}", "level")
-            number = dict(zip(levels, range(len(levels))))
-            self.coded[label] = levels, np.array([number[v] for v in values], np.intp)
+            self.table.columns([self.x, label])
+            self.coded[label] = level_codes(self.table, label)
         return self.coded[label]
 
     def _two_levels(self, label: Node, keyword: str) -> list[Any]:
         levels = self._codes(label)[0]
         if len(levels) == 1:
-            raise DataError(f"Column {label!r} is constant. Remove it from data and graph.")
+            raise Unusable(f"Column {label!r} is constant. Remove it from data and graph.")
         if len(levels) > 2:
             raise ArgumentError(
                 f"{label!r} has the levels {listing(map(repr, levels))}. Choose with {keyword}."
             )
+        if order := self.table.level_order(label):
+            return sorted(levels, key=order.index)
         return sorted(levels, key=str if any(isinstance(v, str) for v in levels) else None)
 
     def _rows_with(self, label: Node, level: Any) -> NDArray[np.bool_]:
@@ -88,16 +84,24 @@ class Contrast:
             levels, codes = self._codes(label)
             _, examples, strata = np.unique(strata * len(levels) + codes, True, True)
         shares = np.bincount(strata) / n
+        influences = np.zeros(n)  # each row's share in the error
         rates, variance, gaps = [], 0.0, []
-        for level, arm in zip(self.levels, self.arms):
+        for sign, level, arm in zip((1, -1), self.levels, self.arms):
             sizes = np.bincount(strata, arm)
             rate = np.where(sizes, np.bincount(strata, arm & self.hits) / sizes.clip(1), 0.5)
-            variance += (shares**2 * rate * (1 - rate) / sizes.clip(1))[sizes > 0].sum()
+            influences += sign * arm * (self.hits - rate[strata]) * (shares / sizes.clip(1))[strata]
+            # A rate of 0 or 1 shows no spread. Agresti and Caffo's extra hit and miss give it one.
+            variance += (shares**2 * (sizes + 1) / (sizes + 2) ** 3)[rate % 1 == 0].sum()
             rates.append(rate)
             for k in np.flatnonzero(sizes == 0):
                 stratum = {v: self.coded[v][0][self.coded[v][1][examples[k]]] for v in others}
                 gaps.append(Gap(stratum, level, float(shares[k])))
         differences = rates[0] - rates[1]
         value = shares @ differences
-        variance += shares @ (differences - value) ** 2 / n
-        return Estimate(np.array([value]), np.sqrt([variance]), np.inf), gaps
+        influences += (differences - value)[strata] / n
+        freedom = np.inf
+        if self.groups is not None:
+            freedom = self.groups.max()
+            influences = np.bincount(self.groups, influences) * np.sqrt((freedom + 1) / freedom)
+        error = np.sqrt([variance + influences @ influences])
+        return Estimate(np.array([value]), error, freedom), gaps

@@ -1,5 +1,6 @@
 """An effect set in words and tables."""
 
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -42,7 +43,7 @@ def records(effects: Any, rows: int) -> list[dict[str, Any]]:
         lower, upper = np.moveaxis(effects.intervals, -1, 0)
         figures |= {"standard_error": effects.standard_errors, "ci_lower": lower, "ci_upper": upper}
     columns = {name: array.reshape(-1, len(xs)).tolist() for name, array in figures.items()}
-    result = []
+    causal, result = effects._causal.reshape(-1, len(xs)).tolist(), []
     for row in range(rows):
         sets = effects.adjustment_sets[row]
         for k, x in enumerate(xs):
@@ -52,31 +53,69 @@ def records(effects: Any, rows: int) -> list[dict[str, Any]]:
                 | {name: column[row][k] for name, column in columns.items()}
                 | {"count": counts[row], "share": total and counts[row] / total}
                 | {"adjustment_set": sets[k] if isinstance(sets, tuple) else sets}
-                | {"orientation": effects._orientation(row)}
+                | {"orientation": effects._orientation(row), "causal_path": causal[row][k]}
             )
     return result
 
 
+def _sign(lowest: float, highest: float) -> str:
+    if lowest == highest == 0:
+        return "no effect"
+    if lowest < 0 < highest:
+        return "either sign"
+    return "zero or " * (0 in (lowest, highest)) + ("positive" if highest > 0 else "negative")
+
+
+def _pair(ends: Any, k: int) -> str:
+    lower, upper = np.reshape(ends, (2, -1))[:, k]
+    return f"[{lower:.4g}, {upper:.4g}]"
+
+
 def _summary(effects: Any) -> list[str]:
     """What can be said without counting."""
-    verdict = "identifies" if effects.identified else "does not identify"
-    lines = [
-        f"EffectSet: {title(effects)} ({effects.method}, {plural(len(effects), 'case')})",
-        f"The graph {verdict} the effect.",
-    ]
-    bounds, agreed = np.reshape(effects.bounds, (2, -1)), np.ravel(effects.same_sign)
-    interval = np.reshape(effects.interval, (2, -1)) if effects._has_errors else None
+    facts = [effects.method, plural(len(effects), "case")]
+    facts += [] if effects.n is None else [plural(effects.n, "row")]
+    causes = listing(treatments(effects))
+    verdicts = {
+        "zero": f"No effect: no member has a causal path from {causes} to {effects.y}.",
+        "identified": "The graph identifies the effect: all members agree on it.",
+        "bounded": "The graph does not identify the effect: its DAGs disagree, within bounds.",
+        "unbounded": "The graph does not bound the effect: a hidden cause could make it anything.",
+    }
+    lines = [f"EffectSet: {title(effects)} ({', '.join(facts)})", verdicts[effects.verdict]]
     for k, x in enumerate(treatments(effects)):
-        line = f"{x}: bounds" if effects._joint else "Bounds"
-        line += f" [{bounds[0, k]:.4g}, {bounds[1, k]:.4g}]; "
-        line += "all signs agree" if agreed[k] else "the signs do not all agree"
-        if interval is not None:
-            line += f"; {100 * effects.level:g}% interval"
-            line += f" [{interval[0, k]:.4g}, {interval[1, k]:.4g}] given the graph"
-        lines.append(line + ".")
+        lines += [f"{x}: {line}" if effects._joint else line for line in _figures(effects, k)]
     if gaps := sum(map(len, effects.unsupported)):
         lines.append(f"Strata without support widen the bounds: {gaps:,} in `.unsupported`.")
-    return lines
+    return [*lines, *effects._findings.notes, *effects._findings.cautions]
+
+
+def _figures(effects: Any, k: int) -> Iterator[str]:
+    lowest, highest = np.reshape(effects.bounds, (2, -1))[:, k]
+    causal = effects._causal.reshape(len(effects), -1)[:, k]
+    level = f"{100 * effects.level:g}% interval"
+    if effects.verdict != "unbounded":
+        line = f"Bounds {_pair(effects.bounds, k)}: "
+        if not causal.any() and lowest < highest:
+            line += "the graph's 0, and the regression"
+        else:
+            line = (f"Estimate {lowest:.4g}: " if lowest == highest != 0 else line) + _sign(
+                lowest, highest
+            )
+        if effects._has_errors:
+            line += f"; {level} {_pair(effects.interval, k)} given the graph"
+        yield line + "."
+    if effects._has_errors:
+        lower, upper = effects.intervals.reshape(len(effects), -1, 2)[:, k].T
+        for row in np.flatnonzero(~causal & ((lower > 0) | (upper < 0)))[:1]:
+            where = f" where {case_text(effects, row, 3)}" * (len(effects) > 1)
+            yield (
+                f"The data contradict the graph{where}: with no causal path the {level} should "
+                f"hold 0, but it is [{lower[row]:.4g}, {upper[row]:.4g}]."
+            )
+    if effects.resampled_range is not None:
+        resamples = plural(len(effects._findings.resampled), "resample")
+        yield f"Resampled range {_pair(effects.resampled_range, k)}, relearning on {resamples}."
 
 
 def text(effects: Any) -> str:

@@ -5,17 +5,19 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.core.paths import undecided_start
+from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects import display
-from mecenum_adapters.effects.cases import MOST_ARCS, Case, count_cases
+from mecenum_adapters.effects.cases import MOST_ARCS, Case, causal_cases, count_cases
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.linear import Estimate, critical_values
 from mecenum_adapters.effects.plot import plot_effects
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge
+from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import Count
 from mecenum_adapters.support.runtime import require
 
@@ -32,6 +34,11 @@ class Findings(NamedTuple):
     counts: list[int] | None = None
     unsupported: list[list[Gap]] | None = None
     title: str | None = None
+    n: int | None = None
+    notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()  # those that a table must warn of, as it has no summary
+    levels: Any = None  # the contrast and the outcome of a categorical effect
+    resampled: Any = None  # the interval of each resample
 
 
 class EffectSet:
@@ -115,7 +122,33 @@ class EffectSet:
     @cached_property
     def identified(self) -> bool:
         """Whether all DAGs give one true effect, so that rows differ by sampling noise alone."""
-        return undecided_start(self._prepared.closed, self._xs, self._y) is None
+        return Paths(self._prepared.closed).undecided_start(self._xs, self._y) is None
+
+    @cached_property
+    def _causal(self) -> NDArray[np.bool_]:
+        """For each value, whether its DAGs have a causal path. If not, they say exactly 0."""
+        found = causal_cases(self._prepared, self._findings.cases, self._xs, self._y)
+        return self._shaped(found) > 0
+
+    @property
+    def verdict(self) -> Verdict:
+        """`"zero"` if no member has a causal path, else `"identified"` or `"bounded"`."""
+        if not self._causal.any():
+            return "zero"
+        return "identified" if self.identified else "bounded"
+
+    @property
+    def n(self) -> int | None:
+        """The rows used, or the sample size behind `cov`."""
+        return self._findings.n
+
+    def _span(self, lower: Floats, upper: Floats) -> tuple[Any, Any]:
+        """From the lowest to the highest of all rows, with the 0 of those that have no path."""
+        lower, upper = (
+            np.where(self._causal, end, pick(end, 0))
+            for end, pick in ((lower, np.minimum), (upper, np.maximum))
+        )
+        return self._figure(lower.min(0) + 0.0), self._figure(upper.max(0) + 0.0)
 
     @cached_property
     def _slack(self) -> Floats:
@@ -124,14 +157,13 @@ class EffectSet:
 
     @property
     def bounds(self) -> tuple[Any, Any]:
-        """The lowest and the highest possible effect."""
-        lowest, highest = (self.values - self._slack).min(0), (self.values + self._slack).max(0)
-        return self._figure(lowest), self._figure(highest)
+        """The lowest and the highest possible effect, with 0 if some DAG has no causal path."""
+        return self._span(self.values - self._slack, self.values + self._slack)
 
     @property
     def min_abs(self) -> Any:
         """The smallest possible size of the effect."""
-        return self._figure((abs(self.values) - self._slack).clip(0).min(0))
+        return self._figure(((abs(self.values) - self._slack).clip(0) * self._causal).min(0))
 
     @property
     def mean(self) -> Any:
@@ -140,7 +172,7 @@ class EffectSet:
 
     @property
     def same_sign(self) -> Any:
-        """Whether the values are all positive, all negative or all zero."""
+        """Whether the bounds are both positive, both negative or both zero."""
         lowest, highest = np.sign(self.bounds)
         return self._figure(lowest == highest)
 
@@ -163,13 +195,29 @@ class EffectSet:
         """A confidence interval for each value, on a last axis of length two."""
         factors = critical_values(self.level, self._findings.estimates.freedom)
         margin = self._shaped(factors) * self.standard_errors + self._slack
-        return np.stack([self.values - margin, self.values + margin], axis=-1)
+        intervals = np.stack([self.values - margin, self.values + margin], axis=-1)
+        return intervals.clip(-1, 1) if self._findings.levels else intervals
 
     @property
     def interval(self) -> tuple[Any, Any]:
         """A confidence interval that covers all possible effects at once."""
         intervals = self.intervals
-        return self._figure(intervals[..., 0].min(0)), self._figure(intervals[..., 1].max(0))
+        return self._span(intervals[..., 0], intervals[..., 1])
+
+    @property
+    def _widest(self) -> tuple[Any, Any]:
+        return self.interval if self._has_errors else self.bounds
+
+    @property
+    def resampled_range(self) -> tuple[Any, Any] | None:
+        """On a bootstrap, what `interval` spans over all rows and every resample.
+
+        It shows how far the answer moves with the learned graph. It is no confidence interval.
+        """
+        if self._findings.resampled is None:
+            return None
+        ends = np.array([self._widest, *self._findings.resampled])
+        return self._figure(ends[:, 0].min(0)), self._figure(ends[:, 1].max(0))
 
     def to_frame(self) -> "DataFrame":
         """A tidy DataFrame: a row for each case, and for each x of a joint effect."""

@@ -2,32 +2,37 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Hashable, Iterable, KeysView, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, overload
 
 from numpy.typing import NDArray
 
-from mecenum_adapters import adapters
-from mecenum_adapters.classes.dags import EquivalenceClass, prepare
+from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.data.matching import names_for
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.effects.direct import COLUMNS, direct_rows
 from mecenum_adapters.effects.effect_set import EffectSet
-from mecenum_adapters.effects.query import MOST_WALKED, Query
-from mecenum_adapters.effects.screening import screen
+from mecenum_adapters.effects.options import MOST_WALKED, Options
+from mecenum_adapters.effects.question import Question
 from mecenum_adapters.errors import ArgumentError
-from mecenum_adapters.formats import covariance
-from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
-from mecenum_adapters.support.choices import Container, IdaMethod, JointMethod, Kind, Layout, Names
+from mecenum_adapters.support.choices import (
+    Container,
+    IdaMethod,
+    JointMethod,
+    Kind,
+    Layout,
+    Missing,
+    Names,
+    StandardError,
+)
+from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
     from typing_extensions import Unpack
 
-__all__ = ["IDA_METHODS", "JOINT_METHODS", "ida", "joint_ida"]
+__all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
 
 IDA_METHODS, JOINT_METHODS = get_args(IdaMethod), get_args(JointMethod)
 
@@ -43,6 +48,9 @@ class Keywords(TypedDict, total=False):
     method: IdaMethod
     n: int | None
     level: float
+    se: StandardError
+    clusters: Any
+    missing: Missing
     estimator: Estimator | None
     contrast: Any
     outcome: Any
@@ -79,6 +87,9 @@ def ida(
     method: IdaMethod = "local",
     n: int | None = None,
     level: float = 0.95,
+    se: StandardError = "classical",
+    clusters: Any = None,
+    missing: Missing = "raise",
     estimator: Estimator | None = None,
     contrast: Any = None,
     outcome: Any = None,
@@ -96,7 +107,8 @@ def ida(
     """The possible total effects of x on y, as an `EffectSet`.
 
     If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
-    DataFrame with the bounds of each effect.
+    DataFrame with the verdict and bounds of each effect. On the result of `bootstrap`, which
+    brings its data, both also have the resampled range.
 
     Parameters
     ----------
@@ -111,6 +123,11 @@ def ida(
         The sample size behind `cov`, for standard errors.
     level
         The confidence level of the intervals.
+    se, clusters
+        `se="robust"` allows uneven noise (HC1). `clusters`, a column's name or a label for each
+        row, also allows dependence within each cluster.
+    missing
+        `"drop"` uses the rows that are complete in the columns needed.
     estimator
         In place of least squares: `estimator(data, x, y, adjustment)`, called once for each
         distinct set, which returns the effect or a pair of it and its standard error. Or
@@ -135,26 +152,23 @@ def ida(
     [2.2, 0.0]
     """
     one_of("method", method, IDA_METHODS)
-    _check_estimator(estimator, method, data, contrast is not None or outcome is not None)
-    table = _table(data, cov)
+    is_pair = not (_is_many(x) or _is_many(y))
+    options = Options(method, level, se, max_cases, max_dags, estimator, contrast, outcome, is_pair)
     asked = [label for end in (x, y) if end is not None for label in _labels("x and y", end)]
-    graph, names = _named(graph, table, asked, layout, to, names)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
+    question = Question(
+        graph,
+        (data, cov, n, clusters, missing),
+        options,
+        asked,
+        (kind, knowledge, interventions, to, layout, work_limit, names),
+    )
+    prepared = question.query.prepared
     xs, ys = _vertices(prepared, "x", x), _vertices(prepared, "y", y)
-    screening = _is_many(x) or _is_many(y)
-    if not screening and xs == ys:
+    if not is_pair:
+        return question.table(xs, ys, mean)
+    if xs == ys:
         raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-    query = Query(prepared, method, table, n, level, max_cases, max_dags)
-
-    def single(cause: int, effect: int) -> EffectSet:
-        if method == "efficient":
-            return query.efficient([cause], effect, joint=False)
-        return query.by_adjustment(cause, effect, estimator, contrast, outcome)
-
-    if not screening:
-        return single(xs[0], ys[0])
-    together = estimator is None and method in ("local", "global")
-    return screen(query, xs, ys, None if together else single, mean)
+    return question.effects(xs, ys[0], joint=False)
 
 
 @suggests_keywords
@@ -168,6 +182,9 @@ def joint_ida(
     method: JointMethod = "rrc",
     n: int | None = None,
     level: float = 0.95,
+    se: StandardError = "classical",
+    clusters: Any = None,
+    missing: Missing = "raise",
     max_cases: int | None = None,
     kind: Kind = "auto",
     knowledge: Any = None,
@@ -188,19 +205,71 @@ def joint_ida(
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)
-    table, labels = _table(data, cov), collection("xs", xs)
-    graph, names = _named(graph, table, [*labels, y], layout, to, names)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
+    labels, options = collection("xs", xs), Options(method, level, se, max_cases)
+    question = Question(
+        graph,
+        (data, cov, n, clusters, missing),
+        options,
+        [*labels, y],
+        (kind, knowledge, interventions, to, layout, work_limit, names),
+    )
+    prepared = question.query.prepared
     causes = [prepared.numbering.vertex(label, "xs") for label in labels]
     effect = prepared.numbering.vertex(y, "y")
     if not causes or len(set(causes)) < len(causes):
         raise ArgumentError(f"xs must list one or more nodes, each once; got {list(labels)!r}")
     if effect in causes:
         raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
-    query = Query(prepared, method, table, n, level, max_cases)
-    if method == "rrc":
-        return query.recursive(causes, effect)
-    return query.efficient(causes, effect, joint=True)
+    return question.effects(causes, effect, joint=True)
+
+
+@suggests_keywords
+def direct_effects(
+    graph: Any,
+    *,
+    data: Any = None,
+    cov: Any = None,
+    n: int | None = None,
+    level: float = 0.95,
+    se: StandardError = "classical",
+    clusters: Any = None,
+    missing: Missing = "raise",
+    max_cases: int | None = None,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
+    names: Names = None,
+) -> DataFrame:
+    """A row for each arrow that some member has, with the range of its coefficient.
+
+    The columns are `tail`, `head`, the `share` of members that have the arrow, and its `lowest`
+    and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. The
+    keywords are those of `ida`.
+
+    >>> direct_effects([("a", "b")], cov={"a": [4, 2], "b": [2, 8]})
+      tail head  share  lowest  highest
+    0    b    a    0.5    0.25     0.25
+    1    a    b    0.5    0.50     0.50
+    """
+    pd = require("pandas", "direct_effects", "pandas")
+    query = Question(
+        graph,
+        (data, cov, n, clusters, missing),
+        Options("local", level, se, max_cases),
+        None,
+        (kind, knowledge, interventions, to, layout, work_limit, names),
+    ).query
+    shares = EquivalenceClass(
+        query.prepared.as_source(), work_limit=work_limit
+    ).edge_probabilities()
+    frame = pd.DataFrame(direct_rows(query, shares), columns=COLUMNS)
+    has_errors = query.table.name == "data" or query.table.n is not None
+    return frame.drop(
+        columns=["n"] * (missing != "drop") + ["ci_lower", "ci_upper"] * (not has_errors)
+    )
 
 
 def _is_many(value: Any) -> bool:
@@ -211,41 +280,7 @@ def _labels(name: str, value: Any) -> Sequence[Any]:
     return collection(name, value) if _is_many(value) else [value]
 
 
-def _table(data: Any, cov: Any) -> Table:
-    if (data is None) == (cov is None):
-        raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
-    if not isinstance(cov, (str, os.PathLike)):
-        return Table(data) if cov is None else Table(cov, "cov")
-    with naming(cov):
-        columns, n = covariance.read(read_text(cov))
-    return Table(columns, "cov", n)
-
-
-def _named(
-    graph: Any, table: Table, asked: Sequence[Any], layout: Any, to: Any, names: Names
-) -> tuple[Any, Names]:
-    """A graph whose nodes are only numbered takes the table's names, if those are asked about."""
-    if names is not None or table.is_array:
-        return graph, names
-    if isinstance(graph, EquivalenceClass):
-        return graph, names_for(graph._prepared.source, table.names, asked)
-    source = adapters.read(graph, layout, to)
-    return source, names_for(source, table.names, asked)
-
-
 def _vertices(prepared: PreparedDags, name: str, value: Any) -> list[int]:
     if value is None:
         return [prepared.numbering.vertices[label] for label in prepared.source.graph.nodes]
     return list(dict.fromkeys(prepared.numbering.vertex(v, name) for v in _labels(name, value)))
-
-
-def _check_estimator(estimator: Any, method: str, data: Any, has_levels: bool) -> None:
-    if estimator is not None:
-        if not callable(estimator):
-            one_of("estimator, unless it is a function,", estimator, ["categorical"])
-        if data is None:
-            raise ArgumentError("estimator= works on observations. Pass them as data=.")
-        if method == "efficient":
-            raise ArgumentError("method='efficient' is linear. With estimator=, use 'optimal'.")
-    if has_levels and estimator != "categorical":
-        raise ArgumentError("contrast= and outcome= belong to estimator='categorical'.")

@@ -23,6 +23,7 @@ __all__ = [
 ]
 
 _STACK = 1000  # regressions solved at once
+_CELLS = 500_000  # the same times their rows, where they are made from the rows
 
 
 class Estimate(NamedTuple):
@@ -52,28 +53,46 @@ def stacked(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(*(np.array([estimate[k] for estimate in estimates], float) for k in range(3)))
 
 
-def adjusted(moments: Moments, x: int, sets: Sequence[frozenset[int]], ys: list[int]) -> Estimate:
-    """For each set and y, the coefficient of x beside that set; exactly 0 if y is in it."""
-    shape, wanted = (len(sets), len(ys)), set(ys)
-    result = Estimate(np.zeros(shape), np.zeros(shape), np.full(len(sets), np.inf))
-    by_size: dict[int, list[int]] = {}
-    for k, others in enumerate(sets):
-        if not wanted <= others:
-            by_size.setdefault(len(others), []).append(k)
+def adjusted(
+    moments: Moments, pairs: Sequence[tuple[int, frozenset[int]]], ys: Any, robust: bool = False
+) -> Estimate:
+    """For each pair of x and a set, and each y, the coefficient of x beside that set.
+
+    It is exactly 0 if y is in the set.
+    """
+    shape, ys = (len(pairs), len(ys)), np.asarray(ys, np.intp)
+    # A last column takes the zeros of the regressors that are no outcomes.
+    values, errors = np.empty((2, shape[0], shape[1] + 1))
+    freedom, place = np.full(shape[0], np.inf), np.full(len(moments.labels), -1)
+    place[ys] = np.arange(len(ys))
+    by_size: dict[int, dict[int, list[int]]] = {}
+    for k, (x, others) in enumerate(pairs):
+        if len(ys) <= len(others) and others.issuperset(ys.tolist()):
+            values[k] = errors[k] = 0
+        else:
+            design = [*moments.expand(sorted(others)), x]
+            by_size.setdefault(len(design), {})[k] = design
+    step = max(1, _CELLS // len(moments.values)) if moments.on_demand else _STACK
     for alike in by_size.values():
-        for rows in (alike[k : k + _STACK] for k in range(0, len(alike), _STACK)):
-            designs = [[*sorted(sets[k]), x] for k in rows]
-            fit = moments.fits(designs, ys)
-            free = (np.array(designs)[..., None] != ys).all(axis=1)
-            variances = fit.noise * fit.precision[:, -1, -1:] / fit.freedom
-            result.values[rows] = np.where(free, fit.coefficients[:, -1], 0)
-            result.errors[rows] = np.where(free, np.sqrt(variances), 0)
-            result.freedom[rows] = fit.freedom
-    return result
+        every, all_designs = np.array(list(alike)), np.array(list(alike.values()))
+        for k in range(0, len(every), step):
+            rows, designs = every[k : k + step], all_designs[k : k + step]
+            values[rows, :-1], errors[rows, :-1], freedom[rows] = moments.last_slopes(designs, ys)
+            for row, design in zip(rows, designs) if robust else ():
+                errors[row, :-1], freedom[row] = _robust_errors(moments, design, ys)
+            values[rows[:, None], place[designs]] = errors[rows[:, None], place[designs]] = 0
+    return Estimate(values[:, :-1], errors[:, :-1], freedom)
+
+
+def _robust_errors(moments: Moments, design: Any, ys: Any) -> tuple[Floats, float]:
+    fit, inputs = moments.fit(design, ys), moments.centred(design)
+    residuals = moments.centred(ys) - fit.coefficients.T @ inputs
+    weights = fit.precision[-1] @ inputs / (inputs.shape[1] - 1)
+    return moments.sandwich(residuals * weights, fit.freedom)
 
 
 def recursive(
-    moments: Moments, xs: Sequence[int], parents: Sequence[frozenset[int]], y: int
+    moments: Moments, xs: Sequence[int], parents: Sequence[frozenset[int]], y: int, robust: bool
 ) -> Estimate:
     """Recursive regressions for causal effects (Nandy, Maathuis and Richardson, 2017).
 
@@ -85,7 +104,9 @@ def recursive(
     for a, x in enumerate(xs):
         free = [b for b, v in enumerate(ends) if b != a and v not in parents[a]]
         if free:
-            plan.append(Regression([*sorted(parents[a]), x], [ends[b] for b in free]))
+            plan.append(
+                Regression([*moments.expand(sorted(parents[a])), x], [ends[b] for b in free])
+            )
             fits.append(moments.fit(*plan[-1]))
             single[a, free] = fits[-1].coefficients[-1]
             cells.append((a, free))
@@ -104,7 +125,7 @@ def recursive(
     slopes = [np.zeros((k, *fit.coefficients.shape)) for fit in fits]
     for slope, (a, free) in zip(slopes, cells):
         slope[:, -1] = gradients[:, a, free]
-    return _with_errors(moments, values, plan, fits, slopes)
+    return _with_errors(moments, values, plan, fits, slopes, robust)
 
 
 def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
@@ -121,10 +142,13 @@ def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
     return plan
 
 
-def efficient(moments: Moments, xs: Sequence[int], plan: list[Regression], y: int) -> Estimate:
+def efficient(
+    moments: Moments, xs: Sequence[int], plan: list[Regression], y: int, robust: bool
+) -> Estimate:
     """Efficient least squares (Guo and Perković, 2022): sums of products along paths."""
     if not plan:
         return exact_zero(len(xs))
+    plan = [Regression(moments.expand(regressors), outcomes) for regressors, outcomes in plan]
     fits = [moments.fit(*regression) for regression in plan]
     between = [v for regression in plan for v in regression.outcomes]
     place = {v: i for i, v in enumerate([*xs, *between])}
@@ -136,16 +160,21 @@ def efficient(moments: Moments, xs: Sequence[int], plan: list[Regression], y: in
     total = np.linalg.inv(np.eye(spare + 1) - direct)
     from_xs, on_y = total[: len(xs)], total[:, place[y]]
     slopes = [from_xs[:, rows, None] * on_y[columns] for rows, columns in cells]
-    return _with_errors(moments, on_y[: len(xs)].copy(), plan, fits, slopes)
+    return _with_errors(moments, on_y[: len(xs)].copy(), plan, fits, slopes, robust)
 
 
 def _with_errors(
-    moments: Moments, values: Floats, plan: list[Regression], fits: list[Fit], slopes: list[Any]
+    moments: Moments,
+    values: Floats,
+    plan: list[Regression],
+    fits: list[Fit],
+    slopes: list[Any],
+    robust: bool,
 ) -> Estimate:
     """The delta method. `slopes[r][i]` is the gradient of value i in the coefficients of fit r.
 
     To first order, a value's error is the sample mean of a sum of products, each of a residual
-    and a mix of its regressors. Its variance is taken as under Gaussian noise.
+    and a mix of its regressors. Unless `robust`, its variance is taken as under Gaussian noise.
     """
     if not plan:
         return exact_zero(len(values))
@@ -163,6 +192,12 @@ def _with_errors(
         residuals[[place[v] for v in outcomes], range(start, end)] = 1
         mixes[:, rows, start:end] = fit.precision @ slope
         start = end
+    if robust:
+        observed = moments.centred(used)
+        products = [((mix.T @ observed) * (residuals.T @ observed)).sum(axis=0) for mix in mixes]
+        return Estimate(
+            values, *moments.sandwich(np.array(products) / (observed.shape[1] - 1), freedom)
+        )
     cov = moments.covariance(used)
     noise = residuals.T @ cov @ residuals
     crosses = [mix.T @ cov @ residuals for mix in mixes]

@@ -1,121 +1,182 @@
-"""One question about effects: the class, the data and the options, checked once."""
+"""One class and one table, and the estimates for a question about them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
-from mecenum_adapters.core.paths import optimal_set
+from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects import cases, linear
 from mecenum_adapters.effects.cases import Case
 from mecenum_adapters.effects.categorical import Contrast, Gap
 from mecenum_adapters.effects.effect_set import EffectSet, Findings
-from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.effects.options import Options, cautions
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.messages import listing, plural, warn
 
-__all__ = ["MOST_WALKED", "Query"]
+__all__ = ["Query"]
 
-MOST_WALKED = 100_000_000
-MOST_COSTLY_CASES = 20_000  # for the methods that search the graph again in every case
+_COMPARED = 6  # rows whose robust error is looked at unasked, besides the extreme ones
 
 Adjustment = frozenset[int] | None
 
 
 class Query:
-    def __init__(
-        self,
-        prepared: PreparedDags,
-        method: str,
-        table: Table,
-        n: int | None,
-        level: float,
-        max_cases: int | None,
-        max_dags: int = MOST_WALKED,
-    ) -> None:
-        if n is not None and table.name == "data":
-            raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
-        if not isinstance(level, (float, np.floating)) or not 0 < level < 1:
-            raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {level!r}")
-        self.prepared, self.method, self.level = prepared, method, float(level)
+    def __init__(self, prepared: Any, table: Table, options: Options) -> None:
+        self.prepared, self.options = prepared, options
         self.labels = prepared.numbering.labels
         self.table = table.matched(prepared.source)
-        self.n = table.n if n is None else whole_number("n", n, 1)
-        usual = MOST_PARENT_SETS if method in ("local", "global") else MOST_COSTLY_CASES
-        self.most = usual if max_cases is None else whole_number("max_cases", max_cases, 1)
-        self.most_dags = whole_number("max_dags", max_dags, 1)
+        self.robust = options.is_robust(table)
 
-    def moments(self, regressors: Iterable[int], outcomes: Sequence[int] = ()) -> Moments:
-        return Moments(self.table, self.n, self.labels, regressors, outcomes)
+    def moments(
+        self, regressors: Iterable[int], outcomes: Sequence[int], numeric: Collection[int]
+    ) -> Moments:
+        return Moments(self.table, self.table.n, self.labels, regressors, outcomes, numeric)
+
+    def notes(self, moments: Moments) -> list[str]:
+        is_standardised = not moments.from_data and bool(abs(moments.scale - 1).max() < 1e-9)
+        return cautions(self.prepared.source, self.table, is_standardised)
 
     def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
         """The parent sets of x, with their counts if the method finds those on the way."""
-        if self.method == "global":
-            return cases.by_walking(self.prepared, x, self.most_dags, self.most)
-        return cases.by_parents(self.prepared, [x], self.most), None
+        if self.options.method == "global":
+            return cases.by_walking(self.prepared, x, self.options.max_dags, self.options.most)
+        return cases.by_parents(self.prepared, [x], self.options.most), None
 
-    def by_adjustment(
-        self, x: int, y: int, estimator: Any, contrast: Any, outcome: Any
-    ) -> EffectSet:
+    def verdict(self, x: int, y: int) -> str:
+        """What the graph alone says."""
+        paths = Paths(self.prepared.closed)
+        if paths.undecided_start([x], y):
+            return "bounded"
+        return "identified" if paths.has_path(x, y) else "zero"
+
+    def single(self, x: int, y: int) -> EffectSet:
+        if self.options.method == "efficient":
+            return self.efficient([x], y, joint=False)
         found, counts = self.parent_cases(x)
         sets: list[Adjustment] = [case.parents for case in found]
-        if self.method == "optimal":
+        if self.options.method == "optimal":
             sets = cases.optimal_sets(self.prepared, found, x, y)
-        needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
-        regressors = {x}.union(*needed)
-        self.table.places(self._named(regressors | {y}))
-        gaps: dict[Adjustment, list[Gap]] = {}
-        title = None
-        if estimator is None:
-            moments = self.moments(regressors, [y])
-            # A set that holds y stands for "no effect".
-            distinct = {s: k for k, s in enumerate(dict.fromkeys(sets))}
-            fitted = linear.adjusted(
-                moments, x, [frozenset([y]) if s is None else s for s in distinct], [y]
+        findings = self.by_adjustment(x, y, sets)._replace(cases=found, counts=counts)
+        return self._result([x], y, findings, joint=False)
+
+    def joint(self, xs: Sequence[int], y: int) -> EffectSet:
+        if self.options.method == "efficient":
+            return self.efficient(xs, y, joint=True)
+        found = cases.by_parents(self.prepared, xs, self.options.most)
+        graphs = cases.narrowed(self.prepared.closed, found)
+        parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
+        regressors = {*xs, y}.union(*(s for sets in parents for s in sets))
+        moments = self.moments(regressors, (), {*xs, y})
+
+        def estimate(rows: Iterable[int], robust: bool) -> linear.Estimate:
+            return linear.stacked(
+                [linear.recursive(moments, xs, parents[k], y, robust) for k in rows]
             )
-            chosen = [distinct[s] for s in sets]
-            rows = linear.Estimate(*(column[chosen] for column in fitted))
-        else:
-            if callable(estimator):
-                results = [self._call(estimator, x, y, others) for others in needed]
-            else:
-                formula = Contrast(self.table, self.labels[x], self.labels[y], contrast, outcome)
-                answers = [formula.adjusted(self._named(others)) for others in needed]
-                results, title = [estimate for estimate, _ in answers], formula.title
-                gaps = {others: own for others, (_, own) in zip(needed, answers)}
-                self._report([gap for _, own in answers for gap in own], x)
-            estimates: dict[Adjustment, linear.Estimate] = dict(zip(needed, results))
-            rows = linear.stacked([estimates.get(s) or linear.exact_zero() for s in sets])
-        unsupported = [gaps.get(s, []) for s in sets]
-        findings = Findings(found, rows, list(map(self._set, sets)), counts, unsupported, title)
-        return EffectSet(self.prepared, [x], y, self.method, self.level, findings, joint=False)
+
+        sets = [tuple(map(self._set, own)) for own in parents]
+        return self._result(
+            xs, y, self.findings(moments, estimate, sets)._replace(cases=found), True
+        )
 
     def efficient(self, xs: Sequence[int], y: int, joint: bool) -> EffectSet:
-        found = cases.by_effect(self.prepared, xs, y, self.most)
+        found = cases.by_effect(self.prepared, xs, y, self.options.most)
         plans, sets = [], []
         for graph in cases.narrowed(self.prepared.closed, found):
             plans.append(linear.efficient_plan(graph, xs, y))
             sets.append(None if joint else self._set(optimal_set(graph, xs[0], y)))
-        used = {v for plan in plans for regression in plan for side in regression for v in side}
-        moments = self.moments({*xs, y, *used})
-        rows = linear.stacked([linear.efficient(moments, xs, plan, y) for plan in plans])
-        return EffectSet(
-            self.prepared, xs, y, self.method, self.level, Findings(found, rows, sets), joint
-        )
+        return self._result(xs, y, self.by_plans(xs, y, plans, sets)._replace(cases=found), joint)
 
-    def recursive(self, xs: Sequence[int], y: int) -> EffectSet:
-        found = cases.by_parents(self.prepared, xs, self.most)
-        graphs = cases.narrowed(self.prepared.closed, found)
-        parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
-        moments = self.moments({*xs, y}.union(*(s for sets in parents for s in sets)))
-        rows = linear.stacked([linear.recursive(moments, xs, sets, y) for sets in parents])
-        findings = Findings(found, rows, [tuple(map(self._set, sets)) for sets in parents])
-        return EffectSet(self.prepared, xs, y, self.method, self.level, findings, joint=True)
+    def by_plans(
+        self, xs: Sequence[int], y: int, plans: list[list[linear.Regression]], sets: list[Any]
+    ) -> Findings:
+        steps = [regression for plan in plans for regression in plan]
+        carriers = {*xs, y}.union(*(regression.outcomes for regression in steps))
+        moments = self.moments(carriers.union(*(step.regressors for step in steps)), (), carriers)
+
+        def estimate(rows: Iterable[int], robust: bool) -> linear.Estimate:
+            return linear.stacked(
+                [linear.efficient(moments, xs, plans[k], y, robust) for k in rows]
+            )
+
+        return self.findings(moments, estimate, sets)
+
+    def by_adjustment(self, x: int, y: int, sets: list[Adjustment]) -> Findings:
+        needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
+        regressors, labelled = {x}.union(*needed), list(map(self._set, sets))
+        if self.options.estimator is None:
+            moments = self.moments(regressors, [y], (x, y))
+
+            def estimate(rows: Iterable[int], robust: bool) -> linear.Estimate:
+                # A set that holds y stands for "no effect".
+                own = [frozenset([y]) if (s := sets[k]) is None else s for k in rows]
+                distinct = {s: k for k, s in enumerate(dict.fromkeys(own))}
+                fitted = linear.adjusted(moments, [(x, s) for s in distinct], [y], robust)
+                return linear.Estimate(*(column[[distinct[s] for s in own]] for column in fitted))
+
+            return self.findings(moments, estimate, labelled)
+        self.table.places(used := self._named(regressors | {y}))
+        table, options = self.table.complete(used), self.options
+        gaps: dict[Adjustment, list[Gap]] = {}
+        title = levels = None
+        if callable(options.estimator):
+            data = table.own_rows()
+            results = [self._call(data, x, y, others) for others in needed]
+        else:
+            formula = Contrast(
+                table, self.labels[x], self.labels[y], options.contrast, options.outcome
+            )
+            answers = [formula.adjusted(self._named(others)) for others in needed]
+            results, title = [estimate for estimate, _ in answers], formula.title
+            gaps = {others: own for others, (_, own) in zip(needed, answers)}
+            levels = formula.levels, formula.outcome
+            self._report([gap for _, own in answers for gap in own], x)
+        estimates: dict[Adjustment, linear.Estimate] = dict(zip(needed, results))
+        rows = linear.stacked([estimates.get(s) or linear.exact_zero() for s in sets])
+        notes = self._sample_notes(table), cautions(self.prepared.source, table, False)
+        unsupported = [gaps.get(s, []) for s in sets]
+        return Findings([], rows, labelled, None, unsupported, title, len(table), *notes, levels)
+
+    def findings(
+        self,
+        moments: Moments,
+        estimate: Callable[[Iterable[int], bool], linear.Estimate],
+        sets: list[Any],
+    ) -> Findings:
+        """All rows' estimates, with what must be said about them."""
+        rows = estimate(range(len(sets)), self.robust)
+        notes = self._sample_notes(moments.table)
+        if self.options.compares_errors and moments.from_data and not self.robust:
+            extremes = *rows.values.argmin(axis=0), *rows.values.argmax(axis=0)
+            some = list({*range(min(len(sets), _COMPARED)), *extremes})
+            classical = rows.errors[some]
+            ratios = estimate(some, True).errors[classical > 0] / classical[classical > 0]
+            if (ratio := ratios.max(initial=0)) > 1.5:
+                notes.append(
+                    f"The robust error is {ratio:.1f} times the classical one, so the noise is not "
+                    "even. Pass se='robust'."
+                )
+        return Findings([], rows, sets, n=moments.n, notes=notes, cautions=self.notes(moments))
+
+    def _sample_notes(self, table: Table) -> list[str]:
+        notes = [f"{plural(table.dropped, 'row')} with missing values dropped."] * bool(
+            table.dropped
+        )
+        if (groups := table.groups) is not None:
+            return [
+                *notes,
+                f"Errors are robust to dependence within {groups.max() + 1:,} clusters.",
+            ]
+        return notes + ["Errors are robust (HC1)."] * (self.robust and not self.options.estimator)
+
+    def _result(self, xs: Sequence[int], y: int, findings: Findings, joint: bool) -> EffectSet:
+        options = self.options
+        return EffectSet(
+            self.prepared, xs, y, options.method, float(options.level), findings, joint
+        )
 
     def _named(self, vertices: Iterable[int]) -> list[Node]:
         return [self.labels[v] for v in sorted(vertices)]
@@ -123,10 +184,12 @@ class Query:
     def _set(self, vertices: Adjustment) -> frozenset[Node] | None:
         return None if vertices is None else frozenset([self.labels[v] for v in vertices])
 
-    def _call(self, estimator: Any, x: int, y: int, others: frozenset[int]) -> linear.Estimate:
+    def _call(self, data: Any, x: int, y: int, others: frozenset[int]) -> linear.Estimate:
         name = self.table.name_of
         adjustment = list(map(name, self._named(others)))
-        answer = estimator(self.table.given, name(self.labels[x]), name(self.labels[y]), adjustment)
+        answer = self.options.estimator(
+            data, name(self.labels[x]), name(self.labels[y]), adjustment
+        )
         pair = answer if isinstance(answer, tuple) and len(answer) == 2 else (answer, np.nan)
         try:
             value, error = (np.array(part, float).reshape(1) for part in pair)

@@ -14,7 +14,7 @@ from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
 
-__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands"]
+__all__ = ["Demand", "Lenient", "apply_knowledge", "apply_preferences", "demands"]
 
 
 class Demand(NamedTuple):
@@ -23,6 +23,12 @@ class Demand(NamedTuple):
     tail: int
     head: int
     rule: str
+
+
+class Lenient(NamedTuple):
+    """Knowledge in which a required arrow without an edge is passed over."""
+
+    knowledge: Any
 
 
 def apply_knowledge(knowledge: Any, closed: Pdag, numbering: Numbering) -> None:
@@ -60,6 +66,8 @@ def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
 def demands(knowledge: Any, skeleton: Pdag, numbering: Numbering) -> Iterator[Demand]:
     """The directions that the knowledge fixes on the edges of `skeleton`."""
     reader = _Reader(skeleton, numbering)
+    if isinstance(knowledge, Lenient):
+        knowledge, reader.lenient = knowledge.knowledge, True
     if isinstance(knowledge, (str, os.PathLike)):
         knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
     if isinstance(knowledge, Knowledge):
@@ -80,6 +88,7 @@ class _Reader:
     def __init__(self, skeleton: Pdag, numbering: Numbering) -> None:
         self.skeleton = skeleton
         self.numbering = numbering
+        self.lenient = False
 
     def arcs(self) -> Iterator[tuple[int, int, Node, Node]]:
         """Both directions of every edge, as vertices and as labels."""
@@ -95,7 +104,7 @@ class _Reader:
             yield Demand(u, v, rule) if word == "required" else Demand(v, u, rule)
         elif word == "required" and lenient:
             warn(f"The rule {rule} has no effect: causal-learn only orients edges that exist.")
-        elif word == "required":
+        elif word == "required" and not self.lenient:
             raise KnowledgeError(
                 f"No member satisfies the rule {rule}: the graph has no edge between them. Add "
                 "the edge, or drop the rule."

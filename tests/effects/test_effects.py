@@ -162,7 +162,8 @@ def test_screening_equals_single_calls(method):
     for row in table.itertuples():
         one = mec.ida(GRAPH, row.x, row.y, data=DATA, method=method)
         expected = *one.bounds, one.min_abs, *one.interval, len(one), one.mean
-        assert row[3:] == pytest.approx(expected, abs=1e-12)
+        assert row.verdict == one.verdict
+        assert row[3:-1] == pytest.approx(expected, abs=1e-12)
     assert mec.ida(GRAPH, 1, cov=COV, method=method).y.tolist() == [0, 2, 3, 4, 5]
     assert mec.ida(GRAPH, [3, 1], 5, cov=COV, method=method).x.tolist() == [3, 1]
 
@@ -195,9 +196,9 @@ def test_presentation():
     frame = effects.to_frame()
     assert frame.effect.tolist() == effects.values.tolist() and frame["count"].sum() == 10
     certain = repr(mec.ida(graph, "e", "y", cov=COV))
-    assert "graph identifies" in certain and "all signs agree" in certain
+    assert "graph identifies" in certain and "Estimate" in certain
     joint = mec.joint_ida(graph, ["a", "c"], "y", data=DATA)
-    assert len(joint.to_frame()) == 2 * len(joint) and "c: bounds" in joint._repr_html_()
+    assert len(joint.to_frame()) == 2 * len(joint) and "c: Bounds" in joint._repr_html_()
 
 
 FRAME = pd.DataFrame(DATA[:, :4], columns=["age", "bmi", "y", "unused"])
@@ -217,14 +218,22 @@ SKEWED = FRAME.cov() + np.triu(np.ones((4, 4)))
         ({"method": "rrc"}, "'optimal'"),
         ({"data": FRAME.rename(columns={"age": "Age"})}, "missing the column 'age'.*'Age'"),
         ({"data": FRAME.rename(columns={"unused": "age"})}, "several columns named 'age'"),
-        ({"data": FRAME.assign(age="old")}, "'age' of data is not numeric: it holds 'old'"),
-        ({"data": FRAME.assign(age=pd.Categorical([1, 2] * 100))}, "holds categories"),
+        ({"data": FRAME.assign(bmi="old")}, "'bmi' of data is not numeric: it holds 'old'"),
+        ({"data": FRAME.assign(age=["?", *range(199)])}, "'age' of data is not numeric"),
+        ({"data": FRAME.assign(age=FRAME.age.astype(str))}, "'age' of data is not numeric"),
+        ({"data": {"age": FRAME.age[::-1], "bmi": FRAME.bmi, "y": FRAME.y}}, "different indices"),
+        ({"se": "HC3"}, "'robust'"),
+        ({"clusters": "site"}, "'site', which is no column"),
+        ({"clusters": [1, 2]}, "each of the 200 rows"),
+        ({"clusters": np.ones(200)}, "at least two"),
+        ({"data": None, "cov": FRAME.cov(), "se": "robust"}, "work on observations"),
+        ({"data": FRAME.assign(y=pd.Categorical([1, 2] * 100))}, "holds categories"),
         ({"data": FRAME.assign(age=pd.date_range("2020", periods=200))}, "not numeric"),
         ({"data": FRAME.assign(age=[np.nan, *range(199)])}, "'age' has 1 missing value"),
         ({"data": FRAME.assign(age=pd.array([*range(199), None]))}, "'age' has 1 missing"),
         ({"data": np.ma.masked_equal(FRAME.to_numpy(), DATA[3, 0])}, "'age' has 1 missing"),
         ({"data": FRAME.assign(y=np.inf)}, "'y' holds infinite"),
-        ({"data": FRAME.assign(age=0.1)}, "'age' is constant"),
+        ({"data": FRAME.assign(bmi=0.1)}, "'bmi' is constant"),
         ({"data": FRAME.assign(age=FRAME.bmi * 3 + 1)}, "'age', 'bmi' are collinear"),
         ({"data": FRAME[:3]}, "Too few rows"),
         ({"data": FRAME[:0]}, "Too few rows"),
