@@ -13,9 +13,11 @@ from mecenum_adapters.drawing.placement import FONT_SIZE, Placement
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.messages import printable
 
-__all__ = ["ALARM", "OPEN", "SETTLED", "Picture", "paint"]
+__all__ = ["ALARM", "FAINT", "OPEN", "SETTLED", "Picture", "paint"]
 
 SETTLED, OPEN, ALARM = "#333333", "#0072b2", "#d55e00"  # told apart with any colour vision
+FAINT = "#8c8c8c"
+_MOST_AVOIDED = 200
 _TIP = 0.11  # inches
 
 
@@ -33,7 +35,7 @@ def paint(
     graph: Graph,
     placement: Placement,
     colours: Mapping[frozenset[Node], str],
-    shares: Mapping[Edge, Any],
+    texts: Mapping[Edge, str],
     alarming: Collection[Node],
 ) -> None:
     """Draw in the placement's inches; text and lines shrink if the axes are smaller."""
@@ -50,11 +52,14 @@ def paint(
         ax.add_patch(box).set_linewidth(zoom)
         ax.text(*centre, printable(label), size=FONT_SIZE * zoom, **words)
     drawn: Counter[frozenset[Node]] = Counter()
-    for u, v, marks in marked_edges(graph):
+    routes: list[Any] = []
+    written: list[Any] = []
+    for u, v, _ in marked_edges(graph):
         pair = frozenset((u, v))
-        points = placement.route(u, v, 0.4 * drawn[pair] * (-1) ** drawn[pair])
+        routes.append(placement.route(u, v, 0.4 * drawn[pair] * (-1) ** drawn[pair]))
         drawn[pair] += 1
-        colour = colours.get(pair, OPEN if marks == "--" else SETTLED)
+    for k, ((u, v, marks), points) in enumerate(zip(marked_edges(graph), routes)):
+        colour = colours.get(frozenset((u, v)), OPEN if marks == "--" else SETTLED)
         for mark, end in zip(marks, (points, points[::-1])):
             _mark(ax, end, mark, colour, zoom)
         keep = np.ones(len(points), bool)
@@ -62,13 +67,22 @@ def paint(
             keep &= np.linalg.norm(points - tip, axis=1) >= 0.6 * _TIP * (mark != "-")
         width = (1.1 if colour == SETTLED else 1.8) * zoom
         ax.plot(*points[keep].T, color=colour, lw=width, ls=(0, (3, 1.5)) if marks == "--" else "-")
-        if marks == "--" and shares:
-            likelier = (u, v) if shares[u, v] >= shares[v, u] else (v, u)
-            text = _share_text(placement, *likelier, float(shares[likelier]))
+        arrows = [arrow for arrow in ((u, v), (v, u)) if arrow in texts]
+        if arrows:
+            is_plain = marks == "->" and arrows == [(u, v)]
+            lines = (("" if is_plain else _compass(placement, *a)) + texts[a] for a in arrows)
             backing = {"facecolor": "white", "edgecolor": "none", "pad": zoom}
-            ax.text(
-                *points[len(points) // 2], text, size=8 * zoom, color=OPEN, bbox=backing, **words
-            )
+            written.append(_clearest(points, [*routes[:k], *routes[k + 1 :], *written]))
+            text = printable("\n".join(lines))
+            ax.text(*written[-1][0], text, size=8 * zoom, color=colour, bbox=backing, **words)
+
+
+def _clearest(points: Any, others: list[Any]) -> Any:
+    """The spot nearest the middle of an edge that crossings and other texts leave free."""
+    spots = points[(np.array([5, 4, 6, 3, 7]) * len(points)) // 10]
+    near = np.concatenate([points[[0, -1]], *others[:_MOST_AVOIDED]])
+    room = np.linalg.norm(spots[:, None] - near, axis=2).min(axis=1)
+    return spots[[room.clip(max=0.3).argmax()]]
 
 
 def _mark(ax: Any, points: Any, mark: str, colour: str, zoom: float) -> None:
@@ -83,8 +97,7 @@ def _mark(ax: Any, points: Any, mark: str, colour: str, zoom: float) -> None:
         ax.add_patch(circle).set_linewidth(zoom)
 
 
-def _share_text(placement: Placement, u: Node, v: Node, share: float) -> str:
-    """The share, with the compass arrow nearest to the direction u -> v."""
+def _compass(placement: Placement, u: Node, v: Node) -> str:
+    """The arrow nearest to the direction u -> v."""
     dx, dy = placement.centres[placement.place[v]] - placement.centres[placement.place[u]]
-    arrow = "→↗↑↖←↙↓↘"[round(np.arctan2(dy, dx) / (np.pi / 4)) % 8]
-    return f"{arrow} {share:.0%}" if share < 0.995 else f"{arrow} >99%"
+    return "→↗↑↖←↙↓↘"[round(np.arctan2(dy, dx) / (np.pi / 4)) % 8] + " "

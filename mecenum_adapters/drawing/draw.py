@@ -9,7 +9,9 @@ from typing import Any
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import Members
+from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
+from mecenum_adapters.effects.bootstrap import Bootstrap
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number
@@ -29,6 +31,7 @@ def draw(
     graph: Any,
     *,
     shares: bool = False,
+    labels: Any = None,
     members: int | Iterable[Any] | None = None,
     pos: Mapping[Node, Any] | None = None,
     ax: Any = None,
@@ -40,9 +43,11 @@ def draw(
     ----------
     graph
         Any graph or class. The result of `diagnose` shows its obstacles, that of `repair` its
-        changes, and a slice of a class its members.
+        changes, that of `bootstrap` each edge's share, and a slice of a class its members.
     shares
         Label each undecided edge with its more common direction and that share of the members.
+    labels
+        A text for each arrow `(u, v)`, or the result of `direct_effects`.
     members
         Draw a grid on one layout instead: of the first so many members, or of those given.
     pos
@@ -57,10 +62,10 @@ def draw(
     3
     """
     require("matplotlib", "draw", "plot")
-    from mecenum_adapters.drawing.canvas import ALARM, OPEN, paint
+    from mecenum_adapters.drawing.canvas import ALARM, FAINT, OPEN, paint
 
     if names is not None:
-        if isinstance(graph, (Diagnosis, Repair)) or type(graph) is Members:
+        if isinstance(graph, (Bootstrap, Diagnosis, Repair)) or type(graph) is Members:
             raise ArgumentError("Pass names= to the call that made this result.")
         graph = adapters.read(graph, names=names)
     if type(graph) is Members:
@@ -86,11 +91,19 @@ def draw(
     elif isinstance(graph, Repair):
         colours |= {frozenset(change[:2]): ALARM for change in graph.changes}
         notes = list(map(printable, graph.changes))
-    placement = Placement(shown, pos, 0.9 if shares and len(shown.undirected) > 5 else 0.5)
-    axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes)
-    probabilities = dags.edge_probabilities() if dags is not None and shares else {}
+    texts = {} if labels is None else edge_labels.given(labels, shown)
+    if isinstance(graph, Bootstrap) and members is None:
+        resampled = graph.edge_probabilities()
+        panels = [shown := edge_labels.with_frequent(shown, resampled, colours, FAINT)]
+        texts = texts or edge_labels.resampled(shown, resampled)
+        notes = [edge_labels.RESAMPLED] * (labels is None)
+    elif dags is not None and shares:
+        texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
+    placement = Placement(shown, pos, 0.9 if len(texts) > 5 else 0.5)
+    tone = OPEN if isinstance(graph, Bootstrap) else ALARM
+    axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes, tone)
     for own, panel in zip(axes, panels):
-        paint(own, panel, placement, colours, probabilities, alarming)
+        paint(own, panel, placement, colours, texts, alarming)
     return axes[0].figure
 
 
@@ -111,9 +124,9 @@ def _panels(dags: EquivalenceClass, members: Any) -> list[Graph]:
     return panels
 
 
-def _grid(count: int, size: Any, notes: list[str]) -> list[Any]:
+def _grid(count: int, size: Any, notes: list[str], tone: str) -> list[Any]:
     """Axes of the given size on a new figure, with the notes below them."""
-    from mecenum_adapters.drawing.canvas import ALARM, Picture
+    from mecenum_adapters.drawing.canvas import Picture
 
     rows = ceil(count / min(count, ceil((1.3 * count * size[1] / size[0]) ** 0.5)))
     columns = ceil(count / rows)
@@ -127,5 +140,5 @@ def _grid(count: int, size: Any, notes: list[str]) -> list[Any]:
         rows, columns, left=0, right=1, top=1, bottom=bottom, wspace=0, hspace=0
     )
     if notes:
-        figure.text(0.03, bottom, caption, size=9, color=ALARM, va="top", parse_math=False)
+        figure.text(0.03, bottom, caption, size=9, color=tone, va="top", parse_math=False)
     return [figure.add_subplot(grid[k]) for k in range(count)]

@@ -1,0 +1,67 @@
+"""What to write beside the edges of a picture."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
+
+__all__ = ["RESAMPLED", "given", "resampled", "shares", "with_frequent"]
+
+RESAMPLED = (
+    "Each figure is the share of resamples with that arrow. Grey edges are in most resamples, but "
+    "not in the graph from all rows."
+)
+
+
+def _percent(share: Any) -> str:
+    return ">99%" if 0.995 <= share < 1 else f"{float(share):.0%}"
+
+
+def shares(graph: Graph, probabilities: Mapping[Edge, Any]) -> dict[Edge, str]:
+    """The more common direction of each undecided edge."""
+    arrows = (max((u, v), (v, u), key=probabilities.__getitem__) for u, v in graph.undirected)
+    return {arrow: _percent(probabilities[arrow]) for arrow in arrows}
+
+
+def resampled(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge, str]:
+    """Each arrow's share, and that of its reverse where it is not rare."""
+    texts = {}
+    for u, v, marks in marked_edges(graph):
+        for arrow in (u, v), (v, u):
+            if probabilities.get(arrow, 0) >= 0.1 or (arrow == (u, v) and marks == "->"):
+                texts[arrow] = _percent(probabilities.get(arrow, 0))
+    return texts
+
+
+def with_frequent(
+    graph: Graph,
+    probabilities: Mapping[Edge, float],
+    colours: dict[frozenset[Node], str],
+    colour: str,
+) -> Graph:
+    """With the edges that most resamples have, which get the colour."""
+    drawn, extra = {frozenset(edge[:2]) for edge in marked_edges(graph)}, []
+    for (u, v), share in probabilities.items():
+        if share + probabilities.get((v, u), 0) > 0.5 and frozenset((u, v)) not in drawn:
+            drawn.add(frozenset((u, v)))
+            colours[frozenset((u, v))] = colour
+            extra.append((u, v))
+    return replace(graph, undirected=(*graph.undirected, *extra))
+
+
+def given(labels: Any, graph: Graph) -> dict[Edge, str]:
+    if hasattr(labels, "columns") and {"tail", "head", "lowest", "highest"} <= set(labels.columns):
+        rows = zip(*(labels[name] for name in ("tail", "head", "lowest", "highest")))
+        labels = {
+            (u, v): " to ".join(dict.fromkeys([f"{lowest:.3g}", f"{highest:.3g}"]))
+            for u, v, lowest, highest in rows
+            if lowest == lowest
+        }
+    if not isinstance(labels, Mapping):
+        raise ArgumentError("labels must map arrows (u, v) to texts, or come from direct_effects.")
+    pairs = {pair for u, v, _ in marked_edges(graph) for pair in ((u, v), (v, u))}
+    for arrow in (arrow for arrow in labels if arrow not in pairs):
+        raise ArgumentError(f"labels has {arrow!r}, which is no edge of the graph.")
+    return {arrow: str(text) for arrow, text in labels.items()}
