@@ -1,21 +1,16 @@
 """The `mecenum` command. May import every layer."""
 
 import os
-import re
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
 
 from mecenum_adapters.cli.options import parser
+from mecenum_adapters.cli.output import in_flags
 from mecenum_adapters.errors import MecError
 
 __all__ = ["main"]
-
-_KEYWORDS = (
-    "contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method|names"
-    "|outcome|work_limit"
-)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -48,15 +43,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    """Print a message of the library in the terms of the command line."""
-    message = message.replace(" (encoding= or --encoding)", " (--encoding)")
-    message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
-    message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
-    message = message.replace("mecenum diagnose", "mecenum info")
-    message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")
-    message = re.sub(
-        rf"\b({_KEYWORDS})=(?:'([\w-]+)'|([0-9]))?",
-        lambda found: f"--{found[1].replace('_', '-')} {found[2] or found[3] or ''}".rstrip(),
-        message,
-    )
-    print(f"mecenum: {message}", file=sys.stderr)
+    print(f"mecenum: {in_flags(message)}", file=sys.stderr)

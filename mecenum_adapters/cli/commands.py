@@ -12,7 +12,7 @@ import numpy as np
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
-from mecenum_adapters.cli.output import check_output, emit, is_terminal, with_progress
+from mecenum_adapters.cli.output import check_output, emit, in_flags, is_terminal, with_progress
 from mecenum_adapters.effects import display
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats import covariance
@@ -29,7 +29,7 @@ from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.messages import plural, rounded, warn
 
-__all__ = ["convert", "count", "draw", "ida", "info", "list_members", "repair", "sample"]
+__all__ = ["convert", "count", "direct", "draw", "ida", "info", "list_members", "repair", "sample"]
 
 _SCREENFULS = 1000  # the most members shown on a terminal unasked
 _CLASS_KINDS = ("dag", "cpdag", "mpdag", "pdag")
@@ -90,7 +90,8 @@ def _edges(graph: mec.Graph) -> list[list[Any]]:
 def info(options: Namespace) -> None:
     """Say what kind of graph this is, how large its class is, and what is wrong with it."""
     graph = _graph(options)
-    found, size = mec.diagnose(graph), None
+    data = _observations(options, graph)
+    found, size = mec.diagnose(_source(options), data=data, missing=options.missing), None
     edges = Counter(link_text(marks) for _, _, marks in marked_edges(graph))
     lines = [str(found), plural(len(graph.nodes), "node")]
     lines += [f"{plural(count, 'edge')} {link}" for link, count in edges.items()]
@@ -100,9 +101,10 @@ def info(options: Namespace) -> None:
             lines.append(plural(size, "DAG"))
         except LimitError:
             lines.append("DAGs not counted: that needs a higher --work-limit")
+    fit = found.fit and found.fit._asdict()
     problems = list(map(vars, found.problems))
     facts = {"kind": found.kind, "nodes": graph.nodes, "edges": _edges(graph), "size": size}
-    emit(options, [_json(facts | {"problems": problems})] if options.json else lines)
+    emit(options, [_json(facts | {"problems": problems, "fit": fit})] if options.json else lines)
 
 
 def count(options: Namespace) -> None:
@@ -172,11 +174,30 @@ def sample(options: Namespace) -> None:
     emit(options, with_progress(options, _member_lines(options, graph, drawn, n)))
 
 
+def _estimation(options: Namespace) -> dict[str, Any]:
+    return {
+        name: vars(options)[name] for name in ("level", "se", "clusters", "missing", "max_cases")
+    }
+
+
+def _direct_effects(options: Namespace) -> Any:
+    source = _source(options)
+    dags = _class(options, source)
+    return mec.direct_effects(dags, **_data(options, source.graph), **_estimation(options))
+
+
+def direct(options: Namespace) -> None:
+    """Estimate the range of each arrow's coefficient."""
+    table = _direct_effects(options)
+    text = table.to_string(index=False, float_format="{:.4g}".format)
+    emit(options, [table.to_json(orient="records", double_precision=15) if options.json else text])
+
+
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = _source(options)
     dags, data = _class(options, source), _data(options, source.graph, not options.estimator)
-    common = data | {"level": options.level, "max_cases": options.max_cases}
+    common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
     if len(options.x) == 1:
@@ -187,10 +208,24 @@ def ida(options: Namespace) -> None:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
     rows = display.records(effects, len(effects))
     if options.json:
-        names = "x", "y", "method", "identified", "bounds", "min_abs", "level", "interval"
+        names: tuple[str, ...] = (
+            "x",
+            "y",
+            "method",
+            "identified",
+            "bounds",
+            "min_abs",
+            "level",
+            "interval",
+        )
+        names += "verdict", "n"
         emit(options, [_json({name: getattr(effects, name) for name in names} | {"rows": rows})])
         return
-    lines = [repr(effects), "", f"{'effect':>10} {'from':>10} {'to':>10} {'DAGs':>9}  case"]
+    lines = [
+        in_flags(repr(effects)),
+        "",
+        f"{'effect':>10} {'from':>10} {'to':>10} {'DAGs':>9}  case",
+    ]
     for k, row in enumerate(rows):
         figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
         size = "?" if row["count"] is None else rounded(row["count"])
@@ -237,6 +272,8 @@ def draw(options: Namespace) -> None:
     subject: Any = mec.diagnose(graph)
     if options.knowledge or options.shares or options.members is not None or options.kind != "auto":
         subject = _class(options, graph)
-    figure = mec.draw(subject, shares=options.shares, members=options.members)
+    labels = _direct_effects(options) if options.data else None
+    subject = subject if labels is None else _class(options, graph)
+    figure = mec.draw(subject, shares=options.shares, labels=labels, members=options.members)
     with replacing(options.output) as stream:
         figure.savefig(stream, format=suffix)

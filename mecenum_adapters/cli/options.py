@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser
 from collections.abc import Callable
-from typing import Any
+from typing import Any, get_args
 
 from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
@@ -10,6 +10,7 @@ from mecenum_adapters.cli import commands
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.files import FORMATS, READABLE
+from mecenum_adapters.support.choices import Missing, StandardError
 
 __all__ = ["parser"]
 
@@ -30,7 +31,9 @@ def parser() -> ArgumentParser:
             group(own.add_argument)
         return own.add_argument
 
-    command("info", commands.info, _class, _json)
+    add = command("info", commands.info, _class, _json, _decimal, _missing)
+    add("--data", metavar="FILE", help="observations, to test the fit")
+
     command("count", commands.count, _class, _json)
 
     add = command("list", commands.list_members, _class, _format, _json)
@@ -43,9 +46,7 @@ def parser() -> ArgumentParser:
     add("-n", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int)
 
-    add = command("ida", commands.ida, _class, _json)
-    add("data", help="observations as CSV or TSV, with a header, or a Tetrad covariance file")
-    _decimal(add)
+    add = command("ida", commands.ida, _class, _json, _data, _estimation)
     add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
     add("-y", required=True, help="the outcome")
     add(
@@ -53,11 +54,11 @@ def parser() -> ArgumentParser:
         choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
         help="default: local, or rrc",
     )
-    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
-    add("--max-cases", type=int, metavar="N", help="raise the limit on rows")
     add("--estimator", choices=["categorical"], help="in place of least squares")
     add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
     add("--outcome", help="a level of y")
+
+    command("direct", commands.direct, _class, _json, _data, _estimation)
 
     add = command("repair", commands.repair, _knowledge, _written, _json)
     add("--data", metavar="FILE", help="observations, so that BIC breaks ties")
@@ -65,7 +66,8 @@ def parser() -> ArgumentParser:
 
     command("convert", commands.convert, _written, _json)
 
-    add = command("draw", commands.draw, _class)
+    add = command("draw", commands.draw, _class, _estimation)
+    add("--data", metavar="FILE", help="observations, to label the edges with direct effects")
     add("--shares", action="store_true", help="label the undecided edges")
     add("--members", type=int, metavar="N", help="a grid of the first N members")
     return top
@@ -94,6 +96,23 @@ def _class(add: Add) -> None:
 
 def _format(add: Add) -> None:
     add("--to", choices=FORMATS, help="the format to write (default: by the suffix of -o)")
+
+
+def _data(add: Add) -> None:
+    add("data", help="observations as CSV or TSV, with a header, or a Tetrad covariance file")
+
+
+def _missing(add: Add) -> None:
+    add("--missing", choices=get_args(Missing), default="raise", help="drop uses complete rows")
+
+
+def _estimation(add: Add) -> None:
+    _decimal(add)
+    _missing(add)
+    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
+    add("--se", choices=get_args(StandardError), default="classical", help="robust is HC1")
+    add("--clusters", metavar="COLUMN", help="allow dependence within each of its values")
+    add("--max-cases", type=int, metavar="N", help="raise the limit on rows")
 
 
 def _written(add: Add) -> None:

@@ -1,5 +1,6 @@
 """Where a command's results and progress go."""
 
+import re
 import sys
 import time
 from argparse import Namespace
@@ -9,7 +10,27 @@ from itertools import islice
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.text import as_path, replacing
 
-__all__ = ["check_output", "emit", "is_terminal", "with_progress"]
+__all__ = ["check_output", "emit", "in_flags", "is_terminal", "with_progress"]
+
+_KEYWORDS = (
+    "clusters|contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method"
+    "|names|missing|outcome|se|work_limit"
+)
+
+
+def in_flags(message: str) -> str:
+    """A message of the library in the terms of the command line."""
+    message = message.replace(" (encoding= or --encoding)", " (--encoding)")
+    message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
+    message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
+    message = message.replace("mecenum diagnose", "mecenum info")
+    message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")
+    message = re.sub(
+        rf"\b({_KEYWORDS})=(?:'([\w-]+)'|([0-9]))?",
+        lambda found: f"--{found[1].replace('_', '-')} {found[2] or found[3] or ''}".rstrip(),
+        message,
+    )
+    return message
 
 
 def check_output(options: Namespace) -> None:

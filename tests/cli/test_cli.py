@@ -97,6 +97,25 @@ def test_joint_and_categorical_effects(run):
     assert answer["bounds"] == pytest.approx(expected.bounds)
 
 
+def test_options_for_real_data(run, tmp_path):
+    data = DATA.assign(site=list("pqrst") * 8, é=["x", "y", None, "z"] * 10)
+    data.to_csv("real.csv")
+    options = {"data": data, "clusters": "site", "missing": "drop"}
+    expected = mec.ida(mec.read_graph("chain"), "b", "c", **options)
+    answer = json.loads(run("ida chain real.csv -x b -y c --clusters site --missing drop --json"))
+    assert (answer["verdict"], answer["n"]) == ("bounded", 30)
+    assert answer["interval"] == pytest.approx(expected.interval)
+    table = mec.direct_effects(mec.read_graph("chain"), data=DATA, se="robust")
+    rows = json.loads(run("direct chain data.csv --se robust --json"))
+    assert [row["ci_lower"] for row in rows] == pytest.approx(table.ci_lower.tolist())
+    fit = mec.diagnose(mec.read_graph("chain"), data=DATA).fit
+    assert json.loads(run("info chain --data data.csv --json"))["fit"] == pytest.approx(
+        fit._asdict()
+    )
+    run("draw chain --data data.csv -o chain.svg")
+    assert f"{table.lowest[0]:.3g}" in (tmp_path / "chain.svg").read_text("utf-8")
+
+
 def test_repair_convert_and_draw(run, tmp_path):
     changes = json.loads(run("repair cycle --data data.csv -o fixed.txt --json"))["changes"]
     assert len(changes) == 3 and run("count fixed.txt") == "6\n"
