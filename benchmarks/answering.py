@@ -8,6 +8,7 @@ from pathlib import Path
 import cliquepicking
 import numpy as np
 import pandas as pd
+from causallearn.search.ConstraintBased.PC import pc
 
 import mecenum_adapters as mec
 from benchmarks import instances
@@ -89,6 +90,39 @@ def effects():
         times = race(lambda x=x: mec.ida(graph, x, data=data), one_by_one)
         case = f"999 outcomes, 1,000 rows, {name}, beside `lstsq` per effect"
         yield Row(case, *times, at_least=10)
+
+
+def screening():
+    """All pairs with verdicts"""
+    dag, values = instances.linear_data(3000, 2, 63, 0)
+    graph, names = instances.cpdag(dag), [f"g{k}" for k in range(3000)]
+    named, frame = mec.convert(graph, names=names), pd.DataFrame(values, columns=names)
+    *ours, theirs = race(
+        lambda: mec.ida(graph, data=values),
+        lambda: mec.ida(named, data=frame),
+        lambda: np.corrcoef(values.T),
+        seconds=6,
+    )
+    for labels, time in zip(("numbered", "named"), ours):
+        yield Row(f"3,000 {labels} nodes, 63 rows, beside `np.corrcoef`", time, theirs, at_most=20)
+    values = instances.linear_data(20, 3, 500, 0)[1]
+    learned = []
+    mec.bootstrap(
+        lambda rows: learned.append(pc(rows, show_progress=False)) or learned[-1], values, seed=0
+    )
+
+    def replay(*pair):
+        results = iter(learned)
+        return mec.ida(mec.bootstrap(lambda _: next(results), values, seed=0), *pair)
+
+    for name, pair in ("one pair", ("X1", "X2")), ("all pairs", ()):
+        (time,) = race(lambda pair=pair: replay(*pair))
+        yield Row(
+            f"our work per resample of PC, 20 nodes, {name}, beside 5 ms",
+            time / 41,
+            5e-3,
+            at_most=1,
+        )
 
 
 def small_jobs():

@@ -20,6 +20,7 @@ TABLES = {
         answering.sampling,
         answering.global_ida,
         answering.effects,
+        answering.screening,
         answering.small_jobs,
         answering.processes,
         answering.files,
