@@ -1,21 +1,30 @@
-"""From data to the DAGs that PC cannot tell apart, and the effects they allow."""
+"""What does body mass do to the progression of diabetes? From data to a statement with limits."""
 
 from causallearn.search.ConstraintBased.PC import pc
 from sklearn.datasets import load_diabetes
 
 import mecenum_adapters as mec
 
-data = load_diabetes(as_frame=True).frame
-result = pc(data.to_numpy(), node_names=list(data), show_progress=False)
+data = load_diabetes(as_frame=True, scaled=False).frame  # target: progression after one year
 
-dags = mec.EquivalenceClass(result, to="edges")
-print(f"PC's result holds {dags.size} DAGs. All of them have")
-print("  " + ", ".join(f"{u} -> {v}" for u, v in dags.directed_edges))
-for number, dag in enumerate(dags, 1):
-    own = [f"{u} -> {v}" for u, v in dag if (u, v) not in dags.directed_edges]
-    print(f"DAG {number} adds {', '.join(own)}")
 
-effects = mec.ida(dags, "bmi", "target", data=data)
-print(f"\n{effects}\n")
-for value, count, arcs in zip(effects.values, effects.counts, effects.orientations):
-    print(f"{value:7.1f} in {count} of the DAGs: if " + ", ".join(f"{u} -> {v}" for u, v in arcs))
+def learn(rows):
+    return pc(rows.to_numpy(), node_names=list(rows), show_progress=False)
+
+
+dags = mec.EquivalenceClass(learn(data))
+print(f"1. PC alone leaves {dags.size} DAGs, which differ on {dags.undirected_edges}.")
+print(mec.ida(dags, "bmi", "target", data=data))
+
+print("\n2. Age and sex come first, and the outcome last. PC's arrows must give way to that.")
+known = mec.Knowledge(tiers=[["age", "sex"], data.columns[2:-1], ["target"]])
+mended = mec.repair(dags, knowledge=known)
+print(*(f"  {change}" for change in mended.changes), sep="\n")
+print(mec.ida(mended, "bmi", "target", data=data))
+
+print("\n3. The graph is itself an estimate. Learning it again on resampled rows shows how far")
+print("   to trust the figure. All of this assumes that no common cause is hidden.")
+graphs = mec.bootstrap(learn, data, knowledge=known, seed=0)
+lowest, highest = mec.ida(graphs, "bmi", "target").resampled_range
+print(f"  Resampled range: {lowest:.1f} to {highest:.1f} points for each unit of BMI.")
+print(f"  {mec.diagnose(mended, data=data).fit}")

@@ -25,7 +25,7 @@ EXAMPLES = {
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
-    "quickstart": r"holds 3 DAGs.*DAG 3 adds.*bmi on target.*Bounds \[0, 949\.4\]",
+    "quickstart": r"leaves 3 DAGs.*Bounds \[0, 10\.23\].*Estimate 10\.23.*range: 4\.6 to 12\.9",
     "shd_range": r"Over 984 DAGs the SHD runs from 31 to 55",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }

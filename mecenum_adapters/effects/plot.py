@@ -61,7 +61,7 @@ def plot_effects(effects: Any, ax: Any) -> Any:
     ax.set_ylabel("" if names else f"{len(effects):,} cases, by value")
     ax.set_ylim(-0.8, rows - 0.4)
     notes = ["Candidates only: the effect is unbounded."] * (not is_bounded)
-    notes += ["Dot sizes and percentages are shares of the class, not probabilities."] * weighted
+    notes += ["Shares of members are not probabilities."] * weighted
     ax.set_xlabel("\n".join([printable(display.title(effects)), *notes]), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
