@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.core.latent.ancestral import Mixed
-from mecenum_adapters.enumerators.mark_changes import equivalent_mags
+from mecenum_adapters.core.latent.mark_changes import equivalent_mags
+from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.errors import ArgumentError, NotExtendableError
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.graph.mag_problems import first_mag

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from mecenum_adapters.core.extension import extend
-from mecenum_adapters.core.latent.ancestral import Mixed, flaws
+from mecenum_adapters.core.latent.mixed import Mixed, flaws
 from mecenum_adapters.core.latent.pag import Marks, close, colliders, pag_of
 from mecenum_adapters.core.obstacles import holes
 from mecenum_adapters.core.pdag import Pdag

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.core.latent.ancestral import Mixed
+from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count

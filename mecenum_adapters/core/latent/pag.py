@@ -6,7 +6,7 @@
 from collections.abc import Iterator
 from itertools import combinations
 
-from mecenum_adapters.core.latent.ancestral import Mixed
+from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.reach import reach
 
 __all__ = ["Marks", "close", "colliders", "pag_of"]

@@ -7,7 +7,7 @@ could be followed without memory, so every member seen is kept, at two bits an e
 
 from collections.abc import Iterator
 
-from mecenum_adapters.core.latent.ancestral import Mixed
+from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.reach import reach
 
 __all__ = ["equivalent_mags"]
