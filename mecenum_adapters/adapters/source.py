@@ -38,6 +38,7 @@ class Source:
     preferred: tuple[Edge, ...] = ()  # the arrows that the learner's own knowledge asks for
     column_names: tuple[Node, ...] = ()  # names that came with nodes that are positions
     experiments: bool = False  # they narrowed the class, and must not be in the data
+    settled: bool = False  # a PAG of our own making, whose known marks need no warning
     named: bool = False  # by `names=`, so that labels such as X1 are meant
 
     def _as_source(self) -> "Source":

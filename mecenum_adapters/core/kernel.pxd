@@ -13,6 +13,10 @@ ctypedef unsigned char[::1] Bytes
 cdef enum:
     OPEN = -1
     BLOCKED = -2
+    TAIL = 0
+    HEAD = 1
+    CIRCLE = 2
+    ABSENT = 3
 
 cdef inline void copy(Bytes target, Size offset, Bytes source, Size length) noexcept nogil:
     # The length comes from the last address so that a checked build tests both ends.

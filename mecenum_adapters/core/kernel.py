@@ -15,6 +15,9 @@ Bytes: TypeAlias = Any
 OPEN = -1  # an edge without a direction
 BLOCKED = -2  # an edge that counts as an adjacency but can take no direction
 
+# The marks at the end of an edge. A circle's value is one of the first two.
+TAIL, HEAD, CIRCLE, ABSENT = range(4)
+
 
 def ints(length: int, value: int = 0) -> Ints:
     """An `array`, as its items are plain Python integers when kernels run interpreted."""

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from mecenum_adapters.core.kernel import ints
 from mecenum_adapters.core.reach import reach
@@ -28,7 +29,7 @@ UNDECIDED = 2  # a possibly causal path leads to it that starts undirected
 ALWAYS = 4  # it is a descendant in every member
 
 
-def mediators(graph: Pdag, xs: Collection[int], y: int) -> set[int]:
+def mediators(graph: Any, xs: Collection[int], y: int) -> set[int]:
     """The vertices after xs on directed paths from xs to y; none if there is no such path."""
     return reach(graph.children, xs) & reach(graph.parents, [y], xs)
 

@@ -21,7 +21,7 @@ def reading(graph: Graph, kind: str) -> str:
         circled = next(edge for edge in marked_edges(graph) if "o" in edge[2])
         raise NotExtendableError(
             f"This graph is a PAG: it has circle marks, as in {edge_text(*circled)}. A PAG stands "
-            "for MAGs, not DAGs. List them with mec.enumerate_mags, or use PC or GES for a CPDAG."
+            "for MAGs, not DAGs. Use mec.MagClass or mec.enumerate_mags; PC and GES give DAGs."
         )
     if kind == "dag" and graph.undirected:
         raise ArgumentError(

@@ -38,7 +38,7 @@ def pattern_problems(graph: Graph) -> Iterator[Problem]:
             (u, v),
             ((u, v),),
             f"The edge {u} <-> {v} is bidirected. From PC, that marks conflicting collider "
-            "tests; if it stands for a hidden common cause, use mec.enumerate_mags.",
+            "tests; if it stands for a hidden common cause, use mec.MagClass.",
         )
     numbering = Numbering(graph.nodes)
     for u, v in two_way_arcs(graph):

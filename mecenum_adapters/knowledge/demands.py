@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from mecenum_adapters.core.kernel import HEAD, TAIL
+from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
@@ -14,15 +16,19 @@ from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
 
-__all__ = ["Demand", "Lenient", "apply_knowledge", "apply_preferences", "demands"]
+__all__ = ["Demand", "Lenient", "apply_knowledge", "apply_preferences", "demands", "known_marks"]
 
 
 class Demand(NamedTuple):
-    """An edge of the graph must be tail -> head, because of `rule`."""
+    """An edge of the graph must be tail -> head, because of `rule`.
+
+    In a MAG it only needs its head there, unless the arrow `is_required`.
+    """
 
     tail: int
     head: int
     rule: str
+    is_required: bool = False
 
 
 class Lenient(NamedTuple):
@@ -34,7 +40,7 @@ class Lenient(NamedTuple):
 def apply_knowledge(knowledge: Any, closed: Pdag, numbering: Numbering) -> None:
     """Orient the closed graph as the knowledge demands, or name the rule that cannot hold."""
     rules: dict[int, str] = {}
-    for u, v, rule in demands(knowledge, closed, numbering):
+    for u, v, rule, _ in demands(knowledge, closed, numbering):
         e = closed.find(u, v)
         was_open = closed.points_to(e) < 0
         if not closed.add(u, v):
@@ -56,6 +62,18 @@ def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering
         warn(
             f"The learner's knowledge asks for {listing(lost)}, against its graph. The graph wins."
         )
+
+
+def known_marks(knowledge: Any, mixed: Mixed, numbering: Numbering) -> dict[tuple[int, int], str]:
+    """The slots and marks that the knowledge fixes in a MAG, each with its rule."""
+    rules: dict[tuple[int, int], str] = {}
+    for u, v, rule, is_required in (
+        () if knowledge is None else demands(knowledge, mixed.graph, numbering)
+    ):
+        rules.setdefault((mixed.slot(v, u), HEAD), rule)
+        if is_required:
+            rules.setdefault((mixed.slot(u, v), TAIL), rule)
+    return rules
 
 
 def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
@@ -101,7 +119,7 @@ class _Reader:
         rule = f"{word} {a} -> {b}"
         u, v = (self.numbering.vertex(label, f"The rule {rule}") for label in (a, b))
         if self.skeleton.find(u, v) >= 0:
-            yield Demand(u, v, rule) if word == "required" else Demand(v, u, rule)
+            yield Demand(u, v, rule, True) if word == "required" else Demand(v, u, rule)
         elif word == "required" and lenient:
             warn(f"The rule {rule} has no effect: causal-learn only orients edges that exist.")
         elif word == "required" and not self.lenient:
@@ -142,7 +160,7 @@ class _Reader:
                     raise ArgumentError(f"The rule {rule} is malformed: {error}") from None
                 for u, v, a, b in self.arcs():
                     if tail.match(str(a)) and head.match(str(b)):
-                        yield Demand(u, v, rule) if word == "required" else Demand(v, u, rule)
+                        yield Demand(u, v, rule, True) if word == "required" else Demand(v, u, rule)
         tier = {node.get_name(): k for node, k in knowledge.tier_value_map.items()}
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 

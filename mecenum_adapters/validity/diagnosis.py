@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mecenum_adapters import adapters
-from mecenum_adapters.core.latent.mixed import Mixed
+from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count
-from mecenum_adapters.graph.mag_problems import first_mag
+from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
 from mecenum_adapters.support.choices import Layout, Missing, Names
@@ -21,8 +21,8 @@ _MEANINGS = {
     "cpdag": "a CPDAG; it represents a whole Markov equivalence class",
     "mpdag": "an MPDAG; it represents the part of a class that has certain arrows",
     "pdag": "a PDAG; it represents some DAGs, and Meek's rules orient more of its edges",
-    "mag": "a MAG; mec.enumerate_mags lists its class",
-    "pag": "a PAG; it stands for MAGs, which mec.enumerate_mags lists if there are no problems",
+    "mag": "a MAG; it stands for its class, which mec.MagClass holds",
+    "pag": "a PAG; it stands for MAGs, which mec.MagClass holds if there are no problems",
     "invalid": "invalid; it represents no DAG",
 }
 
@@ -35,7 +35,7 @@ class Diagnosis:
     problems: list[Problem]
     _source: adapters.Source | None = field(compare=False)
     fit: FitTest | None = None
-    _fit_note: str = field(default="", compare=False)
+    _notes: str = field(default="", compare=False)
 
     def _as_source(self) -> adapters.Source:
         if self._source is None:
@@ -43,7 +43,7 @@ class Diagnosis:
         return self._source
 
     def __repr__(self) -> str:
-        return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}{self._fit_note}"
+        return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}{self._notes}"
 
 
 def diagnose(
@@ -72,39 +72,32 @@ def diagnose(
         nodes = getattr(error, "nodes", ())
         return Diagnosis("invalid", [Problem("malformed", nodes, (), str(error))], None)
     source = adapters.read(source, names=names)
-    kind, problems = _examine(source)
-    if data is None:
-        return Diagnosis(kind, problems, source)
-    table, numbering = Table(data, missing=missing).matched(source), Numbering(source.graph.nodes)
-    closed = None if kind in ("mag", "pag") else closed_pattern(source.graph, numbering)
-    fit = (
-        "it needs a class of DAGs" if closed is None else fit_test(closed, numbering.labels, table)
-    )
-    if isinstance(fit, str):
-        return Diagnosis(kind, problems, source, None, f"\nIts fit is not tested: {fit}.")
-    return Diagnosis(kind, problems, source, fit, f"\n{fit}")
+    notes: list[str] = []
+    (kind, problems), fit = _examine(source, notes), None
+    if data is not None:
+        table, graph = Table(data, missing=missing).matched(source), source.graph
+        numbering = Numbering(graph.nodes)
+        closed = None if kind == "mag" or is_latent(graph) else closed_pattern(graph, numbering)
+        test = fit_test(closed, numbering.labels, table) if closed else "it needs a class of DAGs"
+        fit = None if isinstance(test, str) else test
+        notes.append(str(fit or f"Its fit is not tested: {test}."))
+    return Diagnosis(kind, problems, source, fit, "".join(f"\n{note}" for note in notes))
 
 
-def _examine(source: adapters.Source) -> tuple[str, list[Problem]]:
+def _examine(source: adapters.Source, notes: list[str]) -> tuple[str, list[Problem]]:
     graph = source.graph
     numbering = Numbering(graph.nodes)
-    if graph.has_circles:
-        first = first_mag(graph, numbering, True)
-        return "pag", [] if isinstance(first, Mixed) else first
     is_pattern = graph.holds == "pattern" and not source.ambiguous
-    if graph.holds in ("mag", "pag") or (
-        graph.bidirected and not graph.undirected and not is_pattern
-    ):
-        first = first_mag(graph, numbering, False)
-        if isinstance(first, Mixed):
-            is_pag = graph.holds == "pag" and isinstance(first_mag(graph, numbering, True), Mixed)
-            return "pag" if is_pag else "mag", []
-        if graph.holds in ("mag", "pag"):
-            return "invalid", first
-        return "invalid", [
-            *pattern_problems(graph),
-            *(p for p in first if p.kind != "directed cycle"),
-        ]
+    if is_latent(graph) or (graph.bidirected and not graph.undirected and not is_pattern):
+        is_pag = graph.has_circles or graph.holds == "pag"
+        found = recover(graph, numbering, is_pag, WORK_LIMIT)
+        notes += found.notes
+        if graph.has_circles or not found.problems:
+            return "pag" if is_pag else "mag", found.problems
+        if is_latent(graph):
+            return "invalid", found.problems
+        others = (problem for problem in found.problems if problem.kind != "directed cycle")
+        return "invalid", [*pattern_problems(graph), *others]
     closed = closed_pattern(graph, numbering)
     if closed is None:
         return "invalid", list(pattern_problems(graph))

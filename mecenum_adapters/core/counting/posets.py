@@ -14,8 +14,9 @@ from math import comb, prod
 from mecenum_adapters.core.kernel import let_signals_in
 from mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["Budget", "OverBudget", "Poset", "bits"]
+__all__ = ["WORK_LIMIT", "Budget", "OverBudget", "Poset", "bits"]
 
+WORK_LIMIT = 2_000_000
 _MOST_REMEMBERED = 1_000_000
 
 

@@ -1,65 +1,163 @@
-"""All Markov equivalent MAGs, by Zhang and Spirtes' mark changes (UAI 2005).
+# cython: infer_types=True
+"""All Markov equivalent MAGs, by a reverse search over Zhang and Spirtes' mark changes (UAI 2005).
 
-The changes connect the class. A depth-first search lists even depths on entry and odd depths
-on exit, which keeps consecutive members within three changes. No spanning tree is known that
-could be followed without memory, so every member seen is kept, at two bits an edge.
+The parent of a member undoes the first mark that differs from the root's and may change. That
+every member has a parent is checked and not proved, so a finished walk is compared with the count.
+Listing even depths on entry and odd depths on exit keeps neighbours within three changes.
 """
 
+from __future__ import annotations
+
+from array import array
 from collections.abc import Iterator
+from typing import Any
 
-from mecenum_adapters.core.latent.mixed import Mixed
-from mecenum_adapters.core.reach import reach
+from mecenum_adapters.core.kernel import ints, let_signals_in
 
-__all__ = ["equivalent_mags"]
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from mecenum_adapters.core.kernel import HEAD, Bytes, Int, Ints, Size, copy
+    from mecenum_adapters.core.latent.mixed import Mixed
+else:
+    from cython.cimports.mecenum_adapters.core.kernel import HEAD, Bytes, Int, Ints, Size, copy
+    from cython.cimports.mecenum_adapters.core.latent.mixed import Mixed
+
+__all__ = ["MarkChanges", "edge_tuples"]
 
 
-def equivalent_mags(mag: Mixed) -> Iterator[Mixed]:
-    """Change `mag` in place, and yield it as each member of its class.
+@cython.final
+@cython.cclass
+class MarkChanges:
+    """An enumerator whose rows hold the marks in the slots `circles`. Only `free` columns change.
 
-    >>> [(m.directed(), m.bidirected()) for m in equivalent_mags(Mixed(2, [(0, 1)], []))]
-    [([(0, 1)], []), ([(1, 0)], []), ([], [(0, 1)])]
+    >>> from mecenum_adapters.core.latent.mixed import Mixed
+    >>> from mecenum_adapters.core.pdag import Pdag
+    >>> arrow, rows = Mixed(Pdag(2, [0], [1]), bytes([0, 1])), bytearray(8)
+    >>> MarkChanges(arrow, [0, 1], [0, 1]).fill(rows, 4), list(rows)
+    (3, [0, 1, 1, 0, 1, 1, 0, 0])
     """
-    ends = [(a, b) for a in range(mag.n) for b in sorted(mag.adjacent[a])]
-    state, seen = 0, {0}  # a bit for each end whose mark differs from the first member
-    path: list[int] = []
-    start = 0
-    yield mag
-    while True:
-        for k in range(start, len(ends)):
-            if _can_change(mag, *ends[k]) and state ^ 1 << k not in seen:
-                path.append(k)
-                start = 0
-                break
-        else:
-            if not path:
-                return
-            if len(path) % 2:
-                yield mag
-            k = path.pop()
-            start = k + 1
-        _change(mag, *ends[k])
-        state ^= 1 << k
-        seen.add(state)
-        if start == 0 and len(path) % 2 == 0:
-            yield mag
+
+    mag: Mixed
+    row: Bytes
+    columns: Ints
+    slots: Ints
+    path: Ints  # the marks changed on the way from the root
+    is_changed: Bytes
+    depth: Int  # -1 once every member is listed
+    resume: Int  # the first mark not yet tried at this depth; -1 before the root is listed
+
+    def __init__(self, root: Mixed, circles: list, free: list) -> None:
+        self.mag = root.copy()
+        self.row = bytearray([root.marks[i] for i in circles])
+        self.columns, self.slots = array("i", free), array("i", [circles[k] for k in free])
+        self.path, self.is_changed = ints(len(free)), bytearray(len(free))
+        self.depth, self.resume = 0, -1
+
+    def fill(self, out: Bytes, rows: Size) -> Size:
+        done: Size = 0
+        while done < rows and self.advance():
+            copy(out, done * len(self.row), self.row, len(self.row))
+            done += 1
+            if len(self.row) > 500:
+                let_signals_in()
+        return done
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def advance(self) -> Int:
+        if self.resume < 0:
+            self.resume = 0
+            return 1
+        count: Int = len(self.slots)
+        while self.depth >= 0:
+            if self.resume > count:  # listed on exit already, or on entry
+                self.depth -= 1
+                if self.depth >= 0:
+                    self.change(self.path[self.depth])
+                    self.resume = self.path[self.depth] + 1
+            elif self.resume == count:
+                self.resume += 1
+                if self.depth % 2:
+                    return 1
+            elif self.enter(self.resume):
+                self.path[self.depth] = self.resume
+                self.depth, self.resume = self.depth + 1, 0
+                if self.depth % 2 == 0:
+                    return 1
+            else:
+                self.resume += 1
+        return 0
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def enter(self, k: Int) -> Int:
+        """Change the k-th mark if that gives a child."""
+        if self.is_changed[k] or not self.can_change(self.slots[k]):
+            return 0
+        self.change(k)
+        for step in range(self.depth - 1, -1, -1):  # the latest is the likeliest to be undone
+            if self.path[step] < k and self.can_change(self.slots[self.path[step]]):
+                self.change(k)
+                return 0
+        return 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def change(self, k: Int) -> cython.void:
+        self.is_changed[k] ^= 1
+        self.mag.mark[self.slots[k]] ^= 1
+        self.row[self.columns[k]] ^= 1
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def can_change(self, i: Int) -> Int:
+        """Whether a -> b and a <-> b give equivalent MAGs, for the slot i at a."""
+        mag = self.mag
+        graph = mag.graph
+        if mag.mark[mag.twin[i]] != HEAD:
+            return 0
+        a, b = graph.neighbour[mag.twin[i]], graph.neighbour[i]
+        has_child = 0
+        for j in range(graph.start[a], graph.start[a + 1]):
+            if j == i or mag.mark[j] != HEAD:
+                has_child |= j != i
+                continue
+            k = mag.slot(b, graph.neighbour[j])
+            if k < 0 or mag.mark[k] != HEAD or (mag.is_parent(j) and not mag.is_parent(k)):
+                return 0
+            if (
+                mag.is_spouse(j)
+                and mag.is_parent(k)
+                and mag.is_discriminated(a, graph.neighbour[j], b)
+            ):
+                return 0
+        if mag.mark[i] == HEAD or not has_child:
+            return 1
+        mag.mark[i] = HEAD  # so that only another directed path leads to a
+        mag.climb(b, mag.seen)
+        mag.mark[i] ^= 1
+        return mag.seen[a] != mag.stamp
 
 
-def _change(mag: Mixed, a: int, b: int) -> None:
-    """Switch between a -> b and a <-> b."""
-    mag.parents[b] ^= {a}
-    mag.spouses[b] ^= {a}
-    mag.spouses[a] ^= {b}
+def edge_tuples(rows: Bytes, count: Size, width: Size, fixed: tuple, others: list) -> Iterator[Any]:
+    """The directed and the bidirected edges of each row.
 
-
-def _can_change(mag: Mixed, a: int, b: int) -> bool:
-    """Whether a -> b and a <-> b give equivalent MAGs."""
-    parents, spouses = mag.parents, mag.spouses
-    if not parents[a] <= parents[b]:  # this also rules out b -> a
-        return False
-    if not all(s == b or mag.has_head(s, b) for s in spouses[a]):
-        return False
-    # No discriminating path for a may end in a, b.
-    inner = reach(lambda v: spouses[v] & parents[b], spouses[a] & parents[b], [a])
-    if any((parents[v] | spouses[v]) - mag.adjacent[b] - {b} for v in inner):
-        return False
-    return a not in reach(parents.__getitem__, parents[b] - parents[a] - {a})
+    `fixed` has those that never change. `others` has the pair and its reverse for each other
+    edge, and the columns of its two marks; -1 stands for a head.
+    """
+    columns: Ints = array("i", [column for edge in others for column in edge[2:]])
+    forward, backward = [edge[0] for edge in others], [edge[1] for edge in others]
+    for r in range(count):
+        directed, bidirected = list(fixed[0]), list(fixed[1])
+        for e in range(len(forward)):
+            if columns[2 * e] >= 0 and not rows[r * width + columns[2 * e]]:
+                directed.append(forward[e])
+            elif columns[2 * e + 1] >= 0 and not rows[r * width + columns[2 * e + 1]]:
+                directed.append(backward[e])
+            else:
+                bidirected.append(forward[e])
+        yield tuple(directed), tuple(bidirected)

@@ -1,0 +1,143 @@
+"""The members of a PAG that agree with some known marks: their count, order and shared marks."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from threading import RLock
+from typing import Any
+
+from mecenum_adapters.core.counting.posets import Budget
+from mecenum_adapters.core.kernel import CIRCLE
+from mecenum_adapters.core.latent.clauses import clauses_of
+from mecenum_adapters.core.latent.mixed import Mixed
+from mecenum_adapters.core.latent.solver import Solver
+
+__all__ = ["Decisions", "MagSet"]
+
+Decisions = tuple[tuple[int, int], ...]  # slots, each with its mark
+
+
+class MagSet:
+    """A row holds the marks in the slots `circles`. Raises `OverBudget` past the work limit.
+
+    >>> from mecenum_adapters.core.pdag import Pdag
+    >>> edge = Pdag(2, [0], [1])
+    >>> MagSet(Mixed(edge, bytes([2, 2])), Mixed(edge, bytes([0, 1])), 100).size
+    3
+    """
+
+    def __init__(self, pag: Mixed, member: Mixed, work_limit: int) -> None:
+        self.whole = self.shared = pag  # before and after the known marks
+        self.member = member
+        self.circles = pag.slots_with(CIRCLE)
+        self.budget = Budget(work_limit)
+        self._lock = RLock()  # the solver has one scratch space, and threads may share a class
+
+    @cached_property
+    def column(self) -> dict[int, int]:
+        return dict(zip(self.circles, range(len(self.circles))))
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(len(self.circles), clauses_of(self.whole, self.budget), self.budget)
+
+    @contextmanager
+    def _trying(self, decisions: Decisions = ()) -> Iterator[Solver | None]:
+        """The solver with these marks assumed, or None if they conflict at once."""
+        with self._lock:
+            self.budget.spent = 0
+            solver = self._solver
+            mark = solver.mark()
+            try:
+                holds = all(solver.assume(2 * self.column[i] + value) for i, value in decisions)
+                yield solver if holds else None
+            finally:
+                solver.undo(mark)
+
+    def _with(self, values: Iterable[int]) -> Mixed:
+        marked = self.whole.copy()
+        marks = marked.marks
+        for i, value in zip(self.circles, values):
+            marks[i] = value
+        return marked
+
+    def narrow(self, known: Decisions) -> int | None:
+        """Keep the members with these marks. If there is none, return how many of them suffice."""
+        open_marks = tuple((i, mark) for i, mark in known if self.shared.marks[i] != mark)
+        if not open_marks:
+            return None
+        if not self.allows(known):
+            return next(k for k in range(1, len(known) + 1) if not self.allows(known[:k]))
+        solver = self._solver
+        touched = {self.column[i] for i, _ in open_marks}
+        parts = [part for part in solver.parts() if not touched.isdisjoint(part)]
+        for i, mark in open_marks:
+            solver.assume(2 * self.column[i] + mark)
+        # Propagation misses some shared marks, so each circle is tried both ways.
+        for part in parts:
+            self.budget.spent = 0
+            seen: set[int] = set()
+            for literal in (2 * k + value for k in part for value in (0, 1)):
+                if literal not in seen:
+                    start = solver.mark()
+                    found = solver.solution(part) if solver.assume(literal) else None
+                    solver.undo(start)
+                    if found is None:
+                        solver.assume(literal ^ 1)
+                    else:
+                        seen.update(2 * k + found[k] for k in part)
+        self.shared = self._with(solver.values())
+        if any(self.member.marks[i] != mark for i, mark in known):
+            self.member = self._with(solver.solution() or ())
+        return None
+
+    def allows(self, decisions: Decisions) -> bool:
+        marks = self.shared.marks
+        if any(marks[i] not in (CIRCLE, mark) for i, mark in decisions):
+            return False
+        with self._trying(tuple(d for d in decisions if marks[d[0]] == CIRCLE)) as solver:
+            return solver is not None and solver.solution() is not None
+
+    @cached_property
+    def tree(self) -> Any:
+        with self._trying() as solver:
+            return solver and solver.product()
+
+    @property
+    def size(self) -> int:
+        return self.tree[0]
+
+    def count(self, decisions: Decisions) -> int:
+        with self._trying(decisions) as solver:
+            return solver.product()[0] if solver else 0
+
+    def tail_shares(self) -> Iterator[tuple[int, int, int]]:
+        """For each circle left: its slot, and the solutions of its part with a tail and in all."""
+        with self._trying() as solver:
+            parts = solver.parts() if solver else []
+        for part in parts:
+            with self._trying() as solver:
+                total = solver.product(part)[0] if solver else 0
+            for k in part:
+                with self._trying(((self.circles[k], 0),)) as solver:
+                    count = solver.product(part)[0] if solver else 0
+                yield self.circles[k], count, total
+
+    def branches(
+        self, choose: Callable[[Mixed], int | None]
+    ) -> Iterator[tuple[Decisions, Mixed, Mixed]]:
+        """Branch on the circle that `choose` names until it names none, tails first.
+
+        Each leaf comes as its decisions, the marks that they force, and one of its members.
+        """
+        stack: list[Decisions] = [()]
+        while stack:
+            decisions = stack.pop()
+            with self._trying(decisions) as solver:
+                if not solver or (found := solver.solution()) is None:
+                    continue
+                marks = self._with(solver.values())
+            if (slot := choose(marks)) is None:
+                yield decisions, marks, self._with(found)
+            else:
+                stack += [(*decisions, (slot, mark)) for mark in (1, 0)]
