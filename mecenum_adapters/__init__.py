@@ -13,7 +13,7 @@ from mecenum_adapters.classes.dags import (
     enumerate_dags,
     sample_dags,
 )
-from mecenum_adapters.classes.mags import enumerate_mags
+from mecenum_adapters.classes.mags import MagClass, enumerate_mags
 from mecenum_adapters.drawing.draw import draw
 from mecenum_adapters.effects.bootstrap import bootstrap
 from mecenum_adapters.effects.effect_set import EffectSet
@@ -36,6 +36,7 @@ __all__ = [
     "EquivalenceClass",
     "Graph",
     "Knowledge",
+    "MagClass",
     "MecError",
     "MecWarning",
     "NotExtendableError",

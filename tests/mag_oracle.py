@@ -3,6 +3,8 @@
 A graph is a frozenset of (u, v, marks) with u < v; the marks are "->", ">-" or ">>".
 """
 
+import random
+from functools import cache
 from itertools import combinations, product
 
 MARKS = ("->", ">-", ">>")
@@ -91,3 +93,56 @@ def shared_marks(members):
         (u, v, "".join(set(end).pop() if len(set(end)) == 1 else "o" for end in zip(*options)))
         for (u, v), options in seen.items()
     )
+
+
+@cache
+def classes(n):
+    found = {}
+    for graph in all_graphs(n):
+        found.setdefault(model(n, graph), set()).add(graph)
+    return found.pop(None), list(found.values())
+
+
+def random_mag(seed):
+    """Every other one grows around a discriminating path."""
+    rng = random.Random(seed)
+    n, length = rng.randint(5, 7), rng.choice([3, 4])
+    while True:
+        edges = {}
+        if seed % 2:
+            edges = {(v, v + 1): ">>" for v in range(length - 1)}
+            edges |= {(v, length): "->" for v in range(1, length - 1)}
+            edges[length - 1, length] = rng.choice(["->", ">>"])
+        free = [p for p in combinations(range(n), 2) if not seed % 2 or p[1] > length]
+        for pair in rng.sample(free, min(len(free), rng.randint(n - 2, 9))):
+            if len(edges) < 9:
+                edges[pair] = rng.choice(MARKS)
+        graph = frozenset((*pair, marks) for pair, marks in edges.items())
+        if model(n, graph) is not None:
+            return n, graph
+
+
+def equivalents(n, graph):
+    wanted = model(n, graph)
+    return {other for other in lookalikes(n, graph) if model(n, other) == wanted}
+
+
+def mark_at(graph, v, u):
+    """The mark at v on its edge with u, or None."""
+    return next((m[v > u] for a, b, m in graph if (a, b) == (min(u, v), max(u, v))), None)
+
+
+def random_knowledge(rng, n, member):
+    """Rules that the member obeys, as keywords, and a test of another MAG."""
+    arcs = [(u, v) for a, b, _ in sorted(member) for u, v in ((a, b), (b, a))]
+    required = [arc for arc in arcs if mark_at(member, *arc) == "-" and rng.random() < 0.15]
+    forbidden = [arc for arc in arcs if mark_at(member, *arc) == ">" and rng.random() < 0.15]
+    early = ancestors(n, member)[rng.randrange(n)]
+    tiers = [sorted(early), sorted(set(range(n)) - early)] * (rng.random() < 0.3)
+    heads = forbidden + [(v, u) for u, v in arcs if tiers and u in early and v not in early]
+
+    def obeys(graph):
+        tails = all(mark_at(graph, *arc) == "-" for arc in required)
+        return tails and all(mark_at(graph, *arc) == ">" for arc in heads)
+
+    return {"required": required, "forbidden": forbidden, "tiers": tiers}, obeys

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import mecenum_adapters as mec
+from mecenum_adapters.graph import marked_edges
 
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -22,9 +23,18 @@ def _records(fixture, *shared):
 
 PCALG = _records("pcalg.jsonl", "pcalg/random.jsonl", "pcalg/examples.jsonl")
 NOT_EXTENDABLE = _records("not_extendable.jsonl", "not_extendable.jsonl")
+PAG_EFFECTS = _records("latent/effects.jsonl", "latent/effects.jsonl")
+FCI_OUTPUTS = _records("latent/fci_outputs.jsonl", "latent/fci_outputs.jsonl")
+DISTANCES = _records("distances.jsonl", "distances.jsonl")
 NETWORKS = {p.stem: json.loads(p.read_text()) for p in sorted(SHARED.glob("networks/*.json"))}
 
 
 def pattern(record):
     edges = (record.get(name, ()) for name in ("directed", "undirected", "bidirected"))
     return mec.Graph(record["nodes"], *edges, holds="pattern")
+
+
+def as_edges(graph):
+    return frozenset(
+        (u, v, m) if u < v else (v, u, m[::-1]) for u, v, m in marked_edges(mec.convert(graph))
+    )

@@ -15,6 +15,7 @@ from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.enumerators import METHODS, Rows
 from mecenum_adapters.errors import LimitError
@@ -28,8 +29,6 @@ from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "prepare"]
-
-WORK_LIMIT = 2_000_000
 
 
 class Outlook(NamedTuple):

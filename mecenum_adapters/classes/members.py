@@ -12,9 +12,7 @@ import numpy as np
 
 from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes.map_reduce import map_reduce
-from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.enumerators import Rows, batches
-from mecenum_adapters.enumerators.ranking import rank, seek
 from mecenum_adapters.errors import ArgumentError, LimitError, MemberIndexError
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.messages import plural, rounded
@@ -31,7 +29,7 @@ _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
 class Members:
-    """Members of an `EquivalenceClass`, picked by a slice. Nothing is listed until asked.
+    """Members of a class of DAGs or MAGs, picked by a slice. Nothing is listed until asked.
 
     >>> from mecenum_adapters import EquivalenceClass
     >>> last = EquivalenceClass([("a", "b"), ("b", "c")])[1:]
@@ -41,9 +39,7 @@ class Members:
 
     _iterated_at: object = None
 
-    def __init__(
-        self, prepared: PreparedDags, picked: range | None, limit: int | None = None
-    ) -> None:
+    def __init__(self, prepared: Any, picked: range | None, limit: int | None = None) -> None:
         """Either the indices `picked`, or the first `limit` members, which need no count."""
         self._prepared = prepared
         self._picked = picked
@@ -53,7 +49,7 @@ class Members:
     def _indices(self) -> range:
         if self._picked is not None:
             return self._picked
-        return range(self._prepared.counts.size)[: self._limit]
+        return range(self._prepared.size)[: self._limit]
 
     @property
     def size(self) -> int:
@@ -93,17 +89,14 @@ class Members:
         """The members as fresh bool arrays of `size` rows, a column for each undirected edge.
 
         True means u -> v for the edge `(u, v)` of `undirected_edges`. Without a size, batches
-        grow from one row to what fits the processor's cache.
+        grow from one row to what fits the processor's cache. For MAGs the columns are `circles`.
         """
         size = None if size is None else self._batch_size(whole_number("size", size, 1))
         prepared, picked = self._prepared, self._picked
         if picked is None:
             return prepared.rows("auto", size, self._limit)
         if picked.step == 1 and picked:
-            walker = prepared.walker()
-            with prepared.counting():
-                seek(walker, prepared.counts, picked.start)
-            return batches(walker, prepared.width, size, self.size)
+            return batches(prepared.walker(picked.start), prepared.width, size, self.size)
         step = size or 64
         return (prepared.rows_at(picked[k : k + step]) for k in range(0, self.size, step))
 
@@ -151,21 +144,17 @@ class Members:
         row = self._prepared.row_of(dag)
         if row is None or (self._picked is None and self._limit is None):
             return row is not None
-        return self._rank(row) in self._indices
+        return self._prepared.rank(row) in self._indices
 
     def index(self, dag: Any) -> int:
         """The position of a member, given in any supported container."""
         row = self._prepared.row_of(dag)
-        if row is None or (position := self._rank(row)) not in self._indices:
+        if row is None or (position := self._prepared.rank(row)) not in self._indices:
             raise ArgumentError(
-                "This graph is not a member. A member is a DAG with the class's nodes, skeleton "
-                "and v-structures that keeps all of its directed edges."
+                "This graph is not a member. A member has the class's nodes, skeleton and "
+                "colliders, keeps all of its fixed marks, and leaves none open."
             )
         return self._indices.index(position)
-
-    def _rank(self, row: bytearray) -> int:
-        with self._prepared.counting():
-            return rank(self._prepared.counts, row)
 
     def sample(self, n: int, seed: int | np.random.Generator | None = None) -> list[Any]:
         """A list of n independent, exactly uniform members."""

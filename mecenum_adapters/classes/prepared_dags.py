@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from mecenum_adapters import adapters
+from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.core.extension import bucket_graph, close_pattern
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.enumerators import METHODS, Rows, batches
 from mecenum_adapters.enumerators.components import Components
-from mecenum_adapters.enumerators.ranking import write_members
-from mecenum_adapters.errors import GraphError, LimitError, UnsupportedTypeError
-from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
+from mecenum_adapters.enumerators.ranking import rank, seek, write_members
+from mecenum_adapters.errors import LimitError
+from mecenum_adapters.graph import Graph, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Container
 from mecenum_adapters.support.messages import listing
@@ -26,7 +27,7 @@ from mecenum_adapters.support.runtime import COMPILED, note_work
 __all__ = ["PreparedDags"]
 
 
-class PreparedDags:
+class PreparedDags(Prepared):
     """Everything but the closed graph is made on first use."""
 
     def __init__(
@@ -37,17 +38,10 @@ class PreparedDags:
         to: Container | None,
         work_limit: int,
     ) -> None:
-        self.source = source
-        self.numbering = numbering
+        super().__init__(source, numbering, to, work_limit)
         self.closed = closed
-        self.to = to
-        self.work_limit = work_limit
         self.width: int = closed.m - closed.oriented
         self._refusal: str | None = None
-
-    def essentials(self) -> tuple[Any, ...]:
-        """What a pickle holds. Counts and kernels are made again where they are needed."""
-        return self.as_source(), self.to, self.work_limit
 
     @classmethod
     def restored(
@@ -97,8 +91,19 @@ class PreparedDags:
                 "Raise work_limit, or give the knowledge as tiers. Listing members needs no count."
             ) from None
 
-    def walker(self) -> Components:
-        return Components(self.buckets)
+    @property
+    def size(self) -> int:
+        return self.counts.size
+
+    def walker(self, start: int) -> Components:
+        walker = Components(self.buckets)
+        with self.counting():
+            seek(walker, self.counts, start)
+        return walker
+
+    def rank(self, row: bytearray) -> int:
+        with self.counting():
+            return rank(self.counts, row)
 
     def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
         stream = batches(METHODS[method](self.buckets), self.width, size, limit)
@@ -119,16 +124,12 @@ class PreparedDags:
 
     def row_of(self, value: Any) -> bytearray | None:
         """The orientation row of a member; None for anything else."""
-        try:
-            dag = self._as_graph(value)
-        except (GraphError, UnsupportedTypeError):
+        if (dag := self.would_be_member(value)) is None:
             return None
         arcs = set(dag.directed)
-        if (
-            set(dag.nodes) != set(self.graph.nodes)
-            or not len(arcs) == self.closed.m == sum(1 for _ in marked_edges(dag))
-            or not arcs.issuperset(self.graph.directed)
-        ):
+        if not len(arcs) == self.closed.m == sum(
+            1 for _ in marked_edges(dag)
+        ) or not arcs.issuperset(self.graph.directed):
             return None
         trial, vertices = self.closed.copy(), self.numbering.vertices
         for u, v in self.graph.undirected:
@@ -138,16 +139,3 @@ class PreparedDags:
             if not trial.add(*(ends if (u, v) in arcs else ends[::-1])):
                 return None
         return bytearray(edge in arcs for edge in self.graph.undirected)
-
-    def _as_graph(self, value: Any) -> Graph:
-        """Read a would-be member, restoring the nodes that its container cannot hold."""
-        is_matrix = any(adapters.ADAPTERS[name].recognise(value) for name in ("numpy", "pandas"))
-        # The same coding for a DAG, without the warning that its transpose may be a CPDAG.
-        layout = "column-to-row" if self.source.layout == "pcalg" else self.source.layout
-        source = adapters.read(value, layout if is_matrix else None)
-        dag, nodes = source.graph, self.graph.nodes
-        if source.library == "edges" and self.numbering.vertices.keys() >= set(dag.nodes):
-            return from_marks(nodes, marked_edges(dag))
-        if not source.labelled and len(dag.nodes) == len(nodes):
-            return relabelled(dag, dict(zip(dag.nodes, nodes)).__getitem__)
-        return dag

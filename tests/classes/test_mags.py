@@ -1,7 +1,10 @@
-"""enumerate_mags against an m-separation oracle."""
+"""Classes of MAGs against an m-separation oracle."""
 
+import operator
+import pickle
 import random
-from functools import cache
+import warnings
+from fractions import Fraction
 from itertools import combinations, islice, pairwise, product
 
 import mag_oracle as oracle
@@ -11,90 +14,165 @@ import pytest
 from causallearn.graph.GeneralGraph import GeneralGraph
 from causallearn.search.ConstraintBased.FCI import fci
 from pgmpy.base import DAG, MAG
+from reference import as_edges, needs_kernels
 
 import mecenum_adapters as mec
-from mecenum_adapters.graph import from_marks, marked_edges
-
-
-def as_edges(graph):
-    return frozenset(
-        (u, v, m) if u < v else (v, u, m[::-1]) for u, v, m in marked_edges(mec.convert(graph))
-    )
+from mecenum_adapters.core.latent import members as members_module
+from mecenum_adapters.errors import KnowledgeError, LimitError
+from mecenum_adapters.graph import from_marks
 
 
 def listed(n, edges, **options):
-    members = [as_edges(mag) for mag in mec.enumerate_mags(from_marks(range(n), edges), **options)]
-    assert len(members) == len(set(members))
+    """The members, once the walk, the count, the indices and the shared marks agree on them."""
+    mags = mec.MagClass(from_marks(range(n), edges), **options)
+    members, indexed = list(map(as_edges, mec.enumerate_mags(mags))), list(mags)
+    assert len(members) == len(set(members)) == mags.size
+    assert set(map(as_edges, indexed)) == set(members)
+    assert all(
+        mags.index(indexed[k]) == k and mags[k] == indexed[k] for k in range(0, mags.size, 7)
+    )
+    assert as_edges(mags.pag) == oracle.shared_marks(members)
     assert all(len(a - b) <= 3 for a, b in pairwise(members))
     return set(members)
 
 
-@cache
-def classes(n):
-    found = {}
-    for graph in oracle.all_graphs(n):
-        found.setdefault(oracle.model(n, graph), set()).add(graph)
-    return found.pop(None), list(found.values())
+def check_knowledge(n, members):
+    rng = random.Random(len(members))
+    member = rng.choice(sorted(members, key=sorted))
+    rules, obeys = oracle.random_knowledge(rng, n, member)
+    kept = set(filter(obeys, members))
+    assert listed(n, member, knowledge=mec.Knowledge(**rules)) == kept
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        mags = mec.MagClass(from_marks(range(n), oracle.shared_marks(kept)), kind="pag")
+    assert bool(said) == (kept != members)
+    assert set(map(as_edges, mags)) == kept and list(pickle.loads(pickle.dumps(mags))) == list(mags)
+    assert {m for m in members if from_marks(range(n), m) in mags} == kept
+    arcs = [arc for mag in mags for arc in mag.directed]
+    assert mags.edge_probabilities() == {arc: Fraction(arcs.count(arc), len(kept)) for arc in arcs}
 
 
 @pytest.mark.parametrize("n, mags, count", [(3, 56, 11), (4, 2492, 248)])
 def test_all_small_classes(n, mags, count):
-    others, groups = classes(n)
+    others, groups = oracle.classes(n)
     assert (sum(map(len, groups)), len(groups)) == (mags, count)
     for members in groups:
         assert listed(n, oracle.shared_marks(members), kind="pag") == members
-        assert all(listed(n, member) == members for member in members)
+        for member in members:
+            assert set(map(as_edges, mec.enumerate_mags(from_marks(range(n), member)))) == members
+        check_knowledge(n, members)
     for graph in others:
         with pytest.raises(mec.NotExtendableError, match="not ancestral|not maximal"):
             listed(n, graph)
 
 
-def random_mag(seed):
-    """Every other one grows around a discriminating path."""
-    rng = random.Random(seed)
-    n, length = rng.randint(5, 7), rng.choice([3, 4])
-    while True:
-        edges = {}
-        if seed % 2:
-            edges = {(v, v + 1): ">>" for v in range(length - 1)}
-            edges |= {(v, length): "->" for v in range(1, length - 1)}
-            edges[length - 1, length] = rng.choice(["->", ">>"])
-        free = [p for p in combinations(range(n), 2) if not seed % 2 or p[1] > length]
-        for pair in rng.sample(free, min(len(free), rng.randint(n - 2, 9))):
-            if len(edges) < 9:
-                edges[pair] = rng.choice(oracle.MARKS)
-        graph = frozenset((*pair, marks) for pair, marks in edges.items())
-        if oracle.model(n, graph) is not None:
-            return n, graph
-
-
 def test_random_classes():
     discriminated = 0
     for seed in range(40):
-        n, graph = random_mag(seed)
+        n, graph = oracle.random_mag(seed)
         model = oracle.model(n, graph)
         alike = {g: oracle.model(n, g) for g in oracle.lookalikes(n, graph)}
         members = {g for g in alike if alike[g] == model}
         discriminated += len(set(alike.values()) - {None}) > 1
         assert listed(n, graph) == members == listed(n, oracle.shared_marks(members), kind="pag")
+        check_knowledge(n, members)
     assert discriminated >= 15
 
 
-def test_a_marked_graph_is_refused_or_gives_a_whole_class_that_keeps_its_marks():
-    groups, rng, accepted = classes(4)[1], random.Random(0), 0
-    for _ in range(3000):
+@pytest.mark.filterwarnings("ignore::mecenum_adapters.MecWarning")
+def test_a_marked_graph_is_refused_or_gives_the_members_of_one_class_that_have_its_marks():
+    groups, rng, accepted = oracle.classes(4)[1], random.Random(0), 0
+    for _ in range(2000):
         edges = sorted(oracle.shared_marks(rng.choice(groups)))
-        for k in rng.sample(range(len(edges)), min(len(edges), rng.randint(1, 2))):
-            edges[k] = (*edges[k][:2], rng.choice(["oo", "o>", ">o", *oracle.MARKS]))
-        try:
-            members = listed(4, edges, kind="pag")
-        except mec.NotExtendableError:
+        for k in rng.sample(range(len(edges)), min(len(edges), rng.randint(1, 3))):
+            edges[k] = (*edges[k][:2], rng.choice(["oo", "o>", ">o", "-o", *oracle.MARKS]))
+        graph = from_marks(range(4), edges, "pag")
+        if mec.diagnose(graph).problems:
+            with pytest.raises(mec.NotExtendableError):
+                mec.enumerate_mags(graph)
             continue
         accepted += 1
-        assert members in groups
-        for (*_, given), (*_, shared) in zip(edges, sorted(oracle.shared_marks(members))):
-            assert all(mark in ("o", other) for mark, other in zip(given, shared))
-    assert 300 < accepted < 2700
+        members = set(map(as_edges, mec.enumerate_mags(graph)))
+        (whole,) = (group for group in groups if members <= group)
+        assert oracle.unshielded_colliders(edges) == oracle.unshielded_colliders(min(members))
+        assert members == {
+            mag
+            for mag in whole
+            if all(a in ("o", b) for e, f in zip(edges, sorted(mag)) for a, b in zip(e[2], f[2]))
+        }
+    assert 300 < accepted < 1700
+
+
+@pytest.mark.filterwarnings("ignore::mecenum_adapters.MecWarning")
+def test_larger_marked_graphs_are_refused_with_a_cause_or_keep_their_colliders():
+    accepted = 0
+    for seed in range(4000):
+        rng = random.Random(seed)
+        pairs = [pair for pair in combinations(range(7), 2) if rng.random() < 0.33]
+        edges = [(*pair, rng.choice(["oo", "oo", "o>", ">o", *oracle.MARKS])) for pair in pairs]
+        graph = from_marks(range(7), edges, "pag")
+        if mec.diagnose(graph).problems:
+            continue
+        accepted += 1
+        for mag in map(as_edges, mec.enumerate_mags(graph, max_mags=5)):
+            assert oracle.unshielded_colliders(mag) == oracle.unshielded_colliders(edges)
+            assert oracle.is_ancestral(7, mag)
+            assert all(
+                a in ("o", b) for e, f in zip(edges, sorted(mag)) for a, b in zip(e[2], f[2])
+            )
+    assert 300 < accepted < 3000
+
+
+def test_marks_taken_as_knowledge_are_named():
+    graph = mec.Graph(partially_directed=[("a", "b")])
+    with pytest.warns(mec.MecWarning, match="as knowledge: the head at b on a o-> b"):
+        assert mec.MagClass(graph).size == 2
+    assert "head at b on a o-> b" in repr(mec.diagnose(graph))
+    undecided = mec.Graph(None, [("a", "c")], partially_directed=map(tuple, ["da", "ba", "bc"]))
+    with pytest.warns(mec.MecWarning, match="as tails: the circle at b on b o-> c"):
+        assert ("b", "c") in mec.MagClass(undecided).pag.directed
+    with pytest.raises(KnowledgeError, match="rule required c -> a"):
+        mec.MagClass([("a", "c"), ("b", "c")], knowledge=mec.Knowledge([("c", "a")]))
+
+
+def test_hidden_nodes_leave_the_dags_separations_and_ancestors():
+    for seed in range(120):
+        rng, n = random.Random(seed), 5
+        label = rng.sample(range(n), n)
+        arcs = [(label[u], label[v]) for u, v in combinations(range(n), 2) if rng.random() < 0.25]
+        arcs += [
+            (u, v) for u in range(n, 8) for v in rng.sample(label[2:] + label[: 2 * (u < 7)], 2)
+        ]
+        arcs += [(label[0], 7)] * (seed % 2)
+        dag = frozenset((u, v, "->") if u < v else (v, u, ">-") for u, v in arcs)
+        mag = as_edges(next(mec.enumerate_mags(mec.Graph(range(8), arcs), hidden=range(n, 8))))
+        seen = {(a, b, z) for a, b, z in oracle.separations(8, dag) if max(a, b, *z) < n}
+        assert oracle.model(n, mag) == seen
+        assert oracle.ancestors(n, mag) == [a & set(range(n)) for a in oracle.ancestors(8, dag)[:n]]
+
+
+def test_a_large_class_is_a_sequence():
+    mags = mec.MagClass([(3 * k + i, 3 * k + 2) for k in range(60) for i in (0, 1)])
+    assert mags.size == 4**60 and mags.index(mags[10**30]) == 10**30
+    assert list(mags[10**30 :][:3]) == [mags[10**30 + k] for k in range(3)]
+    assert mags.sample(5, seed=0) == mags.sample(5, seed=0) and mags.sample(1)[0] in mags
+    assert mags[:8].map_reduce(lambda mag: len(mag.bidirected), operator.add, 2) == 12
+    assert [mags.circles[k] for k in np.flatnonzero(next(mags[1:].batches())[0])] == [(2, 0)]
+    assert "1.33e+36 MAGs" in repr(mags) and "120 undecided" in mags._repr_html_()
+
+
+@needs_kernels
+def test_the_work_limit():
+    assert mec.MagClass(list(combinations(range(6), 2))).size == 130_023
+    assert mec.MagClass([(k, k + 1) for k in range(2999)]).size == 5999
+    with pytest.raises(LimitError, match="work_limit=1,000"):
+        mec.MagClass(list(combinations(range(9), 2)), work_limit=1000).sample(1)
+
+
+def test_a_walk_that_disagrees_with_the_count_raises(monkeypatch):
+    monkeypatch.setattr(members_module, "clauses_of", lambda *_: [])
+    with pytest.raises(mec.MecError, match="walk gave 3 MAGs, but the clauses give 4"):
+        list(mec.enumerate_mags([("a", "b")]))
 
 
 def test_containers():
@@ -127,9 +205,8 @@ def test_huge_class_is_lazy():
         ("a--b", "a -- b means selection bias"),
         ("aoob bo-c", "b o-- c means selection bias"),
         ("aoob booc cood dooa", "a o-o b o-o c o-o d o-o a form a chordless cycle"),
-        ("ao>b", "mark at b on a o-> b follows from none"),
-        ("ao>b booc do>c", r"force the collider b \*-> c <-\* d|force the collider a"),
-        ("do>a bo>a a->c bo>c", "mark at b on .* is a circle"),
+        ("ao>b booc do>c", "head at c on d o-> c follows from none"),
+        ("ao>b co>b boox xooy do>y eo>y", "force the collider|contradicts"),
     ],
 )
 def test_errors_name_the_nodes(edges, words):

@@ -1,0 +1,160 @@
+"""One class of MAGs, ready to compute on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters import adapters
+from mecenum_adapters.classes.prepared import Prepared
+from mecenum_adapters.core.counting.posets import OverBudget
+from mecenum_adapters.core.kernel import CIRCLE, TAIL, Bytes
+from mecenum_adapters.core.latent.mark_changes import MarkChanges, edge_tuples
+from mecenum_adapters.core.latent.members import MagSet
+from mecenum_adapters.core.latent.solver import index_of, write_solution
+from mecenum_adapters.enumerators import Rows, batches
+from mecenum_adapters.errors import LimitError, MecError
+from mecenum_adapters.graph import Graph, marked_edges
+from mecenum_adapters.graph.mag_problems import labelled, marked, recover
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.support.choices import Container
+from mecenum_adapters.support.messages import listing
+
+__all__ = ["PreparedMags"]
+
+
+class PreparedMags(Prepared):
+    """`to` is the members' container, never None."""
+
+    def __init__(
+        self, source: adapters.Source, numbering: Numbering, mags: MagSet, to: Container | None
+    ) -> None:
+        super().__init__(source, numbering, to, mags.budget.limit)
+        self.mags, self.width = mags, len(mags.circles)
+
+    @classmethod
+    def restored(cls, source: adapters.Source, to: Container, work_limit: int) -> "PreparedMags":
+        numbering = Numbering(source.graph.nodes)
+        mags = recover(source.graph, numbering, True, 2**62).mags
+        assert mags is not None
+        mags.budget.limit = work_limit
+        return cls(source, numbering, mags, to)
+
+    def as_source(self) -> adapters.Source:
+        return replace(self.source, graph=self.graph, settled=True, preferred=())
+
+    @cached_property
+    def graph(self) -> Graph:
+        return labelled(self.mags.shared, self.numbering, "pag")
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        try:
+            yield
+        except OverBudget:
+            whole = self.mags.whole
+            circles = np.bincount([whole.ends(i)[0] for i in self.mags.circles])
+            busiest = (self.numbering.labels[v] for v in np.argsort(-circles, kind="stable")[:5])
+            raise LimitError(
+                f"This class needs more than work_limit={self.work_limit:,} steps; its circles are "
+                f"densest at {listing(busiest)}. Raise work_limit, or add knowledge there. "
+                "mec.enumerate_mags needs no count."
+            ) from None
+
+    @cached_property
+    def _tree(self) -> Any:
+        with self.counting():
+            return self.mags.tree
+
+    @property
+    def size(self) -> int:
+        return self._tree[0]
+
+    def graphs(self, rows: Rows) -> Iterator[Graph]:
+        flat, nodes = rows.view(np.uint8).reshape(-1).data, self.source.graph.nodes
+        for directed, bidirected in edge_tuples(flat, len(rows), self.width, *self._edges):
+            yield Graph._trusted(nodes=nodes, directed=directed, bidirected=bidirected, holds="mag")
+
+    @cached_property
+    def _edges(self) -> tuple[Any, list[Any]]:
+        """In the form that `edge_tuples` takes."""
+        labels, marks, column = self.numbering.labels, self.mags.whole.marks, self.mags.column
+        directed, bidirected, others = [], [], []
+        for u, v, i, j in self.mags.whole.edges():
+            pair = labels[u], labels[v]
+            if CIRCLE in (marks[i], marks[j]):
+                others.append((pair, pair[::-1], column.get(i, -1), column.get(j, -1)))
+            elif TAIL in (marks[i], marks[j]):
+                directed.append(pair if marks[i] == TAIL else pair[::-1])
+            else:
+                bidirected.append(pair)
+        return (directed, bidirected), others
+
+    def build(self, rows: Rows) -> Iterable[Any]:
+        if self.to == "graph":
+            return self.graphs(rows)
+        adapter = adapters.target(self.source, self.to)
+        return (adapter.build(graph, self.source) for graph in self.graphs(rows))
+
+    def walker(self, start: int) -> "_InOrder":
+        return _InOrder(self._tree, self.width, start)
+
+    def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
+        return batches(self.walker(0), self.width, size, limit)
+
+    def rows_at(self, indices: Sequence[int]) -> Rows:
+        rows = np.empty((len(indices), self.width), np.uint8)
+        for k, index in enumerate(indices):
+            write_solution(self._tree, index, rows[k].data, 0)
+        return rows.view(np.bool_)
+
+    def rank(self, row: bytearray) -> int:
+        return index_of(self._tree, row)
+
+    def row_of(self, value: Any) -> bytearray | None:
+        graph, mags = self.would_be_member(value), self.mags
+        if graph is None or graph.has_circles:
+            return None
+        mag = marked(graph, self.numbering)
+        if mag.edges() != mags.whole.edges() or len(list(marked_edges(graph))) > mag.graph.m:
+            return None
+        with self.counting():
+            is_member = mags.allows(tuple(enumerate(mag.marks)))
+        return bytearray(mag.marks[i] for i in mags.circles) if is_member else None
+
+    def walk(self, limit: int | None) -> Iterator[Rows]:
+        """The rows by mark changes. A walk that ends is checked against the clauses."""
+        mags, listed = self.mags, 0
+        free = [k for k, i in enumerate(mags.circles) if mags.shared.marks[i] == CIRCLE]
+        for rows in batches(MarkChanges(mags.member, mags.circles, free), self.width, None, limit):
+            listed += len(rows)
+            yield rows
+        if listed != limit:
+            # Counting is never much more work than having listed.
+            mags.budget.limit = self.work_limit + listed * (self.width + 1) ** 2
+            try:
+                size = self.size
+            finally:
+                mags.budget.limit = self.work_limit
+            if listed != size:
+                raise MecError(
+                    f"The walk gave {listed:,} MAGs, but the clauses give {size:,}. This is a "
+                    f"fault in mecenum-adapters; please report it with this graph: {self.graph}"
+                )
+
+
+class _InOrder:
+    """An enumerator of the rows from an index on."""
+
+    def __init__(self, tree: Any, width: int, index: int) -> None:
+        self.tree, self.width, self.index = tree, width, index
+
+    def fill(self, out: Bytes, rows: int) -> int:
+        count = min(rows, self.tree[0] - self.index)
+        for k in range(count):
+            write_solution(self.tree, self.index + k, out, k * self.width)
+        self.index += count
+        return count
