@@ -12,14 +12,16 @@ from mecenum_adapters.core.repair.marking import Marking
 from mecenum_adapters.core.repair.nearest import Score, mend
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
-from mecenum_adapters.errors import KnowledgeError, LimitError
+from mecenum_adapters.errors import ArgumentError, KnowledgeError, LimitError
 from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
-from mecenum_adapters.graph.closure import closed_pattern, reading
+from mecenum_adapters.graph.closure import closed_pattern
+from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.demands import Demand, demands
 from mecenum_adapters.support.choices import Container, Layout, Names
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
+from mecenum_adapters.validity.pag_repair import repair_pag
 
 __all__ = ["Change", "Repair", "repair"]
 
@@ -75,6 +77,9 @@ def repair(
 
     A graph that already represents a DAG comes back unchanged, but for what `knowledge` orients.
 
+    For a PAG or a MAG, the result is the PAG of the MAG on the same skeleton that contradicts the
+    fewest marks, where a new unshielded collider counts as one.
+
     Parameters
     ----------
     knowledge
@@ -89,16 +94,24 @@ def repair(
     """
     source = adapters.read(graph, layout, to, names)
     adapter, given = adapters.target(source, to), source.graph
-    reading(given, "pdag")
     numbering = Numbering(given.nodes)
+    if is_latent(given):
+        if data is not None:
+            raise ArgumentError("data= breaks ties between CPDAGs only. Leave it out for a PAG.")
+        _check_size(
+            numbering.pdag(Graph(given.nodes, undirected=(e[:2] for e in marked_edges(given))))
+        )
+        pag, changed, exact = repair_pag(given, numbering, knowledge)
+        source = replace(source, graph=pag, settled=source.settled or pag is not given)
+        return Repair(adapter.build(pag, source), [Change(*own) for own in changed], exact, source)
     marked = numbering.pdag(given)
     wanted = [] if knowledge is None else list(demands(knowledge, marked, numbering))
     table = None if data is None else Table(data).matched(source)
     result, exact = closed_pattern(given, numbering), True
-    if result is None or not all(result.add(u, v) for u, v, _ in wanted):
+    if result is None or not all(result.add(u, v) for u, v, *_ in wanted):
         _check_size(marked)
         _check_demands(wanted, marked.n)
-        marking = Marking(marked, {(u, v): v for u, v, _ in wanted})
+        marking = Marking(marked, {(u, v): v for u, v, *_ in wanted})
         exact = mend(marking, _bic(table, marked, numbering) if table is not None else None)
         result = marking.pdag()
     elif knowledge is None:
@@ -121,7 +134,7 @@ def _check_size(graph: Pdag) -> None:
 
 
 def _check_demands(wanted: list[Demand], n: int) -> None:
-    rules = {(u, v): rule for u, v, rule in wanted}
+    rules = {(u, v): rule for u, v, rule, _ in wanted}
     for cycle in directed_cycles(n, rules):
         raise KnowledgeError(
             "No DAG on this skeleton satisfies these rules together: "
