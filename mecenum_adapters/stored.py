@@ -13,11 +13,14 @@ from typing import Any
 from mecenum_adapters.adapters.source import Attributes, Source
 from mecenum_adapters.classes import prepared_dags
 from mecenum_adapters.classes.dags import EquivalenceClass, Outlook
+from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members
+from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.effects.bootstrap import Bootstrap
 from mecenum_adapters.effects.cases import Case
 from mecenum_adapters.effects.categorical import Gap
 from mecenum_adapters.effects.effect_set import EffectSet, Findings
+from mecenum_adapters.effects.latent import MagEffectSet
 from mecenum_adapters.effects.linear import Estimate
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.graph.problems import Problem
@@ -43,9 +46,12 @@ _STORED: dict[str, Any] = {
     "Gap": Gap,
     "Graph": Graph,
     "Knowledge": Knowledge,
+    "MagClass": MagClass,
+    "MagEffectSet": MagEffectSet,
     "Members": Members,
     "Outlook": Outlook,
     "PreparedDags": prepared_dags.PreparedDags,
+    "PreparedMags": PreparedMags,
     "Problem": Problem,
     "Repair": Repair,
     "Source": Source,

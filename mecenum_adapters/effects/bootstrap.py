@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.mags import MagClass, allows_hidden
 from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import (
@@ -29,7 +30,7 @@ from mecenum_adapters.errors import (
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.knowledge.demands import Lenient
 from mecenum_adapters.support.arguments import suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Kind, Layout, Names
+from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names
 from mecenum_adapters.support.messages import (
     collected_warnings,
     listing,
@@ -99,7 +100,7 @@ def bootstrap(
     progress: bool = False,
     clusters: Any = None,
     knowledge: Any = None,
-    kind: Kind = "auto",
+    kind: Kind | MagKind = "auto",
     layout: Layout | None = None,
     names: Names = None,
 ) -> Bootstrap:
@@ -180,7 +181,12 @@ class _Reading:
     """How a learner's result becomes a class."""
 
     def __init__(
-        self, columns: list[list[Node]], knowledge: Any, kind: Kind, layout: Any, names: Names
+        self,
+        columns: list[list[Node]],
+        knowledge: Any,
+        kind: Kind | MagKind,
+        layout: Any,
+        names: Names,
     ) -> None:
         self.columns, self.knowledge, self.kind = columns, knowledge, kind
         self.layout, self.names = layout, names
@@ -204,12 +210,16 @@ class _Reading:
         knowledge = self.knowledge
         if is_resample and knowledge is not None:
             knowledge = Lenient(knowledge)
+        make: Any = MagClass if allows_hidden(source, self.kind) else EquivalenceClass
         try:
-            return EquivalenceClass(source, kind=self.kind, knowledge=knowledge), False
+            return make(source, kind=self.kind, knowledge=knowledge), False
         except NotExtendableError as error:
             is_valid = isinstance(error, KnowledgeError)
-        broken = EquivalenceClass(source, kind=self.kind) if is_valid else source
-        return EquivalenceClass(repair(broken, knowledge=knowledge, to="graph")), True
+        if is_valid:
+            source = make(source, kind=self.kind)._as_source()
+        elif make is MagClass:
+            source = replace(source, graph=replace(source.graph, holds="pag"))
+        return make(repair(source, knowledge=knowledge, to="graph")), True
 
 
 def _learn(task: tuple[Any, ...]) -> tuple[Any, bool, list[str]]:

@@ -24,7 +24,8 @@ def title(effects: Any) -> str:
 
 
 def case_text(effects: Any, row: int, most: int = 8) -> str:
-    return listing((f"{u} -> {v}" for u, v in effects._orientation(row)), most) or "all DAGs"
+    rest = "all members" if len(effects) == 1 else "the other members"
+    return listing((f"{u} -> {v}" for u, v in effects._orientation(row)), most) or rest
 
 
 def known_counts(effects: Any) -> list[Any]:
@@ -43,6 +44,7 @@ def records(effects: Any, rows: int) -> list[dict[str, Any]]:
         lower, upper = np.moveaxis(effects.intervals, -1, 0)
         figures |= {"standard_error": effects.standard_errors, "ci_lower": lower, "ci_upper": upper}
     columns = {name: array.reshape(-1, len(xs)).tolist() for name, array in figures.items()}
+    is_unbounded = effects.verdict == "unbounded"
     causal, result = effects._causal.reshape(-1, len(xs)).tolist(), []
     for row in range(rows):
         sets = effects.adjustment_sets[row]
@@ -54,6 +56,7 @@ def records(effects: Any, rows: int) -> list[dict[str, Any]]:
                 | {"count": counts[row], "share": total and counts[row] / total}
                 | {"adjustment_set": sets[k] if isinstance(sets, tuple) else sets}
                 | {"orientation": effects._orientation(row), "causal_path": causal[row][k]}
+                | ({"candidate_only": True} if is_unbounded else {})
             )
     return result
 
@@ -90,6 +93,17 @@ def _summary(effects: Any) -> list[str]:
     return [*lines, *effects._findings.notes, *effects._findings.cautions]
 
 
+def _candidates(effects: Any) -> Iterator[str]:
+    edges = listing(f"{u} -> {v}" for u, v in effects._confounded)
+    yield f"Bounds (-inf, inf). These edges may be confounded: {edges}."
+    found = (
+        f"{value:.4g}" + (f" in {plural(count, 'MAG')}" if count else "")
+        for value, count in zip(effects.values, known_counts(effects))
+    )
+    yield f"Candidates, which bound nothing: {listing(found, 6, '; ')}."
+    yield f"One of them holds if nothing hidden confounds {effects.x} with its first steps."
+
+
 def _figures(effects: Any, k: int) -> Iterator[str]:
     lowest, highest = np.reshape(effects.bounds, (2, -1))[:, k]
     causal = effects._causal.reshape(len(effects), -1)[:, k]
@@ -105,6 +119,15 @@ def _figures(effects: Any, k: int) -> Iterator[str]:
         if effects._has_errors:
             line += f"; {level} {_pair(effects.interval, k)} given the graph"
         yield line + "."
+        if effects.method == "paths" and effects.verdict == "identified":
+            (others,) = effects.adjustment_sets
+            yield (
+                "No adjustment set gives it."
+                if others is None
+                else f"An adjustment set: {_cell(others)}."
+            )
+    else:
+        yield from _candidates(effects)
     if effects._has_errors:
         lower, upper = effects.intervals.reshape(len(effects), -1, 2)[:, k].T
         for row in np.flatnonzero(~causal & ((lower > 0) | (upper < 0)))[:1]:

@@ -22,6 +22,7 @@ from mecenum_adapters.support.choices import (
     JointMethod,
     Kind,
     Layout,
+    MagKind,
     Missing,
     Names,
     StandardError,
@@ -57,7 +58,7 @@ class Keywords(TypedDict, total=False):
     mean: bool
     max_cases: int | None
     max_dags: int
-    kind: Kind
+    kind: Kind | MagKind
     knowledge: Any
     interventions: Iterable[Iterable[Node]] | None
     to: Container | None
@@ -96,7 +97,7 @@ def ida(
     mean: bool = False,
     max_cases: int | None = None,
     max_dags: int = MOST_WALKED,
-    kind: Kind = "auto",
+    kind: Kind | MagKind = "auto",
     knowledge: Any = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
@@ -109,6 +110,9 @@ def ida(
     If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
     DataFrame with the verdict and bounds of each effect. On the result of `bootstrap`, which
     brings its data, both also have the resampled range.
+
+    On a PAG, a MAG or a `MagClass`, an effect is zero, identified or unbounded. The values of an
+    unbounded one are candidates, not bounds.
 
     Parameters
     ----------
@@ -213,6 +217,7 @@ def joint_ida(
         [*labels, y],
         (kind, knowledge, interventions, to, layout, work_limit, names),
     )
+    question.need_dags("Joint effects")
     prepared = question.query.prepared
     causes = [prepared.numbering.vertex(label, "xs") for label in labels]
     effect = prepared.numbering.vertex(y, "y")
@@ -255,13 +260,15 @@ def direct_effects(
     1    a    b    0.5    0.50     0.50
     """
     pd = require("pandas", "direct_effects", "pandas")
-    query = Question(
+    question = Question(
         graph,
         (data, cov, n, clusters, missing),
         Options("local", level, se, max_cases),
         None,
         (kind, knowledge, interventions, to, layout, work_limit, names),
-    ).query
+    )
+    question.need_dags("Direct effects")
+    query = question.query
     shares = EquivalenceClass(
         query.prepared.as_source(), work_limit=work_limit
     ).edge_probabilities()

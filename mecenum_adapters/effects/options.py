@@ -16,7 +16,7 @@ from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import StandardError
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["MOST_WALKED", "Options", "cautions", "table_of"]
+__all__ = ["MOST_COSTLY_CASES", "MOST_WALKED", "Options", "cautions", "table_of"]
 
 MOST_WALKED = 100_000_000
 MOST_COSTLY_CASES = 20_000  # for the methods that search the graph again in every case
@@ -32,7 +32,7 @@ class Options:
     estimator: Any = None
     contrast: Any = None
     outcome: Any = None
-    compares_errors: bool = True  # robust with classical, for a summary to mention
+    is_summarised: bool = True  # else only the verdict and the bounds are needed
 
     def __post_init__(self) -> None:
         one_of("se", self.se, get_args(StandardError))

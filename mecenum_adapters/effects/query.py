@@ -53,6 +53,10 @@ class Query:
             return "bounded"
         return "identified" if paths.has_path(x, y) else "zero"
 
+    def without_data(self, x: int, y: int) -> str | None:
+        """The verdict, if it settles the bounds."""
+        return None
+
     def single(self, x: int, y: int) -> EffectSet:
         if self.options.method == "efficient":
             return self.efficient([x], y, joint=False)
@@ -149,7 +153,7 @@ class Query:
         """All rows' estimates, with what must be said about them."""
         rows = estimate(range(len(sets)), self.robust)
         notes = self._sample_notes(moments.table)
-        if self.options.compares_errors and moments.from_data and not self.robust:
+        if self.options.is_summarised and moments.from_data and not self.robust:
             extremes = *rows.values.argmin(axis=0), *rows.values.argmax(axis=0)
             some = list({*range(min(len(sets), _COMPARED)), *extremes})
             classical = rows.errors[some]

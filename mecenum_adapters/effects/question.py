@@ -8,10 +8,13 @@ import numpy as np
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass, prepare
+from mecenum_adapters.classes.mags import MagClass, allows_hidden, prepare_mags
+from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.data.matching import names_for
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.bootstrap import Bootstrap
 from mecenum_adapters.effects.effect_set import EffectSet
+from mecenum_adapters.effects.latent import MagQuery
 from mecenum_adapters.effects.options import Options, table_of
 from mecenum_adapters.effects.query import Query
 from mecenum_adapters.effects.screening import Columns, as_frame, screen
@@ -41,7 +44,14 @@ class Question:
         else:
             table = self._own_table(self.graphs, sample, reading)
             graph = self.graphs.classes[0]
-        self.query = Query(_prepared(graph, table, asked, reading), table, options)
+        self.query = _query(_prepared(graph, table, asked, reading), table, options)
+
+    def need_dags(self, what: str) -> None:
+        if isinstance(self.query, MagQuery):
+            raise ArgumentError(
+                f"{what} need a class of DAGs, but this graph allows hidden causes. mec.ida gives "
+                "the total effect of one node."
+            )
 
     def _own_table(self, graphs: Bootstrap, sample: tuple[Any, ...], reading: Any) -> Table:
         """Other data may stand in for the learner's, such as the same rows before coding."""
@@ -92,13 +102,13 @@ class Question:
 
     def _resampled(self, answer: Callable[..., T], options: Options) -> Iterator[T]:
         assert self.graphs is not None
-        options, failures = replace(options, compares_errors=False), []
+        options, failures = replace(options, is_summarised=False), []
         tables = self.graphs._tables(self.query.table, self.missing)
         for k, (members, table) in enumerate(zip(self.graphs.classes[1:], tables), 1):
             vertices = members._prepared.numbering.vertices
             try:
                 with collected_warnings():
-                    query = Query(members._prepared, table.like(self.query.table), options)
+                    query = _query(members._prepared, table.like(self.query.table), options)
                     found = answer(query, lambda v, own=vertices: own[self.query.labels[v]])
             except DataError as error:
                 failures.append(f"Resample {k}: {error}")
@@ -110,12 +120,20 @@ class Question:
 
 def _prepared(graph: Any, table: Table, asked: Sequence[Any] | None, reading: Any) -> Any:
     """A graph whose nodes are only numbered takes the table's names, if those are asked about."""
-    *options, names = reading
-    if isinstance(graph, EquivalenceClass):
+    kind, knowledge, interventions, to, layout, work_limit, names = reading
+    if isinstance(graph, (EquivalenceClass, MagClass)):
         source = graph._prepared.source
     else:
-        graph = source = adapters.read(graph, options[4], options[3])
+        graph = source = adapters.read(graph, layout, to)
     if names is None and not table.is_array:
         columns = [name for name in table.names if name != table.cluster_name]
         names = names_for(source, columns, asked or ())
-    return prepare(graph, *options, names)  # type: ignore[call-arg]
+    if not allows_hidden(graph, kind):
+        return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
+    if interventions is not None:
+        raise ArgumentError("interventions= needs a DAG, but this graph allows hidden causes.")
+    return prepare_mags(graph, kind, knowledge, (), to, layout, work_limit, names)
+
+
+def _query(prepared: Any, table: Table, options: Options) -> Query:
+    return (MagQuery if isinstance(prepared, PreparedMags) else Query)(prepared, table, options)

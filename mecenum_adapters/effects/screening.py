@@ -131,6 +131,12 @@ def _pair_by_pair(query: Query, xs: list[int], ys: list[int], mean: bool) -> Col
     notes: dict[str, None] = {}
     for x, y in ((x, y) for x in xs for y in ys if x != y):
         rows.append({"x": x, "y": y})
+        if verdict := query.without_data(x, y):
+            end = np.inf if verdict == "unbounded" else 0.0
+            rows[-1] |= dict(zip(_FIGURES, (0 - end, end, 0.0, 0 - end, end)))
+            rows[-1] |= {"cases": int(not end), "verdict": VERDICTS.index(verdict), "n": 0}
+            rows[-1]["mean"] = np.nan if end else 0.0
+            continue
         try:
             effects = query.single(x, y)
         except Unusable as error:
@@ -147,7 +153,7 @@ def _pair_by_pair(query: Query, xs: list[int], ys: list[int], mean: bool) -> Col
         warn(note)
     names = ["x", "y", *_FIGURES, "cases", *["mean"] * mean, "verdict", *["n"] * query.table.drops]
     columns = {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
-    if np.isnan(columns["ci_lower"]).all():
+    if np.isnan(columns["ci_lower"]).all() or (query.table.name == "cov" and not query.table.n):
         del columns["ci_lower"], columns["ci_upper"]
     if query.options.estimator == "categorical":
         return columns | {"contrast": [row.get("contrast") for row in rows]}
