@@ -12,6 +12,7 @@ import numpy as np
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
+from mecenum_adapters.classes.mags import allows_hidden
 from mecenum_adapters.cli.output import check_output, emit, in_flags, is_terminal, with_progress
 from mecenum_adapters.effects import display
 from mecenum_adapters.errors import ArgumentError, LimitError
@@ -27,12 +28,11 @@ from mecenum_adapters.formats.observations import Observations
 from mecenum_adapters.formats.text import as_path, naming, read_text, replacing
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import plural, rounded, warn
+from mecenum_adapters.support.messages import collected_warnings, plural, rounded, warn
 
 __all__ = ["convert", "count", "direct", "draw", "ida", "info", "list_members", "repair", "sample"]
 
 _SCREENFULS = 1000  # the most members shown on a terminal unasked
-_CLASS_KINDS = ("dag", "cpdag", "mpdag", "pdag")
 
 
 def _source(options: Namespace) -> adapters.Source:
@@ -53,8 +53,17 @@ def _knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None:
     return mec.Knowledge.read(options.knowledge, nodes=graph.nodes, encoding=options.encoding)
 
 
-def _class(options: Namespace, graph: Any) -> mec.EquivalenceClass:
+def _class(options: Namespace, graph: Any, takes_pags: bool = False) -> Any:
     knowledge = _knowledge(options, mec.convert(graph))
+    wants_mags = vars(options).get("mags") or vars(options).get("hidden")
+    if wants_mags or (takes_pags and allows_hidden(graph, options.kind)):
+        return mec.MagClass(
+            graph,
+            kind=options.kind,
+            knowledge=knowledge,
+            hidden=vars(options).get("hidden") or (),
+            work_limit=options.work_limit,
+        )
     return mec.EquivalenceClass(
         graph, kind=options.kind, knowledge=knowledge, to="edges", work_limit=options.work_limit
     )
@@ -95,12 +104,14 @@ def info(options: Namespace) -> None:
     edges = Counter(link_text(marks) for _, _, marks in marked_edges(graph))
     lines = [str(found), plural(len(graph.nodes), "node")]
     lines += [f"{plural(count, 'edge')} {link}" for link, count in edges.items()]
-    if found.kind in _CLASS_KINDS:
+    if not found.problems:
+        options.mags = found.kind in ("mag", "pag")
         try:
-            size = _class(options, graph).size
-            lines.append(plural(size, "DAG"))
+            with collected_warnings():  # the diagnosis has said it
+                size = _class(options, graph).size
+            lines.append(plural(size, "MAG" if options.mags else "DAG"))
         except LimitError:
-            lines.append("DAGs not counted: that needs a higher --work-limit")
+            lines.append("Members not counted: that needs a higher --work-limit")
     fit = found.fit and found.fit._asdict()
     problems = list(map(vars, found.problems))
     facts = {"kind": found.kind, "nodes": graph.nodes, "edges": _edges(graph), "size": size}
@@ -108,7 +119,7 @@ def info(options: Namespace) -> None:
 
 
 def count(options: Namespace) -> None:
-    """Count the DAGs of the class, exactly."""
+    """Count the members of the class, exactly."""
     size = _class(options, _graph(options)).size
     emit(options, [_json({"size": size}) if options.json else str(size)])
 
@@ -117,12 +128,11 @@ def _member_lines(
     options: Namespace, graph: mec.Graph, members: Iterator[Any], most: int | None
 ) -> Iterator[str]:
     """A line each, or graphs in the format that `--to` or the suffix of `-o` names."""
-    format = _member_format(options, most)
+    format, are_mags = _member_format(options, most), options.mags or options.hidden
     if format:
-        is_listed = not vars(options).get("mags")
-        graphs = (mec.Graph(graph.nodes, m) if is_listed else m for m in members)
+        graphs = members if are_mags else (mec.Graph(graph.nodes, arcs) for arcs in members)
         return several_graphs(graphs, format, delimiter_for(options.output or ""))
-    if vars(options).get("mags"):
+    if are_mags:
         mags = map(_edges, members)
         return (_json(mag) if options.json else ", ".join(map(" ".join, mag)) for mag in mags)
     if options.json:
@@ -142,13 +152,13 @@ def _member_format(options: Namespace, most: int | None) -> str | None:
 
 
 def list_members(options: Namespace) -> None:
-    """List the DAGs of the class: one a line, or in the format of the output file."""
+    """List the members of the class: one a line, or in the format of the output file."""
     graph, start = _graph(options), whole_number("--start", options.start)
     most = None if options.max is None else whole_number("--max", options.max)
-    if options.mags:
-        if options.knowledge or start or options.method != "auto":
-            raise ArgumentError("--mags takes no --knowledge, --start or --method.")
-        members = mec.enumerate_mags(graph, max_mags=most, kind=options.kind)
+    if options.mags or options.hidden:
+        if start or options.method != "auto":
+            raise ArgumentError("--mags takes no --start or --method.")
+        members = mec.enumerate_mags(_class(options, graph), max_mags=most)
     elif start and options.method != "auto":
         raise ArgumentError("--start works with the default --method only.")
     elif start:
@@ -166,7 +176,7 @@ def list_members(options: Namespace) -> None:
 
 
 def sample(options: Namespace) -> None:
-    """Draw DAGs from the class, exactly uniformly, and write them as `list` does."""
+    """Draw members from the class, exactly uniformly, and write them as `list` does."""
     graph, n = _graph(options), whole_number("-n", options.n)
     dags = _class(options, graph)
     random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
@@ -182,7 +192,7 @@ def _estimation(options: Namespace) -> dict[str, Any]:
 
 def _direct_effects(options: Namespace) -> Any:
     source = _source(options)
-    dags = _class(options, source)
+    dags = _class(options, source, True)
     return mec.direct_effects(dags, **_data(options, source.graph), **_estimation(options))
 
 
@@ -196,7 +206,7 @@ def direct(options: Namespace) -> None:
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = _source(options)
-    dags, data = _class(options, source), _data(options, source.graph, not options.estimator)
+    dags, data = _class(options, source, True), _data(options, source.graph, not options.estimator)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
@@ -219,12 +229,16 @@ def ida(options: Namespace) -> None:
             "interval",
         )
         names += "verdict", "n"
-        emit(options, [_json({name: getattr(effects, name) for name in names} | {"rows": rows})])
+        facts = {name: getattr(effects, name) for name in names}
+        if effects.verdict == "unbounded":  # JSON has no infinity
+            facts["bounds"] = facts["interval"] = None, None
+        emit(options, [_json(facts | {"rows": rows})])
         return
+    noun = "candidate" if effects.verdict == "unbounded" else "effect"
     lines = [
         in_flags(repr(effects)),
         "",
-        f"{'effect':>10} {'from':>10} {'to':>10} {'DAGs':>9}  case",
+        f"{noun:>10} {'from':>10} {'to':>10} {'members':>9}  case",
     ]
     for k, row in enumerate(rows):
         figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
@@ -248,7 +262,7 @@ def _write(options: Namespace, graph: mec.Graph, **facts: Any) -> None:
 
 
 def repair(options: Namespace) -> None:
-    """Write the nearest graph that represents a DAG, and report the changes."""
+    """Write the nearest graph that stands for a class, and report the changes."""
     source = _source(options)
     knowledge, data = _knowledge(options, source.graph), _observations(options, source.graph)
     result = mec.repair(source, knowledge=knowledge, data=data)
@@ -271,7 +285,7 @@ def draw(options: Namespace) -> None:
     graph = _graph(options)
     subject: Any = mec.diagnose(graph)
     if options.knowledge or options.shares or options.members is not None or options.kind != "auto":
-        subject = _class(options, graph)
+        subject = _class(options, graph, True)
     labels = _direct_effects(options) if options.data else None
     subject = subject if labels is None else _class(options, graph)
     figure = mec.draw(subject, shares=options.shares, labels=labels, members=options.members)

@@ -34,15 +34,14 @@ def parser() -> ArgumentParser:
     add = command("info", commands.info, _class, _json, _decimal, _missing)
     add("--data", metavar="FILE", help="observations, to test the fit")
 
-    command("count", commands.count, _class, _json)
+    command("count", commands.count, _class, _mags, _json)
 
-    add = command("list", commands.list_members, _class, _format, _json)
+    add = command("list", commands.list_members, _class, _mags, _format, _json)
     add("--max", type=int, metavar="N", help="stop after N")
     add("--start", type=int, default=0, metavar="I", help="skip I DAGs without listing them")
     add("--method", choices=METHODS, default="auto", help="the order")
-    add("--mags", action="store_true", help="list the MAGs of a MAG, DAG or PAG")
 
-    add = command("sample", commands.sample, _class, _format, _json)
+    add = command("sample", commands.sample, _class, _mags, _format, _json)
     add("-n", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int)
 
@@ -92,6 +91,11 @@ def _class(add: Add) -> None:
     _knowledge(add)
     add("--kind", choices=["auto", "dag", "pdag", "mag", "pag"], default="auto", help="its reading")
     add("--work-limit", type=int, metavar="N", help="raise the limit on counting")
+
+
+def _mags(add: Add) -> None:
+    add("--mags", action="store_true", help="the MAGs of a PAG, MAG or DAG, not DAGs")
+    add("--hidden", action="append", metavar="NODE", help="the MAGs of a DAG without this node")
 
 
 def _format(add: Add) -> None:

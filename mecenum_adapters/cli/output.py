@@ -24,7 +24,9 @@ def in_flags(message: str) -> str:
     message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
     message = message.replace("mecenum diagnose", "mecenum info")
+    message = message.replace("mec.MagClass or mec.enumerate_mags", "--mags")
     message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")
+    message = message.replace("mec.MagClass", "--mags").replace("mec.ida", "`mecenum ida`")
     message = re.sub(
         rf"\b({_KEYWORDS})=(?:'([\w-]+)'|([0-9]))?",
         lambda found: f"--{found[1].replace('_', '-')} {found[2] or found[3] or ''}".rstrip(),

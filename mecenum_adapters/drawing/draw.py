@@ -2,12 +2,14 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import islice
 from math import ceil
 from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.mags import MagClass, allows_hidden
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
@@ -37,7 +39,7 @@ def draw(
     ax: Any = None,
     names: Names = None,
 ) -> Any:
-    """Draw a graph and return the Matplotlib figure. Undecided edges are dashed and blue.
+    """Draw a graph and return the Matplotlib figure. Undecided edges are blue.
 
     Parameters
     ----------
@@ -69,8 +71,10 @@ def draw(
             raise ArgumentError("Pass names= to the call that made this result.")
         graph = adapters.read(graph, names=names)
     if type(graph) is Members:
-        graph, members = graph._prepared.graph, graph if members is None else members
-    dags = EquivalenceClass(graph) if shares or members is not None else None
+        graph, members = graph._prepared.as_source(), graph if members is None else members
+    dags: Any = None
+    if shares or members is not None:
+        dags = (MagClass if allows_hidden(graph, "auto") else EquivalenceClass)(graph)
     shown = adapters.read(graph if dags is None else dags).graph
     panels = [shown] if dags is None or members is None else _panels(dags, members)
     edges = sum(1 for _ in marked_edges(shown))
@@ -81,7 +85,7 @@ def draw(
         )
     if ax is not None and len(panels) > 1:
         raise ArgumentError("ax= takes one graph. Leave it out for a grid of members.")
-    colours = dict.fromkeys(map(frozenset, shown.undirected), OPEN)
+    colours = {frozenset(e[:2]): OPEN for e in marked_edges(shown) if e[2] not in ("->", ">>")}
     alarming: set[Node] = set()
     notes = []
     if isinstance(graph, Diagnosis):
@@ -107,20 +111,17 @@ def draw(
     return axes[0].figure
 
 
-def _panels(dags: EquivalenceClass, members: Any) -> list[Graph]:
+def _panels(dags: Any, members: Any) -> list[Graph]:
     if not isinstance(members, Iterable):
         members = dags[: whole_number("members", members, 1)]
     chosen = list(islice(members, MOST_PANELS + 1))
     if not 0 < len(chosen) <= MOST_PANELS:
         raise LimitError(f"A grid holds 1 to {MOST_PANELS} members. Pass a slice or a sample.")
     panels = []
-    for k, row in enumerate(map(dags._prepared.row_of, chosen)):
-        if row is None:
+    for k, member in enumerate(chosen):
+        if dags._prepared.row_of(member) is None:
             raise ArgumentError(f"Item {k} of members is not a member of this class.")
-        arcs = (
-            edge if forward else edge[::-1] for edge, forward in zip(dags.undirected_edges, row)
-        )
-        panels.append(Graph(dags.nodes, [*dags.directed_edges, *arcs]))
+        panels.append(replace(dags._prepared.would_be_member(member), nodes=dags.nodes))
     return panels
 
 

@@ -21,7 +21,8 @@ def _percent(share: Any) -> str:
 
 def shares(graph: Graph, probabilities: Mapping[Edge, Any]) -> dict[Edge, str]:
     """The more common direction of each undecided edge."""
-    arrows = (max((u, v), (v, u), key=probabilities.__getitem__) for u, v in graph.undirected)
+    undecided = (*graph.undirected, *graph.nondirected, *graph.partially_directed)
+    arrows = (max(edge, edge[::-1], key=lambda e: probabilities.get(e, 0)) for edge in undecided)
     return {arrow: _percent(probabilities[arrow]) for arrow in arrows}
 
 

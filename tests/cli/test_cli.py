@@ -97,6 +97,24 @@ def test_joint_and_categorical_effects(run):
     assert answer["bounds"] == pytest.approx(expected.bounds)
 
 
+def test_hidden_causes(run, tmp_path):
+    (tmp_path / "pag").write_text("pag { é @-@ b @-@ c }", "utf-8")
+    (tmp_path / "selected").write_text("pag { é @-- b @-@ c }", "utf-8")
+    assert run("count pag --mags") == "5\n" and "5 MAGs" in run("info pag")
+    assert "--mags" in run("count pag", status=1)
+    assert run("count pag --mags --knowledge known") == "3\n"
+    assert set(run("sample pag --mags -n 99 --seed 0").splitlines()) == set(
+        run("list pag --mags").splitlines()
+    )
+    answer = json.loads(run("ida pag data.csv -x b -y c --json"))
+    assert (answer["verdict"], answer["bounds"]) == ("unbounded", [None, None])
+    assert "candidate" in run("ida pag data.csv -x b -y c")
+    run("repair selected -o mended.dot"), run("draw mended.dot --members 5 -o mags.png")
+    assert mec.read_graph("mended.dot") == mec.read_graph("pag")
+    mec.write_graph([("u", "a"), ("u", "b")], "fork.dot")
+    assert run("count fork.dot --hidden u") == "3\n"
+
+
 def test_options_for_real_data(run, tmp_path):
     data = DATA.assign(site=list("pqrst") * 8, é=["x", "y", None, "z"] * 10)
     data.to_csv("real.csv")
