@@ -4,7 +4,7 @@ import argparse
 import os
 
 import mecenum_adapters as mec
-from benchmarks import answering, growth, listing
+from benchmarks import answering, growth, hidden, listing
 from benchmarks.measuring import HEADER
 
 TABLES = {
@@ -16,6 +16,7 @@ TABLES = {
         listing.containers,
         listing.scaling,
         growth.growth,
+        hidden.mags,
         answering.counting,
         answering.sampling,
         answering.global_ida,

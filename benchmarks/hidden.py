@@ -1,0 +1,80 @@
+"""Classes of MAGs: a table of speed, and `python -m benchmarks.hidden`, which checks the two
+statements that are not proved.
+"""
+
+import random
+import sys
+from itertools import combinations
+from pathlib import Path
+
+from tqdm import tqdm
+
+import mecenum_adapters as mec
+from benchmarks import instances
+from benchmarks.measuring import Row, drain, peak_memory, race
+from mecenum_adapters.graph import from_marks, marked_edges
+
+
+def confounded(n, seed=0, degree=2):
+    """A DAG on n observed nodes with n / 4 hidden causes, and its class of MAGs."""
+    rng, hidden = random.Random(seed), range(n, n + n // 4)
+    arcs = [*instances.uniform_dag(n, degree / 2, seed).directed]
+    arcs += [(u, v) for u in hidden for v in rng.sample(range(n), rng.randint(2, 3))]
+    dag = mec.Graph(range(hidden.stop), arcs)
+    return dag, mec.MagClass(dag, hidden=hidden)
+
+
+def mags():
+    """Sparse PAGs"""
+    for seed in range(3):
+        (dag, small), large = confounded(100, seed), confounded(1000, seed)[1].pag
+        cpdag, pag = instances.cpdag(dag), small.pag
+        ours, theirs, larger = race(
+            lambda pag=pag: mec.MagClass(pag).size,
+            lambda cpdag=cpdag: mec.count_dags(cpdag),
+            lambda large=large: mec.MagClass(large).size,
+        )
+        yield Row(
+            f"check and count, 100 nodes, seed {seed}, beside the CPDAG", ours, theirs, at_most=20
+        )
+        yield Row("the same at 1,000 nodes, beside 100", larger, ours, at_most=15)
+    jobs = [lambda k=k: drain(mec.enumerate_mags(pag, max_mags=k)) for k in (10**6, 10**5)]
+    yield Row(
+        "peak memory, 1,000,000 MAGs beside 100,000", *map(peak_memory, jobs), at_most=1.1, unit="B"
+    )
+
+
+def _members(mags):
+    return {
+        frozenset((u, v, m) if u < v else (v, u, m[::-1]) for u, v, m in marked_edges(mag))
+        for mag in mags
+    }
+
+
+def main():
+    sys.path.append(str(Path(__file__).parent.parent / "tests"))
+    import mag_oracle
+
+    groups = mag_oracle.classes(5)[1]
+    for members in tqdm(groups, "m-separation"):
+        found = mec.MagClass(from_marks(range(5), mag_oracle.shared_marks(members), "pag"))
+        listed = list(found)
+        assert _members(listed) == _members(mec.enumerate_mags(found)) == members
+        assert list(map(found.index, listed)) == list(range(len(members)))
+    print(
+        f"{len(groups):,} classes on 5 nodes, {sum(map(len, groups)):,} MAGs, equal m-separation."
+    )
+    sizes, rng = [], random.Random(0)
+    while len(sizes) < 10_000:
+        n, hidden, density = rng.randint(6, 12), rng.randint(0, 4), rng.uniform(0.1, 0.6)
+        order = rng.sample(range(n + hidden), n + hidden)
+        dag = mec.Graph(order, [pair for pair in combinations(order, 2) if rng.random() < density])
+        found = mec.MagClass(dag, hidden=range(n, n + hidden), work_limit=20_000)
+        if len(walked := list(mec.enumerate_mags(found, max_mags=3001))) <= 3000:
+            assert _members(walked) == _members(found)
+            sizes.append(len(walked))
+    print(f"{len(sizes):,} random classes, {sum(sizes):,} MAGs: clauses equal mark changes.")
+
+
+if __name__ == "__main__":
+    main()
