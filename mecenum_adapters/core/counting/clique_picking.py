@@ -36,7 +36,7 @@ else:
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["CliquePicking", "Petal"]
+__all__ = ["CliquePicking", "Flower", "Petal"]
 
 
 class Petal(NamedTuple):
@@ -48,6 +48,9 @@ class Petal(NamedTuple):
     weight: int  # the ways to orient the rest once the clique is first
     term: int  # the members credited to it
     stops: list[frozenset[int]]
+
+
+Flower = tuple[frozenset[int], list[Petal], list[tuple[int, int]]]
 
 
 @cython.final
@@ -276,9 +279,7 @@ class CliquePicking:
         self.budget.start(self.tree.orders[bucket])
         return self.budget
 
-    def flowers(
-        self, bucket: Int
-    ) -> list[tuple[frozenset[int], list[Petal], list[tuple[int, int]]]]:
+    def flowers(self, bucket: Int) -> list[Flower]:
         """Each flower's base, petals and entries, outermost first."""
         self.fresh_budget(bucket)
         found = []

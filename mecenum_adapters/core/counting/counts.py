@@ -7,7 +7,7 @@ from itertools import accumulate
 from math import comb, prod
 from threading import Lock
 
-from mecenum_adapters.core.counting.clique_picking import CliquePicking
+from mecenum_adapters.core.counting.clique_picking import CliquePicking, Flower
 from mecenum_adapters.core.counting.shares import Shares
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
@@ -43,6 +43,13 @@ class Counts:
                 self._sources.clear()
             found = self._sources[base, vertex] = vertices, [0, *accumulate(counts)]
         return found
+
+    def flowers(self) -> Iterator[tuple[list[Flower], int]]:
+        """Each bucket's flowers, and its count."""
+        for bucket, count in enumerate(self.picking.counts()):
+            with self._lock:
+                flowers = self.picking.flowers(bucket)
+            yield flowers, count
 
     def _shares_at(self, v: int) -> tuple[Shares, int]:
         """The shares in the bucket of v, and that bucket's count."""

@@ -10,14 +10,15 @@ placements, with no recount.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable, Iterator
 from itertools import combinations, product
 from math import factorial
 from typing import NamedTuple
 
-from mecenum_adapters.core.counting.clique_picking import CliquePicking
+from mecenum_adapters.core.counting.clique_picking import CliquePicking, Flower
 from mecenum_adapters.core.counting.posets import Poset
 
-__all__ = ["Shares"]
+__all__ = ["Shares", "entered_flowers", "outside_counts"]
 
 
 class Placement(NamedTuple):
@@ -28,26 +29,52 @@ class Placement(NamedTuple):
     stops: list[frozenset[int]]
 
 
+def entered_flowers(
+    flowers: list[Flower], total: int, divide: Callable[[int, int], list[int]]
+) -> Iterator[int]:
+    """For each flower, outermost first, in how many of `total` members it is a component.
+
+    `divide(k, members)` says in how many of those each petal of the k-th flower comes first.
+    """
+    entered: Counter[int] = Counter()  # for the flower behind each link
+    for k, (base, petals, entries) in enumerate(flowers):
+        members = sum([entered[e] for e, _ in entries]) if base else total
+        yield members
+        if len(petals) == 1:
+            continue
+        # A link pointing away from the first clique is entered, unless the flower that
+        # covers it was; the entries into this flower cancel those cases in outer ones.
+        starts = divide(k, members)
+        for link, place in entries:
+            starts[place] -= entered[link]
+        whole = sum(starts)
+        for place in range(len(starts) - 1, 0, -1):
+            entered[petals[place].link] += whole - starts[place]
+            entered[petals[place].link ^ 1] += starts[place]
+            starts[petals[place].origin] += starts[place]
+
+
+def outside_counts(flowers: list[Flower], total: int) -> list[int]:
+    """For each flower, the ways to orient all else while it is a component; 0 if it never is."""
+    sizes = [sum([petal.term for petal in petals]) for _, petals, _ in flowers]
+
+    def divide(k: int, members: int) -> list[int]:
+        return [members // sizes[k] * petal.term for petal in flowers[k][1]]
+
+    return [
+        members // size for members, size in zip(entered_flowers(flowers, total, divide), sizes)
+    ]
+
+
 class Shares:
     def __init__(self, picking: CliquePicking, bucket: int) -> None:
         self.picking, self.bucket = picking, bucket
         self.placements: list[Placement] = []
         self.holding: dict[int, list[Placement]] = {}
-        # For each link: the members in which the flower behind it is a component of its own.
-        entered: Counter[int] = Counter()
-        for base, petals, entries in picking.flowers(bucket):
-            members = sum([entered[e] for e, _ in entries]) if base else picking.counts()[bucket]
-            outside = members // sum([petal.term for petal in petals])
-            # A link pointing away from the first clique is entered, unless the flower that
-            # covers it was; the entries into this flower cancel those cases in outer ones.
-            starts = [outside * petal.term for petal in petals]
-            for link, place in entries:
-                starts[place] -= entered[link]
-            total = sum(starts)
-            for place in range(len(starts) - 1, 0, -1):
-                entered[petals[place].link] += total - starts[place]
-                entered[petals[place].link ^ 1] += starts[place]
-                starts[petals[place].origin] += starts[place]
+        flowers = picking.flowers(bucket)
+        for (base, petals, _), outside in zip(
+            flowers, outside_counts(flowers, picking.counts()[bucket])
+        ):
             for k, _, _, weight, term, stops in petals:
                 if outside and term:
                     placement = Placement(
