@@ -7,6 +7,7 @@
 
 from mecenum_adapters import errors
 from mecenum_adapters.adapters import convert
+from mecenum_adapters.classes.comparison import compare
 from mecenum_adapters.classes.dags import (
     EquivalenceClass,
     count_dags,
@@ -42,6 +43,7 @@ __all__ = [
     "NotExtendableError",
     "Repair",
     "bootstrap",
+    "compare",
     "convert",
     "count_dags",
     "diagnose",

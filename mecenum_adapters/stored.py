@@ -12,6 +12,7 @@ from typing import Any
 
 from mecenum_adapters.adapters.source import Attributes, Source
 from mecenum_adapters.classes import prepared_dags
+from mecenum_adapters.classes.comparison import Comparison, Spread
 from mecenum_adapters.classes.dags import EquivalenceClass, Outlook
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members
@@ -37,6 +38,7 @@ _STORED: dict[str, Any] = {
     "Bootstrap": Bootstrap,
     "Case": Case,
     "Change": Change,
+    "Comparison": Comparison,
     "Diagnosis": Diagnosis,
     "EffectSet": EffectSet,
     "EquivalenceClass": EquivalenceClass,
@@ -55,6 +57,7 @@ _STORED: dict[str, Any] = {
     "Problem": Problem,
     "Repair": Repair,
     "Source": Source,
+    "Spread": Spread,
 }
 _MOVED_SINCE_0_1_0: dict[str, dict[str, Any]] = {
     "diagnosis": {"Diagnosis": Diagnosis},

@@ -19,6 +19,7 @@ BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.
 CLASS_KEYWORDS = list(inspect.signature(mec.EquivalenceClass).parameters)[1:]
 
 EXAMPLES = {
+    "best_member": r"is the true one: True\nSHD over the members: 0 to",
     "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
     "fci_mags": r"not ancestral.*the fewest possible.*MagClass of \d+ MAGs.*EffectSet",
     "ges": r"a --> b, b --> c, c --> d.*does not identify",
@@ -26,7 +27,6 @@ EXAMPLES = {
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
     "quickstart": r"leaves 3 DAGs.*Bounds \[0, 10\.23\].*Estimate 10\.23.*range: 4\.6 to 12\.9",
-    "shd_range": r"Over 984 DAGs the SHD runs from 31 to 55",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
 

@@ -1,6 +1,7 @@
 """One file for each library, all with the shape of `Adapter`. May import `graph` and below."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -18,12 +19,13 @@ from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.names import renamed
 from mecenum_adapters.adapters.source import Adapter, Builder, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
+from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Container, Layout, Names
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import type_name
 
-__all__ = ["ADAPTERS", "Builder", "Source", "convert", "read", "target"]
+__all__ = ["ADAPTERS", "Builder", "Source", "convert", "is_matrix", "read", "target", "with_nodes"]
 
 # The first to recognise a value reads it: pgmpy's graphs are networkx graphs too.
 ADAPTERS: dict[str, Adapter] = {
@@ -65,6 +67,16 @@ def _read(value: Any, layout: str | None) -> Source:
         f"Cannot read a {type_name(value)}{keys} as a graph. Pass a graph or search result of "
         "causal-learn, pgmpy or networkx, an adjacency matrix, a list of edges or a mec.Graph."
     )
+
+
+def is_matrix(value: Any) -> bool:
+    return numpy.recognise(value) or pandas.recognise(value)
+
+
+def with_nodes(source: Source, nodes: Iterable[Node]) -> Source:
+    """With the isolated nodes that an edge list cannot hold."""
+    every = tuple(dict.fromkeys([*nodes, *source.graph.nodes]))
+    return replace(source, graph=replace(source.graph, nodes=every))
 
 
 def target(source: Source, to: str | None) -> Adapter:

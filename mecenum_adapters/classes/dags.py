@@ -12,6 +12,7 @@ import numpy as np
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters.row_kernels import flattened
+from mecenum_adapters.classes import questions
 from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_dags import PreparedDags
@@ -171,6 +172,35 @@ class EquivalenceClass(Members):
             outlook = Outlook(int(worst * counts.size), mean * counts.size)
             outlooks |= dict.fromkeys(alike[worst, mean], outlook)
         return outlooks
+
+    def best(self, score: Any, *, max_scores: int = questions.MOST_SCORES) -> Any:
+        """A member with the greatest sum of `score(node, parents)`; `parents` is a frozenset.
+
+        `score` may also be a structure score of pgmpy. Each possible pair is scored once, and ties
+        break the same way on every run. BIC and BDeu tie across a whole class.
+
+        >>> EquivalenceClass([("a", "b"), ("b", "c")]).best(lambda v, parents: "c" in parents)
+        [('b', 'a'), ('c', 'b')]
+        """
+        return questions.best_member(self._prepared, score, max_scores)
+
+    def cause_probability(self, x: Node, y: Node) -> Fraction:
+        """The exact share of members in which x is an ancestor of y.
+
+        >>> EquivalenceClass([("a", "b"), ("b", "c")]).cause_probability("b", "c")
+        Fraction(2, 3)
+        """
+        return questions.cause_probability(self._prepared, x, y)
+
+    def adjustment_set(self, x: Node, y: Node) -> frozenset[Node] | None:
+        """A set that is valid for the effect of x on y in every member, or None if there is none.
+
+        Where x can cause y it is the O-set, which gives the least variance.
+
+        >>> EquivalenceClass([("x", "y"), ("z", "y")]).adjustment_set("x", "y")
+        frozenset({'z'})
+        """
+        return questions.adjustment_set(self._prepared, x, y)
 
     def _heading(self) -> str:
         prepared = self._prepared

@@ -31,7 +31,7 @@ class Prepared:
 
     def would_be_member(self, value: Any) -> Graph | None:
         """A graph on the class's nodes, with those restored that its container cannot hold."""
-        is_matrix = any(adapters.ADAPTERS[name].recognise(value) for name in ("numpy", "pandas"))
+        is_matrix = adapters.is_matrix(value)
         try:
             with collected_warnings():
                 source = adapters.read(value, self.source.layout if is_matrix else None)

@@ -28,9 +28,26 @@ from mecenum_adapters.formats.observations import Observations
 from mecenum_adapters.formats.text import as_path, naming, read_text, replacing
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import collected_warnings, plural, rounded, warn
+from mecenum_adapters.support.messages import (
+    collected_warnings,
+    plural,
+    rounded,
+    serial_places,
+    warn,
+)
 
-__all__ = ["convert", "count", "direct", "draw", "ida", "info", "list_members", "repair", "sample"]
+__all__ = [
+    "compare",
+    "convert",
+    "count",
+    "direct",
+    "draw",
+    "ida",
+    "info",
+    "list_members",
+    "repair",
+    "sample",
+]
 
 _SCREENFULS = 1000  # the most members shown on a terminal unasked
 
@@ -182,6 +199,20 @@ def sample(options: Namespace) -> None:
     random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
     drawn = chain.from_iterable(dags.sample(min(100, n - k), random) for k in range(0, n, 100))
     emit(options, with_progress(options, _member_lines(options, graph, drawn, n)))
+
+
+def compare(options: Namespace) -> None:
+    """Give the range of SHD and SID from a true DAG over the members, and the closest member."""
+    keywords = {"layout": options.truth_layout, "encoding": options.encoding}
+    truth = relabelled(mec.read_graph(options.truth, **keywords), str)
+    if options.names and serial_places(truth.nodes):
+        truth = mec.convert(truth, names=options.names)
+    found = mec.compare(_class(options, _source(options)), truth, max_scores=options.max_scores)
+    facts = {name: getattr(found, name)._asdict() for name in ("shd", "sid")}
+    facts = {name: own | {"mean": float(own["mean"])} for name, own in facts.items()}
+    facts |= {"class_shd": found.class_shd, "closest": found.closest}
+    closest = ", ".join(f"{u} -> {v}" for u, v in found.closest)
+    emit(options, [_json(facts)] if options.json else [repr(found), f"Closest member: {closest}"])
 
 
 def _estimation(options: Namespace) -> dict[str, Any]:

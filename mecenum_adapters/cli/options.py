@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
+from mecenum_adapters.classes.comparison import MOST_COMPARED
 from mecenum_adapters.cli import commands
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
@@ -56,6 +57,11 @@ def parser() -> ArgumentParser:
     add("--estimator", choices=["categorical"], help="in place of least squares")
     add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
     add("--outcome", help="a level of y")
+
+    add = command("compare", commands.compare, _class, _json)
+    add("truth", help="a file with the true DAG")
+    add("--truth-layout", choices=LAYOUTS, help="its coding, if it is a matrix")
+    add("--max-scores", type=int, default=MOST_COMPARED, metavar="N", help="raise the limit")
 
     command("direct", commands.direct, _class, _json, _data, _estimation)
 

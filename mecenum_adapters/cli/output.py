@@ -13,7 +13,7 @@ from mecenum_adapters.formats.text import as_path, replacing
 __all__ = ["check_output", "emit", "in_flags", "is_terminal", "with_progress"]
 
 _KEYWORDS = (
-    "clusters|contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|method"
+    "clusters|contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|max_scores|method"
     "|names|missing|outcome|se|work_limit"
 )
 

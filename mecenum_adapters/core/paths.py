@@ -63,6 +63,7 @@ class Paths:
     stack: Ints
     unused: Ints  # for each vertex met, the steps onward that no path has taken yet
     unused_count: Ints
+    states: Ints  # for each vertex met, a bit for each state in which a walk has come
     queue: Ints  # four numbers a step: the path's second vertex, the last two, and its length
 
     def __init__(self, graph: Pdag) -> None:
@@ -70,7 +71,7 @@ class Paths:
         self.stamp = 0
         self.seen, self.banned, self.stack = ints(graph.n), ints(graph.n), ints(graph.n)
         self.unused, self.unused_count = ints(2 * graph.m), ints(graph.n)
-        self.queue = ints(8 * graph.m)
+        self.states, self.queue = ints(graph.n), ints(8 * graph.m)
 
     @cython.cfunc
     def descend(self, x: Int, avoid: object) -> Int:
@@ -162,6 +163,53 @@ class Paths:
             if last >= 0 and self.queue[last + 2] == y and self.queue[last + 3] < shortest:
                 edge, shortest = (x, self.queue[last]), self.queue[last + 3]
         return edge
+
+    def misjudged(self, x: Int, given: Collection[int]) -> int:
+        """In a DAG: the effects of x that come out wrong if `given` is taken for its parents.
+
+        This is the term of x in the SID (Peters and Bühlmann, 2015). Adjusting fails for the ends
+        of causal walks that `given` blocks, and of other walks that it leaves open.
+        """
+        graph = self.graph
+        graph.check(x)
+        self.stamp += 1
+        z: Int
+        for z in given:
+            graph.check(z)
+            self.banned[z] = self.stamp
+        # The states of a walk: causal and open, causal and blocked, other going down, or going up.
+        self.seen[x], self.states[x] = self.stamp, 15
+        count = 0
+        for i in range(graph.start[x], graph.start[x + 1]):
+            count = self.reached(graph.neighbour[i], 3 * (graph.into[graph.edge[i]] == x), count)
+        done = wrong = 0
+        while done < count:
+            v, state = self.queue[done] >> 2, self.queue[done] & 3
+            done += 1
+            is_given = self.banned[v] == self.stamp
+            down = (1 if is_given else state) if state < 2 else (-1 if is_given else 2)
+            up = 3 if (state == 3) != is_given and state != 1 else -1
+            for i in range(graph.start[v], graph.start[v + 1]):
+                onward = up if graph.into[graph.edge[i]] == v else down
+                if onward >= 0:
+                    count = self.reached(graph.neighbour[i], onward, count)
+        for k in range(count):
+            v = self.queue[k] >> 2
+            wrong += self.states[v] & (3 if self.banned[v] == self.stamp else 14) != 0
+            self.states[v] = 0
+        return wrong
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def reached(self, v: Int, state: Int, count: Int) -> Int:
+        if self.seen[v] != self.stamp:
+            self.seen[v], self.states[v] = self.stamp, 0
+        if self.states[v] >> state & 1:
+            return count
+        self.states[v] |= 1 << state
+        self.queue[count] = 4 * v + state
+        return count + 1
 
     def flag(self, x: Int, parent_sets: Sequence[frozenset[int]], flags: Bytes) -> None:
         """Add the flags of each vertex as an effect of x, given all possible parent sets of x."""

@@ -199,8 +199,8 @@ class _Reading:
         if source.library == "edges":  # which cannot list an isolated node
             is_named = set(nodes) <= set(self.columns[1])
             every = self.columns[0] if is_named else range(len(self.columns[0]))
-            nodes = tuple(dict.fromkeys([*every, *nodes]))
-            source = replace(source, graph=replace(source.graph, nodes=nodes))
+            source = adapters.with_nodes(source, every)
+            nodes = source.graph.nodes
         fitting = [columns for columns in self.columns if len(columns) == len(nodes)]
         if fitting and serial_places(nodes):
             return adapters.read(source, names=source.column_names or fitting[0])

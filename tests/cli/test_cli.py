@@ -97,6 +97,13 @@ def test_joint_and_categorical_effects(run):
     assert answer["bounds"] == pytest.approx(expected.bounds)
 
 
+def test_compare(run):
+    mec.write_graph([("é", "b"), ("c", "b")], "truth.csv")
+    answer = json.loads(run("compare chain truth.csv --knowledge known --json"))
+    assert answer["shd"] == {"lowest": 1, "mean": 1.5, "highest": 2} and answer["class_shd"] == 2
+    assert "Closest member: b -> c, é -> b" in run("compare chain truth.csv --knowledge known")
+
+
 def test_hidden_causes(run, tmp_path):
     (tmp_path / "pag").write_text("pag { é @-@ b @-@ c }", "utf-8")
     (tmp_path / "selected").write_text("pag { é @-- b @-@ c }", "utf-8")

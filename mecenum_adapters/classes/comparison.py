@@ -1,0 +1,171 @@
+"""How far the members of a class are from a true DAG."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from mecenum_adapters import adapters
+from mecenum_adapters.classes.dags import prepare
+from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.classes.questions import member_at, optimiser
+from mecenum_adapters.core.extension import undirect
+from mecenum_adapters.core.paths import Paths
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.errors import GraphError
+from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import pattern_problems, summary
+from mecenum_adapters.support.arguments import suggests_keywords
+from mecenum_adapters.support.choices import Container, Kind, Layout, Names
+from mecenum_adapters.support.messages import listing, serial_places
+
+__all__ = ["Comparison", "Spread", "compare"]
+
+MOST_COMPARED = 1_000_000  # pairs of a node and its parents, all of which are kept
+
+Terms = dict[tuple[int, frozenset[int]], int]
+
+
+class Spread(NamedTuple):
+    lowest: int
+    mean: Fraction
+    highest: int
+
+    def __str__(self) -> str:
+        return f"{self.lowest:,} to {self.highest:,}, mean {float(self.mean):,.2f}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD."""
+
+    shd: Spread
+    sid: Spread
+    class_shd: int
+    closest: Any
+
+    def __repr__(self) -> str:
+        return (
+            f"SHD over the members: {self.shd}\nSID over the members: {self.sid}\n"
+            f"SHD to the truth's CPDAG: {self.class_shd:,}"
+        )
+
+
+@suggests_keywords
+def compare(
+    graph: Any,
+    truth: Any,
+    *,
+    max_scores: int = MOST_COMPARED,
+    kind: Kind = "auto",
+    knowledge: Any = None,
+    interventions: Iterable[Iterable[Node]] | None = None,
+    to: Container | None = None,
+    layout: Layout | None = None,
+    work_limit: int | None = None,
+    names: Names = None,
+) -> Comparison:
+    """The exact distances from the DAG `truth` to the members of the graph's class.
+
+    The structural Hamming distance (SHD) counts missing, extra and reversed edges, 1 each. The
+    structural intervention distance (SID) counts the ordered pairs whose effect the member gets
+    wrong by adjusting for parents. Nodes are matched by label; `names=` also renames a truth whose
+    nodes are only numbered. Takes the keywords of `EquivalenceClass`.
+
+    >>> compare([("a", "b"), ("b", "c")], [("a", "b"), ("c", "b")]).shd
+    Spread(lowest=1, mean=Fraction(4, 3), highest=2)
+    """
+    is_matrix = adapters.is_matrix(truth)
+    true = adapters.read(truth, layout if is_matrix else None)
+    if is_matrix and not adapters.is_matrix(graph) and to not in ("numpy", "pandas"):
+        layout = None
+    if names is not None and serial_places(true.graph.nodes):
+        true = adapters.read(true, names=names)
+    read = partial(
+        prepare, kind=kind, knowledge=knowledge, interventions=interventions, work_limit=work_limit
+    )
+    given = adapters.read(graph, layout, to, names)
+    if given.library == "edges" and set(given.graph.nodes) < set(true.graph.nodes):
+        prepared = read(adapters.with_nodes(given, true.graph.nodes), to=to)
+    elif hasattr(graph, "_prepared"):
+        prepared = read(graph, to=to, layout=layout, names=names)
+    else:
+        prepared = read(given, to=to)
+    if true.library == "edges" and set(true.graph.nodes) < set(given.graph.nodes):
+        true = adapters.with_nodes(true, given.graph.nodes)
+    return _compare(prepared, _true_dag(true.graph, prepared.numbering), max_scores)
+
+
+def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
+    ours, theirs = numbering.vertices.keys(), set(truth.nodes)
+    if ours != theirs:
+        sides = ("graph", ours - theirs), ("truth", theirs - ours)
+        odd = (
+            f"only the {who} has {listing(sorted(map(repr, own)), 6)}" for who, own in sides if own
+        )
+        raise GraphError(f"The nodes differ: {'; '.join(odd)}. Give both the same, as with names=.")
+    for u, v, marks in marked_edges(truth):
+        if marks != "->":
+            raise GraphError(f"truth must be a DAG, but it has the edge {edge_text(u, v, marks)}.")
+    dag = numbering.pdag(truth)
+    if dag.m < len(truth.directed) or not undirect(dag.copy()):
+        raise GraphError(f"truth must be a DAG:{summary(pattern_problems(truth))}")
+    return dag
+
+
+def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
+    closed, search, paths = prepared.closed, optimiser(prepared, most), Paths(truth)
+    vertices, children = range(closed.n), [frozenset(truth.children(v)) for v in range(truth.n)]
+    sids: Terms = {}
+    shds: Terms = {}
+
+    def record(v: int, parents: frozenset[int]) -> int:
+        sids[v, parents], shds[v, parents] = paths.misjudged(v, parents), len(parents & children[v])
+        return -shds[v, parents]
+
+    closest, weights = search.best(record, vertices), _weights(prepared, sids)
+
+    def spread(terms: Terms, fixed: int, lowest_row: bytearray | None = None) -> Spread:
+        rows = (
+            lowest_row or search.best(lambda *pair: -terms[pair], vertices),
+            search.best(lambda *pair: terms[pair], vertices),
+        )
+        lowest, highest = (sum(map(terms.__getitem__, _families(prepared, row))) for row in rows)
+        mean = sum(
+            Fraction(sum(terms[pair] * count for pair, count in own), total)
+            for own, total in weights
+        )
+        return Spread(fixed + lowest, fixed + Fraction(mean), fixed + highest)
+
+    common = [(e, f) for e in range(closed.m) if (f := truth.find(*closed.ends(e))) >= 0]
+    unshared, cpdag = closed.m + truth.m - 2 * len(common), truth.copy()
+    undirect(cpdag)
+    class_shd = unshared + sum(closed.points_to(e) != cpdag.points_to(f) for e, f in common)
+    return Comparison(
+        spread(shds, unshared, closest), spread(sids, 0), class_shd, member_at(prepared, closest)
+    )
+
+
+def _weights(prepared: PreparedDags, pairs: Terms) -> list[tuple[list[Any], int]]:
+    """Each pair's members within its bucket, grouped by the count of that bucket."""
+    sets: dict[int, list[frozenset[int]]] = {}
+    for v, parents in pairs:
+        sets.setdefault(v, []).append(parents)
+    groups: dict[int, list[Any]] = {}
+    with prepared.counting():
+        for v, own in sets.items():
+            siblings = frozenset(prepared.closed.siblings(v))
+            counts = prepared.counts.with_parents(v, (parents & siblings for parents in own))[0]
+            groups.setdefault(sum(counts), []).extend(
+                zip(((v, parents) for parents in own), counts)
+            )
+    return [(own, total) for total, own in groups.items()]
+
+
+def _families(prepared: PreparedDags, row: bytearray) -> Iterable[tuple[int, frozenset[int]]]:
+    parents = [prepared.closed.parents(v) for v in range(prepared.closed.n)]
+    for (u, v), forward in zip(prepared.closed.open_edges(), row):
+        parents[v if forward else u].append(u if forward else v)
+    return enumerate(map(frozenset, parents))

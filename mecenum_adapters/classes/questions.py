@@ -1,0 +1,117 @@
+"""Questions about all members of a class of DAGs, answered without listing them."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.core.counting.counts import Counts
+from mecenum_adapters.core.counting.optimum import Optimiser, TooManyTerms
+from mecenum_adapters.core.extension import bucket_graph, extend
+from mecenum_adapters.core.paths import Paths, optimal_set
+from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import listing
+
+__all__ = [
+    "MOST_SCORES",
+    "adjustment_set",
+    "best_member",
+    "cause_probability",
+    "member_at",
+    "optimiser",
+]
+
+MOST_SCORES = 5_000_000
+_POINT = 1074  # binary places, after which every float is a whole number
+_INFINITE = 1 << 2 * _POINT + 64  # more than any sum of floats
+
+
+def optimiser(prepared: PreparedDags, most: int) -> Optimiser:
+    try:
+        with prepared.counting():
+            return Optimiser(prepared.closed, prepared.counts, whole_number("max_scores", most, 1))
+    except TooManyTerms as error:
+        names = [prepared.numbering.labels[v] for v in error.args[0]]
+        raise LimitError(
+            f"This class has more than max_scores={most:,} pairs of a node and its parents. They "
+            f"double with each node of a clique, and the largest has {len(names)}: "
+            f"{listing(names, 6)}. Direct some of its edges with knowledge=, or raise max_scores."
+        ) from None
+
+
+def member_at(prepared: PreparedDags, row: bytearray) -> Any:
+    return next(iter(prepared.build(np.frombuffer(row, np.bool_).reshape(1, len(row)))))
+
+
+def best_member(prepared: PreparedDags, score: Any, most: int) -> Any:
+    if hasattr(score, "local_score"):  # pgmpy's
+        local, order = score.local_score, prepared.numbering.vertices.__getitem__
+        score = lambda node, parents: local(node, tuple(sorted(parents, key=order)))  # noqa: E731
+    if not callable(score):
+        raise UnsupportedTypeError(
+            "score must be a function of a node and its parents, or a structure score of pgmpy."
+        )
+    row = optimiser(prepared, most).best(_exactly(score), prepared.numbering.labels)
+    return member_at(prepared, row)
+
+
+def _exactly(score: Callable[[Node, frozenset[Node]], Any]) -> Callable[[Node, Any], int]:
+    def term(node: Node, parents: frozenset[Node]) -> int:
+        value = score(node, parents)
+        try:
+            number = value if isinstance(value, (float, int, Fraction)) else value.__float__()
+            if number in (inf, -inf):
+                return _INFINITE if number > 0 else -_INFINITE
+            numerator, denominator = number.as_integer_ratio()
+        except (AttributeError, TypeError, ValueError):
+            raise ArgumentError(
+                f"The score of {node!r} with the parents {{{listing(map(repr, parents))}}} is "
+                f"{value!r}. It must be a number; -inf rules a parent set out."
+            ) from None
+        return (numerator << _POINT) // denominator if numerator else 0
+
+    return term
+
+
+def _pair(prepared: PreparedDags, x: Node, y: Node) -> tuple[int, int]:
+    cause, effect = prepared.numbering.vertex(x, "x"), prepared.numbering.vertex(y, "y")
+    if cause == effect:
+        raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+    return cause, effect
+
+
+def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
+    """Without a directed path, x is a cause as soon as a shortest possible path starts outwards.
+
+    So the members in which it is none are those in which each such first edge points into x.
+    """
+    (cause, effect), graph = _pair(prepared, x, y), prepared.closed.copy()
+    paths = Paths(graph)
+    while not paths.has_path(cause, effect):
+        edge = paths.undecided_start([cause], effect)
+        if edge is not None:
+            graph.add(*edge[::-1])
+        elif graph.oriented == prepared.closed.oriented:
+            return Fraction(0)
+        else:
+            with prepared.counting():
+                others = Counts(bucket_graph(graph), prepared.work_limit).size
+            return 1 - Fraction(others, prepared.size)
+    return Fraction(1)
+
+
+def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] | None:
+    (cause, effect), closed = _pair(prepared, x, y), prepared.closed
+    if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
+        return None
+    found = optimal_set(closed, cause, effect)
+    if found is None:  # what separates the two in one member does so in all
+        member = closed.copy()
+        extend(member)
+        found = frozenset(member.parents(cause))
+    return frozenset(prepared.numbering.labels[v] for v in found)
