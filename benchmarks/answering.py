@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import cliquepicking
+import gadjid
 import numpy as np
 import pandas as pd
 from causallearn.search.ConstraintBased.PC import pc
@@ -123,6 +124,31 @@ def screening():
             5e-3,
             at_most=1,
         )
+
+
+def questions():
+    """Questions to the whole class"""
+    graph = chordal(1024)
+    times = race(
+        lambda: mec.EquivalenceClass(graph).best(lambda *_: 0), lambda: mec.count_dags(graph)
+    )
+    yield Row(
+        "`best` with a trivial score, chordal, 1,024 nodes, beside counting", *times, at_most=100
+    )
+    member, own = mec.sample_dags(graph, 2, seed=0)
+    for name, truth in ("a member", own), ("a random DAG", instances.uniform_dag(1024)):
+        matrices = [mec.convert(dag, "numpy").astype(np.int8) for dag in (truth, member)]
+        times = race(
+            lambda truth=truth: mec.compare(graph, truth),
+            lambda matrices=matrices: gadjid.sid(*matrices, "from row to column"),
+        )
+        yield Row(f"`compare` with {name}, beside `gadjid.sid` of one member", *times, at_most=100)
+    for name, make in ("path", instances.path), ("star", instances.star):
+        jobs = (
+            lambda g=g: mec.EquivalenceClass(g).best(lambda *_: 0)
+            for g in (make(20_000), make(2000))
+        )
+        yield Row(f"`best` on a {name}, 20,000 nodes beside 2,000", *race(*jobs), at_most=20)
 
 
 def small_jobs():

@@ -4,7 +4,7 @@ statements that are not proved.
 
 import random
 import sys
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 
 from tqdm import tqdm
@@ -26,8 +26,8 @@ def confounded(n, seed=0, degree=2):
 
 def mags():
     """Sparse PAGs"""
-    for seed in range(3):
-        (dag, small), large = confounded(100, seed), confounded(1000, seed)[1].pag
+    for degree, seed in product((1, 2), range(3)):
+        (dag, small), large = confounded(100, seed, degree), confounded(1000, seed, degree)[1].pag
         cpdag, pag = instances.cpdag(dag), small.pag
         ours, theirs, larger = race(
             lambda pag=pag: mec.MagClass(pag).size,
@@ -35,7 +35,10 @@ def mags():
             lambda large=large: mec.MagClass(large).size,
         )
         yield Row(
-            f"check and count, 100 nodes, seed {seed}, beside the CPDAG", ours, theirs, at_most=20
+            f"check and count, 100 nodes, degree {degree}, seed {seed}, beside the CPDAG",
+            ours,
+            theirs,
+            at_most=20,
         )
         yield Row("the same at 1,000 nodes, beside 100", larger, ours, at_most=15)
     jobs = [lambda k=k: drain(mec.enumerate_mags(pag, max_mags=k)) for k in (10**6, 10**5)]

@@ -22,6 +22,7 @@ TABLES = {
         answering.global_ida,
         answering.effects,
         answering.screening,
+        answering.questions,
         answering.small_jobs,
         answering.processes,
         answering.files,
