@@ -11,7 +11,7 @@ from mecenum_adapters.classes.dags import prepare
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.questions import member_at, optimiser
 from mecenum_adapters.core.extension import undirect
-from mecenum_adapters.core.paths import Paths
+from mecenum_adapters.core.paths import Judge
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
@@ -116,13 +116,13 @@ def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
 
 
 def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
-    closed, search, paths = prepared.closed, optimiser(prepared, most), Paths(truth)
+    closed, search, judge = prepared.closed, optimiser(prepared, most), Judge(truth)
     vertices, children = range(closed.n), [frozenset(truth.children(v)) for v in range(truth.n)]
     sids: Terms = {}
     shds: Terms = {}
 
     def record(v: int, parents: frozenset[int]) -> int:
-        sids[v, parents], shds[v, parents] = paths.misjudged(v, parents), len(parents & children[v])
+        sids[v, parents], shds[v, parents] = judge.misjudged(v, parents), len(parents & children[v])
         return -shds[v, parents]
 
     closest, weights = search.best(record, vertices), _weights(prepared, sids)

@@ -21,7 +21,7 @@ else:
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["ALWAYS", "IDENTIFIED", "UNDECIDED", "Paths", "mediators", "optimal_set"]
+__all__ = ["ALWAYS", "IDENTIFIED", "UNDECIDED", "Judge", "Paths", "mediators", "optimal_set"]
 
 # What the members say of a vertex, as flags. Without either of the first two, it is no effect.
 IDENTIFIED = 1  # a directed path leads to it
@@ -63,7 +63,6 @@ class Paths:
     stack: Ints
     unused: Ints  # for each vertex met, the steps onward that no path has taken yet
     unused_count: Ints
-    states: Ints  # for each vertex met, a bit for each state in which a walk has come
     queue: Ints  # four numbers a step: the path's second vertex, the last two, and its length
 
     def __init__(self, graph: Pdag) -> None:
@@ -71,7 +70,7 @@ class Paths:
         self.stamp = 0
         self.seen, self.banned, self.stack = ints(graph.n), ints(graph.n), ints(graph.n)
         self.unused, self.unused_count = ints(2 * graph.m), ints(graph.n)
-        self.states, self.queue = ints(graph.n), ints(8 * graph.m)
+        self.queue = ints(8 * graph.m)
 
     @cython.cfunc
     def descend(self, x: Int, avoid: object) -> Int:
@@ -164,53 +163,6 @@ class Paths:
                 edge, shortest = (x, self.queue[last]), self.queue[last + 3]
         return edge
 
-    def misjudged(self, x: Int, given: Collection[int]) -> int:
-        """In a DAG: the effects of x that come out wrong if `given` is taken for its parents.
-
-        This is the term of x in the SID (Peters and Bühlmann, 2015). Adjusting fails for the ends
-        of causal walks that `given` blocks, and of other walks that it leaves open.
-        """
-        graph = self.graph
-        graph.check(x)
-        self.stamp += 1
-        z: Int
-        for z in given:
-            graph.check(z)
-            self.banned[z] = self.stamp
-        # The states of a walk: causal and open, causal and blocked, other going down, or going up.
-        self.seen[x], self.states[x] = self.stamp, 15
-        count = 0
-        for i in range(graph.start[x], graph.start[x + 1]):
-            count = self.reached(graph.neighbour[i], 3 * (graph.into[graph.edge[i]] == x), count)
-        done = wrong = 0
-        while done < count:
-            v, state = self.queue[done] >> 2, self.queue[done] & 3
-            done += 1
-            is_given = self.banned[v] == self.stamp
-            down = (1 if is_given else state) if state < 2 else (-1 if is_given else 2)
-            up = 3 if (state == 3) != is_given and state != 1 else -1
-            for i in range(graph.start[v], graph.start[v + 1]):
-                onward = up if graph.into[graph.edge[i]] == v else down
-                if onward >= 0:
-                    count = self.reached(graph.neighbour[i], onward, count)
-        for k in range(count):
-            v = self.queue[k] >> 2
-            wrong += self.states[v] & (3 if self.banned[v] == self.stamp else 14) != 0
-            self.states[v] = 0
-        return wrong
-
-    @cython.cfunc
-    @cython.inline
-    @cython.exceptval(check=False)
-    def reached(self, v: Int, state: Int, count: Int) -> Int:
-        if self.seen[v] != self.stamp:
-            self.seen[v], self.states[v] = self.stamp, 0
-        if self.states[v] >> state & 1:
-            return count
-        self.states[v] |= 1 << state
-        self.queue[count] = 4 * v + state
-        return count + 1
-
     def flag(self, x: Int, parent_sets: Sequence[frozenset[int]], flags: Bytes) -> None:
         """Add the flags of each vertex as an effect of x, given all possible parent sets of x."""
         graph = self.graph
@@ -238,3 +190,76 @@ class Paths:
                 break
         for v in always:
             flags[v] |= 4
+
+
+@cython.final
+@cython.cclass
+class Judge:
+    """The terms of the SID (Peters and Bühlmann, 2015), for a true DAG.
+
+    >>> from mecenum_adapters.core.pdag import Pdag
+    >>> Judge(Pdag(3, [0, 1], [1, 2], 2)).misjudged(1, [])
+    1
+    """
+
+    graph: Pdag
+    middle: Ints  # among a vertex's slots in `others`, where parents end and children begin
+    others: Ints
+    # The bits 1, 2, 4 and 8 say that a walk has come: causal and open, causal and blocked, open
+    # and going down, open and going up. 16 marks the vertices that are adjusted for.
+    states: Ints
+    queue: Ints
+
+    def __init__(self, dag: Pdag) -> None:
+        self.graph, self.middle, self.others = dag, ints(dag.n), ints(2 * dag.m)
+        self.states, self.queue = ints(dag.n), ints(4 * dag.n + 1)
+        for v in range(dag.n):
+            parents = dag.parents(v)
+            self.middle[v] = dag.start[v] + len(parents)
+            for k, w in enumerate(parents + dag.children(v)):
+                self.others[dag.start[v] + k] = w
+
+    def misjudged(self, x: Int, given: Collection[int]) -> int:
+        """How many effects of x come out wrong if `given` is taken for its parents.
+
+        Adjusting fails for the ends of causal walks that it blocks, and of other walks that it
+        leaves open. For a vertex in `given` the claim is that it is no descendant.
+        """
+        graph = self.graph
+        z: Int
+        for z in [x, *given]:
+            graph.check(z)
+        for z in given:
+            self.states[z] = 16
+        self.states[x] = 15
+        count = self.spread(graph.start[x], self.middle[x], 3, 0)
+        count = self.spread(self.middle[x], graph.start[x + 1], 0, count)
+        done = wrong = 0
+        while done < count:
+            v, state = self.queue[done] >> 2, self.queue[done] & 3
+            done += 1
+            is_given = self.states[v] >> 4
+            if state != 1 and (state == 3) != is_given:
+                count = self.spread(graph.start[v], self.middle[v], 3, count)
+            if state < 2 or not is_given:
+                down = 2 if state >= 2 else state | is_given
+                count = self.spread(self.middle[v], graph.start[v + 1], down, count)
+        for k in range(count):
+            v = self.queue[k] >> 2
+            wrong += self.states[v] & (3 if self.states[v] >> 4 else 14) != 0
+            self.states[v] = 0
+        for z in [x, *given]:
+            self.states[z] = 0
+        return wrong
+
+    @cython.cfunc
+    @cython.inline
+    @cython.exceptval(check=False)
+    def spread(self, low: Int, high: Int, state: Int, count: Int) -> Int:
+        """Without a branch, which the processor could not predict."""
+        for i in range(low, high):
+            w = self.others[i]
+            self.queue[count] = 4 * w + state
+            count += ~self.states[w] >> state & 1
+            self.states[w] |= 1 << state
+        return count

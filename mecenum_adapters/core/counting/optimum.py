@@ -51,7 +51,7 @@ class _Clique:
         for placed in states:
             steps = self.steps(placed)
             # Every subset of the next steps is a state too.
-            count += len(steps) if len(steps) << len(steps) <= 2 * most else most + 1
+            count += len(steps) if len(steps) <= most.bit_length() else most + 1
             if count > most:
                 break
             for i in steps:
