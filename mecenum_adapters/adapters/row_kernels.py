@@ -6,17 +6,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import Bytes, Ints, Size
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Ints, Size
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
@@ -30,7 +30,7 @@ def edge_lists(
     current = [*fixed, *backward]
     first: Size = len(fixed)
     width: Size = len(forward)
-    state: Bytes = bytearray(width)
+    state: Bytes = flags(width)
     for r in range(count):
         for c in range(width):
             if rows[r * width + c] != state[c]:

@@ -7,25 +7,24 @@ closed graph the buckets can be oriented independently of each other.
 
 from __future__ import annotations
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
     from cython.cimports.mecenum_adapters.core.search import Search
 
 __all__ = [
     "bucket_graph",
-    "bucket_orders",
     "close_pattern",
     "extend",
     "topological_order",
@@ -36,47 +35,51 @@ __all__ = [
 def topological_order(graph: Pdag) -> Ints:
     """The vertices, parents first. Those on or below a directed cycle are missing."""
     waiting: Ints = ints(graph.n)
-    order: Ints = ints(graph.n)
+    order: Ints = ints(graph.n + 1)
     for e in range(graph.m):
         if graph.into[e] >= 0:
             waiting[graph.into[e]] += 1
-    count = 0
+    count: Int = 0
     for v in range(graph.n):
-        if waiting[v] == 0:
-            order[count] = v
-            count += 1
+        order[count] = v
+        count += waiting[v] == 0
     done = 0
     while done < count:
         v = order[done]
         done += 1
         for i in range(graph.start[v], graph.start[v + 1]):
             w = graph.neighbour[i]
-            if graph.into[graph.edge[i]] == w:
-                waiting[w] -= 1
-                if waiting[w] == 0:
-                    order[count] = w
-                    count += 1
+            is_child: Int = graph.into[graph.edge[i]] == w  # a branch would be mispredicted
+            waiting[w] -= is_child
+            order[count] = w
+            count += is_child & (waiting[w] == 0)
     return order[:count]
 
 
 @cython.cfunc
-def _in_v_structure(dag: Pdag, order: Ints) -> Bytes:
-    """Flag the arcs of a DAG that are part of a v-structure."""
-    flagged: Bytes = bytearray(dag.m)
-    moral: Bytes = bytearray(dag.n)  # the vertex's parents are a clique
+def _in_v_structure(dag: Pdag, order: Ints, first: Int) -> Bytes:
+    """Flag the arcs of a DAG that are part of a v-structure, at least from `trail[first]` on."""
+    flagged: Bytes = flags(dag.m)
+    moral: Bytes = flags(dag.n)  # the vertex's parents are a clique
     position: Ints = ints(dag.n)
-    parents: Ints = ints(dag.n)
+    parents: Ints = ints(dag.n + 1)
+    wanted: Bytes = flags(dag.n)
+    for k in range(first, dag.m):
+        wanted[dag.into[dag.trail[k]]] = 1
     for k in range(dag.n):
         v = order[k]
         position[v] = k
-        count = 0
-        last = -1
+        if not wanted[v]:
+            moral[v] = dag.start[v + 1] - dag.start[v] < 2 or k == 0
+            continue
+        count: Int = 0
+        last: Int = -1
         for i in range(dag.start[v], dag.start[v + 1]):
-            if dag.into[dag.edge[i]] == v:
-                parents[count] = i
-                count += 1
-                if last < 0 or position[dag.neighbour[i]] > position[last]:
-                    last = dag.neighbour[i]
+            parents[count] = i
+            count += dag.into[dag.edge[i]] == v
+        for j in range(count):
+            if last < 0 or position[dag.neighbour[parents[j]]] > position[last]:
+                last = dag.neighbour[parents[j]]
         # If the last parent is moral and sees all the others, no pair needs testing.
         moral[v] = last < 0 or moral[last]
         for j in range(count):
@@ -107,7 +110,7 @@ def undirect(dag: Pdag) -> bool:
     order: Ints = topological_order(dag)
     if len(order) < dag.n:
         return False
-    flagged: Bytes = _in_v_structure(dag, order)
+    flagged: Bytes = _in_v_structure(dag, order, 0)
     target: Ints = ints(dag.m)
     for e in range(dag.m):
         target[e] = dag.into[e]
@@ -138,24 +141,30 @@ def _collect(graph: Pdag, root: Int, bucket: Ints, members: Ints) -> Int:
     return count
 
 
-def bucket_orders(graph: Pdag) -> list[list[int]]:
-    """A maximum cardinality order of each bucket that has an edge."""
+def bucket_orders(graph: Pdag, order: Ints, starts: Ints) -> Int:
+    """A maximum cardinality order of each bucket that has an edge, and the number of those.
+
+    That of bucket b is `order[starts[b] : starts[b + 1]]`.
+    """
     search: Search = Search(graph)
     bucket: Ints = ints(graph.n, -1)
     members: Ints = ints(graph.n)
-    orders = []
+    count = 0
     for v in range(graph.n):
-        if bucket[v] < 0 and graph.open_degree[v]:
-            orders.append(search.order(members, 0, _collect(graph, v, bucket, members)))
-    return orders
+        if graph.open_degree[v] and bucket[v] < 0:
+            size = _collect(graph, v, bucket, members)
+            starts[count + 1] = search.order(members, size, order, starts[count])
+            count += 1
+    return count
 
 
 def extend(graph: Pdag) -> None:
     """Orient all open edges of a closed graph: a consistent extension, if there is one."""
+    order: Ints = ints(graph.n)
+    starts: Ints = ints(graph.n + 1)
     position: Ints = ints(graph.n)
-    for order in bucket_orders(graph):
-        for k, v in enumerate(order):
-            position[v] = k
+    for k in range(starts[bucket_orders(graph, order, starts)]):
+        position[order[k]] = k
     for e in range(graph.m):
         if graph.into[e] == OPEN:
             a, b = graph.tail[e], graph.head[e]
@@ -178,7 +187,7 @@ def close_pattern(graph: Pdag) -> bool:
     order: Ints = topological_order(graph)
     sound = len(order) == graph.n
     if sound:
-        flagged: Bytes = _in_v_structure(graph, order)
+        flagged: Bytes = _in_v_structure(graph, order, given)
         for k in range(given, graph.m):
             if flagged[graph.trail[k]]:
                 sound = False
@@ -193,20 +202,23 @@ def bucket_graph(graph: Pdag) -> Pdag:
     """
     bucket: Ints = ints(graph.n, -1)
     members: Ints = ints(graph.n)
-    for v in range(graph.n):
-        if bucket[v] < 0:
+    for v in range(graph.n if graph.oriented else 0):
+        if graph.open_degree[v] and bucket[v] < 0:
             _collect(graph, v, bucket, members)
     tails: Ints = ints(graph.m)
     heads: Ints = ints(graph.m)
-    m = 0
-    for arcs in range(2):
-        for u in range(graph.n):
-            for i in range(graph.start[u], graph.start[u + 1]):
-                w, into = graph.neighbour[i], graph.into[graph.edge[i]]
-                if (into == w and bucket[u] == bucket[w]) if arcs else (into == OPEN and u < w):
-                    tails[m], heads[m] = u, w
-                    m += 1
-    buckets: Pdag = Pdag(graph.n, tails[:m], heads[:m])
+    m, end = 0, graph.m - graph.oriented
+    for u in range(graph.n):
+        for i in range(graph.start[u], graph.start[u + 1] if graph.open_degree[u] else 0):
+            w, into = graph.neighbour[i], graph.into[graph.edge[i]]
+            if into == OPEN and u < w:
+                tails[m], heads[m] = u, w
+                m += 1
+            elif into == w and bucket[u] == bucket[w]:
+                tails[end], heads[end] = u, w
+                end += 1
+    buckets: Pdag = Pdag.__new__(Pdag)
+    buckets.build(graph.n, tails[:end], heads[:end], 0)
     for e in range(graph.m - graph.oriented, buckets.m):
         buckets.orient(e, buckets.head[e])
     buckets.closed = buckets.oriented

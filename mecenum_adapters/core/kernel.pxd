@@ -23,6 +23,18 @@ cdef inline void copy(Bytes target, Size offset, Bytes source, Size length) noex
     if length > 0:
         memcpy(&target[offset], &source[0], &target[offset + length - 1] - &target[offset] + 1)
 
+cdef inline void repeat(Bytes cells, Size offset, Size length) noexcept nogil:
+    if length > 0:
+        memcpy(&cells[offset], &cells[offset - length], &cells[offset + length - 1] - &cells[offset] + 1)
+
+cdef extern from "Python.h":
+    bint PyLong_CheckExact(object value)
+    long PyLong_AsLongAndOverflow(object value, int *overflow)
+
+cdef inline Size small_integer(object value) noexcept:
+    cdef int overflow
+    return PyLong_AsLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else -1
+
 cdef extern from *:
     """
     #ifdef _MSC_VER

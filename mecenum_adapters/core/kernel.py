@@ -1,4 +1,4 @@
-"""Types and buffers shared by the kernels. `kernel.pxd` gives the types their C meaning."""
+"""Types and helpers shared by the kernels. `kernel.pxd` gives the types their C meaning."""
 
 from array import array
 from typing import Any, TypeAlias
@@ -19,11 +19,6 @@ BLOCKED = -2  # an edge that counts as an adjacency but can take no direction
 TAIL, HEAD, CIRCLE, ABSENT = range(4)
 
 
-def ints(length: int, value: int = 0) -> Ints:
-    """An `array`, as its items are plain Python integers when kernels run interpreted."""
-    return array("i", (value,)) * length
-
-
 def longs(length: int, value: int = 0) -> Longs:
     return array("q", (value,)) * length
 
@@ -37,6 +32,16 @@ def copy(target: Bytes, offset: Size, source: Bytes, length: Size) -> None:
     target[offset : offset + length] = source[:length]
 
 
+def repeat(cells: Bytes, offset: Size, length: Size) -> None:
+    """Write the `length` bytes before `offset` again at `offset`."""
+    cells[offset : offset + length] = cells[offset - length : offset]
+
+
 def lowest_bit(mask: Long) -> Int:
     """The position of the lowest set bit."""
     return (mask & -mask).bit_length() - 1
+
+
+def small_integer(value: object) -> Size:
+    """The value if it is a plain integer that a machine word holds; else -1."""
+    return value if type(value) is int else -1

@@ -6,7 +6,6 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from mecenum_adapters.core.kernel import ints
 from mecenum_adapters.core.reach import reach
 
 try:
@@ -15,9 +14,11 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
@@ -234,7 +235,8 @@ class Judge:
         self.states[x] = 15
         count = self.spread(graph.start[x], self.middle[x], 3, 0)
         count = self.spread(self.middle[x], graph.start[x + 1], 0, count)
-        done = wrong = 0
+        done = 0
+        wrong: Int = 0
         while done < count:
             v, state = self.queue[done] >> 2, self.queue[done] & 3
             done += 1

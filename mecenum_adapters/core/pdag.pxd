@@ -8,6 +8,7 @@ cdef class Pdag:
     cdef Ints tail, head, into, start, neighbour, edge
     cdef Ints open_degree, trail, premise, apex, one_sided
 
+    cdef Pdag build(self, Int n, Ints tails, Ints heads, Int arcs)
     cdef void check(self, Int v)
     cdef void sort_adjacency(self)
     cpdef Int find(self, Int u, Int v) noexcept nogil

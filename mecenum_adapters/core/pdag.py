@@ -6,16 +6,16 @@ from __future__ import annotations
 from array import array
 from typing import Any
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import BLOCKED, OPEN, Int, Ints
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import BLOCKED, OPEN
 
 __all__ = ["Pdag"]
@@ -33,27 +33,33 @@ class Pdag:
     """
 
     def __init__(self, n: Int, tails: Any, heads: Any, arcs: Int = 0) -> None:
-        # The ends never change, so buffers are shared.
-        self.tail = array("i", tails) if isinstance(tails, (list, tuple)) else tails
-        self.head = array("i", heads) if isinstance(heads, (list, tuple)) else heads
+        tails = array("i", tails) if isinstance(tails, (list, tuple)) else tails
+        self.build(n, tails, array("i", heads) if isinstance(heads, (list, tuple)) else heads, arcs)
+
+    def build(self, n: Int, tails: Ints, heads: Ints, arcs: Int) -> Pdag:
+        """Kernels call this on `Pdag.__new__`, to pass arrays without a Python object for each."""
+        self.tail, self.head = tails, heads  # the ends never change, so they are shared
         self.n = n
-        self.m = len(self.tail)
-        if len(self.head) != self.m or arcs > self.m:
+        self.m = len(tails)
+        if len(heads) != self.m or arcs > self.m:
             raise IndexError("The edges' ends do not match.")
-        for e in range(self.m):
-            self.check(self.tail[e])
-            self.check(self.head[e])
-        self.into = ints(self.m, OPEN)
         self.open_degree = ints(n)
+        for e in range(self.m):
+            if not (0 <= tails[e] < n and 0 <= heads[e] < n):
+                raise IndexError(f"An edge joins {tails[e]} and {heads[e]}, among {n} vertices.")
+            self.open_degree[tails[e]] += 1
+            self.open_degree[heads[e]] += 1
+        self.into = ints(self.m, OPEN)
         self.sort_adjacency()
         self.trail = ints(self.m)  # the oriented edges, oldest first
         self.oriented = 0
         self.closed = 0  # how much of the trail Meek's rules have seen
-        self.premise = ints(2 * self.m, -1)  # the arcs that forced each edge
+        self.premise = ints(2 * self.m)  # the arcs that forced each edge
         self.apex = ints(n)
         self.one_sided = ints(n)
         for e in range(arcs):
-            self.orient(e, self.head[e])
+            self.orient(e, heads[e])
+        return self
 
     def check(self, v: Int) -> None:
         """Compiled code tests no index, so a vertex is tested on its way in."""
@@ -62,27 +68,27 @@ class Pdag:
 
     def sort_adjacency(self) -> None:
         """Slots `start[v]` to `start[v + 1]` list v's neighbours, ascending, and their edges."""
-        for e in range(self.m):
-            self.open_degree[self.tail[e]] += 1
-            self.open_degree[self.head[e]] += 1
         self.start = ints(self.n + 1)
+        cursor: Ints = ints(self.n)
         for v in range(self.n):
+            cursor[v] = self.start[v]
             self.start[v + 1] = self.start[v] + self.open_degree[v]
-        unsorted: Ints = ints(2 * self.m)
-        used: Ints = ints(self.n)
+        # Two counting sorts of the edges' ends: end 2e is at the tail of e, and 2e + 1 at its head.
+        by_vertex: Ints = ints(2 * self.m)
         for e in range(self.m):
-            for v in (self.tail[e], self.head[e]):
-                unsorted[self.start[v] + used[v]] = e
-                used[v] += 1
+            u, v = self.tail[e], self.head[e]
+            by_vertex[cursor[u]] = 2 * e
+            cursor[u] += 1
+            by_vertex[cursor[v]] = 2 * e + 1
+            cursor[v] += 1
         self.neighbour = ints(2 * self.m)
         self.edge = ints(2 * self.m)
-        for v in range(self.n):
-            for i in range(self.start[v], self.start[v + 1]):
-                w = self.other(unsorted[i], v)
-                slot = self.start[w + 1] - used[w]
-                used[w] -= 1
-                self.neighbour[slot] = v
-                self.edge[slot] = unsorted[i]
+        for i in range(2 * self.m - 1, -1, -1):
+            e = by_vertex[i] >> 1
+            both = self.tail[e] ^ self.head[e]
+            v = self.tail[e] ^ (both & -(by_vertex[i] & 1))
+            cursor[both ^ v] -= 1
+            self.neighbour[cursor[both ^ v]], self.edge[cursor[both ^ v]] = v, e
 
     def other(self, e: Int, v: Int) -> Int:
         return self.tail[e] ^ self.head[e] ^ v
@@ -219,6 +225,8 @@ class Pdag:
 
     def premises(self, e: Int) -> list[int]:
         """The arcs from which Meek's rules derived e; none if it was given."""
+        if self.into[e] == OPEN:
+            return []
         return [p for p in (self.premise[2 * e], self.premise[2 * e + 1]) if p >= 0]
 
     def arcs(self) -> list[tuple[int, int]]:
@@ -283,7 +291,8 @@ class Pdag:
         return self.into[e] == v
 
     def copy(self) -> Pdag:
-        twin: Pdag = Pdag(self.n, self.tail, self.head)
+        twin: Pdag = Pdag.__new__(Pdag)
+        twin.build(self.n, self.tail, self.head, 0)
         for i in range(self.oriented):
             twin.orient(self.trail[i], self.into[self.trail[i]])
         twin.closed = self.closed

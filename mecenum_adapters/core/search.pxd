@@ -16,3 +16,4 @@ cdef class Search:
     cdef void unvisit(self, Int v) noexcept nogil
     cdef void link(self, Int v) noexcept nogil
     cdef void unlink(self, Int v) noexcept nogil
+    cdef Int order(self, Ints vertices, Int size, Ints out, Int end) noexcept nogil

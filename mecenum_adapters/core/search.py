@@ -3,16 +3,17 @@
 
 from __future__ import annotations
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import Int, Ints
     from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
 
 __all__ = ["Search"]
 
@@ -34,8 +35,8 @@ class Search:
         self.first = ints(graph.n + 1, -1)  # a doubly linked list for each label
         self.after = ints(graph.n)
         self.before = ints(graph.n)
-        self.active = bytearray(graph.n)
-        self.row = bytearray(graph.m)
+        self.active = flags(graph.n)
+        self.row = flags(graph.m)
 
     def begin(self, vertices: Ints, low: Int, high: Int) -> None:
         """Start on the subgraph induced by `vertices[low:high]`."""
@@ -111,14 +112,14 @@ class Search:
             if following >= 0:
                 self.before[following] = previous
 
-    def order(self, vertices: Ints, low: Int, high: Int) -> list[int]:
-        """One whole search. It stops short if the arcs among the vertices form a cycle."""
-        self.begin(vertices, low, high)
-        visited = []
+    def order(self, vertices: Ints, size: Int, out: Ints, end: Int) -> Int:
+        """Append one whole search to `out`. It stops short if the vertices' arcs form a cycle."""
+        self.begin(vertices, 0, size)
         v = self.best()
         while v >= 0:
             self.visit(v)
-            visited.append(v)
+            out[end] = v
+            end += 1
             v = self.best()
-        self.abandon(vertices, low, high)
-        return visited
+        self.abandon(vertices, 0, size)
+        return end

@@ -38,7 +38,7 @@ def widen(
     for y in range(len(values)):
         if y == skipped:
             continue
-        k = start + y - (y > skipped)
+        k: Size = start + y if y < skipped else start + y - 1
         value, margin = values[y], factor * errors[y]
         if not is_first:
             lowest[k], highest[k] = min(lowest[k], value), max(highest[k], value)

@@ -9,18 +9,18 @@ candidates, so the search branches over one such component.
 
 from __future__ import annotations
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
     from cython.cimports.mecenum_adapters.core.search import Search
@@ -51,7 +51,7 @@ class Mcs:
         # A vertex waits here at most once per label.
         self.untried = ints(buckets.n + buckets.m)
         self.untried_count = 0
-        self.seen = bytearray(buckets.n)
+        self.seen = flags(buckets.n)
         count = 0
         for v in range(buckets.n):
             if buckets.open_degree[v]:

@@ -7,17 +7,17 @@ from a trail; nothing is copied.
 
 from __future__ import annotations
 
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 

@@ -12,18 +12,19 @@ last parent of v and v has one parent more than u. Both facts are kept up to dat
 
 from __future__ import annotations
 
-from mecenum_adapters.core.extension import bucket_orders
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
+    from mecenum_adapters.core.extension import bucket_orders
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
+    from cython.cimports.mecenum_adapters.core.extension import bucket_orders
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
@@ -56,16 +57,17 @@ class Reversals:
         self.cursor = ints(self.width + 1, -1)
         self.depth = 0
         placed: Bytes = bytearray(buckets.n)
-        v: Int
-        for order in bucket_orders(buckets):
-            for v in order:
-                placed[v] = 1
-                for i in range(buckets.start[v], buckets.start[v + 1]):
-                    w = buckets.neighbour[i]
-                    if not placed[w]:
-                        self.row[buckets.edge[i]] = buckets.head[buckets.edge[i]] == w
-                        self.last_parent[w] = v
-                        self.in_degree[w] += 1
+        order: Ints = ints(buckets.n)
+        starts: Ints = ints(buckets.n + 1)
+        for k in range(starts[bucket_orders(buckets, order, starts)]):
+            v = order[k]
+            placed[v] = 1
+            for i in range(buckets.start[v], buckets.start[v + 1]):
+                w = buckets.neighbour[i]
+                if not placed[w]:
+                    self.row[buckets.edge[i]] = buckets.head[buckets.edge[i]] == w
+                    self.last_parent[w] = v
+                    self.in_degree[w] += 1
 
     def fill(self, out: Bytes, rows: Size) -> Size:
         done: Size = 0

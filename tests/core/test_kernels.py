@@ -23,6 +23,10 @@ for graph in instances.chordal(40), instances.pdag(instances.chordal(40)), insta
         print(list(mec.enumerate_dags(dags, method=method, max_dags=200)))
     print(dags.size, dags.sample(5, seed=0), dags.edge_probabilities())
 print(mec.ida(instances.chordal(10), 0, 1, cov=np.eye(10), method="global").counts)
+mags = mec.MagClass(instances.uniform_dag(14, 1.5), hidden=[0, 1])
+print(mags.size, mags.sample(3, seed=0), list(mec.enumerate_mags(mags, max_mags=50)))
+print(mec.ida(mags, cov=np.eye(12) + 1).verdict.tolist(), mec.compare(dags, dags[3]))
+print(mec.ida(instances.chordal(10), cov=np.eye(10) + 1, n=50).round(9).to_csv())
 broken = instances.damaged(instances.cpdag(instances.uniform_dag(15, 2)), 6)
 print(mec.repair(broken).changes)
 exact._REGION_WORK, nearest._WINDOWS = 0, 1

@@ -16,11 +16,10 @@ Variables declared `int` are Python's unbounded integers.
 
 from __future__ import annotations
 
-from math import gcd
+from math import factorial, gcd
 from typing import NamedTuple
 
 from mecenum_adapters.core.counting.posets import Budget, Poset
-from mecenum_adapters.core.kernel import ints
 
 try:
     import cython
@@ -28,15 +27,19 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.counting.clique_tree import CliqueTree
     from mecenum_adapters.core.kernel import Bytes, Int, Ints
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.counting.clique_tree import CliqueTree
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["CliquePicking", "Flower", "Petal"]
+
+_FACTORIALS: list = [factorial(n) for n in range(128)]
 
 
 class Petal(NamedTuple):
@@ -51,6 +54,13 @@ class Petal(NamedTuple):
 
 
 Flower = tuple[frozenset[int], list[Petal], list[tuple[int, int]]]
+
+
+@cython.cfunc
+@cython.inline
+def _times(a: int, b: int) -> int:
+    """Most factors are 1, and a product of Python's integers is dear."""
+    return b if a == 1 else a if b == 1 else a * b
 
 
 @cython.final
@@ -71,7 +81,8 @@ class CliquePicking:
     posets: dict
     gains: list  # per link, over `losses`
     losses: list
-    grown: list  # per bucket, a link into each flower, innermost first
+    grown: Ints  # a link into each flower, innermost first
+    grown_from: Ints  # where each bucket's begin
 
     # The flower at hand, root first. The last three hold unbounded integers.
     in_base: Bytes
@@ -94,10 +105,10 @@ class CliquePicking:
         self.graph = buckets
         self.tree = CliqueTree(buckets)
         self.budget = Budget(work_limit)
-        self.totals, self.factorials, self.posets, self.grown = [], [1], {}, []
+        self.totals, self.posets, self.factorials = [], {}, _FACTORIALS
         count = self.tree.count
-        self.gains, self.losses = [0] * (2 * count), [0] * (2 * count)
-        self.in_base, self.in_separator = bytearray(buckets.n), bytearray(buckets.n)
+        self.gains, self.losses = [None] * (2 * count), [1] * (2 * count)
+        self.in_base, self.in_separator = flags(buckets.n), flags(buckets.n)
         self.base = frozenset()
         self.cliques, self.links, self.origins = ints(count), ints(count, -1), ints(count)
         self.earlier_stop, self.entry_links, self.entry_places = (
@@ -106,26 +117,49 @@ class CliquePicking:
             ints(count),
         )
         self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
-        sizes = [self.tree.shared[link >> 1] for link in range(2 * count)]
-        link: Int
-        for bucket in range(len(self.tree.orders)):
-            self.budget.start(self.tree.orders[bucket])
-            root, end = self.tree.roots[bucket], self.tree.roots[bucket + 1]
-            self.grown.append([])
-            for link in sorted(range(2 * root + 2, 2 * end), key=sizes.__getitem__, reverse=True):
-                if not self.gains[link]:
-                    self.set_ratios(self.enter(link))
-                    self.grown[bucket].append(link)
-            self.grown[bucket].append(2 * root)  # its separator is empty
+        self.grown, self.grown_from = ints(2 * count), ints(self.tree.buckets + 1)
+        by_size: Ints = ints(count)
+        end = 0
+        for bucket in range(self.tree.buckets):
+            self.fresh_budget(bucket)
+            root = self.tree.roots[bucket]
+            for i in range(self.sort_links(root + 1, self.tree.roots[bucket + 1], by_size)):
+                for link in range(2 * by_size[i], 2 * by_size[i] + 2):
+                    if self.gains[link] is None:
+                        self.set_ratios(self.enter(link))
+                        self.grown[end] = link
+                        end += 1
+            self.grown[end] = 2 * root  # its separator is empty
+            end += 1
+            self.grown_from[bucket + 1] = end
             self.totals.append(self.enter(2 * root))
+
+    @cython.cfunc
+    def sort_links(self, low: Int, high: Int, out: Ints) -> Int:
+        """The cliques from `low` to `high`, those that share most with their parent first."""
+        largest = 0
+        for k in range(low, high):
+            largest = max(largest, self.tree.shared[k])
+        before: Ints = ints(largest + 1)
+        for k in range(low, high):
+            before[self.tree.shared[k] - 1] += 1
+        for size in range(largest - 1, -1, -1):
+            before[size] += before[size + 1]
+        for k in range(low, high):
+            out[before[self.tree.shared[k]]] = k
+            before[self.tree.shared[k]] += 1
+        return high - low
 
     @cython.cfunc
     def set_ratios(self, count: int) -> cython.void:
         for i in range(self.entries):
             weight = self.weights[self.entry_places[i]]
-            common = weight if weight == 1 else gcd(count, weight)
-            self.gains[self.entry_links[i]] = count // common
-            self.losses[self.entry_links[i]] = weight // common
+            if weight == 1:
+                self.gains[self.entry_links[i]] = count
+            else:
+                common = gcd(count, weight)
+                self.gains[self.entry_links[i]] = count // common
+                self.losses[self.entry_links[i]] = weight // common
 
     @cython.cfunc
     def enter(self, link: Int) -> int:
@@ -159,11 +193,11 @@ class CliquePicking:
                         self.cliques[self.size] = self.tree.target(link)
                         self.links[self.size], self.origins[self.size] = link, place
                         self.size += 1
-                        gain *= self.gains[link]
-                        loss *= self.losses[link]
+                        gain = _times(gain, self.gains[link])
+                        loss = _times(loss, self.losses[link])
                 link = self.tree.next_link[link]
             place += 1
-        self.weights[0] = gain // loss
+        self.weights[0] = gain if loss == 1 else gain // loss
         return self.weigh()
 
     @cython.cfunc
@@ -181,9 +215,10 @@ class CliquePicking:
             poset = self.poset(k)
             if place:
                 link, origin = self.links[place], self.origins[place]
-                gain = self.gains[link ^ 1] * self.losses[link]
-                loss = self.losses[link ^ 1] * self.gains[link]
-                self.weights[place] = self.weights[origin] * gain // loss
+                gain = _times(self.gains[link ^ 1], self.losses[link])
+                loss = _times(self.losses[link ^ 1], self.gains[link])
+                weight = self.weights[origin]
+                self.weights[place] = weight if gain == loss else _times(weight, gain) // loss
                 stop = self.last_stop_within(link, origin)
                 self.earlier_stop[place] = stop
                 top = self.tree.separator(link) if poset else None
@@ -192,10 +227,10 @@ class CliquePicking:
                 )
             top = self.tree.clique(k) if poset else None
             size = self.tree.start[k + 1] - self.tree.start[k]
-            self.terms[place] = self.weights[place] * self.avoiding(poset, top, size, place)
+            self.terms[place] = _times(self.weights[place], self.avoiding(poset, top, size, place))
             if inside and not self.can_come_first(k, inside):
                 self.terms[place] = 0
-            total += self.terms[place]
+            total = total + self.terms[place] if place else self.terms[place]
         return total
 
     @cython.cfunc
@@ -224,15 +259,13 @@ class CliquePicking:
                 rest: int = poset.ways(self.base, self.tree.separator(link), top)  # type: ignore
             else:
                 rest = self.factorial(size - self.tree.shared[link >> 1])
-            total -= self.stop_orders[stop] * rest
+            total -= _times(self.stop_orders[stop], rest)
             stop = self.earlier_stop[stop]
         return total
 
     @cython.cfunc
     def factorial(self, n: Int) -> int:
-        while len(self.factorials) <= n:
-            self.factorials.append(self.factorials[len(self.factorials) - 1] * len(self.factorials))
-        return self.factorials[n]
+        return self.factorials[n] if n < len(self.factorials) else factorial(n)
 
     @cython.cfunc
     def vertices(self) -> dict:
@@ -275,15 +308,18 @@ class CliquePicking:
         """The number of the vertex's bucket, or -1 if it has no open edge."""
         return self.tree.bucket[v]
 
+    @cython.ccall
     def fresh_budget(self, bucket: Int) -> Budget:
-        self.budget.start(self.tree.orders[bucket])
+        if self.graph.oriented:  # else nothing is charged
+            self.budget.start(self.tree.vertices(bucket))
         return self.budget
 
     def flowers(self, bucket: Int) -> list[Flower]:
         """Each flower's base, petals and entries, outermost first."""
         self.fresh_budget(bucket)
         found = []
-        for link in reversed(self.grown[bucket]):
+        for f in range(self.grown_from[bucket + 1] - 1, self.grown_from[bucket] - 1, -1):
+            link = self.grown[f]
             self.enter(link)
             petals: list = []
             for i in range(self.size):
@@ -332,7 +368,7 @@ class CliquePicking:
                 self.in_base[v] = 0
             return counts
         except BaseException:
-            self.in_base = bytearray(self.graph.n)
+            self.in_base = flags(self.graph.n)
             raise
         finally:
             for v in base:

@@ -4,10 +4,11 @@ from mecenum_adapters.core.pdag cimport Pdag
 
 @cython.final
 cdef class CliqueTree:
-    cdef readonly Int count
-    cdef readonly list orders, roots
+    cdef readonly Int count, buckets
+    cdef Ints order, firsts, roots
     cdef Ints members, start, shared, parent, first_link, next_link, home, position, bucket
 
+    cdef list vertices(self, Int bucket)
     cdef void add(self, Pdag graph, Int v)
     cdef Int target(self, Int link) noexcept
     cdef void flag(self, Bytes flags, Int link, Int value) noexcept

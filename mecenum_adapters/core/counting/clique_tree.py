@@ -3,17 +3,19 @@
 
 from __future__ import annotations
 
-from mecenum_adapters.core.extension import bucket_orders
-from mecenum_adapters.core.kernel import ints
-
 try:
     import cython
 except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
+    from mecenum_adapters.core.extension import bucket_orders
     from mecenum_adapters.core.kernel import Bytes, Int
     from mecenum_adapters.core.pdag import Pdag
+else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
+    from cython.cimports.mecenum_adapters.core.extension import bucket_orders
 
 __all__ = ["CliqueTree"]
 
@@ -32,23 +34,23 @@ class CliqueTree:
 
     def __init__(self, buckets: Pdag) -> None:
         n = buckets.n
-        self.orders = bucket_orders(buckets)
-        self.roots: list[int] = []
+        self.order, self.firsts, self.roots = ints(n), ints(n + 1), ints(n + 1)
+        self.buckets = bucket_orders(buckets, self.order, self.firsts)
         self.count = 0
         self.members, self.start = ints(2 * (n + buckets.m)), ints(n + 1)
         self.shared, self.parent = ints(n), ints(n)
         self.first_link, self.next_link = ints(n, -1), ints(2 * n)  # the links leaving a clique
         self.home = ints(n, -1)  # a clique with the vertex and its earlier neighbours
         self.position, self.bucket = ints(n), ints(n, -1)
-        v: Int
-        for order in self.orders:
-            step: Int = 0
-            for v in order:
-                self.bucket[v], self.position[v] = len(self.roots), step
-                step += 1
+        for b in range(self.buckets):
+            for step in range(self.firsts[b], self.firsts[b + 1]):
+                v = self.order[step]
+                self.bucket[v], self.position[v] = b, step
                 self.add(buckets, v)
-            self.roots.append(self.home[order[0]])
-        self.roots.append(self.count)
+            self.roots[b + 1] = self.count
+
+    def vertices(self, bucket: Int) -> list:
+        return [self.order[k] for k in range(self.firsts[bucket], self.firsts[bucket + 1])]
 
     def add(self, graph: Pdag, v: Int) -> None:
         """A new maximal clique starts wherever the search's label does not rise."""

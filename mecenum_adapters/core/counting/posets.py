@@ -27,7 +27,8 @@ class OverBudget(Exception):
 class Budget:
     def __init__(self, limit: int) -> None:
         self.limit = limit
-        self.start([])
+        self.vertices: list[int] = []
+        self.spent = 0
 
     def start(self, vertices: list[int]) -> None:
         """Begin a new question about the bucket with these vertices."""

@@ -14,7 +14,6 @@ That these are all the members is checked and not proved; the manual says how fa
 from __future__ import annotations
 
 from mecenum_adapters.core.counting.posets import Budget
-from mecenum_adapters.core.kernel import ints
 
 try:
     import cython
@@ -22,10 +21,12 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import ABSENT, CIRCLE, HEAD, TAIL, Int, Ints
     from mecenum_adapters.core.latent.mixed import Mixed
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import ABSENT, CIRCLE, HEAD, TAIL, Int, Ints
     from cython.cimports.mecenum_adapters.core.latent.mixed import Mixed
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
@@ -70,7 +71,7 @@ class _Writer:
     def __init__(self, pag: Mixed, budget: Budget) -> None:
         self.pag, self.graph, self.budget, self.clauses, self.work = pag, pag.graph, budget, [], 0
         self.variable = ints(2 * pag.graph.m)
-        count = 0
+        count: Int = 0
         for i in range(2 * pag.graph.m):
             self.variable[i] = count
             count += pag.mark[i] == CIRCLE

@@ -12,7 +12,7 @@ from array import array
 from collections.abc import Iterator
 from typing import Any
 
-from mecenum_adapters.core.kernel import ints, let_signals_in
+from mecenum_adapters.core.kernel import let_signals_in
 
 try:
     import cython
@@ -20,9 +20,11 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import HEAD, Bytes, Int, Ints, Size, copy
     from mecenum_adapters.core.latent.mixed import Mixed
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import HEAD, Bytes, Int, Ints, Size, copy
     from cython.cimports.mecenum_adapters.core.latent.mixed import Mixed
 
@@ -121,7 +123,7 @@ class MarkChanges:
         if mag.mark[mag.twin[i]] != HEAD:
             return 0
         a, b = graph.neighbour[mag.twin[i]], graph.neighbour[i]
-        has_child = 0
+        has_child: Int = 0
         for j in range(graph.start[a], graph.start[a + 1]):
             if j == i or mag.mark[j] != HEAD:
                 has_child |= j != i

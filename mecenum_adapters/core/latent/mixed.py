@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from mecenum_adapters.core.kernel import ints, let_signals_in
+from mecenum_adapters.core.kernel import let_signals_in
 from mecenum_adapters.core.obstacles import directed_cycles
 
 try:
@@ -14,9 +14,11 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import ABSENT, HEAD, TAIL, Bytes, Int, Ints
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import ABSENT, HEAD, TAIL
 
 __all__ = ["Mixed"]

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from mecenum_adapters.core.extension import extend
-from mecenum_adapters.core.kernel import ints, let_signals_in
+from mecenum_adapters.core.kernel import let_signals_in
 
 try:
     import cython
@@ -12,10 +12,12 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import CIRCLE, HEAD, TAIL, Bytes, Int, Ints
     from mecenum_adapters.core.latent.mixed import Mixed
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.kernel import CIRCLE, HEAD, TAIL, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.latent.mixed import Mixed
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
@@ -88,7 +90,7 @@ class _Rules:
     def __init__(self, guide: Mixed, undecided: list) -> None:
         graph = guide.graph
         self.guide, self.graph, self.undecided, self.pag = guide, graph, undecided, Mixed(graph)
-        self.heads, self.due, self.is_due = ints(graph.n), ints(graph.n), bytearray(graph.n)
+        self.heads, self.due, self.is_due = ints(graph.n), ints(graph.n), flags(graph.n)
         self.walked, self.steps = ints(2 * graph.m), ints(2 * graph.m)
         self.due_count = 0
         for v in range(graph.n):
@@ -197,7 +199,8 @@ class _Rules:
         """Turn a o-> c into a -> c where a must be an ancestor of c (rules 8 to 10)."""
         graph, pag, changed = self.graph, self.pag, 0
         for a in range(graph.n):
-            targets = ways = 0
+            targets: Int = 0
+            ways: Int = 0
             for i in range(graph.start[a], graph.start[a + 1]):
                 targets += pag.mark[i] == CIRCLE and pag.mark[pag.twin[i]] == HEAD
                 ways += self.is_possible(i)

@@ -12,7 +12,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from mecenum_adapters.core.counting.posets import Budget
-from mecenum_adapters.core.kernel import ints
 
 try:
     import cython
@@ -20,8 +19,10 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import CIRCLE, Bytes, Int, Ints, Size
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import CIRCLE, Bytes, Int, Ints, Size
 
 __all__ = ["Solver", "index_of", "write_solution"]
@@ -134,7 +135,7 @@ class Solver:
     @cython.exceptval(check=False)
     def open_literals(self, c: Int) -> Int:
         """-1 if the clause is satisfied."""
-        count = 0
+        count: Int = 0
         for i in range(self.start[c], self.start[c + 1]):
             value = self.value[self.literals[i] >> 1]
             if value == self.literals[i] & 1:

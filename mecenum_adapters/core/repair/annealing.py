@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from array import array
 
-from mecenum_adapters.core.kernel import ints, let_signals_in, longs
+from mecenum_adapters.core.kernel import let_signals_in, longs
 
 try:
     import cython
@@ -18,9 +18,11 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Long, Longs, lowest_bit
     from mecenum_adapters.core.pdag import Pdag
 else:
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import (
         OPEN,
         Bytes,
