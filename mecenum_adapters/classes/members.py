@@ -166,7 +166,7 @@ class Members:
         if n and not self:
             raise ArgumentError("Cannot sample from an empty slice.")
         random = np.random.default_rng(seed)
-        indices = [self._indices[_below(self.size, random)] for _ in range(n)]
+        indices = list(map(self._indices.__getitem__, _below(self.size, n, random))) if n else []
         return list(self._prepared.build(self._prepared.rows_at(indices)))
 
     def map_reduce(
@@ -202,11 +202,14 @@ def _call_site() -> tuple[int, int]:
     return id(frame.f_code), frame.f_lasti
 
 
-def _below(bound: int, random: np.random.Generator) -> int:
-    """An exactly uniform integer below a bound of any size, by rejection."""
+def _below(bound: int, n: int, random: np.random.Generator) -> list[int]:
+    """n exactly uniform integers below a bound of any size, by rejection."""
     bits = (bound - 1).bit_length()
-    while True:
-        words = random.bit_generator.random_raw(-(-bits // 32)).astype("<u4")
-        value = int.from_bytes(words.tobytes(), "little") >> -bits % 32
-        if value < bound:
-            return value
+    length, spare, values = -(-bits // 32) * 4, -bits % 32, [] if bits else [0] * n
+    while len(values) < n:
+        count = min(n - len(values), 10_000)
+        words = random.bit_generator.random_raw(count * length // 4).astype("<u4").tobytes()
+        for k in range(0, len(words), length):
+            if (value := int.from_bytes(words[k : k + length], "little") >> spare) < bound:
+                values.append(value)
+    return values

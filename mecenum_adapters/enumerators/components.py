@@ -12,8 +12,6 @@ newest turning fastest. The order is mixed-radix, so counts give random access.
 
 from __future__ import annotations
 
-from mecenum_adapters.core.extension import bucket_orders
-from mecenum_adapters.core.kernel import ints
 from mecenum_adapters.enumerators.tables import TABLED, table
 
 try:
@@ -22,11 +20,15 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
-    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy, lowest_bit
+    from mecenum_adapters.core.buffers import flags, ints
+    from mecenum_adapters.core.extension import bucket_orders
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy, lowest_bit, repeat
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
 else:
-    from cython.cimports.mecenum_adapters.core.kernel import OPEN, copy, lowest_bit
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
+    from cython.cimports.mecenum_adapters.core.extension import bucket_orders
+    from cython.cimports.mecenum_adapters.core.kernel import OPEN, copy, lowest_bit, repeat
 
 __all__ = ["Components"]
 
@@ -40,6 +42,7 @@ class Components:
         self.search = Search(buckets)
         self.width = buckets.m - buckets.oriented
         self.tabled = TABLED
+        self.block_rows = 32768 // max(1, self.width) if self.width <= 512 else 1
         # A vertex gains a parent at each level of nesting, and a split may use n more.
         self.members = ints(2 * n + buckets.m)
         self.low, self.high, self.below = ints(n + 1), ints(n + 1), ints(n + 1)
@@ -48,24 +51,35 @@ class Components:
         self.depth = 0
         self.frame_component, self.frame_source = ints(n), ints(n)
         self.frame_count, self.frame_digits = ints(n), ints(n)
-        self.frame_is_tree = bytearray(n)
+        self.frame_is_tree = flags(n)
         self.digits = 0
         self.digit_table, self.digit_value, self.digit_columns = ints(n), ints(n), ints(n + 1)
         self.columns = ints(self.width)
         self.tables = ints(0)
         self.tables_used = 0
         self.offsets: dict = {}
-        self.cached_shape, self.cached_offset = ints(1021), ints(1021)
+        self.cache_mask = 1023 if n > 16 else 63
+        self.cached_shape, self.cached_offset = ints(self.cache_mask + 1), ints(self.cache_mask + 1)
         self.part, self.part_size, self.part_parents = ints(n), ints(n), ints(n)
-        self.placed = bytearray(n)
+        self.placed = flags(n)
         self.finished = 0
-        top: Int = 0
-        for order in bucket_orders(buckets):
-            first = top
-            for v in sorted(order):
-                self.members[top] = v
-                top += 1
-            self.add(first, top)
+        self.is_clique, self.part_is_clique = flags(n + 1), flags(n)
+        order: Ints = ints(n)
+        starts: Ints = ints(n + 1)
+        count = bucket_orders(buckets, order, starts)
+        for b in range(count):
+            for k in range(starts[b], starts[b + 1]):
+                self.part[order[k]] = b
+            self.part_size[b] = starts[b]
+        for v in range(n):  # a counting sort, so that each bucket is ascending
+            if buckets.open_degree[v]:
+                self.members[self.part_size[self.part[v]]] = v
+                self.part_size[self.part[v]] += 1
+        for b in range(count):
+            is_clique: Int = 1
+            for k in range(starts[b], starts[b + 1]):
+                is_clique &= buckets.open_degree[order[k]] == starts[b + 1] - starts[b] - 1
+            self.add(starts[b], starts[b + 1], is_clique)
 
     def fill(self, out: Bytes, rows: Size) -> Size:
         done: Size = 0
@@ -78,11 +92,25 @@ class Components:
         return done
 
     def run_digits(self, out: Bytes, done: Size, rows: Size) -> Size:
-        """Write members until `out` is full or the digits wrap around."""
+        """Write members until `out` is full or the digits wrap around.
+
+        When a digit turns, the faster ones are back at 0 and will run as they just did. So for
+        narrow rows a block of the last ones is copied, and only the slower digits are patched.
+        """
+        first, d = done, self.digits - 1  # the digits after d are at 0
         while done < rows:
-            copy(out, done * self.width, self.search.row, self.width)
-            done += 1
-            d = self.digits - 1
+            size: Size = 1
+            slow = self.digits
+            most = min(done - first, rows - done, self.block_rows)
+            while slow > d + 1 and size * self.tables[self.digit_table[slow - 1]] <= most:
+                slow -= 1
+                size *= self.tables[self.digit_table[slow]]
+            if size == 1:
+                copy(out, done * self.width, self.search.row, self.width)
+            else:
+                self.repeat_block(out, done, size, self.digit_columns[d], self.digit_columns[slow])
+            done += size
+            d = slow - 1
             while d >= 0 and self.digit_value[d] + 1 == self.tables[self.digit_table[d]]:
                 self.turn(d, 0)
                 d -= 1
@@ -91,6 +119,17 @@ class Components:
                 break
             self.turn(d, self.digit_value[d] + 1)
         return done
+
+    def repeat_block(self, out: Bytes, done: Size, size: Size, low: Int, high: Int) -> None:
+        width: Size = self.width
+        start, end = done * width, (done + size) * width
+        repeat(out, start, end - start)
+        for k in range(low, high):
+            at, value = start + self.columns[k], self.search.row[self.columns[k]]
+            if out[at] != value:
+                while at < end:
+                    out[at] = value
+                    at += width
 
     def turn(self, d: Int, value: Int) -> None:
         masks = self.digit_table[d] + 1
@@ -126,6 +165,10 @@ class Components:
         self.count = self.frame_count[frame]
         self.digits = self.frame_digits[frame]
         self.waiting = self.below[component]
+        if self.is_clique[component]:
+            self.frame_source[frame] += 1
+            self.split_clique(self.members[self.frame_source[frame]], low, high)
+            return 1
         if self.frame_is_tree[frame]:
             self.frame_source[frame] += 1
             self.reroot(self.members[self.frame_source[frame]], low, high)
@@ -139,6 +182,20 @@ class Components:
                 return 1
         self.search.abandon(self.members, low, high)
         return 0
+
+    def split_clique(self, source: Int, low: Int, high: Int) -> None:
+        """In a clique without arcs, the source points at all others, which stay one clique."""
+        top = end = self.high[self.count - 1]
+        i = self.graph.start[source]
+        for k in range(low, high):
+            v = self.members[k]
+            if v != source:
+                while self.graph.neighbour[i] != v:
+                    i += 1
+                self.search.row[self.graph.edge[i]] = source < v
+                self.members[end] = v
+                end += 1
+        self.add(top, end, 1)
 
     def reroot(self, v: Int, low: Int, high: Int) -> None:
         """In a tree, a new source only reverses the path from the old one."""
@@ -187,7 +244,8 @@ class Components:
         for k in range(low, high):
             v = self.members[k]
             if self.part[v] == v and self.part_size[v] > 1:
-                self.add(self.part_parents[v] - self.part_size[v], self.part_parents[v])
+                end = self.part_parents[v]
+                self.add(end - self.part_size[v], end, self.part_is_clique[v])
         return edges
 
     def assign_part(self, v: Int) -> None:
@@ -202,13 +260,15 @@ class Components:
                     outside += 1
             if outside == self.part_parents[part]:
                 self.part[v] = part
+                self.part_is_clique[part] &= label == outside + self.part_size[part]
                 self.part_size[part] += 1
                 return
         self.part[v] = v
         self.part_size[v] = 1
         self.part_parents[v] = label
+        self.part_is_clique[v] = not self.graph.oriented
 
-    def add(self, low: Int, high: Int) -> None:
+    def add(self, low: Int, high: Int, is_clique: Int) -> None:
         """Register the component `members[low:high]`, as a digit if it is small."""
         if high - low > self.tabled:
             # Close the gap that digits leave, so `members` ends where the last component does.
@@ -216,7 +276,7 @@ class Components:
             for k in range(high - low):
                 self.members[top + k] = self.members[low + k]
             self.low[self.count], self.high[self.count] = top, top + high - low
-            self.below[self.count] = self.waiting
+            self.below[self.count], self.is_clique[self.count] = self.waiting, is_clique
             self.waiting = self.count
             self.count += 1
             return
@@ -238,7 +298,7 @@ class Components:
                     shape |= (3 if self.graph.into[e] == u else 2) << 2 * (pair + j)
         if end == first:
             return
-        slot = shape % 1021
+        slot = shape % 1021 & self.cache_mask
         if self.cached_shape[slot] != shape:
             with cython.gil:
                 self.cached_offset[slot] = self.load(shape)

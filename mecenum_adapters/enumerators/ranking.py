@@ -34,6 +34,12 @@ def seek(walker: Components, counts: Counts, index: int) -> None:
         walker.depth = 0
     remaining: int = counts.size  # the members that share the sources chosen so far
     while walker.waiting >= 0:
+        if walker.is_clique[walker.waiting]:  # all its sources count the same
+            low = walker.low[walker.waiting]
+            remaining //= walker.high[walker.waiting] - low
+            place, index = divmod(index, remaining)
+            _choose(walker, walker.members[low + int(place)])
+            continue
         sources, before = _sources(walker, counts)
         unit = remaining // before[len(sources)]
         k = bisect_right(before, index // unit) - 1
