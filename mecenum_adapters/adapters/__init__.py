@@ -50,9 +50,11 @@ def read(value: Any, layout: str | None = None, to: str | None = None, names: An
 
 
 def _read(value: Any, layout: str | None) -> Source:
+    if type(value) is list:
+        return (numpy if numpy.recognise(value) else edges).read(value, layout)
     if hasattr(type(value), "_as_source"):  # this package's results stand for their graph
         return value._as_source()
-    if type(value) is not list and (source := results.read(value, layout)):
+    if source := results.read(value, layout):
         return source
     for adapter in ADAPTERS.values():
         if adapter.recognise(value):

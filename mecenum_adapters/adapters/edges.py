@@ -12,12 +12,12 @@ from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
-from mecenum_adapters.graph.edge_arrays import numbered, pair_up
+from mecenum_adapters.graph.edge_arrays import Arcs
 from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 
-_VIEWS = "networkx.classes.reportviews"
+_MODULE, _VIEWS = "networkx.classes.reportviews", ("EdgeView", "MultiEdgeView")  # undirected
 
 
 def recognise(value: object) -> bool:
@@ -25,7 +25,7 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None) -> Source:
-    if is_instance(value, _VIEWS, "EdgeView") or is_instance(value, _VIEWS, "MultiEdgeView"):
+    if type(value) is not list and any(is_instance(value, _MODULE, view) for view in _VIEWS):
         return Source(Graph(undirected=value), "edges", ordered=False)
     try:
         graph = from_arcs(None, value)
@@ -76,14 +76,16 @@ def from_arcs(
     pairs = list(arcs)
     vertices = {} if nodes is None else {label: v for v, label in enumerate(nodes)}
     try:
-        ends = numbered(pairs, vertices)
+        found = Arcs(pairs, vertices)
     except (TypeError, ValueError):
         Graph(nodes, arcs)  # which words the error
         raise
-    directed, undirected = pair_up(pairs, *ends, len(vertices))
-    return Graph._trusted(
+    directed, undirected = found.edges()
+    graph = Graph._trusted(
         nodes=tuple(vertices), directed=directed, undirected=undirected, holds=holds
     )
+    object.__setattr__(graph, "_arcs", found)
+    return graph
 
 
 def arcs_of(graph: Graph, container: str) -> list[Edge]:

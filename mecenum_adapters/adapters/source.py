@@ -25,11 +25,14 @@ class Attributes:
     latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps them apart from the nodes
 
 
-@dataclass(frozen=True)
+_NONE = Attributes()
+
+
+@dataclass  # never changed, but a frozen one takes three times as long to make
 class Source:
     graph: Graph
     library: str  # the default of `to=`
-    attributes: Attributes = field(default_factory=Attributes)
+    attributes: Attributes = field(default_factory=lambda: _NONE)
     layout: str | None = None
     labelled: bool = True  # False for an array, whose nodes are only positions
     ambiguous: bool = False  # the container holds DAGs and patterns alike

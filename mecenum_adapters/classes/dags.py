@@ -27,7 +27,7 @@ from mecenum_adapters.knowledge.demands import apply_knowledge, apply_preference
 from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
 from mecenum_adapters.support.choices import Container, Kind, Layout, Names, Order
 from mecenum_adapters.support.messages import listing, plural
-from mecenum_adapters.support.runtime import note_work
+from mecenum_adapters.support.runtime import COMPILED, note_work
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "prepare"]
 
@@ -243,6 +243,7 @@ def prepare(
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,
+    is_ordered: bool = True,
 ) -> PreparedDags:
     """The class of a graph. A class keeps its counts if nothing is to change."""
     if isinstance(graph, EquivalenceClass):
@@ -252,10 +253,12 @@ def prepare(
         to = to or graph._prepared.to
         work_limit = graph._prepared.work_limit if work_limit is None else work_limit
     source = adapters.read(graph, layout, to, names)
-    adapters.target(source, to)
+    if to is not None:
+        adapters.target(source, to)
     limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
-    numbering = Numbering(source.graph.nodes)
-    note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
+    numbering = Numbering(source.graph.nodes) if is_ordered else Numbering.unsorted(source.graph)
+    if not COMPILED:
+        note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
     closed = maximal_orientation(source.graph, numbering, kind, interventions, source.learned)
     if knowledge is not None:
         apply_knowledge(knowledge, closed, numbering)
@@ -319,7 +322,7 @@ def count_dags(
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
-    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names).counts.size
+    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names, False).size
 
 
 @suggests_keywords

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Graph, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Container
+from mecenum_adapters.support.lazy import lazy
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -55,28 +55,27 @@ class PreparedDags(Prepared):
     def as_source(self) -> adapters.Source:
         return replace(self.source, graph=self.graph, ambiguous=False, learned=False, preferred=())
 
-    @cached_property
+    @lazy
     def graph(self) -> Graph:
         return self.numbering.pattern(self.closed)
 
-    @cached_property
+    @lazy
     def buckets(self) -> Pdag:
         return bucket_graph(self.closed)
 
-    @cached_property
+    @lazy
     def build(self) -> adapters.Builder:
         return adapters.target(self.source, self.to).members(self.graph, self.source)
 
-    @cached_property
+    @lazy
     def counts(self) -> Counts:
         if self._refusal:
             raise LimitError(self._refusal)
         try:
-            with self.counting():
-                return Counts(self.buckets, self.work_limit)
-        except LimitError as error:
-            self._refusal = str(error)
-            raise
+            return Counts(self.buckets, self.work_limit)
+        except OverBudget as error:
+            self._refusal = self._too_tangled(error)
+            raise LimitError(self._refusal) from None
 
     @contextmanager
     def counting(self) -> Iterator[None]:
@@ -84,12 +83,15 @@ class PreparedDags(Prepared):
         try:
             yield
         except OverBudget as error:
-            names = listing(self.numbering.labels[v] for v in sorted(error.args[0]))
-            raise LimitError(
-                f"Counting the component of {names} needs more than work_limit="
-                f"{self.work_limit:,} steps: its known arrows tangle too many nodes of one clique. "
-                "Raise work_limit, or give the knowledge as tiers. Listing members needs no count."
-            ) from None
+            raise LimitError(self._too_tangled(error)) from None
+
+    def _too_tangled(self, error: OverBudget) -> str:
+        names = listing(self.numbering.labels[v] for v in sorted(error.args[0]))
+        return (
+            f"Counting the component of {names} needs more than work_limit="
+            f"{self.work_limit:,} steps: its known arrows tangle too many nodes of one clique. "
+            "Raise work_limit, or give the knowledge as tiers. Listing members needs no count."
+        )
 
     @property
     def size(self) -> int:

@@ -3,10 +3,9 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Mapping, Set
 from typing import Any
-
-from mecenum_adapters.core.kernel import ints
 
 try:
     import cython
@@ -14,22 +13,35 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
-    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from mecenum_adapters.core.buffers import flags, ints
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, small_integer
     from mecenum_adapters.core.pdag import Pdag
 else:
-    from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        OPEN,
+        Bytes,
+        Int,
+        Ints,
+        Size,
+        small_integer,
+    )
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["labelled_edges", "numbered", "pair_up"]
+__all__ = ["Arcs", "labelled_edges", "numbered"]
 
 
 def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
-    """The tails and heads of the pairs, which become tuples. New labels join `vertices`.
+    """The tails and heads of the pairs, which become tuples. New labels join `vertices`."""
+    tails, heads = array("i", (0,)) * len(pairs), array("i", (0,)) * len(pairs)
+    _number(pairs, vertices, tails, heads)
+    return tails, heads
 
-    Raises `TypeError` or `ValueError` at anything but an ordered pair of two labels.
-    """
-    tails: Ints = ints(len(pairs))
-    heads: Ints = ints(len(pairs))
+
+@cython.cfunc
+def _number(pairs: list, vertices: dict, tails: Ints, heads: Ints) -> cython.void:
+    """Raises `TypeError` or `ValueError` at anything but an ordered pair of two labels."""
+    known: Ints = ints(min(2 * len(pairs) + 1, 1 << 20), -1)  # for labels that are small integers
     for e in range(len(pairs)):
         pair = pairs[e]
         if type(pair) is not tuple:
@@ -37,50 +49,108 @@ def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
                 raise TypeError
             pair = pairs[e] = tuple(pair)
         u, v = pair
-        tails[e], heads[e] = _vertex(vertices, u), _vertex(vertices, v)
+        tails[e], heads[e] = _vertex(vertices, u, known), _vertex(vertices, v, known)
         if tails[e] == heads[e]:
             raise ValueError
-    return tails, heads
 
 
 @cython.cfunc
-def _vertex(vertices: dict, label: object) -> Int:
+@cython.inline
+def _vertex(vertices: dict, label: object, known: Ints) -> Int:
+    k: Size = small_integer(label)
+    if 0 <= k < len(known) and known[k] >= 0:
+        return known[k]
     found = vertices.get(label)
     if found is None:
         if label != label:  # NaN, which no later lookup would find
             raise ValueError
         found = vertices[label] = len(vertices)
+    if 0 <= k < len(known):
+        known[k] = found
     return found
 
 
-def pair_up(pairs: list, tails: Ints, heads: Ints, n: Int) -> tuple[tuple, tuple]:
-    """The pairs given one way, and those given both ways; each once, in order of appearance.
+@cython.final
+@cython.cclass
+class Arcs:
+    """A list of pairs, in which one given both ways is an undirected edge, with its ends numbered.
 
-    >>> pairs = [("a", "b"), ("b", "c"), ("b", "a")]
-    >>> pair_up(pairs, *numbered(pairs, {}), 3)
+    >>> Arcs([("a", "b"), ("b", "c"), ("b", "a")], {}).edges()
     ((('b', 'c'),), (('a', 'b'),))
     """
-    m: Int = len(pairs)
-    first: Ints = ints(n, -1)  # a list of the pairs at each lower end
-    following: Ints = ints(m)
-    earliest: Ints = ints(n, -1)  # for the lower end at hand, the first pair to each higher one
-    ways: Bytes = bytearray(m)
+
+    vertices: dict
+    directed: list
+    undirected: list
+    tails: Ints  # of the directed edges, and then of the others
+    heads: Ints
+
+    def __init__(self, pairs: list, vertices: dict) -> None:
+        m: Int = len(pairs)
+        tails: Ints = ints(m)
+        heads: Ints = ints(m)
+        _number(pairs, vertices, tails, heads)
+        ways: Bytes = _ways(tails, heads, len(vertices))
+        self.vertices, self.tails, self.heads = vertices, ints(m), ints(m)
+        self.directed = [pairs[e] for e in range(m) if ways[e] == 1]
+        self.undirected = [pairs[e] for e in range(m) if ways[e] == 2]
+        arcs: Int = 0
+        end: Int = len(self.directed)
+        for e in range(m):
+            if ways[e]:
+                k = arcs if ways[e] == 1 else end
+                self.tails[k], self.heads[k] = tails[e], heads[e]
+                arcs, end = arcs + (ways[e] & 1), end + (ways[e] >> 1)
+        self.tails, self.heads = self.tails[:end], self.heads[:end]
+
+    def edges(self) -> tuple[tuple, tuple]:
+        """Each once, in order of appearance."""
+        return tuple(self.directed), tuple(self.undirected)
+
+    def numbers(self) -> dict:
+        return self.vertices
+
+    def pdag(self, vertices: dict) -> Pdag:
+        """The graph, under this or another numbering of the same labels."""
+        tails: Ints = self.tails
+        heads: Ints = self.heads
+        if vertices is not self.vertices:
+            new: Ints = ints(len(self.vertices))
+            v: Int
+            for label, v in self.vertices.items():
+                new[v] = vertices[label]
+            tails, heads = ints(len(tails)), ints(len(heads))
+            for e in range(len(tails)):
+                tails[e], heads[e] = new[self.tails[e]], new[self.heads[e]]
+        graph: Pdag = Pdag.__new__(Pdag)
+        return graph.build(len(vertices), tails, heads, len(self.directed))
+
+
+@cython.cfunc
+def _ways(tails: Ints, heads: Ints, n: Int) -> Bytes:
+    """For the first pair on each edge, in how many directions the edge is given; else 0."""
+    m: Int = len(tails)
+    starts: Ints = ints(n + 1)  # of the pairs at each lower end
+    by_low: Ints = ints(m)
+    earliest: Ints = ints(n)  # for the lower end at hand, the first pair to each higher one
+    owner: Ints = ints(n, -1)
+    ways: Bytes = flags(m)
+    for e in range(m):
+        starts[min(tails[e], heads[e])] += 1
+    for v in range(n):
+        starts[v + 1] += starts[v]
     for e in range(m - 1, -1, -1):
         low = min(tails[e], heads[e])
-        following[e], first[low] = first[low], e
-    for low in range(n):
-        e = first[low]
-        while e >= 0:
-            high = max(tails[e], heads[e])
-            other = earliest[high]
-            if other < 0 or min(tails[other], heads[other]) != low:
-                earliest[high] = e
-                ways[e] = 1
-            elif tails[other] != tails[e]:
-                ways[other] = 2
-            e = following[e]
-    one_way = [pairs[e] for e in range(m) if ways[e] == 1]
-    return tuple(one_way), tuple([pairs[e] for e in range(m) if ways[e] == 2])
+        starts[low] -= 1
+        by_low[starts[low]] = e
+    for k in range(m):
+        e = by_low[k]
+        low, high = min(tails[e], heads[e]), max(tails[e], heads[e])
+        if owner[high] != low:
+            owner[high], earliest[high], ways[e] = low, e, 1
+        elif tails[earliest[high]] != tails[e]:
+            ways[earliest[high]] = 2
+    return ways
 
 
 def labelled_edges(graph: Pdag, labels: list) -> tuple[tuple, tuple]:

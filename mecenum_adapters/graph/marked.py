@@ -64,6 +64,9 @@ class Graph:
     True
     """
 
+    # `_arcs` keeps the numbers that reading a list of pairs gave. In a slot, it is never stored.
+    __slots__ = ("__dict__", "__weakref__", "_arcs")
+
     nodes: tuple[Node, ...]
     directed: tuple[Edge, ...] = ()
     undirected: tuple[Edge, ...] = ()
@@ -111,7 +114,7 @@ class Graph:
     def _trusted(cls, **fields: Any) -> Graph:
         """Skip the checks, for tuples that this package has made."""
         graph = cls.__new__(cls)
-        graph.__dict__.update(fields)
+        object.__setattr__(graph, "__dict__", fields)
         return graph
 
     @property

@@ -30,6 +30,14 @@ class Numbering:
         self.labels: list[Node] = sorted(nodes, key=None if plain else _sort_key)  # type: ignore
         self.vertices = dict(zip(self.labels, range(len(nodes))))
 
+    @classmethod
+    def unsorted(cls, graph: Graph) -> "Numbering":
+        """Quicker, where no order of members is needed."""
+        numbering, arcs, nodes = cls.__new__(cls), getattr(graph, "_arcs", None), graph.nodes
+        numbering.nodes, numbering.labels = nodes, list(nodes)
+        numbering.vertices = arcs.numbers() if arcs else dict(zip(nodes, range(len(nodes))))
+        return numbering
+
     def vertex(self, label: Node, where: str) -> int:
         try:
             return self.vertices[label]
@@ -42,6 +50,8 @@ class Numbering:
 
     def pdag(self, graph: Graph) -> Pdag:
         """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
+        if known := getattr(graph, "_arcs", None):
+            return known.pdag(self.vertices)
         arcs, lines = graph.directed, graph.undirected
         try:
             pdag = Pdag(len(self.labels), *numbered([*arcs, *lines], self.vertices), len(arcs))
