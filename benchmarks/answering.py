@@ -13,25 +13,33 @@ from causallearn.search.ConstraintBased.PC import pc
 
 import mecenum_adapters as mec
 from benchmarks import instances
-from benchmarks.cases import chordal, families
+from benchmarks.cases import chordal, families, numbered_arcs
 from benchmarks.listing import sparse_cpdag, works
 from benchmarks.measuring import Row, drain, race
 
 
-def _beside_cliquepicking(ours, theirs):
-    cases = [(f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), 2) for seed in range(3)]
-    cases += [(f"chordal, {n} nodes", chordal(n), None) for n in (16, 128)]
-    for name, graph, target in cases + [(*case, None) for case in families(with_knowledge=False)]:
-        number = {v: k for k, v in enumerate(graph.nodes)}
-        arcs = [(number[u], number[v]) for u, v in mec.convert(graph, "edges")]
-        calls = [ours, theirs] if works(theirs, arcs) else [ours]
-        times = race(*(lambda call=call, arcs=arcs: call(arcs) for call in calls))
-        yield Row(name, times[0], min(times[1:], default=None), at_most=target)
+def _beside_cliquepicking(ours, theirs, target):
+    cases = [(f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed)) for seed in range(3)]
+    cases += [
+        (f"chordal, {n} nodes", chordal(n, k)) for n, k in ((5, 1.2), (10, 2), (16, 3), (128, 3))
+    ]
+    for name, graph in [*cases, *families(with_knowledge=False)]:
+        arcs, calls = numbered_arcs(graph), [ours, theirs]
+        times = race(
+            *(lambda call=call, arcs=arcs: call(arcs) for call in calls[: 1 + works(theirs, arcs)])
+        )
+        yield Row(
+            name, times[0], min(times[1:], default=None), at_most=target(name, len(graph.nodes))
+        )
 
 
 def counting():
     """Counting from an edge list, beside `cliquepicking.mec_size`"""
-    return _beside_cliquepicking(mec.count_dags, cliquepicking.mec_size)
+
+    def target(name, n):
+        return 1 if n >= 100 else 2 if n <= 16 else None
+
+    return _beside_cliquepicking(mec.count_dags, cliquepicking.mec_size, target)
 
 
 def sampling():
@@ -41,7 +49,11 @@ def sampling():
         sampler = cliquepicking.MecSampler(arcs)
         return [sampler.sample_dag() for _ in range(100)]
 
-    yield from _beside_cliquepicking(lambda arcs: mec.sample_dags(arcs, 100, seed=0), theirs)
+    yield from _beside_cliquepicking(
+        lambda arcs: mec.sample_dags(arcs, 100, seed=0),
+        theirs,
+        lambda name, _: 1 if "clique" in name else 2,
+    )
     arcs = mec.convert(chordal(1024), "edges")
     times = race(
         lambda: mec.sample_dags(arcs, 1), lambda: cliquepicking.MecSampler(arcs).sample_dag()

@@ -35,3 +35,9 @@ def families(with_knowledge: bool = True) -> Iterator[tuple[str, mec.Graph]]:
     yield "path, 2,000 nodes", instances.path(2000)
     for name in "pathfinder", "munin2", "link":
         yield f"`{name}`", network(name)
+
+
+def numbered_arcs(graph: mec.Graph) -> list[tuple[int, int]]:
+    """The edge list that cliquepicking takes."""
+    number = {v: k for k, v in enumerate(graph.nodes)}
+    return [(number[u], number[v]) for u, v in mec.convert(graph, "edges")]

@@ -1,5 +1,7 @@
 """The speed and memory of listing. Each function is a table; its docstring is the caption."""
 
+import random
+
 import cliquepicking
 import networkx as nx
 from causallearn.graph.Edge import Edge
@@ -26,25 +28,32 @@ def per_dag(*walks):
 
 
 def copying():
-    """`batches` per DAG, beside NumPy copying the same arrays"""
+    """`batches` per DAG, from the start and from 8 random places, beside NumPy copying them"""
     cases = [
-        (f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), None, 2) for seed in range(3)
+        (f"chordal, 1,024 nodes, seed {seed}", chordal(1024, 3, seed), 1.3) for seed in range(3)
     ]
-    cases.append(("the same, 10,000 rows a batch", chordal(1024), 10_000, 2))
-    cases += [(name, graph, None, None) for name, graph in families()]
-    for name, graph, size, target in cases:
-        dags = mec.EquivalenceClass(graph)
-        part = dags[: min(2_000_000, 10**9 // max(1, len(dags.undirected_edges)))]
-        lengths, largest = [], []
-        for batch in part.batches(size):
-            lengths.append(len(batch))
-            largest = max(largest, batch, key=len)
-        arrays = [largest[:length] for length in lengths]
-        times = race(
-            lambda part=part, size=size: drain(part.batches(size)),
-            lambda arrays=arrays: drain(array.copy() for array in arrays),
-        )
-        yield Row(name, *(time / sum(lengths) for time in times), at_most=target)
+    narrow = "uniform", "scale-free", "`"
+    cases += [(name, graph, 3 if name.startswith(narrow) else None) for name, graph in families()]
+    for name, graph, target in cases:
+        dags, rng = mec.EquivalenceClass(graph), random.Random(0)
+        width = len(dags.undirected_edges)
+        length = min(dags.size, 2_000_000, 3 * 10**8 // width)
+        scattered = [rng.randrange(dags.size - length + 1) for _ in range(8)]
+        for where, starts in ("start", [0]), ("random", scattered):
+            parts = [dags[start : start + length] for start in starts]
+            lengths, largest = [], []
+            for batch in (batch for part in parts for batch in part.batches()):
+                lengths.append(len(batch))
+                largest = max(largest, batch, key=len)
+            arrays = [largest[:length] for length in lengths]
+            times = race(
+                lambda parts=parts: [drain(part.batches()) for part in parts],
+                lambda arrays=arrays: drain(array.copy() for array in arrays),
+            )
+            case = f"{name}, {width:,} columns, {where}"
+            yield Row(
+                case, *(time / sum(lengths) for time in times), at_most=width >= 50 and target
+            )
 
 
 def against_mcs():
@@ -67,7 +76,7 @@ def against_mcs():
 
 def edge_lists():
     """All DAGs as edge lists, per DAG, beside `cliquepicking.mec_list_dags`"""
-    cases = [("chordal, 16 nodes, 48 edges", chordal(16, 3, seed), 40) for seed in range(3)]
+    cases = [("chordal, 16 nodes, 48 edges", chordal(16, 3, seed), 60) for seed in range(3)]
     cases += [
         (f"chordal, {n} nodes", chordal(n, k), None) for n, k in ((5, 1.2), (8, 1.5), (10, 2))
     ]
@@ -81,7 +90,13 @@ def edge_lists():
         if works(cliquepicking.mec_list_dags, arcs):
             jobs.append(lambda arcs=arcs: cliquepicking.mec_list_dags(arcs))
         ours, *theirs = (time / size for time in race(*jobs))
-        yield Row(f"{name}, {size:,} DAGs", ours, min(theirs, default=None), at_least=target)
+        yield Row(
+            f"{name}, {size:,} DAGs",
+            ours,
+            min(theirs, default=None),
+            2 * (not target and len(graph.nodes) <= 16),
+            target,
+        )
         if target:
             (streamed,) = race(lambda arcs=arcs: drain(mec.enumerate_dags(arcs)))
             yield Row("the same, ours streamed and not kept", streamed / size, theirs[0])
