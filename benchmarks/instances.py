@@ -88,6 +88,11 @@ def star(n: int) -> mec.Graph:
     return mec.Graph(range(n), undirected=[(0, leaf) for leaf in range(1, n)])
 
 
+def split(n: int) -> mec.Graph:
+    """A clique of half the nodes, all joined to all others: each source leaves one large part."""
+    return mec.Graph(range(n), undirected=[(u, v) for u in range(n // 2) for v in range(u + 1, n)])
+
+
 def linear_data(n: int, degree: float, rows: int, seed: int) -> tuple[mec.Graph, np.ndarray]:
     """A random DAG and Gaussian data from it, with weights of size 0.3 to 1 and either sign."""
     rng = np.random.default_rng(seed)

@@ -1,9 +1,10 @@
-"""The AAAI-23 experiment: `python -m benchmarks.paper` writes delays.png and delays.md."""
+"""The AAAI-23 experiment: `python -m benchmarks.paper` writes two plots and delays.md."""
 
 import argparse
+import random
 import time
 from collections import defaultdict
-from itertools import product
+from itertools import chain, product
 from math import log2
 from pathlib import Path
 
@@ -24,7 +25,6 @@ FAMILIES = {
     "PDAG, uniform": lambda *a: instances.pdag(FAMILIES["CPDAG, uniform"](*a), a[2]),
     "PDAG, scale-free": lambda *a: instances.pdag(FAMILIES["CPDAG, scale-free"](*a), a[2]),
 }
-MULTIPLES = np.array([1, 2, 3, 5, 7, 10])
 # The paper's mean delays in milliseconds, on chordal graphs with k = 3.
 PUBLISHED = {
     "mcs": (0.00590, 0.00859, 0.01367, 0.02314, 0.04173, 0.07717, 0.14963),
@@ -34,59 +34,88 @@ PUBLISHED = {
 }
 
 
-def timed_calls(prepared, method, rows, seconds):
-    """The nanoseconds and DAGs of each call for `rows` DAGs. A finished class starts again."""
-    out, calls, clock = bytearray(rows * prepared.width), [], time.perf_counter_ns
-    end, written = clock() + seconds * 1e9, 0
-    while not calls or clock() < end:
-        if written < rows:
-            fill = METHODS[method](prepared.buckets).fill
-        start = clock()
-        written = fill(out, rows)
-        if written:
-            calls.append((clock() - start, written))
-    return np.array(calls).T
+def mean_delay(prepared, method, seconds, rng):
+    """Nanoseconds a DAG, in calls for 64. `"auto"` jumps to random places; the rest cannot."""
+    out, clock = bytearray(64 * prepared.width), time.perf_counter_ns
+    end, spent, total = clock() + seconds * 1e9, 0, 0
+    while not total or clock() < end:
+        is_auto = method == "auto"
+        walker = (
+            prepared.walker(rng.randrange(prepared.size))
+            if is_auto
+            else METHODS[method](prepared.buckets)
+        )
+        for _ in range(100 if is_auto else 10**9):
+            start = clock()
+            written = walker.fill(out, 64)
+            spent, total = spent + clock() - start, total + written
+            if written < 64 or clock() > end:
+                break
+    return spent / total
+
+
+def longest_delay(prepared, method, members=2000, repeats=5):
+    """Nanoseconds. A walk repeats exactly, so the least time of each step is free of noise."""
+    out, clock, runs = bytearray(prepared.width), time.perf_counter_ns, []
+    for _ in range(repeats):
+        fill, times = METHODS[method](prepared.buckets).fill, []
+        for _ in range(min(members, prepared.size + 1)):  # the last call finds the end
+            start = clock()
+            fill(out, 1)
+            times.append(clock() - start)
+        runs.append(times)
+    return np.min(runs, axis=0).max()
 
 
 def measure(seeds, seconds):
-    means, within = defaultdict(list), defaultdict(list)
+    means, longest, rng = defaultdict(list), defaultdict(list), random.Random(0)
     runs = list(product(FAMILIES, DENSITIES, SIZES, range(seeds)))
     for family, density, n, seed in tqdm(runs, unit="graph"):
         prepared = mec.EquivalenceClass(FAMILIES[family](n, DENSITIES[density](n), seed))._prepared
         for method in METHODS:
-            spent, written = timed_calls(prepared, method, 64, seconds / 2)
-            means[family, density, method, n].append(spent.sum() / written.sum())
-            delays, _ = timed_calls(prepared, method, 1, seconds / 2)
-            shares = (delays[:, None] <= MULTIPLES * delays.mean()).mean(axis=0)
-            for scenario in family.split(",")[0], "all":
-                within[method, scenario].append(shares)
-    return {key: np.mean(values) for key, values in means.items()}, within
+            means[f"{family}, {density}", method, n].append(
+                mean_delay(prepared, method, seconds, rng)
+            )
+            if density == "k = 3" and not family.startswith("PDAG"):
+                size = n + prepared.closed.m
+                longest[f"{family}, {density}", method, n].append(
+                    longest_delay(prepared, method) / size
+                )
+    for n in SIZES[:5]:  # splitting and Meek's rules go over this graph once for each clique node
+        prepared = mec.EquivalenceClass(instances.split(n))._prepared
+        for method in METHODS:
+            delay = longest_delay(prepared, method) / (n + prepared.closed.m)
+            longest["split graph", method, n].append(delay)
+    return {key: np.mean(own) for key, own in means.items()}, {
+        key: max(own) for key, own in longest.items()
+    }
 
 
-def plot(means, path):
-    figure = Figure(figsize=(12, 5.2), layout="constrained")
-    axes = figure.subplots(len(DENSITIES), len(FAMILIES), sharex=True, sharey=True)
-    for ax, (density, family) in zip(axes.flat, product(DENSITIES, FAMILIES)):
+def plot(delays, panels, label, path):
+    figure = Figure(figsize=(12, 0.7 + 2.3 * len(panels)), layout="constrained")
+    axes = figure.subplots(len(panels), len(panels[0]), sharex=True, sharey=True)
+    for ax, panel in zip(axes.flat, chain(*panels)):
         for method, marker in zip(METHODS, "osx^v"):
-            delays = [means[family, density, method, n] for n in SIZES]
-            ax.loglog(SIZES, delays, marker=marker, markersize=4, label=method)
-        ax.set_title(f"{family}, {density}", size=10)
+            sizes = [n for n in SIZES if (panel, method, n) in delays]
+            ax.loglog(
+                sizes, [delays[panel, method, n] for n in sizes], marker=marker, ms=4, label=method
+            )
+        ax.set_title(panel, size=10)
         ax.set_xticks(SIZES[::2], map(str, SIZES[::2]))
         ax.set_xticks([], minor=True)
-        ax.set_yticks([10, 30, 100, 300, 1000], [10, 30, 100, 300, 1000])
-        ax.set_yticks([], minor=True)
+        ax.yaxis.set_major_formatter("{x:,g}")
         ax.grid(alpha=0.3)
     figure.supxlabel("nodes", size=10)
-    figure.supylabel("mean delay (ns)", size=10)
+    figure.supylabel(label, size=10)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.savefig(path, dpi=100)
 
 
-def tables(means, within):
+def tables(means, longest):
     def line(*cells):
         return f"| {' | '.join(map(str, cells))} |"
 
-    ours = {m: np.array([means["chordal", "k = 3", m, n] for n in SIZES]) for m in METHODS}
+    ours = {m: np.array([means["chordal, k = 3", m, n] for n in SIZES]) for m in METHODS}
     yield line("Nodes", *SIZES)
     yield "|---" + "|--:" * len(SIZES) + "|"
     published = np.array(PUBLISHED["mcs"])
@@ -98,23 +127,26 @@ def tables(means, within):
         yield line(f'`"{method}"` / `"mcs"`', *(f"{a:.2f} ({b:.0f})" for a, b in pairs))
     yield line('`"auto"` / `"mcs"`', *(f"{ratio:.2f}" for ratio in ours["auto"] / ours["mcs"]))
     yield ""
-    yield line("Method", "Graphs", *(f"{k} x mean" for k in MULTIPLES))
-    yield "|---|---" + "|--:" * len(MULTIPLES) + "|"
-    for method, scenario in product(METHODS, ["chordal", "CPDAG", "PDAG", "all"]):
-        shares = 100 * np.mean(within[method, scenario], axis=0)
-        yield line(f'`"{method}"`', scenario, *(f"{share:.1f}" for share in shares))
+    yield line("Longest delay, ns per node and edge", *SIZES)
+    yield "|---" + "|--:" * len(SIZES) + "|"
+    for panel, method in dict.fromkeys(key[:2] for key in longest):
+        cells = (longest.get((panel, method, n)) for n in SIZES)
+        yield line(f"{panel}, {method}", *(f"{cell:.1f}" if cell else "" for cell in cells))
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.1, help="per graph and method")
+    parser.add_argument("--seconds", type=float, default=0.05, help="per graph and method")
     parser.add_argument("--seeds", type=int, default=3, help="graphs of each kind and size")
     parser.add_argument("--out", type=Path, default=Path("build/paper"))
     options = parser.parse_args()
     options.out.mkdir(parents=True, exist_ok=True)
-    means, within = measure(options.seeds, options.seconds)
-    plot(means, options.out / "delays.png")
-    text = "\n".join(tables(means, within)) + "\n"
+    means, longest = measure(options.seeds, options.seconds)
+    panels = [[f"{family}, {density}" for family in FAMILIES] for density in DENSITIES]
+    plot(means, panels, "mean delay (ns)", options.out / "delays.png")
+    panels = [list(dict.fromkeys(key[0] for key in longest))]
+    plot(longest, panels, "longest delay (ns) / (n + m)", options.out / "longest.png")
+    text = "\n".join(tables(means, longest)) + "\n"
     (options.out / "delays.md").write_text(text, "utf-8")
     print(text)
 

@@ -2,7 +2,8 @@
 """The kernels' arrays.
 
 Taking hold of a new Python buffer costs as much as a small graph's whole closure, so compiled code
-cuts short arrays from a shared block, which lives as long as any of them.
+cuts short arrays from a shared block, which lives as long as any of them. It holds the
+GIL throughout, so threads cannot be given the same cells.
 """
 
 from __future__ import annotations
@@ -19,30 +20,28 @@ if not cython.compiled:
 
 __all__ = ["flags", "ints"]
 
-spare_ints = array("i")
-spare_bytes = bytearray()
+spare_ints, spare_bytes = array("i"), bytearray()
+ints_used = bytes_used = 0
 
 
 def ints(length: Size, value: Int = 0) -> Ints:
     """An `array` when interpreted, as its items are then plain Python integers."""
-    global spare_ints
-    if not cython.compiled or length > 512:
+    global spare_ints, ints_used
+    if not cython.compiled or length > 4096:
         return array("i", (value,)) * length
-    if length > len(spare_ints):
-        spare_ints = array("i", (0,)) * 4096
-    taken: Ints = spare_ints[:length]
-    spare_ints = spare_ints[length:]
-    for k in range(length if value else 0):
-        taken[k] = value
-    return taken
+    if ints_used + length > len(spare_ints):
+        spare_ints, ints_used = array("i", (0,)) * 16384, 0
+    ints_used += length
+    for k in range(ints_used - length, ints_used if value else 0):
+        spare_ints[k] = value
+    return spare_ints[ints_used - length : ints_used]
 
 
 def flags(length: Size) -> Bytes:
-    global spare_bytes
-    if not cython.compiled or length > 512:
+    global spare_bytes, bytes_used
+    if not cython.compiled or length > 4096:
         return bytearray(length)
-    if length > len(spare_bytes):
-        spare_bytes = bytearray(4096)
-    taken: Bytes = spare_bytes[:length]
-    spare_bytes = spare_bytes[length:]
-    return taken
+    if bytes_used + length > len(spare_bytes):
+        spare_bytes, bytes_used = bytearray(16384), 0
+    bytes_used += length
+    return spare_bytes[bytes_used - length : bytes_used]

@@ -1,4 +1,6 @@
 cimport cython
+from cpython.ref cimport Py_INCREF
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.string cimport memcpy
 
 ctypedef int Int
@@ -34,6 +36,15 @@ cdef extern from "Python.h":
 cdef inline Size small_integer(object value) noexcept:
     cdef int overflow
     return PyLong_AsLongAndOverflow(value, &overflow) if PyLong_CheckExact(value) else -1
+
+cdef inline tuple picked(list items, Ints places):
+    cdef tuple result = PyTuple_New(places.shape[0])
+    cdef Size k
+    for k in range(places.shape[0]):
+        item = items[places[k]]
+        Py_INCREF(item)
+        PyTuple_SET_ITEM(result, k, item)
+    return result
 
 cdef extern from *:
     """

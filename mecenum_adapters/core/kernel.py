@@ -45,3 +45,7 @@ def lowest_bit(mask: Long) -> Int:
 def small_integer(value: object) -> Size:
     """The value if it is a plain integer that a machine word holds; else -1."""
     return value if type(value) is int else -1
+
+
+def picked(items: list[Any], places: Ints) -> tuple[Any, ...]:
+    return tuple([items[k] for k in places])

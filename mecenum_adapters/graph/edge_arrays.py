@@ -14,7 +14,7 @@ except ImportError:
 
 if not cython.compiled:
     from mecenum_adapters.core.buffers import flags, ints
-    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, small_integer
+    from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, picked, small_integer
     from mecenum_adapters.core.pdag import Pdag
 else:
     from cython.cimports.mecenum_adapters.core.buffers import flags, ints
@@ -24,6 +24,7 @@ else:
         Int,
         Ints,
         Size,
+        picked,
         small_integer,
     )
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
@@ -80,8 +81,8 @@ class Arcs:
     """
 
     vertices: dict
-    directed: list
-    undirected: list
+    directed: tuple
+    undirected: tuple
     tails: Ints  # of the directed edges, and then of the others
     heads: Ints
 
@@ -92,20 +93,25 @@ class Arcs:
         _number(pairs, vertices, tails, heads)
         ways: Bytes = _ways(tails, heads, len(vertices))
         self.vertices, self.tails, self.heads = vertices, ints(m), ints(m)
-        self.directed = [pairs[e] for e in range(m) if ways[e] == 1]
-        self.undirected = [pairs[e] for e in range(m) if ways[e] == 2]
         arcs: Int = 0
-        end: Int = len(self.directed)
+        end: Int = 0
+        for e in range(m):
+            end += ways[e] & 1
+        places: Ints = ints(m)
         for e in range(m):
             if ways[e]:
                 k = arcs if ways[e] == 1 else end
-                self.tails[k], self.heads[k] = tails[e], heads[e]
+                self.tails[k], self.heads[k], places[k] = tails[e], heads[e], e
                 arcs, end = arcs + (ways[e] & 1), end + (ways[e] >> 1)
         self.tails, self.heads = self.tails[:end], self.heads[:end]
+        self.directed, self.undirected = (
+            picked(pairs, places[:arcs]),
+            picked(pairs, places[arcs:end]),
+        )
 
     def edges(self) -> tuple[tuple, tuple]:
         """Each once, in order of appearance."""
-        return tuple(self.directed), tuple(self.undirected)
+        return self.directed, self.undirected
 
     def numbers(self) -> dict:
         return self.vertices

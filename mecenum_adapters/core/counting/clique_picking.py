@@ -198,6 +198,10 @@ class CliquePicking:
                 link = self.tree.next_link[link]
             place += 1
         self.weights[0] = gain if loss == 1 else gain // loss
+        if self.size == 1 and not self.graph.oriented:  # most flowers are one free clique
+            size = self.tree.start[root + 1] - self.tree.start[root]
+            self.terms[0] = count = self.factorial(size - self.base_size)
+            return count
         return self.weigh()
 
     @cython.cfunc
