@@ -17,7 +17,7 @@ from mecenum_adapters.graph import from_marks, marked_edges
 
 def confounded(n, seed=0, degree=2):
     """A DAG on n observed nodes with n / 4 hidden causes, and its class of MAGs."""
-    rng, hidden = random.Random(seed), range(n, n + n // 4)
+    rng, hidden = random.Random(f"hidden {seed}"), range(n, n + n // 4)
     arcs = [*instances.uniform_dag(n, degree / 2, seed).directed]
     arcs += [(u, v) for u in hidden for v in rng.sample(range(n), rng.randint(2, 3))]
     dag = mec.Graph(range(hidden.stop), arcs)
@@ -26,7 +26,7 @@ def confounded(n, seed=0, degree=2):
 
 def mags():
     """Sparse PAGs"""
-    for degree, seed in product((1, 2), range(3)):
+    for degree, seed in product((2, 3), range(3)):
         (dag, small), large = confounded(100, seed, degree), confounded(1000, seed, degree)[1].pag
         cpdag, pag = instances.cpdag(dag), small.pag
         ours, theirs, larger = race(

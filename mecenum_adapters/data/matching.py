@@ -15,8 +15,9 @@ __all__ = ["array_order", "by_position", "names_for"]
 def array_order(source: Source, name: str) -> list[Node]:
     """The nodes in the order of an array's columns."""
     nodes = list(source.graph.nodes)
-    places = serial_places(nodes)
-    if places == list(range(len(nodes))) or source.named and source.ordered:
+    counted = list(range(len(nodes)))
+    places = counted if nodes == counted else serial_places(nodes)
+    if places == counted or (source.named and source.ordered):
         return nodes
     if places and source.library == "pgmpy" and "x0" in nodes:  # it names an array's columns so
         return [v for _, v in sorted(zip(places, nodes))]
@@ -32,7 +33,10 @@ def array_order(source: Source, name: str) -> list[Node]:
 def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | None:
     """The column of each node if the nodes are only numbered, or None to match them by name."""
     nodes, known = source.graph.nodes, set(columns)
-    if source.column_names and not known.issuperset(nodes):
+    if known.issuperset(nodes):
+        if source.library != "causallearn":
+            return None
+    elif source.column_names:
         return dict(zip(nodes, source.column_names))
     places = None if source.named else serial_places(nodes)
     if not places or (source.ordered and places != sorted(places) and not known.isdisjoint(nodes)):
@@ -42,7 +46,7 @@ def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | N
     is_made_up = source.library == "causallearn" or not source.labelled
     advice = "Pass names=, with the columns that the graph was learned from, in order."
     if len(shared) == len(nodes):
-        if source.library == "causallearn" and not in_place:
+        if not in_place:
             warn(
                 f"The nodes {listing(nodes, 3)} are matched by name to columns in other places. "
                 f"causal-learn makes up such names, so that may be an accident. {advice}"

@@ -100,8 +100,7 @@ class Table:
         if self.place:
             return self
         if not self.is_array:
-            columns = [name for name in self.names if name != self.cluster_name]
-            self.renamed = by_position(source, columns) or {}
+            self.renamed = by_position(source, self.variables) or {}
         elif self.value.ndim == 2 and self.value.shape[1] == len(nodes):
             self.names = array_order(source, self.name)
         else:
@@ -132,6 +131,12 @@ class Table:
     def cluster_name(self) -> Node | None:
         is_name = isinstance(self.clusters, (str, Real))
         return self.clusters if is_name else None
+
+    @property
+    def variables(self) -> list[Node]:
+        """The columns that can be nodes."""
+        other = self.cluster_name
+        return self.names if other is None else [name for name in self.names if name != other]
 
     def name_of(self, label: Node) -> Node:
         return self.renamed.get(label, label)

@@ -142,9 +142,7 @@ def bootstrap(
         raise DataError(f"Too few rows to resample: there are {len(table)}.")
     seeds = np.random.default_rng(seed).bit_generator.random_raw(resamples).tolist()
     result = Bootstrap(rows_of(data, np.arange(len(table))), table.groups, seeds)
-    columns = (
-        [] if table.is_array else [[v for v in table.names if v != table.cluster_name], table.names]
-    )
+    columns = [] if table.is_array else [table.variables, table.names]
     reading = _Reading(columns, knowledge, kind, layout, names)
     tasks = ((learner, result._data, result._groups, own, reading) for own in [None, *seeds])
     unit, notes = "graph" if progress else None, list[str]()

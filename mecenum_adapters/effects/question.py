@@ -126,8 +126,7 @@ def _prepared(graph: Any, table: Table, asked: Sequence[Any] | None, reading: An
     else:
         graph = source = adapters.read(graph, layout, to)
     if names is None and not table.is_array:
-        columns = [name for name in table.names if name != table.cluster_name]
-        names = names_for(source, columns, asked or ())
+        names = names_for(source, table.variables, asked or ())
     if not allows_hidden(graph, kind):
         return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
     if interventions is not None:
