@@ -21,13 +21,14 @@ _HARMLESS = re.compile(
     r"|ltail|same(head|tail)|decorate|\w*tooltip|url|href|class|notes?|comments?|description"
     r"|references?|citation|units?|sign|selected|p|pval(ue)?|se|_?[hlt]?draw_?)"
 )
-_WEIGHT = re.compile(r"(edge)?(weight|coef\w*|beta|strength|value|score|prob\w*|freq\w*|estimate)")
+_WEIGHT = re.compile(r"(edge)?(weight|coef\w*|beta|strength|score|prob\w*|freq\w*|estimate)")
 _TYPE = re.compile(r"(edge)?(type|marks|interaction|link|dependency)|edge")
 _SIDES = (
     re.compile(r"1$|source|from|src|left|start|first|tail|parent|cause"),
     re.compile(r"2$|target|^to|to$|dst|right|second|head|child|effect"),
 )
 _FLAGS = {"directed": "->", "oriented": "->", "undirected": "--", "bidirected": ">>"}
+_MARK_WORDS = {"tail", "arrow", "circle", "o", ">"}  # worth a word under any name
 _GRAPHVIZ = ("dir", "arrowtail", "arrowhead")
 _MOST_CODES = 12  # a field with more values than this is no code for the nine kinds of edge
 
@@ -153,8 +154,9 @@ class _Account:
         elif len(links) == len(values) and not (is_harmless and values == {"-"}):
             for k, value in column.items():
                 self.claim(k, links[value], name)
-            if values == {"-"} and not _TYPE.fullmatch(key):
-                warn(f"The dashes in {name!r} are read as undirected edges. If not, remove them.")
+            is_doubtful = is_harmless or (values == {"-"} and not _TYPE.fullmatch(key))
+            if is_doubtful and any(links[value] != self.marks[k] for k, value in column.items()):
+                warn(f"The edges' {name!r} is read as their marks. If it is not, remove it.")
         elif key == "marks" or (self.strict and _TYPE.fullmatch(key)) or links.keys() - {"-"}:
             k = next(k for k, value in column.items() if value not in links)
             problem = f"{self.at(k)}: {column[k]!r} in {name!r} is no edge type such as 'o->'."
@@ -163,7 +165,7 @@ class _Account:
             warn(f"{problem} Others there are, but none of them is read.")
         elif key == "color" and "r" in values:
             self.read_colours(column)
-        elif not _HARMLESS.fullmatch(key):
+        elif not _HARMLESS.fullmatch(key) or not _MARK_WORDS.isdisjoint(words.values()):
             self.check_unread(name, column, values)
 
     def read_flag(self, name: Any, flag: str, truths: dict[int, bool]) -> None:

@@ -141,7 +141,7 @@ class _Parser:
         while self.take("["):
             while not self.take("]"):
                 key = self.name().lower()
-                found[key] = self.name() if self.take("=") else ""
+                found[key] = self.name() if self.take("=") else "true"
                 self.take(",") or self.take(";")
         return found
 

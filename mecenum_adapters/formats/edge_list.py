@@ -15,6 +15,7 @@ from mecenum_adapters.support.messages import note_lookalikes, warn
 __all__ = ["find_header", "read", "write"]
 
 _MISSING = ("NA", "NaN", "nan", "None", "NULL", "null", "<NA>", "N/A", "#N/A")
+_ODD = re.compile(r" #|[;|]|->|^[-–—?.]+$")  # a comment, a list, an edge or a blank
 _COUNTED = re.compile(r"(\D*)[0-9]+")
 
 
@@ -70,7 +71,7 @@ def read(rows: list[Row], certain: bool) -> Graph:
     others = [k for k in range(len(names)) if k not in (tail, head)]
     keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
     draft = Draft()
-    for row in body:
+    for row in (row for row in body if not header or row.cells != header.names):  # files joined
         line, cells = row.line, row.cells + [""] * (len(names) - len(row.cells))
         if any(cells[len(names) :]):
             raise at_line(
@@ -83,7 +84,12 @@ def read(rows: list[Row], certain: bool) -> Graph:
             if not cells[head + 1].isalpha():
                 raise at_line(line, f"put {names[tail]!r} first, or this arrow is ambiguous.")
         for end in ends:
-            draft.nodes.setdefault(end, line)
+            if (
+                draft.nodes.setdefault(end, line) == line
+                and _ODD.search(end)
+                and '"' not in row.raw
+            ):
+                warn(f"line {line}: {shown(end)} is read as one node. If it is one, quote it.")
         if len(ends) == 2:
             draft.join(ends[0], ends[1], "->", line, {keys[k]: cells[k] for k in others})
     note_lookalikes(draft.nodes, lambda name: f"line {draft.nodes[name]}", "node")

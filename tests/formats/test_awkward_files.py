@@ -55,6 +55,7 @@ READ = {
         "My graph\n1. a --> b\n2. c <-- b",
         "digraph /* x */ G // y\n{ graph [rankdir=LR] a -> b -> c }",
         "digraph { subgraph s { a } subgraph s { } -> b -> c }",
+        "from,to\na,b\nfrom,to\nb,c",
         "V1,V2\na,b\nb,c",
         ",0,1\n0,a,b\n1,b,c",
         "from,to,p,Colour,coefficient,r2\na,b,0,red,-1,0.25\nb,c,1,red,2,0.5",
@@ -62,7 +63,8 @@ READ = {
     ],
     "a o> b": ["circle.dagitty", "pag { b <-o a }", 'digraph { edge [kind="o->"] a -> b }'],
     "a -- b": [
-        "<graphml><key id='d' for='edge' attr.name='x'><default>undirected</default></key>"
+        "dag { a -> b [undirected] }",
+        "<graphml><key id='d' for='edge' attr.name='how'><default>undirected</default></key>"
         "<graph edgedefault='directed'><node id='a'/><node id='b'/><edge source='a' target='b'/>"
         "</graph></graphml>",
         "<graphml><graph edgedefault='directed'><node id='a'/><node id='b'/><edge source='a' "
@@ -102,6 +104,9 @@ def test_read(name, right):
         ("comment_row.csv", "a -> b, c -> d", "line 3 is skipped"),
         ("r_na.csv", "a -> b, c, d", "bare NA"),
         ("from,to\nNA,bp", "NA -> bp", "bare NA"),
+        ("from,to\na,b;c", "a -> b;c", "'b;c' is read as one node"),
+        ('digraph { a -> b [label="--"] }', "a -- b", "'label' is read as their marks"),
+        ("digraph { a -> b [taillabel=o] }", "a -> b", "'taillabel'"),
         ("from,to,lag\na,b,1", "a -> b", "'lag'"),
         ("from,to,weight\na,b,0", "a -> b", "edge is kept"),
         ("dag { a—b }", "a—b", "one node"),
