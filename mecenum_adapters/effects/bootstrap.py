@@ -200,9 +200,15 @@ class _Reading:
             source = adapters.with_nodes(source, every)
             nodes = source.graph.nodes
         fitting = [columns for columns in self.columns if len(columns) == len(nodes)]
-        if fitting and serial_places(nodes):
-            return adapters.read(source, names=source.column_names or fitting[0])
-        return source
+        places = serial_places(nodes)
+        if (
+            not fitting
+            or not places
+            or (set(nodes) == set(fitting[0]) and places != sorted(places))
+        ):
+            return source
+        columns = source.column_names or fitting[0]
+        return adapters.read(source, names={v: columns[k] for v, k in zip(nodes, places)})
 
     def members(self, source: adapters.Source, is_resample: bool) -> tuple[Any, bool]:
         knowledge = self.knowledge

@@ -68,6 +68,8 @@ def test_every_call_takes_names(tmp_path):
     assert {text.get_text() for text in mec.draw(given, **names).axes[0].texts} == set(NAMES)
     mec.write_graph(given, tmp_path / "graph.dot", **names)
     assert mec.read_graph(tmp_path / "graph.dot") == PATTERN
+    with warns("node order, as {'rain': 'delay'"):
+        assert mec.convert(CHAIN, names=NAMES[::-1]).directed[0] == ("delay", "mud")
     with pytest.raises(ValueError, match="2 names.*3 nodes"):
         mec.convert(given, names=NAMES[:2])
 
