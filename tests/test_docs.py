@@ -21,7 +21,7 @@ CLASS_KEYWORDS = list(inspect.signature(mec.EquivalenceClass).parameters)[1:]
 EXAMPLES = {
     "best_member": r"is the true one: True\nSHD over the members: 0 to",
     "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
-    "fci_mags": r"not ancestral.*the fewest possible.*MagClass of \d+ MAGs.*EffectSet",
+    "fci_mags": r"not ancestral.*the fewest possible.*MagClass of 1 MAG.*bmi identified",
     "ges": r"a --> b, b --> c, c --> d.*does not identify",
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",

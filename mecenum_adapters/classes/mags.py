@@ -10,10 +10,10 @@ from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_mags import PreparedMags
-from mecenum_adapters.core.counting.posets import WORK_LIMIT
+from mecenum_adapters.core.counting.posets import WORK_LIMIT, OverBudget
 from mecenum_adapters.core.extension import topological_order
 from mecenum_adapters.core.latent.projection import project
-from mecenum_adapters.errors import ArgumentError, KnowledgeError, LimitError, NotExtendableError
+from mecenum_adapters.errors import ArgumentError, KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
@@ -104,8 +104,10 @@ class MagClass(Members):
 
     def _heading(self) -> str:
         try:
-            size = plural(self.size, "MAG")
-        except LimitError:
+            # Showing a class must be quick.
+            limit = min(self._prepared.work_limit, 100_000)
+            size = plural(self._prepared.mags.size_within(limit), "MAG")
+        except OverBudget:
             size = "MAGs"
         return f"MagClass of {size} on {plural(len(self.nodes), 'node')}"
 

@@ -134,11 +134,8 @@ class PreparedMags(Prepared):
             yield rows
         if listed != limit:
             # Counting is never much more work than having listed.
-            mags.budget.limit = self.work_limit + listed * (self.width + 1) ** 2
-            try:
-                size = self.size
-            finally:
-                mags.budget.limit = self.work_limit
+            with self.counting():
+                size = mags.size_within(self.work_limit + listed * (self.width + 1) ** 2)
             if listed != size:
                 raise MecError(
                     f"The walk gave {listed:,} MAGs, but the clauses give {size:,}. This is a "

@@ -107,6 +107,14 @@ class MagSet:
     def size(self) -> int:
         return self.tree[0]
 
+    def size_within(self, work_limit: int) -> int:
+        with self._lock:
+            usual, self.budget.limit = self.budget.limit, work_limit
+            try:
+                return self.size
+            finally:
+                self.budget.limit = usual
+
     def count(self, decisions: Decisions) -> int:
         with self._trying(decisions) as solver:
             return solver.product()[0] if solver else 0
