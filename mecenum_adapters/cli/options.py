@@ -7,7 +7,7 @@ from typing import Any, get_args
 from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.classes.comparison import MOST_COMPARED
-from mecenum_adapters.cli import commands
+from mecenum_adapters.cli import commands, members
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.files import FORMATS, READABLE
@@ -37,12 +37,12 @@ def parser() -> ArgumentParser:
 
     command("count", commands.count, _class, _mags, _json)
 
-    add = command("list", commands.list_members, _class, _mags, _format, _json)
+    add = command("list", members.list_members, _class, _mags, _format, _json)
     add("--max", type=int, metavar="N", help="stop after N")
     add("--start", type=int, default=0, metavar="I", help="skip I DAGs without listing them")
     add("--method", choices=METHODS, default="auto", help="the order")
 
-    add = command("sample", commands.sample, _class, _mags, _format, _json)
+    add = command("sample", members.sample, _class, _mags, _format, _json)
     add("-n", type=int, default=1, help="how many (default: 1)")
     add("--seed", type=int)
 

@@ -1,16 +1,27 @@
 """Where a command's results and progress go."""
 
+import json
 import re
 import sys
 import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.text import as_path, replacing
+from mecenum_adapters.graph import Graph, link_text, marked_edges
 
-__all__ = ["check_output", "emit", "in_flags", "is_terminal", "with_progress"]
+__all__ = [
+    "as_json",
+    "check_output",
+    "edge_triples",
+    "emit",
+    "in_flags",
+    "is_terminal",
+    "with_progress",
+]
 
 _KEYWORDS = (
     "clusters|contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|max_scores|method"
@@ -69,3 +80,14 @@ def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:
                 shown = time.monotonic()
     finally:
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def as_json(value: Any) -> str:
+    def plain(item: Any) -> Any:
+        return sorted(item) if isinstance(item, frozenset) else item.tolist()
+
+    return json.dumps(value, default=plain)
+
+
+def edge_triples(graph: Graph) -> list[list[Any]]:
+    return [[u, link_text(marks), v] for u, v, marks in marked_edges(graph)]

@@ -1,0 +1,91 @@
+"""The commands that write members. The docstrings are their help."""
+
+import json
+from argparse import Namespace
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+
+import mecenum_adapters as mec
+from mecenum_adapters.cli.inputs import read_class, read_plain_graph
+from mecenum_adapters.cli.output import as_json, edge_triples, emit, is_terminal, with_progress
+from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.formats.files import (
+    SUFFIXES,
+    delimiter_for,
+    format_for,
+    several_graphs,
+)
+from mecenum_adapters.formats.text import as_path
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import (
+    warn,
+)
+
+__all__ = ["list_members", "sample"]
+
+_SCREENFULS = 1000  # the most members shown on a terminal unasked
+
+
+def _member_lines(
+    options: Namespace, graph: mec.Graph, members: Iterator[Any], most: int | None
+) -> Iterator[str]:
+    """A line each, or graphs in the format that `--to` or the suffix of `-o` names."""
+    format, are_mags = _member_format(options, most), options.mags or options.hidden
+    if format:
+        graphs = members if are_mags else (mec.Graph(graph.nodes, arcs) for arcs in members)
+        return several_graphs(graphs, format, delimiter_for(options.output or ""))
+    if are_mags:
+        mags = map(edge_triples, members)
+        return (as_json(mag) if options.json else ", ".join(map(" ".join, mag)) for mag in mags)
+    if options.json:
+        return map(json.dumps, members)
+    return (", ".join([f"{u} -> {v}" for u, v in dag]) for dag in members)
+
+
+def _member_format(options: Namespace, most: int | None) -> str | None:
+    if options.to or options.json:
+        return options.to and format_for("", options.to, None)
+    format = SUFFIXES.get(as_path(options.output or "").suffix.lower()[1:])
+    if format in ("tetrad", "csv") and most != 1:  # any text may end so
+        if format == "csv":
+            warn("A table holds one graph, so each member is a line. For a table, ask for one.")
+        return None
+    return format and format_for("", format, None)
+
+
+def list_members(options: Namespace) -> None:
+    """List the members of the class: one a line, or in the format of the output file."""
+    graph, start = read_plain_graph(options), whole_number("--start", options.start)
+    most = None if options.max is None else whole_number("--max", options.max)
+    if options.mags or options.hidden:
+        if start or options.method != "auto":
+            raise ArgumentError("--mags takes no --start or --method.")
+        members = mec.enumerate_mags(read_class(options, graph), max_mags=most)
+    elif start and options.method != "auto":
+        raise ArgumentError("--start works with the default --method only.")
+    elif start:
+        members = iter(read_class(options, graph)[start:][:most])
+    else:
+        members = mec.enumerate_dags(
+            read_class(options, graph), method=options.method, max_dags=most
+        )
+    if most is None and is_terminal(options):
+        first = list(islice(members, _SCREENFULS + 1))
+        if len(first) > _SCREENFULS:
+            raise LimitError(
+                f"There are more than {_SCREENFULS:,} members. Pass --max N, or write to a file."
+            )
+        members = iter(first)
+    emit(options, with_progress(options, _member_lines(options, graph, members, most)))
+
+
+def sample(options: Namespace) -> None:
+    """Draw members from the class, exactly uniformly, and write them as `list` does."""
+    graph, n = read_plain_graph(options), whole_number("-n", options.n)
+    dags = read_class(options, graph)
+    random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
+    drawn = chain.from_iterable(dags.sample(min(100, n - k), random) for k in range(0, n, 100))
+    emit(options, with_progress(options, _member_lines(options, graph, drawn, n)))
