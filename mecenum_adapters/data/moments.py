@@ -18,6 +18,7 @@ __all__ = ["Fit", "Moments", "Unusable", "Vertices"]
 Vertices = NDArray[np.intp]
 
 _MOST_CORRELATED = 1000
+_MOST_CELLS = 60_000_000
 _COLLINEAR = 1e-11  # the share of a regressor's variance that the others must leave unexplained
 
 
@@ -63,7 +64,8 @@ class Moments:
         self.row, self.column = np.zeros((2, len(self.labels)), np.intp)
         self.row[ordered], self.column[used] = range(len(ordered)), range(len(used))
         # Many regressors, as at a hub, meet only a few at a time: correlate them on demand.
-        self.on_demand = self.from_data and len(inputs) > max(_MOST_CORRELATED, len(outcomes))
+        is_sparse = len(inputs) > max(_MOST_CORRELATED, len(outcomes))
+        self.on_demand = self.from_data and (is_sparse or len(inputs) * len(used) > _MOST_CELLS)
         rows = [] if self.on_demand else self.column[ordered].tolist()
         names = [self.labels[v] for v in used]
         if self.from_data:
