@@ -33,6 +33,9 @@ assert_type(mec.ida(dags, "a", data=data), pd.DataFrame)
 assert_type(mec.ida(dags, y="b", data=data), pd.DataFrame)
 assert_type(mec.diagnose(graph), mec.Diagnosis)
 assert_type(mec.repair(graph), mec.Repair)
+assert_type(mec.MagClass(graph, hidden=["a"]).pag, mec.Graph)
+assert_type(mec.compare(dags, graph).sid.mean, Fraction)
+assert_type(mec.bootstrap(lambda rows: graph, data).repaired, int)
 mec.count_dags(graph, knowlege=None)  # type: ignore[call-arg]
 mec.enumerate_dags(graph, method="msc")  # type: ignore[arg-type]
 mec.ida(dags, "a", "b", dta=data)  # type: ignore[call-overload]

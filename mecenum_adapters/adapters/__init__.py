@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from mecenum_adapters.adapters import (
     causallearn,
@@ -19,13 +19,23 @@ from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.names import renamed
 from mecenum_adapters.adapters.source import Adapter, Builder, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
-from mecenum_adapters.graph import Node
+from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Container, Layout, Names
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import type_name
 
-__all__ = ["ADAPTERS", "Builder", "Source", "convert", "is_matrix", "read", "target", "with_nodes"]
+__all__ = [
+    "ADAPTERS",
+    "Builder",
+    "Source",
+    "container_for_mags",
+    "convert",
+    "is_matrix",
+    "read",
+    "target",
+    "with_nodes",
+]
 
 # The first to recognise a value reads it: pgmpy's graphs are networkx graphs too.
 ADAPTERS: dict[str, Adapter] = {
@@ -83,6 +93,23 @@ def with_nodes(source: Source, nodes: Iterable[Node]) -> Source:
 
 def target(source: Source, to: str | None) -> Adapter:
     return ADAPTERS[source.library if to is None else one_of("to", to, ADAPTERS)]
+
+
+def container_for_mags(source: Source, to: Container | None) -> Container:
+    """`to`, or the input's container, or "graph" if that cannot hold a bidirected edge."""
+    able = ["graph", "causallearn", "pgmpy"]
+    if source.layout not in (None, "row-to-column", "column-to-row"):
+        able += ["numpy", "pandas"]
+    chosen = to or cast(Container, source.library if source.library in able else "graph")
+    adapter = target(source, chosen)
+    if chosen not in able:
+        raise ArgumentError(
+            f"to={to!r} cannot hold bidirected edges. Use 'graph', 'causallearn' or 'pgmpy', or a "
+            "matrix with layout='pcalg-pag' or 'causallearn'."
+        )
+    if chosen != "graph":  # a missing library raises now
+        adapter.build(Graph(holds="mag"), Source(Graph(), "graph"))
+    return chosen
 
 
 def convert(

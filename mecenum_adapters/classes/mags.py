@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters.row_kernels import flattened
@@ -169,7 +169,7 @@ def prepare_mags(
         to = to or graph._prepared.to
         work_limit = graph._prepared.work_limit if work_limit is None else work_limit
     source = adapters.read(graph, layout, to, names)
-    to = _container(source, to)
+    to = adapters.container_for_mags(source, to)
     if one_of("kind", kind, ("auto", "mag", "pag")) == "mag" and source.graph.has_circles:
         raise ArgumentError("kind='mag' needs a graph without circle marks. Use kind='pag'.")
     given = source.graph
@@ -198,22 +198,6 @@ def prepare_mags(
                 "mec.repair(graph, knowledge=...) if the graph is at fault."
             )
     return prepared
-
-
-def _container(source: adapters.Source, to: Container | None) -> Container:
-    able = ["graph", "causallearn", "pgmpy"]
-    if source.layout not in (None, "row-to-column", "column-to-row"):
-        able += ["numpy", "pandas"]
-    chosen = to or cast(Container, source.library if source.library in able else "graph")
-    adapter = adapters.target(source, chosen)
-    if chosen not in able:
-        raise ArgumentError(
-            f"to={to!r} cannot hold bidirected edges. Use 'graph', 'causallearn' or 'pgmpy', or a "
-            "matrix with layout='pcalg-pag' or 'causallearn'."
-        )
-    if chosen != "graph":  # a missing library raises now
-        adapter.build(Graph(holds="mag"), adapters.Source(Graph(), "graph"))
-    return chosen
 
 
 def _projected(dag: Graph, hidden: tuple[Node, ...], is_pag: bool) -> Graph:

@@ -101,6 +101,7 @@ def repair(
         _check_size(
             numbering.pdag(Graph(given.nodes, undirected=(e[:2] for e in marked_edges(given))))
         )
+        adapter = adapters.target(source, adapters.container_for_mags(source, to))
         pag, changed, exact = repair_pag(given, numbering, knowledge)
         source = replace(source, graph=pag, settled=source.settled or pag is not given)
         return Repair(adapter.build(pag, source), [Change(*own) for own in changed], exact, source)

@@ -4,6 +4,7 @@ import random
 from itertools import combinations
 
 import mag_oracle as oracle
+import networkx as nx
 import pytest
 from reference import as_edges
 
@@ -60,6 +61,11 @@ def test_past_its_effort_the_result_is_valid_and_says_so(effort, monkeypatch):
     result = mec.repair(from_marks(range(40), edges), knowledge=known)
     assert result.exact == (effort > 400)
     assert mec.MagClass(result, knowledge=known).size == mec.MagClass(result).size
+
+
+def test_a_container_without_circles_gives_a_graph():
+    result = mec.repair(nx.DiGraph([("a", "b", {"marks": "o--"})]))
+    assert result.graph == mec.Graph(nondirected=[("a", "b")])
 
 
 def test_knowledge_that_no_mag_has():
