@@ -103,7 +103,7 @@ def draw(
         notes = [edge_labels.RESAMPLED] * (labels is None)
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
-    placement = Placement(shown, pos, 0.9 if len(texts) > 5 else 0.5)
+    placement = Placement(shown, pos, 0.9 if texts else 0.5)
     tone = OPEN if isinstance(graph, Bootstrap) else ALARM
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes, tone)
     for own, panel in zip(axes, panels):
