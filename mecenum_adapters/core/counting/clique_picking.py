@@ -81,8 +81,8 @@ class CliquePicking:
     posets: dict
     gains: list  # per link, over `losses`
     losses: list
-    grown: Ints  # a link into each flower, innermost first
-    grown_from: Ints  # where each bucket's begin
+    grown: Ints  # from twice each bucket's root on: a link into each flower, innermost first
+    grown_count: Ints
 
     # The flower at hand, root first. The last three hold unbounded integers.
     in_base: Bytes
@@ -117,22 +117,35 @@ class CliquePicking:
             ints(count),
         )
         self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
-        self.grown, self.grown_from = ints(2 * count), ints(self.tree.buckets + 1)
-        by_size: Ints = ints(count)
-        end = 0
+        self.grown, self.grown_count = ints(2 * count), ints(self.tree.buckets)
         for bucket in range(self.tree.buckets):
-            self.fresh_budget(bucket)
-            root = self.tree.roots[bucket]
-            for i in range(self.sort_links(root + 1, self.tree.roots[bucket + 1], by_size)):
-                for link in range(2 * by_size[i], 2 * by_size[i] + 2):
-                    if self.gains[link] is None:
-                        self.set_ratios(self.enter(link))
-                        self.grown[end] = link
-                        end += 1
-            self.grown[end] = 2 * root  # its separator is empty
-            end += 1
-            self.grown_from[bucket + 1] = end
-            self.totals.append(self.enter(2 * root))
+            size = self.tree.firsts[bucket + 1] - self.tree.firsts[bucket]
+            cliques = self.tree.roots[bucket + 1] - self.tree.roots[bucket]
+            if cliques == size - 1 and not buckets.oriented:
+                self.totals.append(size)  # a tree has a member for each source; its links can wait
+            else:
+                self.weigh_links(bucket)
+                self.totals.append(self.enter(2 * self.tree.roots[bucket]))
+
+    @cython.cfunc
+    def weigh_links(self, bucket: Int) -> cython.void:
+        """Give each link of the bucket its ratio, unless that is done, and renew the budget."""
+        self.fresh_budget(bucket)
+        if self.grown_count[bucket]:
+            return
+        root, high = self.tree.roots[bucket], self.tree.roots[bucket + 1]
+        by_size: Ints = ints(high - root)
+        end = 2 * root
+        for link in range(2 * root, 2 * high):
+            self.gains[link] = None
+        for i in range(self.sort_links(root + 1, high, by_size)):
+            for link in range(2 * by_size[i], 2 * by_size[i] + 2):
+                if self.gains[link] is None:
+                    self.set_ratios(self.enter(link))
+                    self.grown[end] = link
+                    end += 1
+        self.grown[end] = 2 * root  # its separator is empty
+        self.grown_count[bucket] = end + 1 - 2 * root
 
     @cython.cfunc
     def sort_links(self, low: Int, high: Int, out: Ints) -> Int:
@@ -320,10 +333,10 @@ class CliquePicking:
 
     def flowers(self, bucket: Int) -> list[Flower]:
         """Each flower's base, petals and entries, outermost first."""
-        self.fresh_budget(bucket)
+        self.weigh_links(bucket)
         found = []
-        for f in range(self.grown_from[bucket + 1] - 1, self.grown_from[bucket] - 1, -1):
-            link = self.grown[f]
+        for f in range(self.grown_count[bucket] - 1, -1, -1):
+            link = self.grown[2 * self.tree.roots[bucket] + f]
             self.enter(link)
             petals: list = []
             for i in range(self.size):
@@ -346,7 +359,7 @@ class CliquePicking:
 
     def sources(self, base: frozenset[int], vertex: Int) -> list[tuple[int, int]]:
         """For the flower of `base` that holds `vertex`: each possible source and its count."""
-        self.fresh_budget(self.tree.bucket[vertex])
+        self.weigh_links(self.tree.bucket[vertex])
         v: Int
         for v in base:
             self.in_base[v] = 1
