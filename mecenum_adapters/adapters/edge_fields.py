@@ -141,6 +141,9 @@ class _Account:
 
     def read(self, name: Any, column: Column) -> None:
         key, values = keyword(name), set(column.values())
+        if _WEIGHT.fullmatch(key) and (numbers := _numbers(values)):
+            self.check_weights(name, {k: numbers[value] for k, value in column.items()})
+            return
         words = {value: keyword(value) for value in values}
         links = {value: marks for value in values if (marks := marks_of(value))}
         is_harmless = _HARMLESS.fullmatch(key) or _WEIGHT.fullmatch(key)
@@ -210,8 +213,7 @@ class _Account:
 
     def check_unread(self, name: Any, column: Column, values: set[str]) -> None:
         numbers = _numbers(values)
-        is_weight = bool(numbers and _WEIGHT.fullmatch(keyword(name)))
-        if is_weight or any(number % 1 for number in numbers.values()):
+        if any(number % 1 for number in numbers.values()):
             self.check_weights(name, {k: numbers[value] for k, value in column.items()})
         elif not all(re.fullmatch(r"#[0-9a-fA-F]{6,8}", value) for value in values):
             nodes = {str(end) for pair in self.place for end in pair}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from enum import Enum
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -59,6 +60,7 @@ def keyword(name: object) -> str:
     return re.sub(r"[\s_.#]", "", str(name).lower())
 
 
+@lru_cache(maxsize=256)
 def marks_of(text: str) -> str | None:
     """The marks of an edge written as a word or in any tool's symbols.
 
@@ -90,12 +92,14 @@ def spelled(value: Any, u: Node, v: Node) -> str:
     """
     if isinstance(value, str):
         return value.strip().strip('"')  # pydot keeps the quotes
+    if isinstance(value, (float, int)) and not isinstance(value, Enum):
+        return str(value).removesuffix(".0") if value == value else ""
     if isinstance(value, Enum):
         return value.name
-    if isinstance(value, bool) or type(value).__name__ in ("bool", "bool_"):
+    if type(value).__name__ in ("bool", "bool_"):
         return str(value)
     if isinstance(value, Real):
-        return str(value).removesuffix(".0") if value == value else ""
+        return spelled(float(value), u, v)
     if isinstance(value, Mapping) and u in value and v in value:
         value = value[u], value[v]
     if isinstance(value, (tuple, list)) and len(value) == 2:
