@@ -76,7 +76,7 @@ def measure(seeds, seconds):
             means[f"{family}, {density}", method, n].append(
                 mean_delay(prepared, method, seconds, rng)
             )
-            if density == "k = 3" and not family.startswith("PDAG"):
+            if density == "k = 3":
                 size = n + prepared.closed.m
                 longest[f"{family}, {density}", method, n].append(
                     longest_delay(prepared, method) / size
