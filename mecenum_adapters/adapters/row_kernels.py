@@ -13,11 +13,17 @@ except ImportError:
 
 if not cython.compiled:
     from mecenum_adapters.core.buffers import flags, ints
-    from mecenum_adapters.core.kernel import Bytes, Ints, Size
+    from mecenum_adapters.core.kernel import Bytes, Ints, Size, differing, lowest_bit
     from mecenum_adapters.core.pdag import Pdag
 else:
     from cython.cimports.mecenum_adapters.core.buffers import flags, ints
-    from cython.cimports.mecenum_adapters.core.kernel import Bytes, Ints, Size
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        Bytes,
+        Ints,
+        Size,
+        differing,
+        lowest_bit,
+    )
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["edge_lists", "flattened", "link", "mark_ancestors"]
@@ -32,8 +38,11 @@ def edge_lists(
     width: Size = len(forward)
     state: Bytes = flags(width)
     for r in range(count):
-        for c in range(width):
-            if rows[r * width + c] != state[c]:
+        for block in range(0, width, 8):
+            changed = differing(rows, r * width + block, state, block, min(8, width - block))
+            while changed:
+                c = block + (lowest_bit(changed) >> 3)
+                changed &= changed - 1
                 state[c] ^= 1
                 current[first + c] = forward[c] if state[c] else backward[c]
         yield current[:]

@@ -1,7 +1,7 @@
 cimport cython
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 ctypedef int Int
 ctypedef Py_ssize_t Size
@@ -45,6 +45,16 @@ cdef inline tuple picked(list items, Ints places):
         Py_INCREF(item)
         PyTuple_SET_ITEM(result, k, item)
     return result
+
+cdef inline Long differing(Bytes first, Size i, Bytes second, Size j, Size length) noexcept nogil:
+    cdef Long bits = 0
+    cdef Size k
+    if length == 8:  # one comparison of two words
+        if memcmp(&first[i], &second[j], 8) == 0:
+            return 0
+    for k in range(length):
+        bits |= <Long>(first[i + k] ^ second[j + k]) << 8 * k
+    return bits
 
 cdef extern from *:
     """

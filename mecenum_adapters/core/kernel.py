@@ -49,3 +49,8 @@ def small_integer(value: object) -> Size:
 
 def picked(items: list[Any], places: Ints) -> tuple[Any, ...]:
     return tuple([items[k] for k in places])
+
+
+def differing(first: Bytes, i: Size, second: Bytes, j: Size, length: Size) -> Long:
+    """Of up to 8 bytes that are 0 or 1, from i and j on: bit 8k is set if the k-th ones differ."""
+    return sum((first[i + k] ^ second[j + k]) << 8 * k for k in range(length))
