@@ -28,7 +28,7 @@ from mecenum_adapters.support.runtime import COMPILED
 from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose
 from mecenum_adapters.validity.repair import Repair, repair
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "COMPILED",
