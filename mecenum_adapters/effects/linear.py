@@ -113,7 +113,8 @@ def recursive(
     values, gradients = np.zeros(k), np.zeros((k, k, k + 1))
     for i in (i for i in range(k) if y not in parents[i]):
         # Going back through the steps gives the gradient with respect to the single effects.
-        steps, others = [single], [j for j in range(k) if j != i]
+        steps: list[Floats] = [single]
+        others = [j for j in range(k) if j != i]
         for j in others:
             steps.append(steps[-1] - np.outer(steps[-1][:, j], steps[-1][j]))
         values[i], gradient = steps.pop()[i, k], gradients[i]

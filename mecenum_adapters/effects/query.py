@@ -19,7 +19,7 @@ from mecenum_adapters.support.messages import listing, plural, warn
 
 __all__ = ["Query"]
 
-_COMPARED = 6  # rows whose robust error is looked at unasked, besides the extreme ones
+_COMPARED = 20  # rows whose robust error is looked at unasked, besides the extreme ones
 
 Adjustment = frozenset[int] | None
 
