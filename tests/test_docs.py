@@ -66,7 +66,7 @@ def test_links_lead_somewhere(page):
         path = page.parent / target if target else page
         assert path.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8").replace("`", ""), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
