@@ -4,6 +4,7 @@ import json
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import promises
 import pytest
 from reference import FIXTURES
@@ -60,10 +61,17 @@ def test_graph_files_read_as_before(name):
     assert mec.read_graph(FOLDER / name, **entry["options"]) == mec.Graph(**entry["graph"])
 
 
+def stored(name):
+    content = (FOLDER / f"{name}.pickle").read_bytes()
+    if b"numpy._core" in content and np.lib.NumpyVersion(np.__version__) < "1.26.1":
+        pytest.skip("this NumPy cannot open arrays that NumPy 2 pickled")
+    return content
+
+
 @pytest.fixture(params=["as stored", "stored again"])
 def load(request):
     def load(name):
-        value = pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+        value = pickle.loads(stored(name))
         return value if request.param == "as stored" else pickle.loads(pickle.dumps(value))
 
     return load
@@ -107,7 +115,7 @@ def test_stored_diagnosis_and_repair(load):
     assert mec.count_dags(mended) == mec.count_dags(mended.graph) > 0
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.pickle")), ids=lambda path: path.stem)
-def test_new_pickles_name_no_module_inside_the_package(path):
-    assert b"mecenum_adapters." in path.read_bytes()
-    assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(path.read_bytes()))
+@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("*.pickle")))
+def test_new_pickles_name_no_module_inside_the_package(name):
+    assert b"mecenum_adapters." in stored(name)
+    assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(stored(name)))
