@@ -19,6 +19,9 @@ cdef class Mixed:
     cdef Int is_spouse(self, Int i) noexcept
     cdef Int new_stamp(self) noexcept
     cdef Int climb(self, Int v, Ints seen) noexcept
+    cdef Int kind(self, Int near, Int far) noexcept
+    cdef Int spread(self, Int count, Ints seen, Int kinds) noexcept
     cdef Int is_discriminated(self, Int b, Int a, Int c) noexcept
     cdef list trace(self, Int v)
+    cdef list other_ends(self, Int b, Int count)
     cdef list inducing_path(self, Int a, Int b, Int above_b)

@@ -3,8 +3,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from mecenum_adapters.core.kernel import let_signals_in
 from mecenum_adapters.core.obstacles import directed_cycles
 
@@ -85,16 +83,28 @@ class Mixed:
 
     def climb(self, v: Int, seen: Ints) -> Int:
         """Stamp v and its ancestors, which then fill `queue`, and return their number."""
-        graph = self.graph
-        seen[v], self.previous[v], self.queue[0] = self.new_stamp(), v, v
-        done, count = 0, 1
+        self.queue[0] = v
+        return self.spread(1, seen, self.kind(HEAD, TAIL))
+
+    def kind(self, near: Int, far: Int) -> Int:
+        """A bit for the edges with these marks."""
+        return 1 << 3 * near + far
+
+    def spread(self, count: Int, seen: Ints, kinds: Int) -> Int:
+        """Stamp the first `count` of `queue`, add all that they reach along edges of these kinds,
+        and return the new count.
+        """
+        graph, stamp = self.graph, self.new_stamp()
+        for k in range(count):
+            seen[self.queue[k]], self.previous[self.queue[k]] = stamp, self.queue[k]
+        done = 0
         while done < count:
             v = self.queue[done]
             done += 1
             for i in range(graph.start[v], graph.start[v + 1]):
                 w = graph.neighbour[i]
-                if seen[w] != self.stamp and self.is_parent(i):
-                    seen[w], self.previous[w], self.queue[count] = self.stamp, v, w
+                if kinds & self.kind(self.mark[i], self.mark[self.twin[i]]) and seen[w] != stamp:
+                    seen[w], self.previous[w], self.queue[count] = stamp, v, w
                     count += 1
         return count
 
@@ -162,17 +172,32 @@ class Mixed:
             for i in range(graph.start[b], graph.start[b + 1]):
                 if self.is_spouse(i) and self.seen[graph.neighbour[i]] == above_b:
                     found.append(("almost directed cycle", self.trace(graph.neighbour[i])))
-            ends: Any = set()
-            for k in range(1, count if maximal and not found else 0):
-                v = self.queue[k]
-                for i in range(graph.start[v], graph.start[v + 1]):
-                    if graph.neighbour[i] < b and self.is_spouse(i):
-                        ends.add(graph.neighbour[i])
-            for a in sorted(ends) if ends else ():
-                let_signals_in()
-                if graph.find(a, b) < 0 and (path := self.inducing_path(a, b, above_b)):
-                    paths.append(("inducing path", path))
+            if maximal and not found:
+                for a in self.other_ends(b, count):
+                    let_signals_in()
+                    if graph.find(a, b) < 0 and (path := self.inducing_path(a, b, above_b)):
+                        paths.append(("inducing path", path))
         return found or paths
+
+    def other_ends(self, b: Int, count: Int) -> list:
+        """The vertices before b that are both spouses of its ancestors, which fill `queue`, and
+        descendants of its spouses.
+        """
+        graph, ends = self.graph, []
+        for k in range(1, count):
+            v = self.queue[k]
+            for i in range(graph.start[v], graph.start[v + 1]):
+                if graph.neighbour[i] < b and self.is_spouse(i):
+                    ends.append(graph.neighbour[i])
+        if not ends:
+            return ends
+        count = 0
+        for i in range(graph.start[b], graph.start[b + 1]):
+            if self.is_spouse(i):
+                self.queue[count] = graph.neighbour[i]
+                count += 1
+        self.spread(count, self.other_seen, self.kind(TAIL, HEAD))
+        return sorted({a for a in ends if self.other_seen[a] == self.stamp})
 
     def inducing_path(self, a: Int, b: Int, above_b: Int) -> list:
         graph = self.graph

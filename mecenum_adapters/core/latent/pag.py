@@ -198,18 +198,25 @@ class _Rules:
     def add_tails(self) -> Int:
         """Turn a o-> c into a -> c where a must be an ancestor of c (rules 8 to 10)."""
         graph, pag, changed = self.graph, self.pag, 0
+        upwards = pag.kind(HEAD, TAIL) | pag.kind(HEAD, CIRCLE)
+        upwards |= pag.kind(CIRCLE, TAIL) | pag.kind(CIRCLE, CIRCLE)
         for a in range(graph.n):
             targets: Int = 0
             ways: Int = 0
             for i in range(graph.start[a], graph.start[a + 1]):
-                targets += pag.mark[i] == CIRCLE and pag.mark[pag.twin[i]] == HEAD
+                if pag.mark[i] == CIRCLE and pag.mark[pag.twin[i]] == HEAD:
+                    pag.queue[targets] = graph.neighbour[i]
+                    targets += 1
                 ways += self.is_possible(i)
             if not targets or ways < 2:
                 continue
+            # A walk that leaves the targets' possible ancestors cannot come back to them.
+            pag.spread(targets, pag.other_seen, upwards)
+            above = pag.stamp
             leading: dict = {}  # for the slot of each c, the neighbours that lead to it
             for i in range(graph.start[a], graph.start[a + 1]):
-                if self.is_possible(i):
-                    self.walk(a, i, leading)
+                if self.is_possible(i) and pag.other_seen[graph.neighbour[i]] == above:
+                    self.walk(a, i, above, leading)
             for i in leading:
                 if self.is_forced(a, leading[i]):
                     self.put(i, TAIL)
@@ -217,7 +224,7 @@ class _Rules:
         return changed
 
     @cython.cfunc
-    def walk(self, a: Int, first: Int, leading: dict) -> cython.void:
+    def walk(self, a: Int, first: Int, above: Int, leading: dict) -> cython.void:
         """Follow the uncovered walks that would be directed if the edge in slot `first` were."""
         graph, pag = self.graph, self.pag
         stamp = pag.new_stamp()
@@ -229,6 +236,8 @@ class _Rules:
             self.note(a, v, first, leading)
             for i in range(graph.start[v], graph.start[v + 1]):
                 w = graph.neighbour[i]
+                if pag.other_seen[w] != above:
+                    continue
                 if pag.is_parent(pag.twin[i]):
                     self.note(a, w, first, leading)
                 if (
