@@ -66,8 +66,10 @@ def read(rows: list[Row], certain: bool) -> Graph:
         if body and all(_has_row_name(row, len(names)) for row in body):
             names, tail, head = ["", *names], tail + 1, head + 1
     else:
+        if all(map(_is_comment, rows)):
+            raise at_line(rows[0].line, "there is nothing here but comments.")
         names, tail, head, body = ["", ""], 0, 1, _without_comments(rows, 2)
-        _check_no_header(body or rows, certain or not body)
+        _check_no_header(body, certain)
     others = [k for k in range(len(names)) if k not in (tail, head)]
     keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
     draft = Draft()
@@ -96,8 +98,12 @@ def read(rows: list[Row], certain: bool) -> Graph:
     return draft.graph(pair_arcs=True, strict=True)
 
 
+def _is_comment(row: Row) -> bool:
+    return row.raw.lstrip().startswith(("#", "//"))
+
+
 def _without_comments(rows: list[Row], width: int) -> list[Row]:
-    comments = {row.line: row for row in rows if row.raw.lstrip().startswith(("#", "//"))}
+    comments = {row.line: row for row in rows if _is_comment(row)}
     for line, cells, _ in [row for row in comments.values() if len(row.cells) == width][:1]:
         warn(f"line {line} is skipped as a comment. If {shown(cells[0])} is a node, quote it.")
     return [row for row in rows if row.line not in comments] if comments else rows
@@ -132,7 +138,7 @@ def _check_no_header(rows: list[Row], certain: bool) -> None:
     if not certain and (len(rows[0].cells) != 2 or later.isdisjoint(rows[0].cells)):
         raise at_line(
             rows[0].line,
-            f"no graph format starts with {shown(','.join(rows[0].cells))}. An edge list needs the "
+            f"no graph format starts with {shown(rows[0].raw)}. An edge list needs the "
             "header from,to; if this line is already an edge, pass format='edges'.",
         )
     if len(rows[0].cells) == 2 and all(map(str.isdecimal, [*rows[0].cells, *later])):

@@ -123,6 +123,8 @@ def test_read_with_a_warning(name, right, words):
     [
         ("counts_first.gr", "numbers of nodes and edges"),
         ("prose.txt", "no graph format"),
+        ("# nothing", "nothing here but comments"),
+        ("# a,b\n// c,d,e\n# more", "nothing here but comments"),
         ("tetrad.json", "JSON"),
         ("lfs_pointer.csv", "Git LFS"),
         ("covariance.txt", "covariance"),
