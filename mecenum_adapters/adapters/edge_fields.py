@@ -233,7 +233,7 @@ class _Account:
         if not set(zeros).isdisjoint(mutual):  # the cells of a matrix, one a row
             self.absent.update(zeros)
             warn(f"{self.at(zeros[0])}: where {name!r} is 0, no edge is read.")
-        elif zeros and _WEIGHT.fullmatch(keyword(name)):
+        elif zeros and (_WEIGHT.fullmatch(keyword(name)) or any(w % 1 for w in weights.values())):
             warn(
                 f"{self.at(zeros[0])}: {name!r} is 0, but the edge is kept. If it is none, drop it."
             )

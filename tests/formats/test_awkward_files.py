@@ -109,6 +109,7 @@ def test_read(name, right):
         ("digraph { a -> b [taillabel=o] }", "a -> b", "'taillabel'"),
         ("from,to,lag\na,b,1", "a -> b", "'lag'"),
         ("from,to,weight\na,b,0", "a -> b", "edge is kept"),
+        ("from,to,w\na,b,0.7\nb,c,0", "a -> b, b -> c", "line 3: 'w' is 0"),
         ("dag { a—b }", "a—b", "one node"),
         ("Graph Nodes:\na;b\nGraph Edges:\nAmbiguous triples\n<a, b, c>", "a, b", "ambiguous"),
     ],
