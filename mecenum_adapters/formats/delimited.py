@@ -15,12 +15,14 @@ __all__ = [
     "delimiter_of",
     "each_row",
     "guarded",
+    "is_summary",
     "read_rows",
     "unguarded",
 ]
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n', re.I)
+_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average|median|std|sd):?", re.I)
 _LINE = re.compile(r".*\n|.+")
 
 
@@ -68,6 +70,10 @@ def as_header(row: Row) -> Row:
         return row
     first = row.cells[0][2:].strip()
     return row._replace(cells=[first, *row.cells[1:]] if first else row.cells[1:])
+
+
+def is_summary(row: Row) -> bool:
+    return bool(_SUMMARY.fullmatch(row.cells[0]))
 
 
 def delimiter_of(text: str) -> str:

@@ -6,7 +6,14 @@ from typing import NamedTuple
 from mecenum_adapters.adapters.edge_fields import is_known
 from mecenum_adapters.adapters.spelling import end_columns, keyword, marks_of, symbol
 from mecenum_adapters.errors import FormatError
-from mecenum_adapters.formats.delimited import Row, as_csv, as_header, guarded, unguarded
+from mecenum_adapters.formats.delimited import (
+    Row,
+    as_csv,
+    as_header,
+    guarded,
+    is_summary,
+    unguarded,
+)
 from mecenum_adapters.formats.draft import Draft, as_arcs
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
@@ -94,6 +101,10 @@ def read(rows: list[Row], certain: bool) -> Graph:
                 warn(f"line {line}: {shown(end)} is read as one node. If it is one, quote it.")
         if len(ends) == 2:
             draft.join(ends[0], ends[1], "->", line, {keys[k]: cells[k] for k in others})
+    for last in body[-1:]:
+        is_new = draft.nodes.get(last.cells[0]) == last.line and not last.raw.startswith('"')
+        if is_new and is_summary(last):
+            warn(f"line {last.line}: {last.cells[0]!r} is read as a node. If it is one, quote it.")
     note_lookalikes(draft.nodes, lambda name: f"line {draft.nodes[name]}", "node")
     return draft.graph(pair_arcs=True, strict=True)
 

@@ -8,7 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.formats.delimited import Row, as_header, delimiter_of, each_row, unguarded
+from mecenum_adapters.formats.delimited import (
+    Row,
+    as_header,
+    delimiter_of,
+    each_row,
+    is_summary,
+    unguarded,
+)
 from mecenum_adapters.formats.text import at_line, naming, shown
 from mecenum_adapters.support.messages import warn
 
@@ -18,7 +25,6 @@ _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _FRACTION = {mark: re.compile(rf"[-+−]?[0-9]*[{mark}][0-9]+([eE][-+]?[0-9]+)?") for mark in ".,"}
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+") for mark in ".,"}
-_SUMMARY = re.compile(r"(grand )?totals?|sum|summe|gesamt|mean|average|median|std|sd", re.I)
 
 
 class _Text(str):
@@ -76,7 +82,7 @@ class Observations(Mapping[str, Any]):
         for title, count in Counter(titles).items():
             if count > 1 and title in nodes:
                 raise at_line(self.header.line, f"several columns are named {shown(title)}.")
-        while last and _SUMMARY.fullmatch(last[-1].cells[0].rstrip(":")) and titles[0] not in nodes:
+        while last and is_summary(last[-1]) and titles[0] not in nodes:
             warn(f"{self.path}: line {last[-1].line}, {last[-1].cells[0]!r}, is left out.")
             self.summaries.add(self.lines.pop())
             last.pop()

@@ -110,6 +110,7 @@ def test_read(name, right):
         ("from,to,lag\na,b,1", "a -> b", "'lag'"),
         ("from,to,weight\na,b,0", "a -> b", "edge is kept"),
         ("from,to,w\na,b,0.7\nb,c,0", "a -> b, b -> c", "line 3: 'w' is 0"),
+        ("from,to\na,b\nTotal,1", "a -> b, Total -> 1", "'Total' is read as a node"),
         ("dag { a—b }", "a—b", "one node"),
         ("Graph Nodes:\na;b\nGraph Edges:\nAmbiguous triples\n<a, b, c>", "a, b", "ambiguous"),
     ],
