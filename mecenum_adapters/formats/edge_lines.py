@@ -6,6 +6,7 @@ from mecenum_adapters.adapters.spelling import SYMBOLS, marks_of
 from mecenum_adapters.formats.draft import Draft
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "START", "read"]
 
@@ -23,7 +24,7 @@ _SURE = re.compile(rf"[<>{_SIGNS}]|--|o-o")
 
 
 def read(text: str) -> list[Graph]:
-    whole, members = Draft(), []
+    whole, members, title = Draft(), [], []
     lines = [(k, line.strip()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     for number, line in lines:
         if START.fullmatch(line):
@@ -32,12 +33,22 @@ def read(text: str) -> list[Graph]:
             whole.edges += members[-1].edges
         elif re.fullmatch(f"{_NAME};?", line):
             whole.nodes.setdefault(line.rstrip(";").strip('"'), number)
-        elif not line.startswith(("#", "//")) and (members or _SURE.search(line)):
+        elif line.startswith(("#", "//")):
+            continue
+        elif not members and not _SURE.search(line):
+            title.append((number, line))
+        else:
             raise at_line(
                 number,
                 f"expected an edge such as a -> b; found {shown(line)}. Put names with spaces in "
                 "double quotes, and remove anything else.",
             )
+    for number, line in title:
+        if not whole.nodes.keys().isdisjoint(re.findall(_NAME, line)):
+            warn(f"line {number} is skipped as a title, but names a node: {shown(line)}.")
+    for number, line in lines[:1]:
+        if whole.nodes.get(line) == number and not any(line in edge[:2] for edge in whole.edges):
+            warn(f"line {number}: {shown(line)} is read as a node. If it is one, quote it.")
     skeletons = {frozenset(frozenset(edge[:2]) for edge in part.edges) for part in members}
     is_listing = len(skeletons) == 1 and all(len(part.edges) > 1 for part in members)
     for part in members if is_listing else ():

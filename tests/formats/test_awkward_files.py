@@ -111,6 +111,8 @@ def test_read(name, right):
         ("from,to,weight\na,b,0", "a -> b", "edge is kept"),
         ("from,to,w\na,b,0.7\nb,c,0", "a -> b, b -> c", "line 3: 'w' is 0"),
         ("from,to\na,b\nTotal,1", "a -> b, Total -> 1", "'Total' is read as a node"),
+        ("Edges\na -> b", "Edges, a -> b", "'Edges' is read as a node"),
+        ("c causes b\na -> b", "a -> b", "line 1 is skipped as a title"),
         ("dag { a—b }", "a—b", "one node"),
         ("Graph Nodes:\na;b\nGraph Edges:\nAmbiguous triples\n<a, b, c>", "a, b", "ambiguous"),
     ],
@@ -154,6 +156,8 @@ def test_the_advice_leads_to_the_right_graph():
         'from,to\n"a","NA"': graph("a -> NA"),
         "from to\n1 2\n2 1\n2 3\n3 2\n2 4\n4 2": graph("1 -- 2, 2 -- 3, 2 -- 4"),
         "digraph { a -> b [dir=both, arrowtail=odot] }": graph("a o> b"),
+        '"Edges"\na -> b': graph("Edges, a -> b"),
+        'from,to\n"Total",b': graph("Total -> b"),
         'dag { a "o"-> b }': graph("a, o -> b"),
     }.items():
         assert read(text) == right
