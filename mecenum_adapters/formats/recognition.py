@@ -34,10 +34,18 @@ _OPENED = {"xmlbif": networks.XMLBIF, **WRITERS, "bif": networks.BIF, "net": net
 _BARE = {"bnlearn": model_string, "lines": edge_lines}  # these also occur inside the others
 READERS: dict[str, Any] = _OPENED | _BARE
 
+_UNREAD = {
+    "JSON": r"""\A\s*(\{\s*["'}]|\[\s*[][{"'])""",
+    "Pajek's format": r"(?im)^\*vertices [0-9]",
+    "the DIMACS format": r"\A(c( .*)?\n)*p [a-z]+ [0-9]+ [0-9]+\s",
+    "Matrix Market's format": r"\A%%MatrixMarket",
+}
 _OTHER = {
-    re.compile(r"""\A\s*(\{\s*["'}]|\[\s*[][{"'])"""): (
-        "this is JSON, which is not read. Export the graph as Tetrad text, DOT, GraphML or CSV."
-    ),
+    re.compile(start): (
+        f"this is {name}, which is not read. Export the graph as Tetrad text, DOT, GraphML or CSV."
+    )
+    for name, start in _UNREAD.items()
+} | {
     tetrad_knowledge.START: "this is knowledge, not a graph. Pass it as knowledge=.",
     covariance.START: "this is a covariance matrix, not a graph. Pass it as cov=.",
 }
