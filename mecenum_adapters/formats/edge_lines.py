@@ -43,6 +43,8 @@ def read(text: str) -> list[Graph]:
                 f"expected an edge such as a -> b; found {shown(line)}. Put names with spaces in "
                 "double quotes, and remove anything else.",
             )
+    if not whole.nodes:
+        raise at_line(1, "no line holds an edge such as a -> b.")
     for number, line in title:
         if not whole.nodes.keys().isdisjoint(re.findall(_NAME, line)):
             warn(f"line {number} is skipped as a title, but names a node: {shown(line)}.")

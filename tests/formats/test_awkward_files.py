@@ -18,6 +18,7 @@ from reference import FIXTURES
 import mecenum_adapters as mec
 from mecenum_adapters.cli import main
 from mecenum_adapters.errors import FormatError
+from mecenum_adapters.formats.files import READABLE
 from mecenum_adapters.graph import from_marks
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
@@ -151,6 +152,13 @@ def test_read_with_a_warning(name, right, words):
 def test_refused(name, words):
     with pytest.raises(FormatError, match=words):
         read(name)
+
+
+@pytest.mark.parametrize("format", READABLE)
+@pytest.mark.parametrize("text", ["# A graph will follow.", "A graph will follow."])
+def test_naming_a_format_does_not_make_prose_the_empty_graph(text, format):
+    with pytest.raises(FormatError):
+        mec.read_graph(text=text, format=format)
 
 
 def test_the_advice_leads_to_the_right_graph():
