@@ -22,8 +22,8 @@ def recognise(value: object) -> bool:
 
 def read(value: Any, layout: str | None) -> Source:
     attributes, usual = attributes_of(value), "->" if value.is_directed() else "--"
-    if attributes.edges:
-        listed = [Listed(u, v, usual, data) for u, v, data in value.edges(data=True)]
+    if attributes.edges or value.is_multigraph():
+        listed = [Listed(u, v, usual, data) for u, v, data in _with_fields(value)]
         if (marked := with_marks(listed)) != listed:
             for edge in marked if usual == "--" else ():
                 by_node = any(isinstance(v, dict) and edge.u in v for v in edge.fields.values())
@@ -41,6 +41,12 @@ def read(value: Any, layout: str | None) -> Source:
     else:
         graph = Graph(value.nodes, undirected=value.edges())
     return Source(graph, "networkx", attributes)
+
+
+def _with_fields(value: Any) -> Iterable[Any]:
+    if not value.is_multigraph():
+        return value.edges(data=True)
+    return ((u, v, {"key": key, **data}) for u, v, key, data in value.edges(keys=True, data=True))
 
 
 def _holds(value: Any) -> str | None:

@@ -128,6 +128,13 @@ def test_marks_in_networkx_attributes(tmp_path):
         assert mec.convert(result.nx_graph) == mec.Graph(None, [], [(1, 2)], [(0, 1)])
 
 
+def test_marks_in_the_keys_of_a_multigraph():
+    assert mec.convert(nx.MultiDiGraph([(0, 1)])) == mec.Graph(directed=[(0, 1)])
+    with pytest.warns(mec.MecWarning, match="'key' is read as their marks"):
+        read = mec.convert(nx.MultiDiGraph([(0, 1, "undirected", {}), (1, 2, "directed", {})]))
+    assert read == mec.Graph(undirected=[(0, 1)], directed=[(1, 2)])
+
+
 def test_a_result_that_is_no_cpdag_warns():
     known = BackgroundKnowledge().add_required_by_pattern("X2", "X3")
     for result, size in (
