@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mecenum_adapters as mec
@@ -91,3 +92,22 @@ def test_following_the_advice(call, advice, expected):
     with pytest.raises(mec.MecError, match=f"{next(iter(advice))}\\b"):
         call()
     assert call(**advice) == pytest.approx(expected)
+
+
+def test_numbers_in_text_are_levels_once_they_are_a_category():
+    site, noise = np.arange(200) % 20, np.random.default_rng(0).normal(size=200)
+    data = pd.DataFrame({"site": site.astype(str), "x": site % 3 + noise})
+    data["y"] = 2 * data.x + site % 3
+    dag = mec.Graph(directed=[("site", "x"), ("site", "y"), ("x", "y")], holds="pattern")
+    with pytest.raises(mec.MecError, match="only adjusted for to a category"):
+        mec.ida(dag, "x", "y", data=data)
+    effects = mec.ida(dag, "x", "y", data=data.astype({"site": "category"}))
+    assert effects.values[0] == pytest.approx(2)
+    with pytest.raises(mec.MecError, match="Column 'ward' has 10 missing"):
+        mec.ida(
+            [("x", "y")],
+            "x",
+            "y",
+            data=data.assign(ward=np.where(site, site, np.nan)),
+            clusters="ward",
+        )

@@ -204,7 +204,9 @@ class Table:
             return None
         column = self._cluster_column()
         if missing := int(is_missing(column).sum()):
-            raise missing_values("clusters", missing)
+            raise missing_values(
+                "clusters" if self.cluster_name is None else self.clusters, missing
+            )
         number: dict[Any, int] = {}
         groups = np.array([number.setdefault(v, len(number)) for v in column.tolist()], np.intp)
         if len(number) < 2:
@@ -285,7 +287,8 @@ class Table:
                 return column.astype(float)
         raise DataError(
             f"Column {label!r} of {self.name} is not numeric: it holds {found}. Convert a quantity "
-            "to numbers, or two levels to 0 and 1; for more, pass estimator='categorical' to ida."
+            "to numbers, two levels to 0 and 1, and levels that are only adjusted for to a "
+            "category. For more levels in x or y, pass estimator='categorical' to ida."
         )
 
     def square(self, labels: Sequence[Node]) -> Floats:
