@@ -87,6 +87,11 @@ def compare(
         prepare, kind=kind, knowledge=knowledge, interventions=interventions, work_limit=work_limit
     )
     given = adapters.read(graph, layout, to, names)
+    if given.graph.has_circles:
+        raise GraphError(
+            "SHD and SID are measured over a class of DAGs, but this graph is a PAG. Compare the "
+            "result of a learner without hidden causes, such as PC or GES."
+        )
     if given.library == "edges" and set(given.graph.nodes) < set(true.graph.nodes):
         prepared = read(adapters.with_nodes(given, true.graph.nodes), to=to)
     elif hasattr(graph, "_prepared"):

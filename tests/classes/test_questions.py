@@ -174,3 +174,8 @@ def test_a_large_clique_is_refused_before_any_score_unless_knowledge_orders_it()
 def test_a_truth_that_does_not_fit(truth, words):
     with pytest.raises(GraphError, match=words):
         mec.compare([("a", "b")], truth)
+
+
+def test_a_pag_is_not_compared():
+    with pytest.raises(GraphError, match="over a class of DAGs, but this graph is a PAG"):
+        mec.compare(mec.Graph(nondirected=[("a", "b")]), [("a", "b")])
