@@ -13,7 +13,7 @@ from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, link_text
 from mecenum_adapters.support.messages import listing, warn
 
-__all__ = ["Listed", "from_listed", "is_known", "with_marks", "without_marks"]
+__all__ = ["Listed", "from_listed", "is_harmless", "is_known", "with_marks", "without_marks"]
 
 _HARMLESS = re.compile(
     r"(edge)?(|id|key|index|unnamed:0|row|name|sharedname|suid|label\w*|xlabel|(head|tail)(label|port)"
@@ -47,6 +47,10 @@ class Listed(NamedTuple):
     @property
     def where(self) -> str:
         return f"line {self.line}" if self.line else f"The edge from {self.u!r} to {self.v!r}"
+
+
+def is_harmless(name: str) -> bool:
+    return bool(_HARMLESS.fullmatch(keyword(name)))
 
 
 def is_known(name: str) -> bool:
@@ -146,24 +150,24 @@ class _Account:
             return
         words = {value: keyword(value) for value in values}
         links = {value: marks for value in values if (marks := marks_of(value))}
-        is_harmless = _HARMLESS.fullmatch(key) or _WEIGHT.fullmatch(key)
+        is_plain = _HARMLESS.fullmatch(key) or _WEIGHT.fullmatch(key)
         sides = [end for end, side in enumerate(_SIDES) if side.search(key)]
         flag = _FLAGS.get(key.removeprefix("is"))
         if flag and set(words.values()) <= TRUTHS.keys():
             self.read_flag(name, flag, {k: TRUTHS[words[value]] for k, value in column.items()})
-        elif set(words.values()) <= ENDS.keys() and len(sides) == 1 and not is_harmless:
+        elif set(words.values()) <= ENDS.keys() and len(sides) == 1 and not is_plain:
             for k, value in column.items():
                 self.claim(k, " " * sides[0] + ENDS[words[value]], name)
-        elif len(links) == len(values) and not (is_harmless and values == {"-"}):
+        elif len(links) == len(values) and not (is_plain and values == {"-"}):
             for k, value in column.items():
                 self.claim(k, links[value], name)
-            is_doubtful = is_harmless or (values == {"-"} and not _TYPE.fullmatch(key))
+            is_doubtful = is_plain or (values == {"-"} and not _TYPE.fullmatch(key))
             if is_doubtful and any(links[value] != self.marks[k] for k, value in column.items()):
                 warn(f"The edges' {name!r} is read as their marks. If it is not, remove it.")
         elif key == "marks" or (self.strict and _TYPE.fullmatch(key)) or links.keys() - {"-"}:
             k = next(k for k, value in column.items() if value not in links)
             problem = f"{self.at(k)}: {column[k]!r} in {name!r} is no edge type such as 'o->'."
-            if not is_harmless:
+            if not is_plain:
                 raise GraphError(f"{problem} Write every edge's type in that way.")
             warn(f"{problem} Others there are, but none of them is read.")
         elif key == "color" and "r" in values:

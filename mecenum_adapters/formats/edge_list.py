@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from mecenum_adapters.adapters.edge_fields import is_known
+from mecenum_adapters.adapters.edge_fields import is_harmless, is_known
 from mecenum_adapters.adapters.spelling import end_columns, keyword, marks_of, symbol
 from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats.delimited import (
@@ -79,7 +79,7 @@ def read(rows: list[Row], certain: bool) -> Graph:
         _check_no_header(body, certain)
     others = [k for k in range(len(names)) if k not in (tail, head)]
     keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
-    draft = Draft()
+    draft, halves = Draft(), []
     for row in (row for row in body if not header or row.cells != header.names):  # files joined
         line, cells = row.line, row.cells + [""] * (len(names) - len(row.cells))
         if any(cells[len(names) :]):
@@ -101,6 +101,13 @@ def read(rows: list[Row], certain: bool) -> Graph:
                 warn(f"line {line}: {shown(end)} is read as one node. If it is one, quote it.")
         if len(ends) == 2:
             draft.join(ends[0], ends[1], "->", line, {keys[k]: cells[k] for k in others})
+        elif any(cells[k] not in ("", *_MISSING) and not is_harmless(names[k]) for k in others):
+            halves.append((line, ends[0]))
+    for line, end in halves[:1]:
+        warn(
+            f"line {line} describes an edge, but names only {shown(end)}, which is read as a lone "
+            "node. Add the other end, or empty the row's other cells."
+        )
     for last in body[-1:]:
         is_new = draft.nodes.get(last.cells[0]) == last.line and not last.raw.startswith('"')
         if is_new and is_summary(last):

@@ -114,6 +114,7 @@ def test_read(name, right):
         ("from,to\na,b\nTotal,1", "a -> b, Total -> 1", "'Total' is read as a node"),
         ("Edges\na -> b", "Edges, a -> b", "'Edges' is read as a node"),
         ("c causes b\na -> b", "a -> b", "line 1 is skipped as a title"),
+        ("from,to,type\na,b,->\nc,,--", "a -> b, c", "line 3 describes an edge"),
         ("dag { a—b }", "a—b", "one node"),
         ("Graph Nodes:\na;b\nGraph Edges:\nAmbiguous triples\n<a, b, c>", "a, b", "ambiguous"),
     ],
@@ -169,6 +170,7 @@ def test_the_advice_leads_to_the_right_graph():
         "digraph { a -> b [dir=both, arrowtail=odot] }": graph("a o> b"),
         '"Edges"\na -> b': graph("Edges, a -> b"),
         'from,to\n"Total",b': graph("Total -> b"),
+        "id,from,to,type\n1,a,b,->\n2,c,,": graph("a -> b, c"),
         'dag { a "o"-> b }': graph("a, o -> b"),
     }.items():
         assert read(text) == right
