@@ -50,6 +50,48 @@ def members(graph):
     return {name: _digest(value) for name, value in found.items()}
 
 
+def mag_sources():
+    """Each way into a class of MAGs, as the walk's root depends on it."""
+    for seed in range(40):
+        rng = random.Random(seed)
+        n = rng.randint(5, 14)
+        order = rng.sample(range(n + 2), n + 2)
+        dag = mec.Graph(order, [pair for pair in combinations(order, 2) if rng.random() < 3 / n])
+        mags = mec.MagClass(dag, hidden=[n, n + 1])
+        member = mags[mags.size // 2]
+        yield f"dag {seed}", dag, {}
+        yield f"hidden {seed}", dag, {"hidden": [n, n + 1]}
+        yield f"pag {seed}", mags.pag, {}
+        yield f"mag {seed}", member, {}
+        yield f"known {seed}", mags.pag, {"knowledge": mec.Knowledge(member.directed[:1])}
+
+
+def mags(graph, keywords):
+    found = mec.MagClass(graph, **keywords)
+    size = found.size
+    return _digest(
+        [
+            [found[size * k // 11] for k in range(11)],
+            [rows.tolist() for rows in found[size // 3 :][:600].batches(257)],
+            found.circles,
+            found.sample(9, 1),
+            list(mec.enumerate_mags(graph, max_mags=300, **keywords)),
+        ]
+    )
+
+
+def resamples(clusters):
+    """The rows that a seeded bootstrap gives its learner."""
+    seen = []
+    data = {"a": list(range(30)), "b": list(range(30))}
+    mec.bootstrap(lambda rows: seen.append(rows["a"]) or [], data, seed=3, clusters=clusters)
+    return _digest(seen)
+
+
+def seeded():
+    return {"rows": resamples(None), "clusters": resamples([k % 7 for k in range(30)])}
+
+
 def parameters(function):
     """Each parameter's name, with "*" before a keyword-only one and its default behind it."""
     return [
@@ -76,6 +118,11 @@ def interface():
         "repair": mended,
         "change": mended.changes[0],
         "outlook": dags.rank_interventions()["a"],
+        "mags": mec.MagClass([("a", "b")]),
+        "mag effects": mec.ida(mec.MagClass([(0, 1)]), 0, 1, cov=np.eye(2), n=9),
+        "bootstrap": mec.bootstrap(lambda _: [(0, 1)], np.eye(2), resamples=1),
+        "comparison": mec.compare(dags, dags[0]),
+        "spread": mec.compare(dags, dags[0]).shd,
     }
     result = {}
     for owner, value in objects.items():
@@ -109,6 +156,8 @@ def flags():
 if __name__ == "__main__":
     sections = {"interface": interface(), "errors": error_bases(), "flags": flags()}
     sections["members"] = {name: members(graph) for name, graph in graphs()}
+    sections["mags"] = {name: mags(*source) for name, *source in mag_sources()}
+    sections["resamples"] = seeded()
     for section, entries in sections.items():
         for name, value in entries.items():
             print(json.dumps([section, name, value]))

@@ -1,4 +1,4 @@
-"""Release 0.1.0 keeps working: its interface, its order of members and what it stored."""
+"""Each release keeps working: its interface, its order of members and what it stored."""
 
 import json
 import pickle
@@ -11,17 +11,23 @@ from reference import FIXTURES
 
 import mecenum_adapters as mec
 
-FOLDER = FIXTURES / "released" / "0.1.0"
-EXPECTED = json.loads((FOLDER / "expected.json").read_text("utf-8"))
-PROMISED = {}
-for section, name, value in map(json.loads, (FOLDER / "promises.jsonl").read_text().splitlines()):
-    PROMISED.setdefault(section, {})[name] = value
+FOLDER = FIXTURES / "released"
+RELEASES = "0.1.0", "0.2.0"
+EXPECTED = {r: json.loads((FOLDER / r / "expected.json").read_text("utf-8")) for r in RELEASES}
+PROMISED = {release: {} for release in RELEASES}
+for release in RELEASES:
+    for line in (FOLDER / release / "promises.jsonl").read_text().splitlines():
+        section, name, value = json.loads(line)
+        PROMISED[release].setdefault(section, {})[name] = value
 TAKE_CLASS_KEYWORDS = "enumerate_dags", "count_dags", "sample_dags", "ida", "joint_ida"
 
+each_release = pytest.mark.parametrize("release", RELEASES)
 
-def test_calls_keep_their_parameters_and_objects_their_attributes():
+
+@each_release
+def test_calls_keep_their_parameters_and_objects_their_attributes(release):
     now = promises.interface()
-    for name, before in PROMISED["interface"].items():
+    for name, before in PROMISED[release]["interface"].items():
         positional = [p for p in before if not p.startswith("*")]
         for old, new in zip(positional, now[name][: len(positional)], strict=True):
             assert old in (new, new.split("=")[0]), name  # a parameter may gain a default
@@ -32,7 +38,7 @@ def test_calls_keep_their_parameters_and_objects_their_attributes():
 @pytest.mark.parametrize("name", TAKE_CLASS_KEYWORDS)
 def test_calls_take_the_keywords_of_a_class(name):
     keywords = dict.fromkeys(
-        p[1:].split("=")[0] for p in PROMISED["interface"]["mec.EquivalenceClass"][1:]
+        p[1:].split("=")[0] for p in PROMISED["0.1.0"]["interface"]["mec.EquivalenceClass"][1:]
     )
     keywords |= {"kind": "dag", "to": "edges", "work_limit": 9}
     if "ida" in name:
@@ -44,25 +50,34 @@ def test_calls_take_the_keywords_of_a_class(name):
 @pytest.mark.parametrize(
     "section, now", [("errors", promises.error_bases), ("flags", promises.flags)]
 )
-def test_errors_and_flags_stay(section, now):
+@each_release
+def test_errors_and_flags_stay(release, section, now):
     now = now()
-    for name, before in PROMISED[section].items():
+    for name, before in PROMISED[release][section].items():
         assert set(before) <= set(now[name]), name
 
 
 def test_indices_batches_and_seeds_give_the_same_members():
-    assert {name: promises.members(g) for name, g in promises.graphs()} == PROMISED["members"]
+    now = {name: promises.members(graph) for name, graph in promises.graphs()}
+    assert now == PROMISED["0.1.0"]["members"] == PROMISED["0.2.0"]["members"]
+
+
+def test_mags_and_resamples_come_in_the_same_order():
+    now = {name: promises.mags(*source) for name, *source in promises.mag_sources()}
+    assert now == PROMISED["0.2.0"]["mags"]
+    assert promises.seeded() == PROMISED["0.2.0"]["resamples"]
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("name", EXPECTED["files"])
-def test_graph_files_read_as_before(name):
-    entry = EXPECTED["files"][name]
-    assert mec.read_graph(FOLDER / name, **entry["options"]) == mec.Graph(**entry["graph"])
+@pytest.mark.parametrize("release, name", [(r, n) for r in RELEASES for n in EXPECTED[r]["files"]])
+def test_graph_files_read_as_before(release, name):
+    entry = EXPECTED[release]["files"][name]
+    graph = mec.read_graph(FOLDER / release / name, **entry["options"])
+    assert graph == mec.Graph(**entry["graph"])
 
 
-def stored(name):
-    content = (FOLDER / f"{name}.pickle").read_bytes()
+def stored(name, release="0.1.0"):
+    content = (FOLDER / release / f"{name}.pickle").read_bytes()
     if b"numpy._core" in content and np.lib.NumpyVersion(np.__version__) < "1.26.1":
         pytest.skip("this NumPy cannot open arrays that NumPy 2 pickled")
     return content
@@ -70,8 +85,8 @@ def stored(name):
 
 @pytest.fixture(params=["as stored", "stored again"])
 def load(request):
-    def load(name):
-        value = pickle.loads(stored(name))
+    def load(name, release="0.1.0"):
+        value = pickle.loads(stored(name, release))
         return value if request.param == "as stored" else pickle.loads(pickle.dumps(value))
 
     return load
@@ -83,12 +98,12 @@ def as_lists(dags):
 
 def test_stored_graphs_and_knowledge(load):
     for name, file in ("graph", "pattern.dot"), ("pag", "pag.dot"):
-        assert load(name) == mec.Graph(**EXPECTED["files"][file]["graph"])
+        assert load(name) == mec.Graph(**EXPECTED["0.1.0"]["files"][file]["graph"])
     assert mec.count_dags(load("graph"), knowledge=load("knowledge")) == 2
 
 
 def test_stored_classes(load):
-    dags, members = load("equivalence_class"), EXPECTED["pickles"]["equivalence_class"]
+    dags, members = load("equivalence_class"), EXPECTED["0.1.0"]["pickles"]["equivalence_class"]
     assert as_lists(dags) == as_lists(dags[i] for i in range(dags.size)) == members
     assert as_lists(load("slice")) == members[1:]
     assert load("outlooks") == dags.rank_interventions()
@@ -99,7 +114,7 @@ def test_stored_classes(load):
 
 @pytest.mark.parametrize("name", ["effects", "joint_effects", "categorical_effects"])
 def test_stored_effects(load, name):
-    effects, expected = load(name), EXPECTED["pickles"][name]
+    effects, expected = load(name), EXPECTED["0.1.0"]["pickles"][name]
     assert (effects.values.tolist(), effects.counts) == (expected["values"], expected["counts"])
     for attribute in (name for name in dir(effects) if not name.startswith("_")):
         getattr(effects, attribute)
@@ -115,7 +130,61 @@ def test_stored_diagnosis_and_repair(load):
     assert mec.count_dags(mended) == mec.count_dags(mended.graph) > 0
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("*.pickle")))
+@pytest.mark.parametrize("name", sorted(path.stem for path in FOLDER.glob("0.1.0/*.pickle")))
 def test_new_pickles_name_no_module_inside_the_package(name):
     assert b"mecenum_adapters." in stored(name)
     assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(stored(name)))
+
+
+SECOND = EXPECTED["0.2.0"]["pickles"]
+
+
+def close_to(figures):
+    return pytest.approx(np.array(figures, float), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["dags", "dags_slice", "mags", "mags_slice"])
+def test_classes_of_the_second_format(load, name):
+    assert list(load(name, "0.2.0")) == [mec.Graph(**member) for member in SECOND[name]]
+
+
+@pytest.mark.parametrize("name", [name for name in SECOND if name.endswith("effects")])
+def test_effects_of_the_second_format(load, name):
+    effects, expected = load(name, "0.2.0"), SECOND[name]
+    for attribute in "verdict", "n", "counts":
+        assert getattr(effects, attribute) == expected[attribute]
+    for attribute in "values", "bounds", "interval", "standard_errors":
+        assert np.array(getattr(effects, attribute)) == close_to(expected[attribute])
+    sets = json.loads(json.dumps(effects.adjustment_sets, default=sorted))
+    assert sets == expected["adjustment_sets"]
+    if expected["resampled_range"] is None:
+        assert effects.resampled_range is None
+    else:
+        assert effects.resampled_range == close_to(expected["resampled_range"])
+        assert "6 resamples" in repr(effects)
+    assert len(effects.orientations) == len(effects) and "<table>" in effects._repr_html_()
+    assert effects.to_frame().effect.tolist() == effects.values.ravel().tolist()
+
+
+def test_other_results_of_the_second_format(load):
+    def second(name):
+        return load(name, "0.2.0")
+
+    assert second("graph") == mec.Graph(**SECOND["graph"])
+    left = mec.count_dags(second("dags"), knowledge=second("knowledge"))
+    assert left == SECOND["knowledge"]["dags_left"]
+    graphs, expected = second("bootstrap"), SECOND["bootstrap"]
+    assert [dags.size for dags in graphs.classes] == expected["sizes"]
+    assert graphs.repaired == expected["repaired"]
+    assert mec.ida(graphs, "b", "y").resampled_range == close_to(expected["resampled_range_b_y"])
+    comparison, expected = second("comparison"), SECOND["comparison"]
+    figures = [*comparison.shd, *comparison.sid, comparison.class_shd]
+    assert figures == close_to([*expected["shd"], *expected["sid"], expected["class_shd"]])
+    assert comparison.closest == mec.Graph(**expected["closest"])
+    diagnosis = second("diagnosis")
+    assert diagnosis.fit[:2] == close_to(SECOND["diagnosis"]["fit"])
+    assert "chi-squared" in repr(diagnosis) and mec.count_dags(diagnosis) == 3
+    assert len(second("invalid_diagnosis").problems) == SECOND["invalid_diagnosis"]["problems"]
+    mended = second("repair")
+    assert mended.graph == mec.convert(mended) == mec.Graph(**SECOND["repair"]["graph"])
+    assert (len(mended.changes), mended.exact) == (SECOND["repair"]["changes"], True)
