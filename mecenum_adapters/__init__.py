@@ -16,9 +16,9 @@ from mecenum_adapters.classes.dags import (
 )
 from mecenum_adapters.classes.mags import MagClass, enumerate_mags
 from mecenum_adapters.drawing.draw import draw
-from mecenum_adapters.effects.bootstrap import bootstrap
-from mecenum_adapters.effects.effect_set import EffectSet
 from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
+from mecenum_adapters.effects.many.bootstrap import bootstrap
+from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 from mecenum_adapters.formats.files import read_graph, write_graph
 from mecenum_adapters.graph import Graph

@@ -17,12 +17,12 @@ from mecenum_adapters.classes.dags import EquivalenceClass, Outlook
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.classes.prepared_mags import PreparedMags
-from mecenum_adapters.effects.bootstrap import Bootstrap
-from mecenum_adapters.effects.cases import Case
-from mecenum_adapters.effects.categorical import Gap
-from mecenum_adapters.effects.effect_set import EffectSet, Findings
-from mecenum_adapters.effects.latent import MagEffectSet
-from mecenum_adapters.effects.linear import Estimate
+from mecenum_adapters.effects.analysis.mags import MagEffectSet
+from mecenum_adapters.effects.cases.dags import Case
+from mecenum_adapters.effects.estimators.categorical import Gap
+from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.effects.many.bootstrap import Bootstrap
+from mecenum_adapters.effects.result.effect_set import EffectSet, Findings
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.graph.problems import Problem
 from mecenum_adapters.knowledge import Knowledge
@@ -62,6 +62,10 @@ _STORED: dict[str, Any] = {
 _MOVED_SINCE_0_1_0: dict[str, dict[str, Any]] = {
     "diagnosis": {"Diagnosis": Diagnosis},
     "equivalence_class": {"EquivalenceClass": EquivalenceClass, "Outlook": Outlook},
+    "effects.cases": {"Case": Case},
+    "effects.categorical": {"Gap": Gap},
+    "effects.effect_set": {"EffectSet": EffectSet, "Findings": Findings},
+    "effects.linear": {"Estimate": Estimate},
     "problems": {"Problem": Problem},
     "repairing": {"Change": Change, "Repair": Repair},
     "sequence": {"Members": Members},
@@ -89,5 +93,5 @@ _revive.__module__ = "mecenum_adapters"
 for key, cls in _STORED.items():
     copyreg.pickle(cls, partial(_reduce, key))
 for name, contents in _MOVED_SINCE_0_1_0.items():
-    alias = sys.modules[f"mecenum_adapters.{name}"] = ModuleType(f"mecenum_adapters.{name}")
+    alias = sys.modules.setdefault(f"mecenum_adapters.{name}", ModuleType(name))
     vars(alias).update(contents)

@@ -13,7 +13,7 @@ from mecenum_adapters.classes.mags import MagClass, allows_hidden
 from mecenum_adapters.classes.members import Members
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
-from mecenum_adapters.effects.bootstrap import Bootstrap
+from mecenum_adapters.effects.many.bootstrap import Bootstrap
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number

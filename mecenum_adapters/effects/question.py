@@ -12,12 +12,12 @@ from mecenum_adapters.classes.mags import MagClass, allows_hidden, prepare_mags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.data.matching import names_for
 from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.bootstrap import Bootstrap
-from mecenum_adapters.effects.effect_set import EffectSet
-from mecenum_adapters.effects.latent import MagQuery
+from mecenum_adapters.effects.analysis.dags import Query
+from mecenum_adapters.effects.analysis.mags import MagQuery
+from mecenum_adapters.effects.analysis.screening import Columns, as_frame, screen
+from mecenum_adapters.effects.many.bootstrap import Bootstrap
 from mecenum_adapters.effects.options import Options, table_of
-from mecenum_adapters.effects.query import Query
-from mecenum_adapters.effects.screening import Columns, as_frame, screen
+from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.messages import collected_warnings, warn
 

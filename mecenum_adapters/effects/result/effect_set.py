@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects import display
-from mecenum_adapters.effects.cases import MOST_ARCS, Case, causal_cases, count_cases
-from mecenum_adapters.effects.categorical import Gap
-from mecenum_adapters.effects.linear import Estimate, critical_values
-from mecenum_adapters.effects.plot import plot_effects
+from mecenum_adapters.effects.cases.dags import MOST_ARCS, Case, causal_cases, count_cases
+from mecenum_adapters.effects.estimators.categorical import Gap
+from mecenum_adapters.effects.estimators.linear import Estimate, critical_values
+from mecenum_adapters.effects.result import display
+from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict

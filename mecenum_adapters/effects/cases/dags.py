@@ -12,7 +12,7 @@ from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS, has_more_choices
 from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.effects.tally import Tally
+from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.support.messages import listing, rounded
 

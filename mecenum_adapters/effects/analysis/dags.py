@@ -8,11 +8,12 @@ import numpy as np
 from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects import cases, linear
-from mecenum_adapters.effects.cases import Case
-from mecenum_adapters.effects.categorical import Contrast, Gap
-from mecenum_adapters.effects.effect_set import EffectSet, Findings
+from mecenum_adapters.effects.cases import dags as cases
+from mecenum_adapters.effects.cases.dags import Case
+from mecenum_adapters.effects.estimators import linear
+from mecenum_adapters.effects.estimators.categorical import Contrast, Gap
 from mecenum_adapters.effects.options import Options, cautions
+from mecenum_adapters.effects.result.effect_set import EffectSet, Findings
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural, warn

@@ -19,10 +19,10 @@ from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.paths import mediators
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.table import Floats, Table
-from mecenum_adapters.effects.effect_set import EffectSet
-from mecenum_adapters.effects.linear import Regression
+from mecenum_adapters.effects.analysis.dags import Query
+from mecenum_adapters.effects.estimators.linear import Regression
 from mecenum_adapters.effects.options import MOST_COSTLY_CASES, Options
-from mecenum_adapters.effects.query import Query
+from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from mecenum_adapters.data.moments import Unusable
-from mecenum_adapters.effects import linear
-from mecenum_adapters.effects.query import Query
+from mecenum_adapters.effects.analysis.dags import Query
+from mecenum_adapters.effects.estimators import linear
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import warn
 

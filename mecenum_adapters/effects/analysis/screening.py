@@ -9,10 +9,10 @@ import numpy as np
 from mecenum_adapters.core.paths import ALWAYS, IDENTIFIED, UNDECIDED, Paths
 from mecenum_adapters.data.moments import Moments, Unusable
 from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects import linear
-from mecenum_adapters.effects.cases import count_cases
-from mecenum_adapters.effects.extremes import widen
-from mecenum_adapters.effects.query import Query
+from mecenum_adapters.effects.analysis.dags import Query
+from mecenum_adapters.effects.analysis.extremes import widen
+from mecenum_adapters.effects.cases.dags import count_cases
+from mecenum_adapters.effects.estimators import linear
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import Verdict

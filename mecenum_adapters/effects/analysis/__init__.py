@@ -1,0 +1,1 @@
+"""One class with one table: its cases, each handed to an estimator."""

@@ -1,0 +1,1 @@
+"""From a table and a case to a figure with its error."""

@@ -1,0 +1,1 @@
+"""Many weighted classes, and the range of an effect over them."""

@@ -1,0 +1,1 @@
+"""`EffectSet`, and its views."""
