@@ -80,7 +80,7 @@ def _revive(key: str, *parts: Any) -> Any:
 
 def _reduce(key: str, value: Any) -> tuple[Any, ...]:
     if hasattr(value, "restored"):
-        return _revive, (key, *value.essentials())
+        return _revive, (key, *value.__getstate__().values())
     return (_revive, (key, *value)) if isinstance(value, tuple) else (_revive, (key,), vars(value))
 
 

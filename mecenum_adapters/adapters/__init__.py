@@ -17,7 +17,7 @@ from mecenum_adapters.adapters import (
 )
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.names import renamed
-from mecenum_adapters.adapters.source import Adapter, Builder, Source
+from mecenum_adapters.adapters.source import Adapter, Builder, Source, StandIn
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.support.arguments import one_of
@@ -49,7 +49,9 @@ ADAPTERS: dict[str, Adapter] = {
 }
 
 
-def read(value: Any, layout: str | None = None, to: str | None = None, names: Any = None) -> Source:
+def read(
+    value: object, layout: str | None = None, to: str | None = None, names: Names = None
+) -> Source:
     """Read any supported container. `layout` must concern it or the container `to`."""
     source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS))
     if layout is not None:
@@ -59,11 +61,11 @@ def read(value: Any, layout: str | None = None, to: str | None = None, names: An
     return source if names is None else renamed(source, names)
 
 
-def _read(value: Any, layout: str | None) -> Source:
+def _read(value: object, layout: str | None) -> Source:
     if type(value) is list:
         return (numpy if numpy.recognise(value) else edges).read(value, layout)
-    if hasattr(type(value), "_as_source"):  # this package's results stand for their graph
-        return value._as_source()
+    if hasattr(type(value), "__mec_source__"):  # `isinstance` on a protocol is slow
+        return cast(StandIn, value).__mec_source__()
     if source := results.read(value, layout):
         return source
     for adapter in ADAPTERS.values():
@@ -81,7 +83,7 @@ def _read(value: Any, layout: str | None) -> Source:
     )
 
 
-def is_matrix(value: Any) -> bool:
+def is_matrix(value: object) -> bool:
     return numpy.recognise(value) or pandas.recognise(value)
 
 
@@ -128,6 +130,10 @@ def convert(
         `"pcalg"`, `"pcalg-pag"` or `"causallearn"`.
     names
         New labels for the nodes: a list, in order, or a dict from the old ones.
+
+    Returns
+    -------
+    The graph in the container `to`.
 
     Raises
     ------

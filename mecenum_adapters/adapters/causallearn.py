@@ -9,7 +9,7 @@ from mecenum_adapters.adapters.layouts import from_matrix, orienter, to_matrix
 from mecenum_adapters.adapters.row_kernels import mark_ancestors
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.graph import Edge, Graph
+from mecenum_adapters.graph import Edge, Graph, trusted_graph
 from mecenum_adapters.support.runtime import is_instance, require
 
 __all__ = ["build", "members", "read", "recognise"]
@@ -48,7 +48,7 @@ def read(value: Any, layout: str | None) -> Source:
         for node in general.nodes
     }
     return Source(
-        Graph._trusted(**vars(graph) | {"holds": holds}),
+        trusted_graph(**vars(graph) | {"holds": holds}),
         "causallearn",
         Attributes(copier(general.attributes)(), node_data),
         ambiguous=general is value and holds == "pattern" and not confirmed,

@@ -11,7 +11,7 @@ from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
-from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges
+from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges, trusted_graph
 from mecenum_adapters.graph.edge_arrays import Arcs
 from mecenum_adapters.support.runtime import is_instance
 
@@ -81,7 +81,7 @@ def from_arcs(
         Graph(nodes, arcs)  # which words the error
         raise
     directed, undirected = found.edges()
-    graph = Graph._trusted(
+    graph = trusted_graph(
         nodes=tuple(vertices), directed=directed, undirected=undirected, holds=holds
     )
     object.__setattr__(graph, "_arcs", found)

@@ -2,7 +2,7 @@
 
 from mecenum_adapters.adapters import edges
 from mecenum_adapters.adapters.source import Builder, Source
-from mecenum_adapters.graph import Graph
+from mecenum_adapters.graph import Graph, trusted_graph
 
 __all__ = ["build", "members", "read", "recognise"]
 
@@ -22,5 +22,5 @@ def build(graph: Graph, source: Source) -> Graph:
 def members(graph: Graph, source: Source) -> Builder:
     lists = edges.members(graph, source)
     return lambda rows: (
-        Graph._trusted(nodes=graph.nodes, directed=tuple(arcs)) for arcs in lists(rows)
+        trusted_graph(nodes=graph.nodes, directed=tuple(arcs)) for arcs in lists(rows)
     )

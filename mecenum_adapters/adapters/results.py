@@ -12,6 +12,7 @@ from mecenum_adapters.adapters.source import Source
 from mecenum_adapters.adapters.spelling import marks_of
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, relabelled
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.runtime import comes_from, type_name
 
 __all__ = ["read"]
@@ -117,7 +118,9 @@ def _pyagrum(value: Any, classes: set[str]) -> Source | None:
     else:
         return None
     edges = [(u, v, "->") for u, v in sorted(value.arcs())] if hasattr(value, "arcs") else []
-    holds = "pag" if "PAG" in classes else "pattern" if hasattr(value, "edges") else None
+    holds: Holds | None = (
+        "pag" if "PAG" in classes else "pattern" if hasattr(value, "edges") else None
+    )
     for u, v in sorted(value.edges()) if holds else ():
         marks = "o->"[value.markAt(v, u)] + "o->"[value.markAt(u, v)] if holds == "pag" else "--"
         edges.append((u, v, marks))
@@ -138,7 +141,7 @@ def _pywhy(value: Any, classes: set[str]) -> Source | None:
         edges += [(u, v, "o>" if (v, u) in circles else marks) for u, v in pairs]
     arcs = layers.get("directed", {})
     edges += [(u, v, "oo" if (v, u) in circles else "-o") for u, v in circles if (v, u) not in arcs]
-    holds = "pag" if "PAG" in classes else "pattern" if "CPDAG" in classes else None
+    holds: Holds | None = "pag" if "PAG" in classes else "pattern" if "CPDAG" in classes else None
     return Source(from_marks(value.nodes, edges, holds), "graph")
 
 

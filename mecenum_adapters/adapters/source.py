@@ -3,12 +3,14 @@
 from collections.abc import Callable, Iterable
 from copy import deepcopy
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.graph import Edge, Graph, Node
 
-__all__ = ["Adapter", "Attributes", "Builder", "Source", "copier"]
+__all__ = ["Adapter", "Attributes", "Builder", "Source", "StandIn", "copier"]
+
+T = TypeVar("T")
 
 Builder = Callable[[Rows], Iterable[Any]]
 
@@ -44,8 +46,14 @@ class Source:
     settled: bool = False  # a PAG of our own making, whose known marks need no warning
     named: bool = False  # by `names=`, so that labels such as X1 are meant
 
-    def _as_source(self) -> "Source":
+    def __mec_source__(self) -> "Source":
         return self
+
+
+class StandIn(Protocol):
+    """A result of this package that any call takes in place of its graph."""
+
+    def __mec_source__(self) -> Source: ...
 
 
 class Adapter(Protocol):
@@ -69,7 +77,7 @@ def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
     return lambda: {key: _copied(value) for key, value in frozen.items()}
 
 
-def _copied(value: Any) -> Any:
+def _copied(value: T) -> T:
     try:
         return deepcopy(value)
     except TypeError:  # a lock, a module or an open file can only be shared

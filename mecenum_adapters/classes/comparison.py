@@ -1,13 +1,13 @@
 """How far the members of a class are from a true DAG."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any, NamedTuple
 
 from mecenum_adapters import adapters
-from mecenum_adapters.classes.dags import prepare
+from mecenum_adapters.classes.members import WholeClass
+from mecenum_adapters.classes.opening import ClassOptions, open_dags
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.questions import member_at, optimiser
 from mecenum_adapters.core.extension import undirect
@@ -17,6 +17,7 @@ from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import pattern_problems, summary
+from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import suggests_keywords
 from mecenum_adapters.support.choices import Container, Kind, Layout, Names
 from mecenum_adapters.support.messages import listing, serial_places
@@ -60,7 +61,7 @@ def compare(
     *,
     max_scores: int = MOST_COMPARED,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -74,6 +75,18 @@ def compare(
     wrong by adjusting for parents. Nodes are matched by label; `names=` also renames a truth whose
     nodes are only numbered. Takes the keywords of `EquivalenceClass`.
 
+    Returns
+    -------
+    Comparison
+        `.shd` and `.sid`, each `(lowest, mean, highest)`; `.class_shd`; the `.closest` member.
+
+    Raises
+    ------
+    GraphError
+        If the nodes differ, or the graph is a PAG.
+    LimitError
+        Past `max_scores` pairs of a node and its parents.
+
     >>> compare([("a", "b"), ("b", "c")], [("a", "b"), ("c", "b")]).shd
     Spread(lowest=1, mean=Fraction(4, 3), highest=2)
     """
@@ -83,8 +96,8 @@ def compare(
         layout = None
     if names is not None and serial_places(true.graph.nodes):
         true = adapters.read(true, names=names)
-    read = partial(
-        prepare, kind=kind, knowledge=knowledge, interventions=interventions, work_limit=work_limit
+    options = ClassOptions(
+        kind=kind, knowledge=knowledge, interventions=interventions, to=to, work_limit=work_limit
     )
     given = adapters.read(graph, layout, to, names)
     if given.graph.has_circles:
@@ -93,11 +106,11 @@ def compare(
             "result of a learner without hidden causes, such as PC or GES."
         )
     if given.library == "edges" and set(given.graph.nodes) < set(true.graph.nodes):
-        prepared = read(adapters.with_nodes(given, true.graph.nodes), to=to)
-    elif hasattr(graph, "_prepared"):
-        prepared = read(graph, to=to, layout=layout, names=names)
+        prepared = open_dags(adapters.with_nodes(given, true.graph.nodes), options)
+    elif isinstance(graph, WholeClass):
+        prepared = open_dags(graph, replace(options, layout=layout, names=names))
     else:
-        prepared = read(given, to=to)
+        prepared = open_dags(given, options)
     if true.library == "edges" and set(true.graph.nodes) < set(given.graph.nodes):
         true = adapters.with_nodes(true, given.graph.nodes)
     return _compare(prepared, _true_dag(true.graph, prepared.numbering), max_scores)

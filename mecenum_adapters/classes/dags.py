@@ -3,33 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mecenum_adapters import adapters
 from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes import questions
-from mecenum_adapters.classes.display import class_html
-from mecenum_adapters.classes.members import Members
+from mecenum_adapters.classes.members import Members, WholeClass
+from mecenum_adapters.classes.opening import ClassOptions, open_dags
 from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.enumerators import METHODS, Rows
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Node
-from mecenum_adapters.graph.closure import maximal_orientation
-from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge.demands import apply_knowledge, apply_preferences
+from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Container, Kind, Layout, Names, Order
+from mecenum_adapters.support.choices import Container, Kind, Layout, Names, Order, Seed
 from mecenum_adapters.support.messages import listing, plural
-from mecenum_adapters.support.runtime import COMPILED, note_work
 
-__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags", "prepare"]
+__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
 
 
 class Outlook(NamedTuple):
@@ -39,7 +33,7 @@ class Outlook(NamedTuple):
     expected: Fraction
 
 
-class EquivalenceClass(Members):
+class EquivalenceClass(WholeClass[PreparedDags]):
     """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
 
     Parameters
@@ -85,23 +79,23 @@ class EquivalenceClass(Members):
         graph: Any,
         *,
         kind: Kind = "auto",
-        knowledge: Any = None,
+        knowledge: KnowledgeLike = None,
         interventions: Iterable[Iterable[Node]] | None = None,
         to: Container | None = None,
         layout: Layout | None = None,
         work_limit: int | None = None,
         names: Names = None,
     ) -> None:
-        super().__init__(
-            prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names), None
+        options = ClassOptions(
+            kind=kind,
+            knowledge=knowledge,
+            interventions=interventions,
+            to=to,
+            layout=layout,
+            work_limit=work_limit,
+            names=names,
         )
-
-    def _as_source(self) -> adapters.Source:
-        return self._prepared.as_source()
-
-    @property
-    def nodes(self) -> tuple[Node, ...]:
-        return self._prepared.source.graph.nodes
+        super().__init__(open_dags(graph, options))
 
     @property
     def directed_edges(self) -> tuple[Edge, ...]:
@@ -124,7 +118,8 @@ class EquivalenceClass(Members):
         """
         stream = self._prepared.rows("shd3", None, None)
         first = next(stream)
-        return next(iter(self._prepared.build(first))), _steps(first, stream, self.undirected_edges)
+        (member,) = self._prepared.builder()(first)
+        return member, _steps(first, stream, self.undirected_edges)
 
     def edge_probabilities(self) -> dict[Edge, Fraction]:
         """For each arrow that some member has, the exact share of members that have it.
@@ -173,7 +168,7 @@ class EquivalenceClass(Members):
             outlooks |= dict.fromkeys(alike[worst, mean], outlook)
         return outlooks
 
-    def best(self, score: Any, *, max_scores: int = questions.MOST_SCORES) -> Any:
+    def best(self, score: questions.Score, *, max_scores: int = questions.MOST_SCORES) -> Any:
         """A member with the greatest sum of `score(node, parents)`; `parents` is a frozenset.
 
         `score` may also be a structure score of pgmpy. Each possible pair is scored once, and ties
@@ -219,9 +214,6 @@ class EquivalenceClass(Members):
             f"{len(self.undirected_edges):,} undirected{f' ({undecided})' if undecided else ''}>"
         )
 
-    def _repr_html_(self) -> str:
-        return class_html(self._heading(), self._prepared.graph)
-
 
 def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Iterator[list[Edge]]:
     directions = [((v, u), (u, v)) for u, v in edges]
@@ -234,41 +226,6 @@ def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Itera
         last = rows[-1:]
 
 
-def prepare(
-    graph: Any,
-    kind: Kind = "auto",
-    knowledge: Any = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-    is_ordered: bool = True,
-) -> PreparedDags:
-    """The class of a graph. A class keeps its counts if nothing is to change."""
-    if isinstance(graph, EquivalenceClass):
-        options = knowledge, interventions, to, layout, work_limit, names
-        if kind == "auto" and all(option is None for option in options):
-            return graph._prepared
-        to = to or graph._prepared.to
-        work_limit = graph._prepared.work_limit if work_limit is None else work_limit
-    source = adapters.read(graph, layout, to, names)
-    if to is not None:
-        adapters.target(source, to)
-    limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
-    numbering = Numbering(source.graph.nodes) if is_ordered else Numbering.unsorted(source.graph)
-    if not COMPILED:
-        note_work(20 * (len(source.graph.directed) + len(source.graph.undirected)))
-    closed = maximal_orientation(source.graph, numbering, kind, interventions, source.learned)
-    if knowledge is not None:
-        apply_knowledge(knowledge, closed, numbering)
-    if interventions is not None:
-        source = replace(source, experiments=True)
-    if source.preferred:
-        apply_preferences(source.preferred, closed, numbering)
-    return PreparedDags(source, numbering, closed, to, limit)
-
-
 @suggests_keywords
 def enumerate_dags(
     graph: Any,
@@ -276,7 +233,7 @@ def enumerate_dags(
     method: Order = "auto",
     max_dags: int | None = None,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -296,13 +253,31 @@ def enumerate_dags(
     kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
 
+    Returns
+    -------
+    An iterator of DAGs, each a fresh object in the container `to`.
+
+    Raises
+    ------
+    NotExtendableError
+        If the graph, with the knowledge, represents no DAG.
+
     >>> list(enumerate_dags([("a", "b")]))
     [[('a', 'b')], [('b', 'a')]]
     """
     one_of("method", method, METHODS)
     limit = None if max_dags is None else whole_number("max_dags", max_dags)
-    prepared = prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
-    return flattened(prepared.build, prepared.rows(method, None, limit))
+    options = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
+    )
+    prepared = open_dags(graph, options)
+    return flattened(prepared.builder(), prepared.rows(method, None, limit))
 
 
 @suggests_keywords
@@ -310,7 +285,7 @@ def count_dags(
     graph: Any,
     *,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -319,10 +294,30 @@ def count_dags(
 ) -> int:
     """The exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
 
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    NotExtendableError
+        If the graph, with the knowledge, represents no DAG.
+    LimitError
+        If tangled knowledge needs more than `work_limit` steps.
+
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
-    return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names, False).size
+    options = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
+    )
+    return open_dags(graph, options, is_ordered=False).size
 
 
 @suggests_keywords
@@ -330,9 +325,9 @@ def sample_dags(
     graph: Any,
     n: int,
     *,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -341,9 +336,25 @@ def sample_dags(
 ) -> list[Any]:
     """n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
 
+    Returns
+    -------
+    A list of DAGs in the container `to`. A seed gives the same list in every release.
+
+    Raises
+    ------
+    NotExtendableError, LimitError
+        As `count_dags` does.
+
     >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
     [[('a', 'c'), ('b', 'c')]]
     """
-    return Members(
-        prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names), None
-    ).sample(n, seed)
+    options = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
+    )
+    return Members(open_dags(graph, options)).sample(n, seed)

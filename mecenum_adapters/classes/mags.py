@@ -1,32 +1,24 @@
 """A class of Markov equivalent maximal ancestral graphs, from a MAG, a DAG or a PAG."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from mecenum_adapters import adapters
 from mecenum_adapters.adapters.row_kernels import flattened
-from mecenum_adapters.classes.display import class_html
-from mecenum_adapters.classes.members import Members
+from mecenum_adapters.classes.members import WholeClass
+from mecenum_adapters.classes.opening import ClassOptions, open_mags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
-from mecenum_adapters.core.counting.posets import WORK_LIMIT, OverBudget
-from mecenum_adapters.core.extension import topological_order
-from mecenum_adapters.core.latent.projection import project
-from mecenum_adapters.errors import ArgumentError, KnowledgeError, NotExtendableError
+from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.graph import Edge, Graph, Node
-from mecenum_adapters.graph.mag_problems import is_latent, recover
-from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.graph.problems import not_extendable, summary
-from mecenum_adapters.knowledge.demands import known_marks
-from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords, whole_number
+from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.support.arguments import collection, suggests_keywords, whole_number
 from mecenum_adapters.support.choices import Container, Layout, MagKind, Names
-from mecenum_adapters.support.messages import plural, warn
+from mecenum_adapters.support.messages import plural
 
-__all__ = ["MagClass", "allows_hidden", "enumerate_mags", "prepare_mags"]
+__all__ = ["MagClass", "enumerate_mags"]
 
 
-class MagClass(Members):
+class MagClass(WholeClass[PreparedMags]):
     """The MAGs without selection bias that a graph stands for, as a lazy sequence.
 
     Parameters
@@ -65,22 +57,23 @@ class MagClass(Members):
         graph: Any,
         *,
         kind: MagKind = "auto",
-        knowledge: Any = None,
+        knowledge: KnowledgeLike = None,
         hidden: Iterable[Node] = (),
         to: Container | None = None,
         layout: Layout | None = None,
         work_limit: int | None = None,
         names: Names = None,
     ) -> None:
-        prepared = prepare_mags(graph, kind, knowledge, hidden, to, layout, work_limit, names)
-        super().__init__(prepared, None)
-
-    def _as_source(self) -> adapters.Source:
-        return self._prepared.as_source()
-
-    @property
-    def nodes(self) -> tuple[Node, ...]:
-        return self._prepared.source.graph.nodes
+        options = ClassOptions(
+            kind=kind,
+            knowledge=knowledge,
+            hidden=collection("hidden", hidden),
+            to=to,
+            layout=layout,
+            work_limit=work_limit,
+            names=names,
+        )
+        super().__init__(open_mags(graph, options))
 
     @property
     def pag(self) -> Graph:
@@ -115,9 +108,6 @@ class MagClass(Members):
         circles = len(self.pag.partially_directed) + 2 * len(self.pag.nondirected)
         return f"<{self._heading()}, with {plural(circles, 'circle')}>"
 
-    def _repr_html_(self) -> str:
-        return class_html(self._heading(), self.pag)
-
 
 @suggests_keywords
 def enumerate_mags(
@@ -125,7 +115,7 @@ def enumerate_mags(
     *,
     max_mags: int | None = None,
     kind: MagKind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     hidden: Iterable[Node] = (),
     to: Container | None = None,
     layout: Layout | None = None,
@@ -136,77 +126,27 @@ def enumerate_mags(
 
     Consecutive MAGs differ in at most three edges. Takes the keywords of `MagClass`.
 
+    Returns
+    -------
+    An iterator of MAGs, each a fresh object in the container `to`.
+
+    Raises
+    ------
+    NotExtendableError
+        If the graph, with the knowledge, represents no MAG.
+
     >>> [(mag.directed, mag.bidirected) for mag in enumerate_mags([("a", "b")])]
     [((('a', 'b'),), ()), ((('b', 'a'),), ()), ((), (('a', 'b'),))]
     """
     limit = None if max_mags is None else whole_number("max_mags", max_mags)
-    prepared = prepare_mags(graph, kind, knowledge, hidden, to, layout, work_limit, names)
-    return flattened(prepared.build, prepared.walk(limit))
-
-
-def allows_hidden(graph: Any, kind: str) -> bool:
-    """Whether a call that takes both kinds of class should read this as MAGs."""
-    if isinstance(graph, Members):
-        return isinstance(graph, MagClass)
-    return kind in ("mag", "pag") or (kind == "auto" and is_latent(adapters.read(graph).graph))
-
-
-def prepare_mags(
-    graph: Any,
-    kind: str,
-    knowledge: Any,
-    hidden: Iterable[Node],
-    to: Container | None,
-    layout: Layout | None,
-    work_limit: int | None,
-    names: Names,
-) -> PreparedMags:
-    hidden = collection("hidden", hidden)
-    if isinstance(graph, MagClass):
-        options = knowledge, to, layout, work_limit, names
-        if kind == "auto" and not hidden and all(option is None for option in options):
-            return graph._prepared
-        to = to or graph._prepared.to
-        work_limit = graph._prepared.work_limit if work_limit is None else work_limit
-    source = adapters.read(graph, layout, to, names)
-    to = adapters.container_for_mags(source, to)
-    if one_of("kind", kind, ("auto", "mag", "pag")) == "mag" and source.graph.has_circles:
-        raise ArgumentError("kind='mag' needs a graph without circle marks. Use kind='pag'.")
-    given = source.graph
-    is_pag = given.has_circles or kind == "pag" or (kind == "auto" and given.holds == "pag")
-    if hidden:
-        source = replace(source, graph=_projected(given, hidden, is_pag))
-    numbering = Numbering(source.graph.nodes)
-    limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
-    mags, problems, notes = recover(source.graph, numbering, is_pag, limit)
-    if mags is None:
-        raise NotExtendableError(
-            f"This PAG stands for no class of MAGs:{summary(problems)}\nFCI gives such graphs on "
-            "finite data. mec.repair(graph) finds the nearest one that does."
-            if is_pag
-            else f"This graph is not a MAG without selection bias:{summary(problems)}"
-        )
-    if notes and not source.settled:
-        warn(" ".join(notes))
-    prepared = PreparedMags(source, numbering, mags, to)
-    rules = known_marks(knowledge, mags.whole, numbering)
-    with prepared.counting():
-        if enough := mags.narrow(tuple(rules)):
-            raise KnowledgeError(
-                f"No MAG of the class satisfies the rule {list(rules.values())[enough - 1]}"
-                f"{' with those before it' * (enough > 1)}. Drop or correct a rule, or call "
-                "mec.repair(graph, knowledge=...) if the graph is at fault."
-            )
-    return prepared
-
-
-def _projected(dag: Graph, hidden: tuple[Node, ...], is_pag: bool) -> Graph:
-    if is_pag or dag.undirected or dag.bidirected:
-        raise ArgumentError("hidden= needs a DAG, with a node for each hidden cause.")
-    numbering = Numbering(dag.nodes)
-    unseen, numbered = {numbering.vertex(v, "hidden=") for v in hidden}, numbering.pdag(dag)
-    if numbered.m < len(dag.directed) or len(topological_order(numbered)) < numbered.n:
-        raise not_extendable(dag)
-    directed, bidirected = map(numbering.edges, project(numbered, unseen))
-    nodes = [v for v in dag.nodes if numbering.vertices[v] not in unseen]
-    return Graph(nodes, directed, (), bidirected, holds="mag")
+    options = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        hidden=collection("hidden", hidden),
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
+    )
+    prepared = open_mags(graph, options)
+    return flattened(prepared.builder(), prepared.walk(limit))

@@ -1,14 +1,18 @@
 """Map and reduce over index ranges, through joblib."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
 from mecenum_adapters.support.messages import rounded
 from mecenum_adapters.support.parallel import run_tasks, workers
+
+if TYPE_CHECKING:
+    from mecenum_adapters.classes.members import Members
+    from mecenum_adapters.classes.prepared import Prepared
 
 __all__ = ["map_reduce"]
 
@@ -19,7 +23,7 @@ _LARGEST_CHUNK = 10**7  # what a lost worker can cost
 
 
 def map_reduce(
-    members: Any,
+    members: "Members[Prepared]",
     size: int,
     fn: Callable[[Any], T],
     reduce: Callable[[T, T], T],
@@ -44,6 +48,6 @@ def map_reduce(
         return functools.reduce(reduce, results)
 
 
-def _fold(task: tuple[Any, Callable[[Any], T], Callable[[T, T], T]]) -> T:
+def _fold(task: tuple[Iterable[Any], Callable[[Any], T], Callable[[T, T], T]]) -> T:
     members, fn, reduce = task
     return functools.reduce(reduce, map(fn, members))

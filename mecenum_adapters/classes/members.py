@@ -6,20 +6,26 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, TypeVar, overload
+from typing import Any, Generic, TypeVar, overload
 
 import numpy as np
 
+from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.row_kernels import flattened
+from mecenum_adapters.classes.display import class_html
 from mecenum_adapters.classes.map_reduce import map_reduce
+from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.errors import ArgumentError, LimitError, MemberIndexError
-from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.arguments import generator, whole_number
+from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import plural, rounded
 
-__all__ = ["Members"]
+__all__ = ["Members", "WholeClass", "prepared_of"]
 
 T = TypeVar("T")
+P = TypeVar("P", bound=Prepared, covariant=True)
 
 MOST_BATCH_BYTES = 16 << 30
 MOST_SAMPLED = 100_000_000
@@ -28,7 +34,7 @@ _MOST_KEPT = 10**9  # by `list`, which would end in a bare MemoryError
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
-class Members:
+class Members(Generic[P]):
     """Members of a class of DAGs or MAGs, picked by a slice. Nothing is listed until asked.
 
     >>> from mecenum_adapters import EquivalenceClass
@@ -37,13 +43,16 @@ class Members:
     (2, [('b', 'a'), ('b', 'c')])
     """
 
-    _iterated_at: object = None
+    _iterated_at: tuple[int, int] | None = None
 
-    def __init__(self, prepared: Any, picked: range | None, limit: int | None = None) -> None:
+    def __init__(self, prepared: P, picked: range | None = None, limit: int | None = None) -> None:
         """Either the indices `picked`, or the first `limit` members, which need no count."""
         self._prepared = prepared
         self._picked = picked
         self._limit = limit
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"prepared": self._prepared, "picked": self._picked, "limit": self._limit}
 
     @cached_property
     def _indices(self) -> range:
@@ -80,7 +89,7 @@ class Members:
 
     def __iter__(self) -> Iterator[Any]:
         self._iterated_at = _call_site()
-        return flattened(self._prepared.build, self.batches())
+        return flattened(self._prepared.builder(), self.batches())
 
     def __reversed__(self) -> Iterator[Any]:
         return iter(self[::-1])
@@ -113,10 +122,10 @@ class Members:
         return size
 
     @overload
-    def __getitem__(self, key: slice) -> Members: ...
+    def __getitem__(self, key: slice) -> Members[P]: ...
     @overload
     def __getitem__(self, key: int) -> Any: ...
-    def __getitem__(self, key: int | slice) -> Any:
+    def __getitem__(self, key: int | slice) -> object:
         if isinstance(key, slice):
             return self._slice(key)
         index = whole_number("An index", key, None)
@@ -126,9 +135,13 @@ class Members:
             raise MemberIndexError(
                 f"Index {rounded(index)} is out of range for {plural(self.size, 'member')}."
             )
-        return next(iter(self._prepared.build(self._prepared.rows_at([self._indices[index]]))))
+        return self._at([self._indices[index]])[0]
 
-    def _slice(self, key: slice) -> Members:
+    def _at(self, indices: list[int]) -> list[Any]:
+        build = self._prepared.builder()
+        return list(build(self._prepared.rows_at(indices)))
+
+    def _slice(self, key: slice) -> Members[P]:
         start, stop, step = (
             None if bound is None else whole_number("A slice bound", bound, None)
             for bound in (key.start, key.stop, key.step)
@@ -146,7 +159,7 @@ class Members:
             return row is not None
         return self._prepared.rank(row) in self._indices
 
-    def index(self, dag: Any) -> int:
+    def index(self, dag: object) -> int:
         """The position of a member, given in any supported container."""
         row = self._prepared.row_of(dag)
         if row is None or (position := self._prepared.rank(row)) not in self._indices:
@@ -156,18 +169,17 @@ class Members:
             )
         return self._indices.index(position)
 
-    def sample(self, n: int, seed: int | np.random.Generator | None = None) -> list[Any]:
+    def sample(self, n: int, seed: Seed = None) -> list[Any]:
         """A list of n independent, exactly uniform members."""
         n = whole_number("n", n)
-        if seed is not None and not isinstance(seed, np.random.Generator):
-            seed = whole_number("seed", seed)
+        random = generator(seed)
         if n > MOST_SAMPLED:
             raise LimitError(f"n is past the limit of {MOST_SAMPLED:,}. Sample in parts.")
         if n and not self:
             raise ArgumentError("Cannot sample from an empty slice.")
-        random = np.random.default_rng(seed)
-        indices = list(map(self._indices.__getitem__, _below(self.size, n, random))) if n else []
-        return list(self._prepared.build(self._prepared.rows_at(indices)))
+        if not n:
+            return []
+        return self._at([self._indices[k] for k in _below(self.size, n, random)])
 
     def map_reduce(
         self,
@@ -197,6 +209,28 @@ class Members:
         return f"<Members: {rounded(self.size)} of a class, from {rounded(self._picked.start)}>"
 
 
+class WholeClass(Members[P]):
+    """All members of a class. Unlike a slice, it stands in for its graph."""
+
+    def __mec_source__(self) -> Source:
+        return self._prepared.as_source()
+
+    @property
+    def nodes(self) -> tuple[Node, ...]:
+        return self._prepared.source.graph.nodes
+
+    def _heading(self) -> str:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return class_html(self._heading(), self._prepared.as_source().graph)
+
+
+def prepared_of(members: Members[P]) -> P:
+    """The class behind a sequence, for the layers above. Users have no need of it."""
+    return members._prepared
+
+
 def _call_site() -> tuple[int, int]:
     frame = sys._getframe(2)
     return id(frame.f_code), frame.f_lasti
@@ -205,7 +239,11 @@ def _call_site() -> tuple[int, int]:
 def _below(bound: int, n: int, random: np.random.Generator) -> list[int]:
     """n exactly uniform integers below a bound of any size, by rejection."""
     bits = (bound - 1).bit_length()
-    length, spare, values = -(-bits // 32) * 4, -bits % 32, [] if bits else [0] * n
+    if not bits:
+        return [0] * n
+    spare = -bits % 32
+    length = (bits + spare) // 8
+    values: list[int] = []
     while len(values) < n:
         count = min(n - len(values), 10_000)
         words = random.bit_generator.random_raw(count * length // 4).astype("<u4").tobytes()

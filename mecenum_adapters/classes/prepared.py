@@ -1,8 +1,11 @@
 """What the prepared classes of DAGs and of MAGs have in common."""
 
-from typing import Any
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 
 from mecenum_adapters import adapters
+from mecenum_adapters.enumerators import Enumerator, Rows
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
 from mecenum_adapters.graph.numbering import Numbering
@@ -12,24 +15,59 @@ from mecenum_adapters.support.messages import collected_warnings
 __all__ = ["Prepared"]
 
 
-class Prepared:
-    """`Members` also needs `size`, `width`, `build`, `rows`, `walker`, `rows_at`, `row_of` and
-    `rank`. A row has a byte for each choice that members differ on.
-    """
+class Prepared(ABC):
+    """A class, ready to compute on. A row has a byte for each choice that members differ on."""
+
+    width: int
 
     def __init__(
         self, source: adapters.Source, numbering: Numbering, to: Container | None, work_limit: int
     ) -> None:
-        self.source, self.numbering, self.to, self.work_limit = source, numbering, to, work_limit
+        self.source = source
+        self.numbering = numbering
+        self.to = to
+        self.work_limit = work_limit
 
+    @abstractmethod
     def as_source(self) -> adapters.Source:
-        raise NotImplementedError
+        """The graph of all that the members share, which reads back as this class."""
 
-    def essentials(self) -> tuple[Any, ...]:
-        """What a pickle holds. Counts and kernels are made again where they are needed."""
-        return self.as_source(), self.to, self.work_limit
+    @abstractmethod
+    def counting(self) -> AbstractContextManager[None]:
+        """Word a refused count in the user's labels."""
 
-    def would_be_member(self, value: Any) -> Graph | None:
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @abstractmethod
+    def builder(self) -> adapters.Builder:
+        """The way from rows to members in the user's container."""
+
+    @abstractmethod
+    def walker(self, start: int) -> Enumerator:
+        """An enumerator of the class's own order, from an index on."""
+
+    @abstractmethod
+    def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
+        """Batches of `size` rows, and `limit` rows in all."""
+
+    @abstractmethod
+    def rows_at(self, indices: Sequence[int]) -> Rows: ...
+
+    @abstractmethod
+    def row_of(self, value: object) -> bytearray | None:
+        """The row of a member; None for anything else."""
+
+    @abstractmethod
+    def rank(self, row: bytearray) -> int:
+        """The index of a member's row."""
+
+    def __getstate__(self) -> dict[str, object]:
+        """Counts and kernels are made again where they are needed."""
+        return {"source": self.as_source(), "to": self.to, "work_limit": self.work_limit}
+
+    def would_be_member(self, value: object) -> Graph | None:
         """A graph on the class's nodes, with those restored that its container cannot hold."""
         is_matrix = adapters.is_matrix(value)
         try:

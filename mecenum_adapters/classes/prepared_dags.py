@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -63,8 +62,11 @@ class PreparedDags(Prepared):
     def buckets(self) -> Pdag:
         return bucket_graph(self.closed)
 
+    def builder(self) -> adapters.Builder:
+        return self._builder
+
     @lazy
-    def build(self) -> adapters.Builder:
+    def _builder(self) -> adapters.Builder:
         return adapters.target(self.source, self.to).members(self.graph, self.source)
 
     @lazy
@@ -79,7 +81,6 @@ class PreparedDags(Prepared):
 
     @contextmanager
     def counting(self) -> Iterator[None]:
-        """Word a refused count in the user's labels."""
         try:
             yield
         except OverBudget as error:
@@ -124,14 +125,12 @@ class PreparedDags(Prepared):
             write_members(self.counts, indices, rows.reshape(-1).data)
         return rows.view(np.bool_)
 
-    def row_of(self, value: Any) -> bytearray | None:
-        """The orientation row of a member; None for anything else."""
+    def row_of(self, value: object) -> bytearray | None:
         if (dag := self.would_be_member(value)) is None:
             return None
         arcs = set(dag.directed)
-        if not len(arcs) == self.closed.m == sum(
-            1 for _ in marked_edges(dag)
-        ) or not arcs.issuperset(self.graph.directed):
+        edges = sum(1 for _ in marked_edges(dag))
+        if not len(arcs) == edges == self.closed.m or not arcs.issuperset(self.graph.directed):
             return None
         trial, vertices = self.closed.copy(), self.numbering.vertices
         for u, v in self.graph.undirected:

@@ -1,10 +1,9 @@
 """One class of MAGs, ready to compute on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,10 +13,10 @@ from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.core.kernel import CIRCLE, TAIL, Bytes
 from mecenum_adapters.core.latent.mark_changes import MarkChanges, edge_tuples
 from mecenum_adapters.core.latent.members import MagSet
-from mecenum_adapters.core.latent.solver import index_of, write_solution
+from mecenum_adapters.core.latent.solver import Product, index_of, write_solution
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.errors import LimitError, MecError
-from mecenum_adapters.graph import Graph, marked_edges
+from mecenum_adapters.graph import Edge, Graph, marked_edges, trusted_graph
 from mecenum_adapters.graph.mag_problems import labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Container
@@ -38,7 +37,7 @@ class PreparedMags(Prepared):
     @classmethod
     def restored(cls, source: adapters.Source, to: Container, work_limit: int) -> "PreparedMags":
         numbering = Numbering(source.graph.nodes)
-        mags = recover(source.graph, numbering, True, 2**62).mags
+        mags = recover(source.graph, numbering, 2**62, is_pag=True).mags
         assert mags is not None
         mags.budget.limit = work_limit
         return cls(source, numbering, mags, to)
@@ -65,7 +64,7 @@ class PreparedMags(Prepared):
             ) from None
 
     @cached_property
-    def _tree(self) -> Any:
+    def _tree(self) -> Product:
         with self.counting():
             return self.mags.tree
 
@@ -76,10 +75,10 @@ class PreparedMags(Prepared):
     def graphs(self, rows: Rows) -> Iterator[Graph]:
         flat, nodes = rows.view(np.uint8).reshape(-1).data, self.source.graph.nodes
         for directed, bidirected in edge_tuples(flat, len(rows), self.width, *self._edges):
-            yield Graph._trusted(nodes=nodes, directed=directed, bidirected=bidirected, holds="mag")
+            yield trusted_graph(nodes=nodes, directed=directed, bidirected=bidirected, holds="mag")
 
     @cached_property
-    def _edges(self) -> tuple[Any, list[Any]]:
+    def _edges(self) -> tuple[tuple[list[Edge], list[Edge]], list[tuple[Edge, Edge, int, int]]]:
         """In the form that `edge_tuples` takes."""
         labels, marks, column = self.numbering.labels, self.mags.whole.marks, self.mags.column
         directed, bidirected, others = [], [], []
@@ -93,11 +92,11 @@ class PreparedMags(Prepared):
                 bidirected.append(pair)
         return (directed, bidirected), others
 
-    def build(self, rows: Rows) -> Iterable[Any]:
+    def builder(self) -> adapters.Builder:
         if self.to == "graph":
-            return self.graphs(rows)
+            return self.graphs
         adapter = adapters.target(self.source, self.to)
-        return (adapter.build(graph, self.source) for graph in self.graphs(rows))
+        return lambda rows: (adapter.build(graph, self.source) for graph in self.graphs(rows))
 
     def walker(self, start: int) -> "_InOrder":
         return _InOrder(self._tree, self.width, start)
@@ -114,7 +113,7 @@ class PreparedMags(Prepared):
     def rank(self, row: bytearray) -> int:
         return index_of(self._tree, row)
 
-    def row_of(self, value: Any) -> bytearray | None:
+    def row_of(self, value: object) -> bytearray | None:
         graph, mags = self.would_be_member(value), self.mags
         if graph is None or graph.has_circles:
             return None
@@ -146,7 +145,7 @@ class PreparedMags(Prepared):
 class _InOrder:
     """An enumerator of the rows from an index on."""
 
-    def __init__(self, tree: Any, width: int, index: int) -> None:
+    def __init__(self, tree: Product, width: int, index: int) -> None:
         self.tree, self.width, self.index = tree, width, index
 
     def fill(self, out: Bytes, rows: int) -> int:

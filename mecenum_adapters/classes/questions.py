@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 from math import inf
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from mecenum_adapters.support.messages import listing
 
 __all__ = [
     "MOST_SCORES",
+    "Score",
     "adjustment_set",
     "best_member",
     "cause_probability",
@@ -29,6 +30,16 @@ __all__ = [
 MOST_SCORES = 5_000_000
 _POINT = 1074  # binary places, after which every float is a whole number
 _INFINITE = 1 << 2 * _POINT + 64  # more than any sum of floats
+
+
+class StructureScore(Protocol):
+    """One of pgmpy's scores."""
+
+    def local_score(self, variable: Any, parents: tuple[Any, ...], /) -> float: ...
+
+
+LocalScore: TypeAlias = Callable[[Any, frozenset[Any]], Any]
+Score: TypeAlias = LocalScore | StructureScore
 
 
 def optimiser(prepared: PreparedDags, most: int) -> Optimiser:
@@ -44,14 +55,15 @@ def optimiser(prepared: PreparedDags, most: int) -> Optimiser:
         ) from None
 
 
-def member_at(prepared: PreparedDags, row: bytearray) -> Any:
-    return next(iter(prepared.build(np.frombuffer(row, np.bool_).reshape(1, len(row)))))
+def member_at(prepared: PreparedDags, row: bytearray) -> object:
+    rows = np.frombuffer(row, np.bool_).reshape(1, len(row))
+    (member,) = prepared.builder()(rows)
+    return member
 
 
-def best_member(prepared: PreparedDags, score: Any, most: int) -> Any:
-    if hasattr(score, "local_score"):  # pgmpy's
-        local, order = score.local_score, prepared.numbering.vertices.__getitem__
-        score = lambda node, parents: local(node, tuple(sorted(parents, key=order)))  # noqa: E731
+def best_member(prepared: PreparedDags, score: Score, most: int) -> object:
+    if hasattr(score, "local_score"):
+        score = _on_sets(score.local_score, prepared.numbering.vertices)
     if not callable(score):
         raise UnsupportedTypeError(
             "score must be a function of a node and its parents, or a structure score of pgmpy."
@@ -60,7 +72,11 @@ def best_member(prepared: PreparedDags, score: Any, most: int) -> Any:
     return member_at(prepared, row)
 
 
-def _exactly(score: Callable[[Node, frozenset[Node]], Any]) -> Callable[[Node, Any], int]:
+def _on_sets(score: Callable[[Node, tuple[Node, ...]], float], rank: dict[Node, int]) -> LocalScore:
+    return lambda node, parents: score(node, tuple(sorted(parents, key=rank.__getitem__)))
+
+
+def _exactly(score: LocalScore) -> Callable[[Node, frozenset[Node]], int]:
     def term(node: Node, parents: frozenset[Node]) -> int:
         value = score(node, parents)
         try:

@@ -34,6 +34,7 @@ from mecenum_adapters.support.messages import (
     rounded,
     serial_places,
 )
+from mecenum_adapters.validity.repair import proof
 
 __all__ = [
     "compare",
@@ -181,7 +182,7 @@ def repair(options: Namespace) -> None:
     result = mec.repair(source, knowledge=knowledge, data=data)
     _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
     if not options.json:
-        print(f"{plural(len(result.changes), 'change')}, {result._proof}", file=sys.stderr)
+        print(f"{plural(len(result.changes), 'change')}, {proof(result)}", file=sys.stderr)
         print("".join(f"  {change}\n" for change in result.changes), end="", file=sys.stderr)
 
 

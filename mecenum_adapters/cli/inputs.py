@@ -5,7 +5,7 @@ from typing import Any
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
-from mecenum_adapters.classes.mags import allows_hidden
+from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.cli.output import check_output
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats import covariance

@@ -9,8 +9,9 @@ from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.mags import MagClass, allows_hidden
-from mecenum_adapters.classes.members import Members
+from mecenum_adapters.classes.mags import MagClass
+from mecenum_adapters.classes.members import Members, prepared_of
+from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
 from mecenum_adapters.effects.many.bootstrap import Bootstrap
@@ -59,6 +60,15 @@ def draw(
     names
         New labels for the nodes, as in `convert`.
 
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    LimitError
+        Past 500 nodes, 5,000 edges or 64 members.
+
     >>> figure = draw([("a", "b"), ("b", "c")], members=3)
     >>> len(figure.axes)
     3
@@ -71,8 +81,10 @@ def draw(
             raise ArgumentError("Pass names= to the call that made this result.")
         graph = adapters.read(graph, names=names)
     if type(graph) is Members:
-        graph, members = graph._prepared.as_source(), graph if members is None else members
-    dags: Any = None
+        if members is None:
+            members = graph
+        graph = prepared_of(graph).as_source()
+    dags: EquivalenceClass | MagClass | None = None
     if shares or members is not None:
         dags = (MagClass if allows_hidden(graph, "auto") else EquivalenceClass)(graph)
     shown = adapters.read(graph if dags is None else dags).graph
@@ -100,7 +112,8 @@ def draw(
         resampled = graph.edge_probabilities()
         panels = [shown := edge_labels.with_frequent(shown, resampled, colours, FAINT)]
         texts = texts or edge_labels.resampled(shown, resampled)
-        notes = [edge_labels.RESAMPLED] * (labels is None)
+        if labels is None:
+            notes = [edge_labels.RESAMPLED]
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
     placement = Placement(shown, pos, 0.9 if texts else 0.5)
@@ -111,17 +124,19 @@ def draw(
     return axes[0].figure
 
 
-def _panels(dags: Any, members: Any) -> list[Graph]:
+def _panels(dags: EquivalenceClass | MagClass, members: int | Iterable[Any]) -> list[Graph]:
     if not isinstance(members, Iterable):
         members = dags[: whole_number("members", members, 1)]
     chosen = list(islice(members, MOST_PANELS + 1))
     if not 0 < len(chosen) <= MOST_PANELS:
         raise LimitError(f"A grid holds 1 to {MOST_PANELS} members. Pass a slice or a sample.")
+    prepared = prepared_of(dags)
     panels = []
     for k, member in enumerate(chosen):
-        if dags._prepared.row_of(member) is None:
+        graph = prepared.would_be_member(member)
+        if graph is None or prepared.row_of(member) is None:
             raise ArgumentError(f"Item {k} of members is not a member of this class.")
-        panels.append(replace(dags._prepared.would_be_member(member), nodes=dags.nodes))
+        panels.append(replace(graph, nodes=dags.nodes))
     return panels
 
 

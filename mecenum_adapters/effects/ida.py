@@ -15,6 +15,7 @@ from mecenum_adapters.effects.question import Question
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
 from mecenum_adapters.support.choices import (
     Container,
@@ -59,7 +60,7 @@ class Keywords(TypedDict, total=False):
     max_cases: int | None
     max_dags: int
     kind: Kind | MagKind
-    knowledge: Any
+    knowledge: KnowledgeLike
     interventions: Iterable[Iterable[Node]] | None
     to: Container | None
     layout: Layout | None
@@ -98,7 +99,7 @@ def ida(
     max_cases: int | None = None,
     max_dags: int = MOST_WALKED,
     kind: Kind | MagKind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -191,7 +192,7 @@ def joint_ida(
     missing: Missing = "raise",
     max_cases: int | None = None,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,
@@ -241,7 +242,7 @@ def direct_effects(
     missing: Missing = "raise",
     max_cases: int | None = None,
     kind: Kind = "auto",
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
     to: Container | None = None,
     layout: Layout | None = None,

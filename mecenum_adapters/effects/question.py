@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mecenum_adapters import adapters
-from mecenum_adapters.classes.dags import EquivalenceClass, prepare
-from mecenum_adapters.classes.mags import MagClass, allows_hidden, prepare_mags
+from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.mags import MagClass
+from mecenum_adapters.classes.opening import ClassOptions, open_class
 from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.data.matching import names_for
 from mecenum_adapters.data.table import Table
@@ -127,11 +128,18 @@ def _prepared(graph: Any, table: Table, asked: Sequence[Any] | None, reading: An
         graph = source = adapters.read(graph, layout, to)
     if names is None and not table.is_array:
         names = names_for(source, table.variables, asked or ())
-    if not allows_hidden(graph, kind):
-        return prepare(graph, kind, knowledge, interventions, to, layout, work_limit, names)
-    if interventions is not None:
-        raise ArgumentError("interventions= needs a DAG, but this graph allows hidden causes.")
-    return prepare_mags(graph, kind, knowledge, (), to, layout, work_limit, names)
+    return open_class(
+        graph,
+        ClassOptions(
+            kind=kind,
+            knowledge=knowledge,
+            interventions=interventions,
+            to=to,
+            layout=layout,
+            work_limit=work_limit,
+            names=names,
+        ),
+    )
 
 
 def _query(prepared: Any, table: Table, options: Options) -> Query:

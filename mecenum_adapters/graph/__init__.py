@@ -13,6 +13,7 @@ from mecenum_adapters.graph.marked import (
     link_text,
     marked_edges,
     relabelled,
+    trusted_graph,
 )
 
 __all__ = [
@@ -25,4 +26,5 @@ __all__ = [
     "link_text",
     "marked_edges",
     "relabelled",
+    "trusted_graph",
 ]

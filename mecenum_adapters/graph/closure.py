@@ -66,6 +66,7 @@ def maximal_orientation(
     numbering: Numbering,
     kind: str,
     interventions: Iterable[Iterable[Node]] | None,
+    *,
     learned: bool,
 ) -> Pdag:
     """The closed graph of the class. `learned` says that it should be a CPDAG."""
@@ -86,7 +87,7 @@ def maximal_orientation(
     if closed is None:
         raise not_extendable(graph)
     if learned and kind == "auto" and compelled_count(closed) < closed.oriented:
-        whole = "one of its members with " * bool(graph.undirected)
+        whole = "one of its members with " if graph.undirected else ""
         warn(
             "This result is no CPDAG: it has arrows that no collider explains. They are kept, as "
             "is right if they come from knowledge or experiments; kind='pdag' confirms that. For "

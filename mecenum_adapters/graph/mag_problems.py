@@ -15,6 +15,7 @@ from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, marked_ed
 from mecenum_adapters.graph.edge_arrays import numbered
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing
 
 __all__ = ["Recovery", "is_latent", "labelled", "mark_text", "marked", "recover"]
@@ -59,7 +60,7 @@ def marked(graph: Graph, numbering: Numbering) -> Mixed:
     return marked(from_marks(graph.nodes, single), numbering)
 
 
-def labelled(mixed: Mixed, numbering: Numbering, holds: str) -> Graph:
+def labelled(mixed: Mixed, numbering: Numbering, holds: Holds) -> Graph:
     labels, marks = numbering.labels, mixed.marks
     edges = [
         (labels[u], labels[v], MARKS[marks[i]] + MARKS[marks[j]]) for u, v, i, j in mixed.edges()
@@ -74,7 +75,7 @@ def mark_text(mixed: Mixed, slot: int, labels: Sequence[Node]) -> str:
     return f"{('tail', 'head', 'circle')[mixed.marks[slot]]} at {labels[v]} on {edge_text(*edge)}"
 
 
-def recover(graph: Graph, numbering: Numbering, is_pag: bool, work_limit: int) -> Recovery:
+def recover(graph: Graph, numbering: Numbering, work_limit: int, *, is_pag: bool) -> Recovery:
     """A PAG's class follows from its colliders. Its other marks select members."""
     labels, given = numbering.labels, marked(graph, numbering)
     problems = list(_selection_problems(graph))
@@ -178,7 +179,9 @@ def _why_no_class(
     rings = ([labels[v] for v in cycle] for cycle in holes(circle_graph(pag)))
     return (
         [
-            _problem("chordless cycle", r, text.format(listing([*r, r[0]], 20, " o-o ")), True)
+            _problem(
+                "chordless cycle", r, text.format(listing([*r, r[0]], 20, " o-o ")), closed=True
+            )
             for r in rings
         ]
         or list(_flaw_problems(flaws, labels, "Take the graph that its marks imply. "))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, get_args
@@ -23,6 +23,7 @@ __all__ = [
     "link_text",
     "marked_edges",
     "relabelled",
+    "trusted_graph",
 ]
 
 Node = Hashable
@@ -110,13 +111,6 @@ class Graph:
             one_of("holds", holds, get_args(Holds))
         self.__dict__.update(edges, nodes=labels, holds=holds)
 
-    @classmethod
-    def _trusted(cls, **fields: Any) -> Graph:
-        """Skip the checks, for tuples that this package has made."""
-        graph = cls.__new__(cls)
-        object.__setattr__(graph, "__dict__", fields)
-        return graph
-
     @property
     def has_circles(self) -> bool:
         return bool(self.partially_directed or self.nondirected or self.partially_undirected)
@@ -145,6 +139,13 @@ class Graph:
         return f"Graph({', '.join(fields)})"
 
 
+def trusted_graph(**fields: Sequence[Node] | str | None) -> Graph:
+    """Skip the checks, for tuples that this package has made."""
+    graph = Graph.__new__(Graph)
+    object.__setattr__(graph, "__dict__", fields)
+    return graph
+
+
 def marked_edges(graph: Graph) -> Iterator[MarkedEdge]:
     for name, marks in _MARKS.items():
         for u, v in getattr(graph, name):
@@ -152,7 +153,7 @@ def marked_edges(graph: Graph) -> Iterator[MarkedEdge]:
 
 
 def from_marks(
-    nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: Any = None
+    nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: Holds | None = None
 ) -> Graph:
     """
     >>> from_marks(None, [("a", "b", ">-")])
@@ -235,7 +236,9 @@ def _check_parallel(edges: dict[str, tuple[Edge, ...]]) -> None:
     """A pair has one edge. Only a bidirected edge may run beside another, as in an ADMG."""
     seen: dict[Edge, str] = {}
     kinds = [name for name, pairs in edges.items() if pairs and name != "bidirected"]
-    for name in kinds if len(kinds) > 1 else ():
+    if len(kinds) < 2:
+        return
+    for name in kinds:
         for u, v in edges[name]:
             for pair in (u, v), (v, u):
                 if pair in seen:

@@ -7,7 +7,7 @@ from typing import Any
 from mecenum_adapters.core.kernel import BLOCKED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import GraphError
-from mecenum_adapters.graph import Edge, Graph, Node
+from mecenum_adapters.graph import Edge, Graph, Node, trusted_graph
 from mecenum_adapters.graph.edge_arrays import labelled_edges, numbered
 from mecenum_adapters.support.messages import unknown_node
 
@@ -73,7 +73,7 @@ class Numbering:
     def pattern(self, pdag: Pdag) -> Graph:
         """The way back. The edges come sorted by vertex."""
         arcs, lines = labelled_edges(pdag, self.labels)
-        return Graph._trusted(nodes=self.nodes, directed=arcs, undirected=lines, holds="pattern")
+        return trusted_graph(nodes=self.nodes, directed=arcs, undirected=lines, holds="pattern")
 
 
 def two_way_arcs(graph: Graph) -> list[Edge]:

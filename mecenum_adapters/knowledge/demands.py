@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from mecenum_adapters.core.kernel import HEAD, TAIL
@@ -12,11 +12,11 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge import Knowledge
+from mecenum_adapters.knowledge.statements import Knowledge, KnowledgeLike, Lenient, tier_numbers
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
 
-__all__ = ["Demand", "Lenient", "apply_knowledge", "apply_preferences", "demands", "known_marks"]
+__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands", "known_marks"]
 
 
 class Demand(NamedTuple):
@@ -31,13 +31,7 @@ class Demand(NamedTuple):
     is_required: bool = False
 
 
-class Lenient(NamedTuple):
-    """Knowledge in which a required arrow without an edge is passed over."""
-
-    knowledge: Any
-
-
-def apply_knowledge(knowledge: Any, closed: Pdag, numbering: Numbering) -> None:
+def apply_knowledge(knowledge: KnowledgeLike, closed: Pdag, numbering: Numbering) -> None:
     """Orient the closed graph as the knowledge demands, or name the rule that cannot hold."""
     rules: dict[int, str] = {}
     for u, v, rule, _ in demands(knowledge, closed, numbering):
@@ -64,12 +58,12 @@ def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering
         )
 
 
-def known_marks(knowledge: Any, mixed: Mixed, numbering: Numbering) -> dict[tuple[int, int], str]:
+def known_marks(
+    knowledge: KnowledgeLike, mixed: Mixed, numbering: Numbering
+) -> dict[tuple[int, int], str]:
     """The slots and marks that the knowledge fixes in a MAG, each with its rule."""
     rules: dict[tuple[int, int], str] = {}
-    for u, v, rule, is_required in (
-        () if knowledge is None else demands(knowledge, mixed.graph, numbering)
-    ):
+    for u, v, rule, is_required in demands(knowledge, mixed.graph, numbering):
         rules.setdefault((mixed.slot(v, u), HEAD), rule)
         if is_required:
             rules.setdefault((mixed.slot(u, v), TAIL), rule)
@@ -81,8 +75,10 @@ def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
     return [rule for e, rule in rules.items() if e in behind]
 
 
-def demands(knowledge: Any, skeleton: Pdag, numbering: Numbering) -> Iterator[Demand]:
+def demands(knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering) -> Iterator[Demand]:
     """The directions that the knowledge fixes on the edges of `skeleton`."""
+    if knowledge is None:
+        return iter(())
     reader = _Reader(skeleton, numbering)
     if isinstance(knowledge, Lenient):
         knowledge, reader.lenient = knowledge.knowledge, True
@@ -119,7 +115,7 @@ class _Reader:
         rule = f"{word} {a} -> {b}"
         u, v = (self.numbering.vertex(label, f"The rule {rule}") for label in (a, b))
         if self.skeleton.find(u, v) >= 0:
-            yield Demand(u, v, rule, True) if word == "required" else Demand(v, u, rule)
+            yield Demand(u, v, rule, is_required=True) if word == "required" else Demand(v, u, rule)
         elif word == "required" and lenient:
             warn(f"The rule {rule} has no effect: causal-learn only orients edges that exist.")
         elif word == "required" and not self.lenient:
@@ -128,10 +124,12 @@ class _Reader:
                 "the edge, or drop the rule."
             )
 
-    def tiers(self, tier: dict[Node, int], closed: Any = ()) -> Iterator[Demand]:
+    def tiers(self, tier: dict[Node, int], closed: Container[int] = ()) -> Iterator[Demand]:
         for label, k in tier.items():
             self.numbering.vertex(label, f"Tier {k}")
-        for u, v, a, b in self.arcs() if tier else ():
+        if not tier:
+            return
+        for u, v, a, b in self.arcs():
             if a in tier and b in tier:
                 if tier[a] < tier[b]:
                     yield Demand(u, v, f"{a} (tier {tier[a]}) before {b} (tier {tier[b]})")
@@ -142,7 +140,7 @@ class _Reader:
         for word, pairs in ("required", knowledge.required), ("forbidden", knowledge.forbidden):
             for a, b in pairs:
                 yield from self.pair(word, a, b)
-        numbers = knowledge._tier_numbers or range(len(knowledge.tiers))
+        numbers = tier_numbers(knowledge)
         yield from self.tiers({v: k for k, tier in zip(numbers, knowledge.tiers) for v in tier})
 
     def causallearn(self, knowledge: Any) -> Iterator[Demand]:
@@ -160,7 +158,11 @@ class _Reader:
                     raise ArgumentError(f"The rule {rule} is malformed: {error}") from None
                 for u, v, a, b in self.arcs():
                     if tail.match(str(a)) and head.match(str(b)):
-                        yield Demand(u, v, rule, True) if word == "required" else Demand(v, u, rule)
+                        yield (
+                            Demand(u, v, rule, is_required=True)
+                            if word == "required"
+                            else Demand(v, u, rule)
+                        )
         tier = {node.get_name(): k for node, k in knowledge.tier_value_map.items()}
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
@@ -173,8 +175,10 @@ class _Reader:
             )
         )
         allowed = {(a, b) for a, b in getattr(knowledge, "search_space", None) or ()}
-        for label in (label for pair in allowed for label in pair):
+        if not allowed:
+            return
+        for label in set().union(*allowed):
             self.numbering.vertex(label, "The search space")
-        for u, v, a, b in self.arcs() if allowed else ():
+        for u, v, a, b in self.arcs():
             if (a, b) not in allowed:
                 yield Demand(v, u, f"forbidden {a} -> {b} (not in the search space)")

@@ -4,14 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.arguments import collection
+from mecenum_adapters.support.choices import File, FilePath
 
-__all__ = ["Knowledge"]
+if TYPE_CHECKING:
+    from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
+    from pgmpy.causal_discovery import ExpertKnowledge
+
+__all__ = ["Knowledge", "KnowledgeLike", "Lenient", "tier_numbers"]
+
+KnowledgeLike: TypeAlias = (
+    "Knowledge | Lenient | BackgroundKnowledge | ExpertKnowledge | FilePath | None"
+)
+
+
+class Lenient(NamedTuple):
+    """Knowledge in which a required arrow without an edge is passed over."""
+
+    knowledge: KnowledgeLike
 
 
 @dataclass(frozen=True, init=False)
@@ -57,16 +72,31 @@ class Knowledge:
 
     @classmethod
     def read(
-        cls, path: Any, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
+        cls, path: File, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
     ) -> Knowledge:
-        """Read a Tetrad knowledge file. Names with the wildcard `*` need the graph's `nodes`."""
+        """Read a Tetrad knowledge file. Names with the wildcard `*` need the graph's `nodes`.
+
+        Returns
+        -------
+        Knowledge
+
+        Raises
+        ------
+        FormatError
+            With the line at fault.
+        """
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
         knowledge = cls(required, forbidden, tiers.values())
         knowledge.__dict__["_tier_numbers"] = tuple(tiers)
         return knowledge
 
 
-def _pairs(name: str, given: Any) -> tuple[Edge, ...]:
+def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
+    """What the user calls each tier."""
+    return knowledge._tier_numbers or range(len(knowledge.tiers))
+
+
+def _pairs(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
     pairs = collection(name, given)
     for pair in pairs:
         if not isinstance(pair, (tuple, list)) or len(pair) != 2:

@@ -6,10 +6,13 @@ from functools import wraps
 from inspect import signature
 from typing import Any, ParamSpec, TypeVar
 
+import numpy as np
+
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
+from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import nearest
 
-__all__ = ["collection", "one_of", "suggests_keywords", "whole_number"]
+__all__ = ["collection", "generator", "one_of", "suggests_keywords", "whole_number"]
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -24,21 +27,22 @@ def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
             return function(*arguments, **keywords)
         except TypeError:
             known = signature(function).parameters
-            for name in (name for name in keywords if name not in known):
-                message = f"There is no keyword {name!r}. {nearest(name, known)}"
-                raise UnsupportedTypeError(message) from None
-            raise
+            unknown = [name for name in keywords if name not in known]
+            if not unknown:
+                raise
+            message = f"There is no keyword {unknown[0]!r}. {nearest(unknown[0], known)}"
+            raise UnsupportedTypeError(message) from None
 
     return checked
 
 
-def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+def one_of(name: str, value: object, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ArgumentError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
     return value
 
 
-def whole_number(name: str, value: Any, least: int | None = 0) -> int:
+def whole_number(name: str, value: object, least: int | None = 0) -> int:
     if isinstance(value, bool) or not hasattr(value, "__index__"):
         raise UnsupportedTypeError(f"{name} must be an integer; got {value!r}")
     number = operator.index(value)
@@ -47,7 +51,13 @@ def whole_number(name: str, value: Any, least: int | None = 0) -> int:
     return number
 
 
-def collection(name: str, value: Any) -> tuple[Any, ...]:
+def generator(seed: Seed) -> "np.random.Generator":
+    if seed is not None and not isinstance(seed, np.random.Generator):
+        seed = whole_number("seed", seed)
+    return np.random.default_rng(seed)
+
+
+def collection(name: str, value: object) -> tuple[Any, ...]:
     """The items of `value`. A string is refused, as it would be read letter by letter."""
     if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
         raise UnsupportedTypeError(f"{name} must be a list, as in [{value!r}]; got {value!r}")

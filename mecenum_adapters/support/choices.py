@@ -1,10 +1,18 @@
 """The values that keywords take, for editors and for the checks at run time alike."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from typing import Any, Literal
+from os import PathLike
+from typing import IO, TYPE_CHECKING, Any, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+    from numpy.typing import ArrayLike
 
 __all__ = [
+    "Clusters",
     "Container",
+    "File",
+    "FilePath",
     "Format",
     "Holds",
     "IdaMethod",
@@ -16,9 +24,17 @@ __all__ = [
     "Names",
     "Order",
     "ReadFormat",
+    "Seed",
     "StandardError",
+    "TableLike",
     "Verdict",
 ]
+
+Clusters: TypeAlias = "Hashable | ArrayLike | None"  # a column's name, or a label for each row
+FilePath: TypeAlias = str | PathLike[str]
+File: TypeAlias = FilePath | IO[str] | IO[bytes]
+Seed: TypeAlias = "int | Generator | None"
+TableLike: TypeAlias = "ArrayLike | Mapping[Any, Any]"  # every kind of DataFrame is array-like
 
 Container = Literal["graph", "causallearn", "pgmpy", "networkx", "pandas", "numpy", "edges"]
 Format = Literal["tetrad", "dagitty", "dot", "graphml", "gml", "edges", "matrix", "csv"]

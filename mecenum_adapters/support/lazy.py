@@ -1,7 +1,7 @@
 """An attribute that is made on first use."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 __all__ = ["lazy"]
 
@@ -12,7 +12,12 @@ class lazy(Generic[T]):
     """`functools.cached_property`, without the lock that it takes up to Python 3.11."""
 
     def __init__(self, make: Callable[[Any], T]) -> None:
-        self.make, self.name, self.__doc__ = make, make.__name__, make.__doc__
+        self.make = make
+        self.name = make.__name__
+        self.__doc__ = make.__doc__
 
-    def __get__(self, owner: Any, cls: Any = None) -> T:
-        return self if owner is None else owner.__dict__.setdefault(self.name, self.make(owner))  # type: ignore[return-value]
+    def __get__(self, owner: object, cls: type | None = None) -> T:
+        if owner is None:  # looked up on the class, as by `help`
+            return cast(T, self)
+        value: T = owner.__dict__.setdefault(self.name, self.make(owner))
+        return value

@@ -11,7 +11,7 @@ from mecenum_adapters.graph.closure import closed_pattern, compelled_count
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
-from mecenum_adapters.support.choices import Layout, Missing, Names
+from mecenum_adapters.support.choices import Layout, Missing, Names, TableLike
 from mecenum_adapters.validity.fit import FitTest, fit_test
 
 __all__ = ["Diagnosis", "diagnose"]
@@ -37,7 +37,7 @@ class Diagnosis:
     fit: FitTest | None = None
     _notes: str = field(default="", compare=False)
 
-    def _as_source(self) -> adapters.Source:
+    def __mec_source__(self) -> adapters.Source:
         if self._source is None:
             raise GraphError(self.problems[0].message)
         return self._source
@@ -49,7 +49,7 @@ class Diagnosis:
 def diagnose(
     graph: Any,
     *,
-    data: Any = None,
+    data: "TableLike | None" = None,
     missing: Missing = "raise",
     layout: Layout | None = None,
     names: Names = None,
@@ -61,6 +61,18 @@ def diagnose(
     exponentially many, so one that shares an edge with a listed cycle may be left out.
 
     With `data`, `.fit` tests a class of DAGs against it. It is None where that does not apply.
+
+    Returns
+    -------
+    Diagnosis
+        `.kind`, `.problems` and `.fit`. It stands in for its graph in any call.
+
+    Raises
+    ------
+    UnsupportedTypeError
+        If the argument is no graph at all.
+    DataError
+        If `data` does not match the nodes.
 
     >>> diagnose([(1, 2), (2, 3), (3, 1)])
     This graph is invalid; it represents no DAG.
@@ -90,7 +102,7 @@ def _examine(source: adapters.Source, notes: list[str]) -> tuple[str, list[Probl
     is_pattern = graph.holds == "pattern" and not source.ambiguous
     if is_latent(graph) or (graph.bidirected and not graph.undirected and not is_pattern):
         is_pag = graph.has_circles or graph.holds == "pag"
-        found = recover(graph, numbering, is_pag, WORK_LIMIT)
+        found = recover(graph, numbering, WORK_LIMIT, is_pag=is_pag)
         notes += found.notes
         if graph.has_circles or not found.problems:
             return "pag" if is_pag else "mag", found.problems

@@ -1,7 +1,5 @@
 """The nearest PAG that stands for a class of MAGs."""
 
-from typing import Any
-
 from mecenum_adapters.core.counting.posets import WORK_LIMIT, OverBudget
 from mecenum_adapters.core.latent.members import MagSet
 from mecenum_adapters.core.latent.pag import pag_of
@@ -10,6 +8,7 @@ from mecenum_adapters.errors import KnowledgeError, LimitError
 from mecenum_adapters.graph import Graph, Node, link_text
 from mecenum_adapters.graph.mag_problems import MARKS, labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.knowledge.demands import known_marks
 from mecenum_adapters.support.messages import listing
 
@@ -17,12 +16,14 @@ __all__ = ["repair_pag"]
 
 
 def repair_pag(
-    graph: Graph, numbering: Numbering, knowledge: Any
+    graph: Graph, numbering: Numbering, knowledge: KnowledgeLike
 ) -> tuple[Graph, list[tuple[Node, Node, str, str]], bool]:
     """The PAG, its changes, and whether no MAG contradicts fewer marks for certain."""
     given, exact = marked(graph, numbering), True
     rules = known_marks(knowledge, given, numbering)
-    mags = recover(graph, numbering, graph.has_circles or graph.holds == "pag", WORK_LIMIT).mags
+    mags = recover(
+        graph, numbering, WORK_LIMIT, is_pag=graph.has_circles or graph.holds == "pag"
+    ).mags
     if mags is not None and not rules:
         return graph, [], True
     try:

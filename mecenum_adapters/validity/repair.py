@@ -17,13 +17,14 @@ from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern
 from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.knowledge.demands import Demand, demands
-from mecenum_adapters.support.choices import Container, Layout, Names
+from mecenum_adapters.support.choices import Container, Layout, Names, TableLike
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 from mecenum_adapters.validity.pag_repair import repair_pag
 
-__all__ = ["Change", "Repair", "repair"]
+__all__ = ["Change", "Repair", "proof", "repair"]
 
 MOST_TRIPLES = 5_000_000  # pairs of edges that share a node
 
@@ -52,23 +53,23 @@ class Repair:
     exact: bool
     _source: adapters.Source = field(repr=False)
 
-    def _as_source(self) -> adapters.Source:
+    def __mec_source__(self) -> adapters.Source:
         return self._source
 
-    @property
-    def _proof(self) -> str:
-        return "the fewest possible" if self.exact else "perhaps not the fewest"
-
     def __repr__(self) -> str:
-        listed = f" ({self._proof}): {listing(self.changes, glue='; ')}" if self.changes else ""
+        listed = f" ({proof(self)}): {listing(self.changes, glue='; ')}" if self.changes else ""
         return f"<Repair with {plural(len(self.changes), 'change')}{listed}>"
+
+
+def proof(mended: Repair) -> str:
+    return "the fewest possible" if mended.exact else "perhaps not the fewest"
 
 
 def repair(
     graph: Any,
     *,
-    knowledge: Any = None,
-    data: Any = None,
+    knowledge: KnowledgeLike = None,
+    data: "TableLike | None" = None,
     to: Container | None = None,
     layout: Layout | None = None,
     names: Names = None,
@@ -89,6 +90,18 @@ def repair(
     to, layout, names
         As in `convert`. The result's container is by default that of the input.
 
+    Returns
+    -------
+    Repair
+        `.graph`, `.changes` and `.exact`. It stands in for its graph in any call.
+
+    Raises
+    ------
+    KnowledgeError
+        If no graph on this skeleton satisfies the knowledge.
+    LimitError
+        If the graph is too dense.
+
     >>> repair(Graph(directed=[("a", "b"), ("d", "c")], undirected=[("b", "c")]))
     <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
     """
@@ -106,7 +119,7 @@ def repair(
         source = replace(source, graph=pag, settled=source.settled or pag is not given)
         return Repair(adapter.build(pag, source), [Change(*own) for own in changed], exact, source)
     marked = numbering.pdag(given)
-    wanted = [] if knowledge is None else list(demands(knowledge, marked, numbering))
+    wanted = list(demands(knowledge, marked, numbering))
     table = None if data is None else Table(data).matched(source)
     result, exact = closed_pattern(given, numbering), True
     if result is None or not all(result.add(u, v) for u, v, *_ in wanted):
@@ -116,7 +129,7 @@ def repair(
         exact = mend(marking, _bic(table, marked, numbering) if table is not None else None)
         result = marking.pdag()
     elif knowledge is None:
-        return Repair(adapter.build(given, source), [], True, source)
+        return Repair(adapter.build(given, source), [], exact=True, _source=source)
     repaired = numbering.pattern(result)
     source = replace(source, graph=repaired, ambiguous=False, learned=False)
     return Repair(
@@ -136,7 +149,7 @@ def _check_size(graph: Pdag) -> None:
 
 def _check_demands(wanted: list[Demand], n: int) -> None:
     rules = {(u, v): rule for u, v, rule, _ in wanted}
-    for cycle in directed_cycles(n, rules):
+    if cycle := next(iter(directed_cycles(n, rules)), None):
         raise KnowledgeError(
             "No DAG on this skeleton satisfies these rules together: "
             f"{listing((rules[arc] for arc in cycle_edges(cycle)), glue='; ')}. Drop one of them."

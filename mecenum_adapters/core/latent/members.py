@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from threading import RLock
-from typing import Any
 
 from mecenum_adapters.core.counting.posets import Budget
 from mecenum_adapters.core.kernel import CIRCLE
 from mecenum_adapters.core.latent.clauses import clauses_of
 from mecenum_adapters.core.latent.mixed import Mixed
-from mecenum_adapters.core.latent.solver import Solver
+from mecenum_adapters.core.latent.solver import Product, Solver
 
 __all__ = ["Decisions", "MagSet"]
 
@@ -99,9 +98,10 @@ class MagSet:
             return solver is not None and solver.solution() is not None
 
     @cached_property
-    def tree(self) -> Any:
+    def tree(self) -> Product:
         with self._trying() as solver:
-            return solver and solver.product()
+            assert solver is not None  # nothing is assumed
+            return solver.product()
 
     @property
     def size(self) -> int:

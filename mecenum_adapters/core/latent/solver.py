@@ -8,7 +8,7 @@ each of that variable's values, or None. Variables declared `int` are unbounded 
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Generator, Iterable
 from typing import Any
 
 from mecenum_adapters.core.counting.posets import Budget
@@ -25,7 +25,9 @@ else:
     from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import CIRCLE, Bytes, Int, Ints, Size
 
-__all__ = ["Solver", "index_of", "write_solution"]
+__all__ = ["Product", "Solver", "index_of", "write_solution"]
+
+Product = tuple[int, list[int], list[int], list[tuple]]
 
 
 @cython.final
@@ -39,7 +41,7 @@ class Solver:
     """
 
     n: Int
-    budget: Any
+    budget: object
     work: Size
     start: Ints  # clause c is `literals[start[c] : start[c + 1]]`
     literals: Ints
@@ -87,7 +89,7 @@ class Solver:
         """A step of the work limit is about as long as looking at 32 clauses."""
         if self.work >= 4096:
             steps, self.work = self.work // 32, 0
-            self.budget.charge(steps)
+            self.budget.charge(steps)  # type: ignore[attr-defined]
 
     def mark(self) -> int:
         return self.top
@@ -144,7 +146,7 @@ class Solver:
         return count
 
     @cython.cfunc
-    def split(self, variables: Any, free: list) -> list:
+    def split(self, variables: Iterable[int], free: list) -> list:
         """For each undecided part: a key, its variables, and one to branch on."""
         pieces = []
         self.stamp += 1
@@ -194,7 +196,7 @@ class Solver:
         free: list = []
         return [own for _, own, _ in self.split(range(self.n), free)] + [[v] for v in free]
 
-    def product(self, variables: Iterable[int] | None = None) -> Any:
+    def product(self, variables: Iterable[int] | None = None) -> tuple:
         """The tree of the solutions on all variables, or on some whole parts."""
         mark, stack = (
             self.top,
@@ -213,7 +215,7 @@ class Solver:
             self.undo(mark)
         return result
 
-    def multiply(self, variables: Any, mark: Int) -> Any:
+    def multiply(self, variables: Iterable[int], mark: Int) -> Generator:
         """Yields each task that it needs the result of, and last its own result."""
         forced, parts = [self.trail[k] for k in range(mark, self.top)], []
         free: list = []
@@ -221,7 +223,7 @@ class Solver:
         for key, own, variable in self.split(variables, free):
             part = self.known.get(key)
             if part is None:
-                sides: Any = [None, None]
+                sides: list = [None, None]
                 mark = self.top
                 for value in range(2):
                     if self.assume(2 * variable + value):
@@ -269,7 +271,7 @@ class Solver:
         return 1
 
 
-def write_solution(product: Any, index: int, out: Bytes, offset: Size) -> None:
+def write_solution(product: tuple, index: int, out: Bytes, offset: Size) -> None:
     """The values of the solution at `index`. Free variables turn fastest."""
     stack = [(product, index)]
     k: Int
@@ -288,7 +290,7 @@ def write_solution(product: Any, index: int, out: Bytes, offset: Size) -> None:
                 stack.append((heads, own - (tails[0] if tails else 0)))
 
 
-def index_of(product: Any, row: Bytes) -> int:
+def index_of(product: tuple, row: Bytes) -> int:
     """The inverse, for a row that is a solution."""
     index: int = 0
     weight: int

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.mags import MagClass, allows_hidden
+from mecenum_adapters.classes.mags import MagClass
+from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import (
@@ -28,7 +29,7 @@ from mecenum_adapters.errors import (
     UnsupportedTypeError,
 )
 from mecenum_adapters.graph import Edge, Node
-from mecenum_adapters.knowledge.demands import Lenient
+from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.support.arguments import suggests_keywords, whole_number
 from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names
 from mecenum_adapters.support.messages import (
@@ -62,8 +63,8 @@ class Bootstrap:
         self.classes: list[Any] = []
         self.repaired = 0
 
-    def _as_source(self) -> adapters.Source:
-        return self.classes[0]._as_source()
+    def __mec_source__(self) -> adapters.Source:
+        return self.classes[0].__mec_source__()
 
     def edge_probabilities(self) -> dict[Edge, float]:
         """For each arrow, its exact share of a class's members, averaged over the resamples."""
@@ -99,7 +100,7 @@ def bootstrap(
     n_jobs: int | None = None,
     progress: bool = False,
     clusters: Any = None,
-    knowledge: Any = None,
+    knowledge: KnowledgeLike = None,
     kind: Kind | MagKind = "auto",
     layout: Layout | None = None,
     names: Names = None,
@@ -181,7 +182,7 @@ class _Reading:
     def __init__(
         self,
         columns: list[list[Node]],
-        knowledge: Any,
+        knowledge: KnowledgeLike,
         kind: Kind | MagKind,
         layout: Any,
         names: Names,
@@ -220,7 +221,7 @@ class _Reading:
         except NotExtendableError as error:
             is_valid = isinstance(error, KnowledgeError)
         if is_valid:
-            source = make(source, kind=self.kind)._as_source()
+            source = make(source, kind=self.kind).__mec_source__()
         elif make is MagClass:
             source = replace(source, graph=replace(source.graph, holds="pag"))
         return make(repair(source, knowledge=knowledge, to="graph")), True

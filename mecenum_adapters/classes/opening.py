@@ -1,0 +1,170 @@
+"""From any graph and the keywords that say how to read it to a prepared class."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from mecenum_adapters import adapters
+from mecenum_adapters.classes.members import WholeClass, prepared_of
+from mecenum_adapters.classes.prepared import Prepared
+from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.classes.prepared_mags import PreparedMags
+from mecenum_adapters.core.counting.posets import WORK_LIMIT
+from mecenum_adapters.core.extension import topological_order
+from mecenum_adapters.core.latent.projection import project
+from mecenum_adapters.errors import ArgumentError, KnowledgeError, NotExtendableError
+from mecenum_adapters.graph import Graph, Node
+from mecenum_adapters.graph.closure import maximal_orientation
+from mecenum_adapters.graph.mag_problems import is_latent, recover
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.problems import not_extendable, summary
+from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.knowledge.demands import apply_knowledge, apply_preferences, known_marks
+from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.choices import Container, Kind, Layout, MagKind, Names
+from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.runtime import COMPILED, note_work
+
+__all__ = ["ClassOptions", "allows_hidden", "open_class", "open_dags", "open_mags"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClassOptions:
+    """The keywords of `EquivalenceClass` and `MagClass`."""
+
+    kind: Kind | MagKind = "auto"
+    knowledge: KnowledgeLike = None
+    interventions: Iterable[Iterable[Node]] | None = None
+    hidden: tuple[Node, ...] = ()
+    to: Container | None = None
+    layout: Layout | None = None
+    work_limit: int | None = None
+    names: Names = None
+
+    @property
+    def is_default(self) -> bool:
+        given = (
+            self.knowledge,
+            self.interventions,
+            self.to,
+            self.layout,
+            self.work_limit,
+            self.names,
+        )
+        return self.kind == "auto" and not self.hidden and all(value is None for value in given)
+
+    @property
+    def limit(self) -> int:
+        if self.work_limit is None:
+            return WORK_LIMIT
+        return whole_number("work_limit", self.work_limit)
+
+    def inheriting(self, prepared: Prepared) -> "ClassOptions":
+        """A class that is narrowed or renamed keeps its container and its work limit."""
+        work_limit = prepared.work_limit if self.work_limit is None else self.work_limit
+        return replace(self, to=self.to or prepared.to, work_limit=work_limit)
+
+
+def allows_hidden(graph: object, kind: str) -> bool:
+    """Whether a call that takes both kinds of class should read this as MAGs."""
+    if isinstance(graph, WholeClass):
+        return isinstance(prepared_of(graph), PreparedMags)
+    if kind == "auto":
+        return is_latent(adapters.read(graph).graph)
+    return kind in ("mag", "pag")
+
+
+def open_class(graph: object, options: ClassOptions) -> PreparedDags | PreparedMags:
+    """The MAGs of a graph that allows hidden causes, and else its DAGs."""
+    if not allows_hidden(graph, options.kind):
+        return open_dags(graph, options)
+    if options.interventions is not None:
+        raise ArgumentError("interventions= needs a DAG, but this graph allows hidden causes.")
+    return open_mags(graph, options)
+
+
+def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) -> PreparedDags:
+    """A class keeps its counts if nothing is to change. A mere count needs no order of members."""
+    if isinstance(graph, WholeClass) and isinstance(known := prepared_of(graph), PreparedDags):
+        if options.is_default:
+            return known
+        options = options.inheriting(known)
+    source = adapters.read(graph, options.layout, options.to, options.names)
+    if options.to is not None:
+        adapters.target(source, options.to)
+    given = source.graph
+    numbering = Numbering(given.nodes) if is_ordered else Numbering.unsorted(given)
+    if not COMPILED:
+        note_work(20 * (len(given.directed) + len(given.undirected)))
+    closed = maximal_orientation(
+        given, numbering, options.kind, options.interventions, learned=source.learned
+    )
+    if options.knowledge is not None:
+        apply_knowledge(options.knowledge, closed, numbering)
+    if options.interventions is not None:
+        source = replace(source, experiments=True)
+    if source.preferred:
+        apply_preferences(source.preferred, closed, numbering)
+    return PreparedDags(source, numbering, closed, options.to, options.limit)
+
+
+def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
+    if isinstance(graph, WholeClass) and isinstance(known := prepared_of(graph), PreparedMags):
+        if options.is_default:
+            return known
+        options = options.inheriting(known)
+    source = adapters.read(graph, options.layout, options.to, options.names)
+    to = adapters.container_for_mags(source, options.to)
+    is_pag = _is_pag(source.graph, options.kind)
+    if options.hidden:
+        source = replace(source, graph=_projected(source.graph, options.hidden, is_pag))
+    numbering = Numbering(source.graph.nodes)
+    mags, problems, notes = recover(source.graph, numbering, options.limit, is_pag=is_pag)
+    if mags is None and is_pag:
+        raise NotExtendableError(
+            f"This PAG stands for no class of MAGs:{summary(problems)}\nFCI gives such graphs on "
+            "finite data. mec.repair(graph) finds the nearest one that does."
+        )
+    if mags is None:
+        raise NotExtendableError(
+            f"This graph is not a MAG without selection bias:{summary(problems)}"
+        )
+    if notes and not source.settled:
+        warn(" ".join(notes))
+    prepared = PreparedMags(source, numbering, mags, to)
+    _narrow(prepared, options.knowledge)
+    return prepared
+
+
+def _is_pag(graph: Graph, kind: str) -> bool:
+    one_of("kind", kind, ("auto", "mag", "pag"))
+    if kind == "mag" and graph.has_circles:
+        raise ArgumentError("kind='mag' needs a graph without circle marks. Use kind='pag'.")
+    if kind == "auto":
+        return graph.has_circles or graph.holds == "pag"
+    return kind == "pag"
+
+
+def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
+    rules = known_marks(knowledge, prepared.mags.whole, prepared.numbering)
+    with prepared.counting():
+        enough = prepared.mags.narrow(tuple(rules))
+    if enough:
+        rule = list(rules.values())[enough - 1]
+        others = " with those before it" if enough > 1 else ""
+        raise KnowledgeError(
+            f"No MAG of the class satisfies the rule {rule}{others}. Drop or correct a rule, or "
+            "call mec.repair(graph, knowledge=...) if the graph is at fault."
+        )
+
+
+def _projected(dag: Graph, hidden: tuple[Node, ...], is_pag: bool) -> Graph:
+    if is_pag or dag.undirected or dag.bidirected:
+        raise ArgumentError("hidden= needs a DAG, with a node for each hidden cause.")
+    numbering = Numbering(dag.nodes)
+    unseen = {numbering.vertex(v, "hidden=") for v in hidden}
+    numbered = numbering.pdag(dag)
+    if numbered.m < len(dag.directed) or len(topological_order(numbered)) < numbered.n:
+        raise not_extendable(dag)
+    directed, bidirected = map(numbering.edges, project(numbered, unseen))
+    nodes = [v for v in dag.nodes if numbering.vertices[v] not in unseen]
+    return Graph(nodes, directed, bidirected=bidirected, holds="mag")
