@@ -20,7 +20,7 @@ from mecenum_adapters.cli.output import (
     emit,
     in_flags,
 )
-from mecenum_adapters.effects.result import display
+from mecenum_adapters.effects.result import views as display
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.files import (
     format_for,

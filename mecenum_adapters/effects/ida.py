@@ -11,7 +11,7 @@ from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.effects.analysis.direct import COLUMNS, direct_rows
 from mecenum_adapters.effects.options import MOST_WALKED, Options
-from mecenum_adapters.effects.question import Question
+from mecenum_adapters.effects.answering import Question
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node

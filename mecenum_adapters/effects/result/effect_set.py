@@ -13,7 +13,7 @@ from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects.cases.dags import MOST_ARCS, Case, causal_cases, count_cases
 from mecenum_adapters.effects.estimators.categorical import Gap
 from mecenum_adapters.effects.estimators.linear import Estimate, critical_values
-from mecenum_adapters.effects.result import display
+from mecenum_adapters.effects.result import views as display
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge

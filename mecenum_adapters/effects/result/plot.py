@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.effects.result import display
+from mecenum_adapters.effects.result import views as display
 from mecenum_adapters.support.messages import printable
 from mecenum_adapters.support.runtime import require
 
