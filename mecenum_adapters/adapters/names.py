@@ -1,8 +1,7 @@
 """`names=`: giving a graph's nodes the user's own labels."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
-from typing import Any
 
 from mecenum_adapters.adapters.source import Attributes, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
@@ -10,17 +9,22 @@ from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing, plural, serial_places, unknown_node, warn
 
-__all__ = ["CDNOD", "renamed"]
-
-CDNOD = " causal-learn's cdnod ignores node_names, and adds a last node for the context."
+__all__ = ["context_hint", "renamed"]
 
 
-def renamed(source: Source, names: Any) -> Source:
+def context_hint(source: Source, columns: int) -> str:
+    """A likely reason why the graph has one node more than there are columns."""
+    if source.library == "causallearn" and len(source.graph.nodes) == columns + 1:
+        return " causal-learn's cdnod ignores node_names, and adds a last node for the context."
+    return ""
+
+
+def renamed(source: Source, names: Iterable[Node]) -> Source:
     """`names` lists the new labels in order, or maps old ones to them."""
     graph, kept = source.graph, source.attributes
     if isinstance(names, Mapping):
-        for label in names.keys() - set(graph.nodes):
-            raise unknown_node(label, graph.nodes, "names=")
+        if unknown := names.keys() - set(graph.nodes):
+            raise unknown_node(unknown.pop(), graph.nodes, "names=")
         new = {v: names.get(v, v) for v in graph.nodes}
         labels = Graph(new.values()).nodes
     elif isinstance(names, Set):
@@ -47,7 +51,7 @@ def renamed(source: Source, names: Any) -> Source:
 def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:
     nodes = source.graph.nodes
     if len(names) != len(nodes):
-        hint = CDNOD * (source.library == "causallearn" and len(nodes) == len(names) + 1)
+        hint = context_hint(source, len(names))
         raise ArgumentError(
             f"names= has {plural(len(names), 'name')}, but the graph has "
             f"{plural(len(nodes), 'node')} ({listing(nodes, 4)}). Give one for each.{hint}"

@@ -127,11 +127,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         >>> EquivalenceClass([("a", "b"), ("b", "c")]).edge_probabilities()["a", "b"]
         Fraction(1, 3)
         """
-        prepared = self._prepared
-        labels = prepared.numbering.labels
-        with prepared.counting():
-            shares = {(labels[u], labels[v]): share for u, v, share in prepared.counts.arc_shares()}
-        return dict.fromkeys(self.directed_edges, Fraction(1)) | shares
+        return self._prepared.arrow_shares()
 
     def rank_interventions(self, *, max_outcomes: int = MOST_PARENT_SETS) -> dict[Node, Outlook]:
         """For each node, best first: the `worst_case` and `expected` size of the class after an

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mecenum_adapters.enumerators import METHODS, Rows, batches
 from mecenum_adapters.enumerators.components import Components
 from mecenum_adapters.enumerators.ranking import rank, seek, write_members
 from mecenum_adapters.errors import LimitError
-from mecenum_adapters.graph import Graph, marked_edges
+from mecenum_adapters.graph import Edge, Graph, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Container
 from mecenum_adapters.support.lazy import lazy
@@ -97,6 +98,12 @@ class PreparedDags(Prepared):
     @property
     def size(self) -> int:
         return self.counts.size
+
+    def arrow_shares(self) -> dict[Edge, Fraction]:
+        labels = self.numbering.labels
+        with self.counting():
+            shares = {(labels[u], labels[v]): share for u, v, share in self.counts.arc_shares()}
+        return dict.fromkeys(self.graph.directed, Fraction(1)) | shares
 
     def walker(self, start: int) -> Components:
         walker = Components(self.buckets)

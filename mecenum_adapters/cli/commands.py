@@ -20,7 +20,7 @@ from mecenum_adapters.cli.output import (
     emit,
     in_flags,
 )
-from mecenum_adapters.effects.result import views as display
+from mecenum_adapters.effects.result import views
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.files import (
     format_for,
@@ -127,7 +127,7 @@ def ida(options: Namespace) -> None:
         raise ArgumentError("Joint effects are linear only. Pass one -x with --estimator.")
     else:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
-    rows = display.records(effects, len(effects))
+    rows = views.records(effects, len(effects))
     if options.json:
         names: tuple[str, ...] = (
             "x",
@@ -155,9 +155,7 @@ def ida(options: Namespace) -> None:
         figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
         size = "?" if row["count"] is None else rounded(row["count"])
         cause = f"{row['x']}: " if "case" in row else ""
-        lines.append(
-            f"{figures} {size:>9}  {cause}{display.case_text(effects, row.get('case', k))}"
-        )
+        lines.append(f"{figures} {size:>9}  {cause}{views.case_text(effects, row.get('case', k))}")
     emit(options, lines)
 
 

@@ -1,10 +1,9 @@
 """Which column belongs to which node. Neither a chance order nor a chance overlap decides it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from mecenum_adapters.adapters import Source
-from mecenum_adapters.adapters.names import CDNOD
+from mecenum_adapters.adapters.names import context_hint
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural, serial_places, warn
@@ -59,7 +58,7 @@ def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | N
         )
         return {v: columns[k] for k, v in zip(places, nodes)}
     if not shared:
-        hint = CDNOD * (source.library == "causallearn" and len(nodes) == len(columns) + 1)
+        hint = context_hint(source, len(columns))
         raise DataError(
             f"The graph's {len(nodes):,} nodes are only numbered ({listing(nodes, 3)}), and there "
             f"are {plural(len(columns), 'column')}.{hint} {advice}"
@@ -72,7 +71,9 @@ def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | N
     return None
 
 
-def names_for(source: Source, columns: Sequence[Node], asked: Sequence[Any]) -> Any:
+def names_for(
+    source: Source, columns: Sequence[Node], asked: Sequence[Node]
+) -> dict[Node, Node] | None:
     """The `names=` that the columns imply, unless the question uses the graph's own labels."""
     if asked and all(label in source.graph.nodes for label in asked[:10]):
         return None

@@ -15,7 +15,8 @@ from mecenum_adapters.support.messages import listing, plural
 
 __all__ = ["Fit", "Moments", "Unusable", "Vertices"]
 
-Vertices = NDArray[np.intp]
+Vertices = NDArray[np.signedinteger[Any]]
+Some = Sequence[int] | Vertices
 
 _MOST_CORRELATED = 1000
 _MOST_CELLS = 60_000_000
@@ -81,6 +82,11 @@ class Moments:
         cross *= 1 / self.scale[rows, None]
         self.correlations = cross
 
+    @property
+    def is_standardised(self) -> bool:
+        """Whether these come from a correlation matrix."""
+        return not self.from_data and bool(abs(self.scale - 1).max() < 1e-9)
+
     def expand(self, vertices: Iterable[int]) -> list[int]:
         """The regressors that stand for these vertices."""
         if not self.parts:
@@ -119,13 +125,13 @@ class Moments:
             raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
         return cross, variances
 
-    def centred(self, vertices: Any) -> Floats:
+    def centred(self, vertices: Some) -> Floats:
         """The observations less their means, on a last axis."""
         values = self.values.T[self.column[vertices]]
         return values - values.mean(axis=-1, keepdims=True)
 
     @cached_property
-    def groups(self) -> Any:
+    def groups(self) -> NDArray[np.intp] | None:
         return self.table.groups
 
     def sandwich(self, influences: Floats, freedom: float) -> tuple[Floats, float]:
@@ -166,7 +172,7 @@ class Moments:
                 f"{regressors + 2}, and there are {self.n}."
             )
 
-    def _between(self, first: Any, second: Any) -> Floats:
+    def _between(self, first: Some, second: Some) -> Floats:
         """The correlations of each list of regressors in `first` with the list in `second`."""
         if not self.on_demand:
             columns = self.column[second]
@@ -189,7 +195,7 @@ class Moments:
         block = self._between(list(vertices), list(vertices))
         return block * np.outer(self.scale[columns], self.scale[columns])
 
-    def fit(self, regressors: Sequence[int], outcomes: Sequence[int]) -> Fit:
+    def fit(self, regressors: Some, outcomes: Some) -> Fit:
         """Regress all outcomes on the regressors and a constant, with one factorisation."""
         targets = np.asarray(outcomes, np.intp)
         (whitener,), (explained,), (left,), freedom = self._solve(np.array([regressors]), targets)

@@ -36,7 +36,7 @@ def is_missing(column: NDArray[Any]) -> NDArray[np.bool_]:
     if column.dtype != object:
         return column != column
 
-    def is_absent(value: Any) -> bool:
+    def is_absent(value: object) -> bool:
         return value is None or type(value).__name__ == "NAType" or value != value
 
     return np.fromiter(map(is_absent, column), bool, len(column))

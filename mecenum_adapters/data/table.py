@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.adapters import Source
-from mecenum_adapters.adapters.names import CDNOD
+from mecenum_adapters.adapters.names import context_hint
 from mecenum_adapters.data.matching import array_order, by_position
 from mecenum_adapters.data.rows import is_missing, rows_of
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
@@ -104,9 +104,7 @@ class Table:
         elif self.value.ndim == 2 and self.value.shape[1] == len(nodes):
             self.names = array_order(source, self.name)
         else:
-            hint = CDNOD * (
-                source.library == "causallearn" and self.value.shape[-1:] == (len(nodes) - 1,)
-            )
+            hint = context_hint(source, self.value.shape[-1]) if self.value.ndim else ""
             raise DataError(
                 f"As an array, {self.name} needs a column for each of the {len(nodes):,} nodes; "
                 f"its shape is {self.value.shape}. A DataFrame is matched by name instead.{hint}"

@@ -1,146 +1,127 @@
-"""From a call's arguments to its answer, on one class or on each class of a bootstrap."""
+"""From a call's checked keywords to its answer, on one class and over many."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mecenum_adapters import adapters
-from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.mags import MagClass
+from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, open_class
-from mecenum_adapters.classes.prepared_mags import PreparedMags
+from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.data.matching import names_for
 from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.analysis.dags import Query
-from mecenum_adapters.effects.analysis.mags import MagQuery
+from mecenum_adapters.effects.analysis import Analysis, analyse, on_dags
+from mecenum_adapters.effects.analysis.direct import direct_columns
 from mecenum_adapters.effects.analysis.screening import Columns, as_frame, screen
-from mecenum_adapters.effects.many.bootstrap import Bootstrap
-from mecenum_adapters.effects.options import Options, table_of
+from mecenum_adapters.effects.many.ensemble import Ensemble, over_classes
+from mecenum_adapters.effects.options import Options, Sample
+from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.errors import ArgumentError, DataError
-from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.runtime import require
 
-__all__ = ["Question"]
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
-T = TypeVar("T")
+__all__ = ["Study"]
 
 
-class Question:
-    """`sample` holds the arguments of `table_of`, and `reading` the keywords of `prepare`."""
+class Study:
+    """A graph with its data. `asked` are the labels that the call names."""
 
     def __init__(
         self,
-        graph: Any,
-        sample: tuple[Any, ...],
+        graph: object,
+        *,
+        reading: ClassOptions,
+        sample: Sample,
         options: Options,
-        asked: Sequence[Any] | None,
-        reading: tuple[Any, ...],
+        asked: Sequence[Node] = (),
     ) -> None:
-        self.graphs = graph if isinstance(graph, Bootstrap) else None
-        self.missing = sample[-1]
-        if self.graphs is None:
-            table = table_of(*sample)
+        self.graphs: Ensemble | None = None
+        if isinstance(graph, Ensemble):
+            self.graphs = graph
+            table = graph.table_for(sample, reading)
+            graph = graph.given
         else:
-            table = self._own_table(self.graphs, sample, reading)
-            graph = self.graphs.classes[0]
-        self.query = _query(_prepared(graph, table, asked, reading), table, options)
+            table = sample.table()
+        self.analysis = analyse(_open_for(table, graph, reading, asked), table, options)
 
-    def need_dags(self, what: str) -> None:
-        if isinstance(self.query, MagQuery):
-            raise ArgumentError(
-                f"{what} need a class of DAGs, but this graph allows hidden causes. mec.ida gives "
-                "the total effect of one node."
+    def total_effect(self, x: Node, y: Node) -> EffectSet:
+        def ask(analysis: Analysis) -> Answer:
+            cause = analysis.numbering.vertex(x, "x")
+            outcome = analysis.numbering.vertex(y, "y")
+            if cause == outcome:
+                raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+            return analysis.answer(cause, outcome)
+
+        return self._effect_set(ask)
+
+    def joint_effect(self, xs: Sequence[Node], y: Node) -> EffectSet:
+        def ask(analysis: Analysis) -> Answer:
+            dags = on_dags(analysis, "Joint effects")
+            causes = dags.vertices(xs, "xs")
+            outcome = dags.numbering.vertex(y, "y")
+            if not causes or len(set(causes)) < len(causes):
+                raise ArgumentError(f"xs must list one or more nodes, each once; got {list(xs)!r}")
+            if outcome in causes:
+                raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
+            return dags.joint_answer(causes, outcome)
+
+        return self._effect_set(ask)
+
+    def _effect_set(self, ask: Callable[[Analysis], Answer]) -> EffectSet:
+        answer = ask(self.analysis)
+        if self.graphs is None:
+            return EffectSet(answer)
+        options = self.analysis.options
+        if levels := answer.findings.levels:  # a resample may lack some, and choose others
+            options = replace(options, contrast=levels.contrast, outcome=levels.outcome)
+        drawn = over_classes(self.graphs, self.analysis, options, lambda other: ask(other).bands)
+        return EffectSet(answer, self.graphs.range_of(answer.bands, drawn, options.level))
+
+    def screening(self, xs: Sequence[Node] | None, ys: Sequence[Node] | None) -> "DataFrame":
+        """None stands for all nodes."""
+        given = self.analysis
+        causes = given.numbering.nodes if xs is None else xs
+        outcomes = given.numbering.nodes if ys is None else ys
+
+        def ask(analysis: Analysis) -> Columns:
+            return screen(
+                analysis, analysis.vertices(causes, "x"), analysis.vertices(outcomes, "y")
             )
 
-    def _own_table(self, graphs: Bootstrap, sample: tuple[Any, ...], reading: Any) -> Table:
-        """Other data may stand in for the learner's, such as the same rows before coding."""
-        data, cov, n, clusters, missing = sample
-        if (
-            cov is not None
-            or clusters is not None
-            or set(map(id, reading[1:])) != {id(None)}
-            or reading[0] != "auto"
-        ):
-            raise ArgumentError(
-                "A bootstrap brings its data and its classes. Pass clusters=, knowledge= and the "
-                "like to bootstrap itself."
-            )
-        table = table_of(graphs._data if data is None else data, None, n, graphs._groups, missing)
-        if len(table) != len(Table(graphs._data)):
-            raise DataError("data must have the rows that were resampled. Or leave it out.")
-        return table
-
-    def effects(self, xs: list[int], y: int, joint: bool) -> EffectSet:
-        def answer(query: Query, number: Callable[[int], int] = int) -> EffectSet:
-            causes = list(map(number, xs))
-            return query.joint(causes, number(y)) if joint else query.single(*causes, number(y))  # type: ignore[call-arg]
-
-        effects = answer(self.query)
+        columns = ask(given)
         if self.graphs is not None:
-            contrast, outcome = effects._findings.levels or (None, None)
-            options = replace(self.query.options, contrast=contrast, outcome=outcome)
-            ends = [found._widest for found in self._resampled(answer, options)]
-            effects._findings = effects._findings._replace(resampled=ends)
-        return effects
+            drawn = over_classes(self.graphs, given, given.options, lambda a: _widest(ask(a)))
+            span = self.graphs.range_of(_widest(columns), drawn, given.options.level)
+            columns |= {f"{span.kind}_lower": span.lower, f"{span.kind}_upper": span.upper}
+        return as_frame(columns, given.labels)
 
-    def table(self, xs: list[int], ys: list[int], mean: bool) -> Any:
-        def answer(query: Query, number: Callable[[int], int]) -> Columns:
-            return screen(query, list(map(number, xs)), list(map(number, ys)), False)
-
-        def widest(columns: Columns) -> tuple[Any, Any]:
-            lower = np.fmin(columns["lowest"], columns.get("ci_lower", np.nan))
-            return lower, np.fmax(columns["highest"], columns.get("ci_upper", np.nan))
-
-        columns = screen(self.query, xs, ys, mean)
-        if self.graphs is not None:
-            lower, upper = widest(columns)
-            for low, high in map(widest, self._resampled(answer, self.query.options)):
-                lower, upper = np.fmin(lower, low), np.fmax(upper, high)
-            columns |= {"resampled_lower": lower, "resampled_upper": upper}
-        return as_frame(columns, self.query.labels)
-
-    def _resampled(self, answer: Callable[..., T], options: Options) -> Iterator[T]:
-        assert self.graphs is not None
-        options, failures = replace(options, is_summarised=False), []
-        tables = self.graphs._tables(self.query.table, self.missing)
-        for k, (members, table) in enumerate(zip(self.graphs.classes[1:], tables), 1):
-            vertices = members._prepared.numbering.vertices
-            try:
-                with collected_warnings():
-                    query = _query(members._prepared, table.like(self.query.table), options)
-                    found = answer(query, lambda v, own=vertices: own[self.query.labels[v]])
-            except DataError as error:
-                failures.append(f"Resample {k}: {error}")
-            else:
-                yield found
-        if failures:
-            warn(f"The resampled range leaves out {len(failures):,} resamples. {failures[0]}")
+    def direct_effects(self) -> "DataFrame":
+        pandas = require("pandas", "direct_effects", "pandas")
+        return pandas.DataFrame(direct_columns(on_dags(self.analysis, "Direct effects")))
 
 
-def _prepared(graph: Any, table: Table, asked: Sequence[Any] | None, reading: Any) -> Any:
+def _widest(columns: Columns) -> Bands:
+    lower = np.fmin(columns["lowest"], columns.get("ci_lower", np.nan))
+    upper = np.fmax(columns["highest"], columns.get("ci_upper", np.nan))
+    return Bands.between(lower, upper)
+
+
+def _open_for(
+    table: Table, graph: object, reading: ClassOptions, asked: Sequence[Node]
+) -> Prepared:
     """A graph whose nodes are only numbered takes the table's names, if those are asked about."""
-    kind, knowledge, interventions, to, layout, work_limit, names = reading
-    if isinstance(graph, (EquivalenceClass, MagClass)):
-        source = graph._prepared.source
+    if isinstance(graph, WholeClass):
+        source = prepared_of(graph).source
     else:
-        graph = source = adapters.read(graph, layout, to)
-    if names is None and not table.is_array:
-        names = names_for(source, table.variables, asked or ())
-    return open_class(
-        graph,
-        ClassOptions(
-            kind=kind,
-            knowledge=knowledge,
-            interventions=interventions,
-            to=to,
-            layout=layout,
-            work_limit=work_limit,
-            names=names,
-        ),
-    )
-
-
-def _query(prepared: Any, table: Table, options: Options) -> Query:
-    return (MagQuery if isinstance(prepared, PreparedMags) else Query)(prepared, table, options)
+        graph = source = adapters.read(graph, reading.layout, reading.to)
+    if reading.names is None and not table.is_array:
+        if names := names_for(source, table.variables, asked):
+            reading = replace(reading, names=names)
+    return open_class(graph, reading)

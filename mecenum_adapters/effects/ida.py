@@ -2,23 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, KeysView, Sequence
+from collections.abc import Hashable, Iterable, KeysView, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, overload
 
 from numpy.typing import NDArray
 
-from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.effects.analysis.direct import COLUMNS, direct_rows
-from mecenum_adapters.effects.options import MOST_WALKED, Options
-from mecenum_adapters.effects.answering import Question
+from mecenum_adapters.classes.opening import ClassOptions
+from mecenum_adapters.effects.answering import Study
+from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator, Sample
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
 from mecenum_adapters.support.choices import (
+    Clusters,
     Container,
+    FilePath,
     IdaMethod,
     JointMethod,
     Kind,
@@ -27,8 +26,8 @@ from mecenum_adapters.support.choices import (
     Missing,
     Names,
     StandardError,
+    TableLike,
 )
-from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
@@ -38,24 +37,24 @@ __all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
 
 IDA_METHODS, JOINT_METHODS = get_args(IdaMethod), get_args(JointMethod)
 
-Estimator: TypeAlias = Callable[[Any, Any, Any, list[Any]], Any] | Literal["categorical"]
+Estimator: TypeAlias = OwnEstimator | Literal["categorical"]
 Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
 
 
 class Keywords(TypedDict, total=False):
     """Those of `ida`, so that its overloads need not repeat them."""
 
-    data: Any
-    cov: Any
+    data: TableLike | None
+    cov: TableLike | FilePath | None
     method: IdaMethod
     n: int | None
     level: float
     se: StandardError
-    clusters: Any
+    clusters: Clusters
     missing: Missing
     estimator: Estimator | None
-    contrast: Any
-    outcome: Any
+    contrast: Iterable[Hashable] | None
+    outcome: Hashable
     mean: bool
     max_cases: int | None
     max_dags: int
@@ -81,20 +80,20 @@ def ida(graph: Any, x: Node, y: Node, **keywords: Unpack[Keywords]) -> EffectSet
 @suggests_keywords
 def ida(
     graph: Any,
-    x: Any = None,
-    y: Any = None,
+    x: Node | Many = None,
+    y: Node | Many = None,
     *,
-    data: Any = None,
-    cov: Any = None,
+    data: TableLike | None = None,
+    cov: TableLike | FilePath | None = None,
     method: IdaMethod = "local",
     n: int | None = None,
     level: float = 0.95,
     se: StandardError = "classical",
-    clusters: Any = None,
+    clusters: Clusters = None,
     missing: Missing = "raise",
     estimator: Estimator | None = None,
-    contrast: Any = None,
-    outcome: Any = None,
+    contrast: Iterable[Hashable] | None = None,
+    outcome: Hashable = None,
     mean: bool = False,
     max_cases: int | None = None,
     max_dags: int = MOST_WALKED,
@@ -148,6 +147,19 @@ def ida(
     kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
 
+    Returns
+    -------
+    EffectSet or pandas.DataFrame
+
+    Raises
+    ------
+    NotExtendableError
+        If the graph, with the knowledge, represents no DAG.
+    DataError
+        If a column that is needed is absent, incomplete, constant or collinear.
+    LimitError
+        Past `max_cases` or `max_dags`.
+
     References
     ----------
     The methods follow pcalg's `ida`, Witte et al. (2020), and Guo and Perković (2021, 2022).
@@ -157,23 +169,34 @@ def ida(
     [2.2, 0.0]
     """
     one_of("method", method, IDA_METHODS)
-    is_pair = not (_is_many(x) or _is_many(y))
-    options = Options(method, level, se, max_cases, max_dags, estimator, contrast, outcome, is_pair)
-    asked = [label for end in (x, y) if end is not None for label in _labels("x and y", end)]
-    question = Question(
-        graph,
-        (data, cov, n, clusters, missing),
-        options,
-        asked,
-        (kind, knowledge, interventions, to, layout, work_limit, names),
+    reading = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
     )
-    prepared = question.query.prepared
-    xs, ys = _vertices(prepared, "x", x), _vertices(prepared, "y", y)
-    if not is_pair:
-        return question.table(xs, ys, mean)
-    if xs == ys:
-        raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-    return question.effects(xs, ys[0], joint=False)
+    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
+    is_pair = not (_is_many(x) or _is_many(y))
+    options = Options(
+        method=method,
+        level=level,
+        se=se,
+        max_cases=max_cases,
+        max_dags=max_dags,
+        estimator=estimator,
+        contrast=contrast,
+        outcome=outcome,
+        mean=mean,
+        is_summarised=is_pair,
+    )
+    xs = _labels("x", x)
+    ys = _labels("y", y)
+    asked = [*(xs or ()), *(ys or ())]
+    study = Study(graph, reading=reading, sample=sample, options=options, asked=asked)
+    return study.total_effect(*asked) if is_pair else study.screening(xs, ys)
 
 
 @suggests_keywords
@@ -182,13 +205,13 @@ def joint_ida(
     xs: Iterable[Node],
     y: Node,
     *,
-    data: Any = None,
-    cov: Any = None,
+    data: TableLike | None = None,
+    cov: TableLike | FilePath | None = None,
     method: JointMethod = "rrc",
     n: int | None = None,
     level: float = 0.95,
     se: StandardError = "classical",
-    clusters: Any = None,
+    clusters: Clusters = None,
     missing: Missing = "raise",
     max_cases: int | None = None,
     kind: Kind = "auto",
@@ -204,41 +227,49 @@ def joint_ida(
     `method` is `"rrc"` (recursive regressions; a row for each combination of parent sets) or
     `"efficient"`. The other keywords are those of `ida`; `max_cases` defaults to 20,000.
 
+    Returns
+    -------
+    EffectSet
+
+    Raises
+    ------
+    NotExtendableError, DataError, LimitError
+        As `ida` does.
+    ArgumentError
+        If the graph allows hidden causes.
+
     >>> data = {"a": [0, 1, 0, 1, 0], "b": [0, 0, 1, 1, 1], "y": [0, 1, 2, 3, 2]}
     >>> dag = [("a", "y"), ("b", "y")]
     >>> joint_ida(dag, ["a", "b"], "y", data=data, method="efficient").values.round(2).tolist()
     [[1.0, 2.0]]
     """
     one_of("method", method, JOINT_METHODS)
-    labels, options = collection("xs", xs), Options(method, level, se, max_cases)
-    question = Question(
-        graph,
-        (data, cov, n, clusters, missing),
-        options,
-        [*labels, y],
-        (kind, knowledge, interventions, to, layout, work_limit, names),
+    reading = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
     )
-    question.need_dags("Joint effects")
-    prepared = question.query.prepared
-    causes = [prepared.numbering.vertex(label, "xs") for label in labels]
-    effect = prepared.numbering.vertex(y, "y")
-    if not causes or len(set(causes)) < len(causes):
-        raise ArgumentError(f"xs must list one or more nodes, each once; got {list(labels)!r}")
-    if effect in causes:
-        raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
-    return question.effects(causes, effect, joint=True)
+    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
+    options = Options(method=method, level=level, se=se, max_cases=max_cases)
+    causes = collection("xs", xs)
+    study = Study(graph, reading=reading, sample=sample, options=options, asked=[*causes, y])
+    return study.joint_effect(causes, y)
 
 
 @suggests_keywords
 def direct_effects(
     graph: Any,
     *,
-    data: Any = None,
-    cov: Any = None,
+    data: TableLike | None = None,
+    cov: TableLike | FilePath | None = None,
     n: int | None = None,
     level: float = 0.95,
     se: StandardError = "classical",
-    clusters: Any = None,
+    clusters: Clusters = None,
     missing: Missing = "raise",
     max_cases: int | None = None,
     kind: Kind = "auto",
@@ -255,40 +286,40 @@ def direct_effects(
     and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. The
     keywords are those of `ida`.
 
+    Returns
+    -------
+    pandas.DataFrame
+
+    Raises
+    ------
+    NotExtendableError, DataError, LimitError, ArgumentError
+        As `joint_ida` does.
+
     >>> direct_effects([("a", "b")], cov={"a": [4, 2], "b": [2, 8]})
       tail head  share  lowest  highest
     0    b    a    0.5    0.25     0.25
     1    a    b    0.5    0.50     0.50
     """
-    pd = require("pandas", "direct_effects", "pandas")
-    question = Question(
-        graph,
-        (data, cov, n, clusters, missing),
-        Options("local", level, se, max_cases),
-        None,
-        (kind, knowledge, interventions, to, layout, work_limit, names),
+    reading = ClassOptions(
+        kind=kind,
+        knowledge=knowledge,
+        interventions=interventions,
+        to=to,
+        layout=layout,
+        work_limit=work_limit,
+        names=names,
     )
-    question.need_dags("Direct effects")
-    query = question.query
-    shares = EquivalenceClass(
-        query.prepared.as_source(), work_limit=work_limit
-    ).edge_probabilities()
-    frame = pd.DataFrame(direct_rows(query, shares), columns=COLUMNS)
-    has_errors = query.table.name == "data" or query.table.n is not None
-    return frame.drop(
-        columns=["n"] * (missing != "drop") + ["ci_lower", "ci_upper"] * (not has_errors)
-    )
+    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
+    options = Options(level=level, se=se, max_cases=max_cases)
+    return Study(graph, reading=reading, sample=sample, options=options).direct_effects()
 
 
-def _is_many(value: Any) -> bool:
+def _is_many(value: Node | Many) -> bool:
     return value is None or not isinstance(value, Hashable)
 
 
-def _labels(name: str, value: Any) -> Sequence[Any]:
-    return collection(name, value) if _is_many(value) else [value]
-
-
-def _vertices(prepared: PreparedDags, name: str, value: Any) -> list[int]:
+def _labels(name: str, value: Node | Many) -> Sequence[Node] | None:
+    """None stands for all nodes."""
     if value is None:
-        return [prepared.numbering.vertices[label] for label in prepared.source.graph.nodes]
-    return list(dict.fromkeys(prepared.numbering.vertex(v, name) for v in _labels(name, value)))
+        return None
+    return [value] if isinstance(value, Hashable) else collection(name, value)

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import nullcontext
-from typing import Any
+from typing import TypeVar
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.runtime import require
 
 __all__ = ["run_tasks", "workers"]
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 
 def workers(n_jobs: int | None, default: int, feature: str) -> int:
@@ -22,12 +25,12 @@ def workers(n_jobs: int | None, default: int, feature: str) -> int:
 
 
 def run_tasks(
-    run: Callable[[Any], Any],
-    tasks: Iterable[tuple[Any, ...]],
+    run: Callable[[Task], Result],
+    tasks: Iterable[Task],
     sizes: Sequence[int],
     n_jobs: int,
     unit: str | None,
-) -> Generator[Any, None, None]:
+) -> Generator[Result, None, None]:
     """The result of each task. With a `unit`, a bar counts their `sizes`.
 
     A task is one tuple, because Dask's backend would scatter a bare argument to a single worker,

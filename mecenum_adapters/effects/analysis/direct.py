@@ -1,43 +1,56 @@
 """The range of each arrow's coefficient over the members that have it."""
 
-from collections.abc import Iterator
-from fractions import Fraction
-
 import numpy as np
 
 from mecenum_adapters.data.moments import Unusable
-from mecenum_adapters.effects.analysis.dags import Query
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.estimators import linear
-from mecenum_adapters.graph import Edge
+from mecenum_adapters.effects.estimators.estimator import Estimator
+from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["COLUMNS", "direct_rows"]
-
-COLUMNS = ["tail", "head", "share", "lowest", "highest", "ci_lower", "ci_upper", "n"]
+__all__ = ["direct_columns"]
 
 
-def direct_rows(query: Query, shares: dict[Edge, Fraction]) -> Iterator[tuple[object, ...]]:
+def direct_columns(analysis: DagAnalysis) -> dict[str, list[object]]:
     """A coefficient depends only on the head's parents, so their possible sets are enough."""
-    labels, vertices = query.labels, query.prepared.numbering.vertices
-    notes: dict[str, None] = {}
-    for head in (vertices[label] for label in query.prepared.source.graph.nodes):
+    shares = analysis.prepared.arrow_shares()
+    rows: list[dict[str, object]] = []
+    notes: list[str] = []
+    for head in analysis.vertices(analysis.numbering.nodes, "The graph"):
         beside: dict[int, list[frozenset[int]]] = {}
-        for case in query.parent_cases(head)[0]:
+        for case in analysis.parent_cases(head)[0]:
             for tail in case.parents:
                 beside.setdefault(tail, []).append(case.parents - {tail})
         for tail, sets in sorted(beside.items()):
-            figures: list[object] = [np.nan, np.nan, np.nan, np.nan, 0]
-            try:
-                moments = query.moments({tail}.union(*sets), [head], (tail, head))
-            except Unusable as error:
-                notes[f"{error} Its arrows are left empty."] = None
-            else:
-                pairs = [(tail, others) for others in sets]
-                values, errors, freedom = linear.adjusted(moments, pairs, [head], query.robust)
-                margin = linear.critical_values(query.options.level, freedom)[:, None] * errors
-                ends = values.min(), values.max(), (values - margin).min(), (values + margin).max()
-                figures = [*ends, moments.n]
-                notes |= dict.fromkeys(query.notes(moments))
-            yield labels[tail], labels[head], float(shares[labels[tail], labels[head]]), *figures
-    for note in notes:
+            arrow = analysis.labels[tail], analysis.labels[head]
+            figures = _figures(analysis.estimator, tail, head, sets, notes)
+            rows.append(
+                {"tail": arrow[0], "head": arrow[1], "share": float(shares[arrow])} | figures
+            )
+    for note in dict.fromkeys(notes):
         warn(note)
+    table = analysis.estimator.table
+    names = ["tail", "head", "share", "lowest", "highest"]
+    if table.name == "data" or table.n is not None:
+        names += ["ci_lower", "ci_upper"]
+    if table.drops:
+        names.append("n")
+    return {name: [row.get(name, np.nan) for row in rows] for name in names}
+
+
+def _figures(
+    estimator: Estimator, tail: int, head: int, sets: list[frozenset[int]], notes: list[str]
+) -> dict[str, object]:
+    try:
+        moments = estimator.moments({tail}.union(*sets), [head], (tail, head))
+    except Unusable as error:
+        notes.append(f"{error} Its arrows are left empty.")
+        return {"n": 0}
+    notes += estimator.cautions(moments)
+    pairs = [(tail, others) for others in sets]
+    estimates = linear.adjusted(moments, pairs, [head], estimator.robust)
+    bands = Bands.of(estimates, has_zero=np.array([False]))
+    ends = *bands.bounds(), *bands.interval(estimator.options.level)
+    names = "lowest", "highest", "ci_lower", "ci_upper"
+    return {"n": moments.n, **{name: end.item() for name, end in zip(names, ends)}}

@@ -1,9 +1,13 @@
 """Splitting a class into the cases that matter to an effect, and counting the DAGs of each."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import groupby
 from typing import NamedTuple, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
@@ -14,15 +18,15 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
+from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing, rounded
 
 __all__ = [
-    "MOST_ARCS",
+    "DagCases",
     "Case",
     "by_effect",
     "by_parents",
     "by_walking",
-    "causal_cases",
     "count_cases",
     "narrowed",
     "optimal_sets",
@@ -51,6 +55,44 @@ class Case(NamedTuple):
             return list(self.arcs)
         own = [(s, x) if s in self.parents else (x, s) for s in graph.siblings(x)]
         return list(dict.fromkeys([*self.arcs, *own]))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DagCases:
+    """The rows of the effect of xs on y."""
+
+    prepared: PreparedDags
+    xs: Sequence[int]
+    y: int
+    rows: list[Case]
+    known_counts: list[int] | None = None
+
+    confounded = ()
+
+    @cached_property
+    def counts(self) -> list[int]:
+        return self.known_counts or count_cases(self.prepared, self.rows)
+
+    @cached_property
+    def causal(self) -> NDArray[np.bool_]:
+        return np.array(_causal_cases(self.prepared, self.rows, self.xs, self.y))
+
+    @cached_property
+    def is_identified(self) -> bool:
+        return Paths(self.prepared.closed).undecided_start(self.xs, self.y) is None
+
+    @cached_property
+    def is_hub(self) -> bool:
+        return len(self.rows) * len(self.rows[0].all_arcs(self.prepared.closed)) > MOST_ARCS
+
+    def orientation(self, row: int) -> tuple[Edge, ...]:
+        """At a hub, only the arrows into x."""
+        case = self.rows[row]
+        if self.is_hub and case.x is not None:
+            arcs = [*case.arcs, *((parent, case.x) for parent in case.parents)]
+        else:
+            arcs = case.all_arcs(self.prepared.closed)
+        return self.prepared.numbering.edges(arcs)
 
 
 def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
@@ -101,8 +143,8 @@ def _coarsely(
     if len(distinct) * len(leading) > MOST_ARCS:
         raise _too_large(prepared, x, "Knowledge that orients its edges makes them fewer.")
     coarse = (Case(tuple((s, x) if s in key else (x, s) for s in leading)) for key in distinct)
-    found = dict(zip(distinct, map(ask, narrowed(closed, coarse))))
-    return [found[key] for key in keys]
+    answers = dict(zip(distinct, map(ask, narrowed(closed, coarse))))
+    return [answers[key] for key in keys]
 
 
 def optimal_sets(
@@ -112,7 +154,7 @@ def optimal_sets(
     return _coarsely(prepared, cases, y, lambda graph: optimal_set(graph, x, y))
 
 
-def causal_cases(
+def _causal_cases(
     prepared: PreparedDags, cases: Sequence[Case], xs: Sequence[int], y: int
 ) -> list[list[bool]]:
     """For each case and x, whether its members have a causal path to y that avoids the other xs."""

@@ -1,6 +1,6 @@
 """The adjustment formula on categorical data."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,15 +15,20 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing
 
-__all__ = ["Contrast", "Gap"]
+__all__ = ["Contrast", "Gap", "Levels"]
 
 
 class Gap(NamedTuple):
     """A `stratum` that holds a `share` of the rows, none of them with x at `level`."""
 
-    stratum: dict[Node, Any]
-    level: Any
+    stratum: dict[Node, Hashable]
+    level: Hashable
     share: float
+
+
+class Levels(NamedTuple):
+    contrast: tuple[Hashable, ...]  # of x: treated, and control
+    outcome: Hashable
 
 
 class Contrast:
@@ -33,7 +38,9 @@ class Contrast:
     takes one half, so it may be off by half that stratum's share.
     """
 
-    def __init__(self, table: Table, x: Node, y: Node, contrast: Any, outcome: Any) -> None:
+    def __init__(
+        self, table: Table, x: Node, y: Node, contrast: Iterable[Hashable] | None, outcome: Hashable
+    ) -> None:
         self.table, self.x = table, x
         self.coded: dict[Node, tuple[list[Any], NDArray[np.intp]]] = {}
         if not len(table.columns([x, y])[0]):
@@ -42,13 +49,14 @@ class Contrast:
             contrast = self._two_levels(x, "contrast=(treated, control)")[::-1]
         if outcome is None:
             outcome = self._two_levels(y, "outcome=")[1]
-        self.levels = collection("contrast", contrast)
-        if len(self.levels) != 2 or self.levels[0] == self.levels[1]:
+        pair = collection("contrast", contrast)
+        if len(pair) != 2 or pair[0] == pair[1]:
             raise ArgumentError(f"contrast must be two different levels of {x!r}; got {contrast!r}")
-        self.outcome, self.groups = outcome, table.groups
-        self.arms = [self._rows_with(x, level) for level in self.levels]
+        self.levels = Levels(pair, outcome)
+        self.groups = table.groups
+        self.arms = [self._rows_with(x, level) for level in pair]
         self.hits = self._rows_with(y, outcome)
-        first, second = (f"P({y}={outcome} | do({x}={level}))" for level in self.levels)
+        first, second = (f"P({y}={outcome} | do({x}={level}))" for level in pair)
         self.title = f"{first} - {second}"
 
     def _codes(self, label: Node) -> tuple[list[Any], NDArray[np.intp]]:
@@ -69,7 +77,7 @@ class Contrast:
             return sorted(levels, key=order.index)
         return sorted(levels, key=str if any(isinstance(v, str) for v in levels) else None)
 
-    def _rows_with(self, label: Node, level: Any) -> NDArray[np.bool_]:
+    def _rows_with(self, label: Node, level: Hashable) -> NDArray[np.bool_]:
         levels, codes = self._codes(label)
         if level not in levels:
             raise DataError(
@@ -82,11 +90,12 @@ class Contrast:
         strata, examples = np.zeros(n, np.intp), np.zeros(1, np.intp)
         for label in others:
             levels, codes = self._codes(label)
-            _, examples, strata = np.unique(strata * len(levels) + codes, True, True)
+            cells = strata * len(levels) + codes
+            _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
         shares = np.bincount(strata) / n
         influences = np.zeros(n)  # each row's share in the error
         rates, variance, gaps = [], 0.0, []
-        for sign, level, arm in zip((1, -1), self.levels, self.arms):
+        for sign, level, arm in zip((1, -1), self.levels.contrast, self.arms):
             sizes = np.bincount(strata, arm)
             rate = np.where(sizes, np.bincount(strata, arm & self.hits) / sizes.clip(1), 0.5)
             influences += sign * arm * (self.hits - rate[strata]) * (shares / sizes.clip(1))[strata]

@@ -1,24 +1,27 @@
 """Effects in linear models, with their standard errors."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mecenum_adapters.core.paths import mediators
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.data.moments import Fit, Moments
+from mecenum_adapters.data.moments import Fit, Moments, Vertices
 from mecenum_adapters.data.table import Floats
 
 __all__ = [
     "Estimate",
+    "Plan",
+    "Regression",
     "adjusted",
     "critical_values",
     "efficient",
     "efficient_plan",
     "exact_zero",
     "recursive",
+    "screened",
     "stacked",
 ]
 
@@ -29,7 +32,11 @@ _CELLS = 500_000  # the same times their rows, where they are made from the rows
 class Estimate(NamedTuple):
     values: Floats
     errors: Floats  # NaN where unknown
-    freedom: Any  # of the t distribution for intervals
+    freedom: Floats | float  # of the t distribution for intervals; one for each row
+
+    def rows(self, places: Sequence[int]) -> "Estimate":
+        """Some rows of a stack of estimates."""
+        return Estimate(*(np.take(column, places, axis=0) for column in self))
 
 
 class Regression(NamedTuple):
@@ -37,11 +44,14 @@ class Regression(NamedTuple):
     outcomes: list[int]
 
 
+Plan = list[Regression]
+
+
 def exact_zero(length: int = 1) -> Estimate:
     return Estimate(np.zeros(length), np.zeros(length), np.inf)
 
 
-def critical_values(level: float, freedom: Floats) -> Floats:
+def critical_values(level: float, freedom: Floats | float) -> Floats:
     """Student's t. Where the degrees of freedom are unknown, so is the error, unless it is 0."""
     from scipy.special import stdtrit
 
@@ -54,13 +64,17 @@ def stacked(estimates: Sequence[Estimate]) -> Estimate:
 
 
 def adjusted(
-    moments: Moments, pairs: Sequence[tuple[int, frozenset[int]]], ys: Any, robust: bool = False
+    moments: Moments,
+    pairs: Sequence[tuple[int, frozenset[int]]],
+    outcomes: Sequence[int] | Vertices,
+    robust: bool,
 ) -> Estimate:
     """For each pair of x and a set, and each y, the coefficient of x beside that set.
 
     It is exactly 0 if y is in the set.
     """
-    shape, ys = (len(pairs), len(ys)), np.asarray(ys, np.intp)
+    ys = np.asarray(outcomes, np.intp)
+    shape = len(pairs), len(ys)
     # A last column takes the zeros of the regressors that are no outcomes.
     values, errors = np.empty((2, shape[0], shape[1] + 1))
     freedom, place = np.full(shape[0], np.inf), np.full(len(moments.labels), -1)
@@ -78,13 +92,28 @@ def adjusted(
         for k in range(0, len(every), step):
             rows, designs = every[k : k + step], all_designs[k : k + step]
             values[rows, :-1], errors[rows, :-1], freedom[rows] = moments.last_slopes(designs, ys)
-            for row, design in zip(rows, designs) if robust else ():
-                errors[row, :-1], freedom[row] = _robust_errors(moments, design, ys)
+            if robust:
+                for row, design in zip(rows, designs):
+                    errors[row, :-1], freedom[row] = _robust_errors(moments, design, ys)
             values[rows[:, None], place[designs]] = errors[rows[:, None], place[designs]] = 0
     return Estimate(values[:, :-1], errors[:, :-1], freedom)
 
 
-def _robust_errors(moments: Moments, design: Any, ys: Any) -> tuple[Floats, float]:
+def screened(
+    moments: Moments, pairs: Sequence[tuple[int, frozenset[int]]], ys: Vertices, robust: bool
+) -> Estimate:
+    """`adjusted`, with zeros wherever x or y is constant or holds levels."""
+    if not moments.parts:
+        return adjusted(moments, pairs, ys, robust)
+    usable = np.flatnonzero(~np.isin(ys, list(moments.parts)))
+    idle = frozenset(ys.tolist())  # beside this set nothing is regressed
+    pairs = [(x, idle if x in moments.parts else others) for x, others in pairs]
+    values, errors = np.zeros((2, len(pairs), len(ys)))
+    values[:, usable], errors[:, usable], freedom = adjusted(moments, pairs, ys[usable], robust)
+    return Estimate(values, errors, freedom)
+
+
+def _robust_errors(moments: Moments, design: Vertices, ys: Vertices) -> tuple[Floats, float]:
     fit, inputs = moments.fit(design, ys), moments.centred(design)
     residuals = moments.centred(ys) - fit.coefficients.T @ inputs
     weights = fit.precision[-1] @ inputs / (inputs.shape[1] - 1)
@@ -111,7 +140,9 @@ def recursive(
             single[a, free] = fits[-1].coefficients[-1]
             cells.append((a, free))
     values, gradients = np.zeros(k), np.zeros((k, k, k + 1))
-    for i in (i for i in range(k) if y not in parents[i]):
+    for i in range(k):
+        if y in parents[i]:
+            continue
         # Going back through the steps gives the gradient with respect to the single effects.
         steps: list[Floats] = [single]
         others = [j for j in range(k) if j != i]
@@ -129,7 +160,7 @@ def recursive(
     return _with_errors(moments, values, plan, fits, slopes, robust)
 
 
-def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
+def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> Plan:
     """The ancestors of y, split by undirected component, each part on its outside parents.
 
     Only what lies between xs and y carries the effect, so nothing else is regressed.
@@ -143,9 +174,7 @@ def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> list[Regression]:
     return plan
 
 
-def efficient(
-    moments: Moments, xs: Sequence[int], plan: list[Regression], y: int, robust: bool
-) -> Estimate:
+def efficient(moments: Moments, xs: Sequence[int], plan: Plan, y: int, robust: bool) -> Estimate:
     """Efficient least squares (Guo and Perković, 2022): sums of products along paths."""
     if not plan:
         return exact_zero(len(xs))
@@ -167,9 +196,9 @@ def efficient(
 def _with_errors(
     moments: Moments,
     values: Floats,
-    plan: list[Regression],
+    plan: Plan,
     fits: list[Fit],
-    slopes: list[Any],
+    slopes: Sequence[Floats],
     robust: bool,
 ) -> Estimate:
     """The delta method. `slopes[r][i]` is the gradient of value i in the coefficients of fit r.

@@ -6,48 +6,50 @@ import pickle
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
-from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.mags import MagClass
-from mecenum_adapters.classes.opening import allows_hidden
+from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.data.table import Table
+from mecenum_adapters.effects.many.ensemble import AnyClass, Draw, Ensemble, Weighted
+from mecenum_adapters.effects.many.learned import named_by, nearest_class
+from mecenum_adapters.effects.options import Sample
+from mecenum_adapters.effects.result.answer import Range
+from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import (
     ArgumentError,
     DataError,
-    KnowledgeError,
     LearnerError,
     LimitError,
     MecError,
-    NotExtendableError,
     UnsupportedTypeError,
 )
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
-from mecenum_adapters.support.arguments import suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names
+from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
+from mecenum_adapters.support.choices import Clusters, Kind, Layout, MagKind, Names, Seed, TableLike
 from mecenum_adapters.support.messages import (
     collected_warnings,
     listing,
     plural,
-    serial_places,
     warn,
 )
 from mecenum_adapters.support.parallel import run_tasks, workers
-from mecenum_adapters.validity.repair import repair
 
 __all__ = ["Bootstrap", "bootstrap"]
 
 MOST_RESAMPLES = 100_000
 
 
-class Bootstrap:
+Groups = NDArray[np.intp] | None  # each row's cluster
+
+
+class Bootstrap(Ensemble):
     """What `bootstrap` returns. It stands for the class from all rows in any call.
 
     Attributes
@@ -58,13 +60,28 @@ class Bootstrap:
         How many of them needed repair.
     """
 
-    def __init__(self, data: Any, groups: NDArray[np.intp] | None, seeds: list[int]) -> None:
-        self._data, self._groups, self._seeds = data, groups, seeds
-        self.classes: list[Any] = []
-        self.repaired = 0
+    def __init__(
+        self,
+        *,
+        data: TableLike,
+        groups: Groups,
+        seeds: list[int],
+        classes: list[AnyClass],
+        repaired: int,
+    ) -> None:
+        self._data = data
+        self._groups = groups
+        self._seeds = seeds
+        self.classes = classes
+        self.repaired = repaired
 
-    def __mec_source__(self) -> adapters.Source:
-        return self.classes[0].__mec_source__()
+    def __getstate__(self) -> dict[str, object]:
+        rows = {"data": self._data, "groups": self._groups, "seeds": self._seeds}
+        return {**rows, "classes": self.classes, "repaired": self.repaired}
+
+    @property
+    def given(self) -> AnyClass:
+        return self.classes[0]
 
     def edge_probabilities(self) -> dict[Edge, float]:
         """For each arrow, its exact share of a class's members, averaged over the resamples."""
@@ -73,11 +90,36 @@ class Bootstrap:
             total.update(members.edge_probabilities())
         return {edge: float(share / len(self._seeds)) for edge, share in total.most_common()}
 
-    def _tables(self, table: Table, missing: str) -> Iterator[Table]:
-        """Each resample's rows of a table that is as long as the data."""
-        for seed in self._seeds:
+    def table_for(self, sample: Sample, reading: ClassOptions) -> Table:
+        """Other data may stand in for the learner's, such as the same rows before coding."""
+        if sample.cov is not None or sample.clusters is not None or not reading.is_default:
+            raise ArgumentError(
+                "A bootstrap brings its data and its classes. Pass clusters=, knowledge= and the "
+                "like to bootstrap itself."
+            )
+        data = self._data if sample.data is None else sample.data
+        table = replace(sample, data=data, clusters=self._groups).table()
+        if len(table) != len(Table(self._data)):
+            raise DataError("data must have the rows that were resampled. Or leave it out.")
+        return table
+
+    def draws(self, table: Table) -> Iterator[Draw]:
+        missing = "drop" if table.drops else "raise"
+        for members, seed in zip(self.classes[1:], self._seeds):
             rows, groups = _resample(len(table), self._groups, seed)
-            yield Table(rows_of(table.given, rows), "data", None, groups, missing)
+            resampled = Table(rows_of(table.given, rows), clusters=groups, missing=missing)
+            yield Draw(members, 1 / len(self._seeds), resampled.like(table))
+
+    def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
+        """All that any interval spans."""
+        lower, upper = given.interval(level)
+        graphs = 0
+        for _, bands in drawn:
+            low, high = bands.interval(level)
+            lower = np.fmin(lower, low)
+            upper = np.fmax(upper, high)
+            graphs += 1
+        return Range(kind="resampled", lower=lower, upper=upper, graphs=graphs)
 
     def __repr__(self) -> str:
         shares = self.edge_probabilities()
@@ -93,13 +135,13 @@ class Bootstrap:
 @suggests_keywords
 def bootstrap(
     learner: Callable[[Any], Any],
-    data: Any,
+    data: TableLike,
     *,
     resamples: int = 40,
-    seed: int | np.random.Generator | None = None,
+    seed: Seed = None,
     n_jobs: int | None = None,
     progress: bool = False,
-    clusters: Any = None,
+    clusters: Clusters = None,
     knowledge: KnowledgeLike = None,
     kind: Kind | MagKind = "auto",
     layout: Layout | None = None,
@@ -123,6 +165,11 @@ def bootstrap(
     knowledge, kind, layout, names
         As for `EquivalenceClass`. A required arrow that a resample has no edge for is passed over.
 
+    Returns
+    -------
+    Bootstrap
+        `.classes`, `.repaired` and `.edge_probabilities()`.
+
     Raises
     ------
     LearnerError
@@ -136,33 +183,31 @@ def bootstrap(
         raise UnsupportedTypeError("learner must be a function from a table to a graph.")
     if whole_number("resamples", resamples, 1) > MOST_RESAMPLES:
         raise LimitError(f"resamples is past the limit of {MOST_RESAMPLES:,}.")
-    if seed is not None and not isinstance(seed, np.random.Generator):
-        seed = whole_number("seed", seed)
-    n_jobs, table = workers(n_jobs, 1, "bootstrap"), Table(data, clusters=clusters).unmatched()
+    seeds = generator(seed).bit_generator.random_raw(resamples).tolist()
+    n_jobs = workers(n_jobs, 1, "bootstrap")
+    table = Table(data, clusters=clusters).unmatched()
     if len(table) < 2:
         raise DataError(f"Too few rows to resample: there are {len(table)}.")
-    seeds = np.random.default_rng(seed).bit_generator.random_raw(resamples).tolist()
-    result = Bootstrap(rows_of(data, np.arange(len(table))), table.groups, seeds)
-    columns = [] if table.is_array else [table.variables, table.names]
-    reading = _Reading(columns, knowledge, kind, layout, names)
-    tasks = ((learner, result._data, result._groups, own, reading) for own in [None, *seeds])
-    unit, notes = "graph" if progress else None, list[str]()
-    with closing(run_tasks(_learn, tasks, [1] * (resamples + 1), n_jobs, unit)) as outcomes:
-        for k, (members, repaired, messages) in enumerate(outcomes):
-            if not isinstance(members, Exception):
-                if k and (odd := set(members.nodes) ^ set(result.classes[0].nodes)):
-                    members = ArgumentError(f"only some graphs have {listing(map(repr, odd))}")
-            if isinstance(members, Exception):
-                raise _failure(members, result, k) from members
-            result.classes.append(members)
-            result.repaired += repaired
-            notes = notes if k else messages
-    for note in notes:
+    job = _Job(
+        learner=learner,
+        data=rows_of(data, np.arange(len(table))),
+        groups=table.groups,
+        columns=[] if table.is_array else [table.variables, table.names],
+        reading=ClassOptions(kind=kind, knowledge=knowledge, layout=layout, names=names),
+    )
+    learned = _learn_all(job, seeds, n_jobs, "graph" if progress else None)
+    for note in learned[0].warnings:
         warn(note)
-    return result
+    return Bootstrap(
+        data=job.data,
+        groups=job.groups,
+        seeds=seeds,
+        classes=[graph.members for graph in learned],
+        repaired=sum(graph.is_repaired for graph in learned),
+    )
 
 
-def _resample(n: int, groups: NDArray[np.intp] | None, seed: int | None) -> tuple[Any, Any]:
+def _resample(n: int, groups: Groups, seed: int | None) -> tuple[NDArray[np.intp], Groups]:
     """The rows drawn, and their clusters: one drawn twice counts as two."""
     if seed is None:
         return np.arange(n), groups
@@ -176,82 +221,73 @@ def _resample(n: int, groups: NDArray[np.intp] | None, seed: int | None) -> tupl
     return np.concatenate([members[k] for k in drawn]), np.repeat(np.arange(units), sizes)
 
 
-class _Reading:
-    """How a learner's result becomes a class."""
+class _Learned(NamedTuple):
+    members: AnyClass
+    is_repaired: bool
+    warnings: list[str]
 
-    def __init__(
-        self,
-        columns: list[list[Node]],
-        knowledge: KnowledgeLike,
-        kind: Kind | MagKind,
-        layout: Any,
-        names: Names,
-    ) -> None:
-        self.columns, self.knowledge, self.kind = columns, knowledge, kind
-        self.layout, self.names = layout, names
 
-    def source(self, learned: Any) -> adapters.Source:
-        source = adapters.read(learned, self.layout, names=self.names)
-        nodes = source.graph.nodes
-        if self.names is not None or not self.columns:
-            return source
-        if source.library == "edges":  # which cannot list an isolated node
-            is_named = set(nodes) <= set(self.columns[1])
-            every = self.columns[0] if is_named else range(len(self.columns[0]))
-            source = adapters.with_nodes(source, every)
-            nodes = source.graph.nodes
-        fitting = [columns for columns in self.columns if len(columns) == len(nodes)]
-        places = serial_places(nodes)
-        if (
-            not fitting
-            or not places
-            or (set(nodes) == set(fitting[0]) and places != sorted(places))
-        ):
-            return source
-        columns = source.column_names or fitting[0]
-        return adapters.read(source, names={v: columns[k] for v, k in zip(nodes, places)})
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Job:
+    """What a worker needs to learn a class. The seed None stands for all rows."""
 
-    def members(self, source: adapters.Source, is_resample: bool) -> tuple[Any, bool]:
-        knowledge = self.knowledge
-        if is_resample and knowledge is not None:
+    learner: Callable[[Any], Any]
+    data: TableLike
+    groups: Groups
+    columns: list[list[Node]]  # the names, without the column of clusters and with it
+    reading: ClassOptions
+
+    def rows(self, seed: int | None) -> TableLike:
+        return rows_of(self.data, _resample(len(Table(self.data)), self.groups, seed)[0])
+
+    def learn(self, seed: int | None) -> _Learned:
+        graph = self.learner(self.rows(seed))
+        knowledge = self.reading.knowledge
+        if seed is not None and knowledge is not None:
             knowledge = Lenient(knowledge)
-        make: Any = MagClass if allows_hidden(source, self.kind) else EquivalenceClass
-        try:
-            return make(source, kind=self.kind, knowledge=knowledge), False
-        except NotExtendableError as error:
-            is_valid = isinstance(error, KnowledgeError)
-        if is_valid:
-            source = make(source, kind=self.kind).__mec_source__()
-        elif make is MagClass:
-            source = replace(source, graph=replace(source.graph, holds="pag"))
-        return make(repair(source, knowledge=knowledge, to="graph")), True
-
-
-def _learn(task: tuple[Any, ...]) -> tuple[Any, bool, list[str]]:
-    """A class, whether it was repaired, and our warnings; or the error in its place."""
-    learner, data, groups, seed, reading = task
-    try:
-        learned = learner(rows_of(data, _resample(len(Table(data)), groups, seed)[0]))
         with collected_warnings() as messages:
-            members, repaired = reading.members(reading.source(learned), seed is not None)
-        return members, repaired, messages
+            members, is_repaired = nearest_class(self._named(graph), self.reading.kind, knowledge)
+        return _Learned(members, is_repaired, messages)
+
+    def _named(self, graph: object) -> adapters.Source:
+        source = adapters.read(graph, self.reading.layout, names=self.reading.names)
+        return source if self.reading.names is not None else named_by(source, self.columns)
+
+
+def _learn(task: tuple[_Job, int | None]) -> _Learned | Exception:
+    job, seed = task
+    try:
+        return job.learn(seed)
     except Exception as error:
         try:
             pickle.loads(pickle.dumps(error))
         except Exception:  # it could not leave a worker
-            return RuntimeError(repr(error)), False, []
-        return error, False, []
+            return RuntimeError(repr(error))
+        return error
 
 
-def _failure(cause: Exception, result: Bootstrap, k: int) -> MecError:
+def _learn_all(job: _Job, seeds: list[int], n_jobs: int, unit: str | None) -> list[_Learned]:
+    tasks = [(job, seed) for seed in [None, *seeds]]
+    learned: list[_Learned] = []
+    with closing(run_tasks(_learn, tasks, [1] * len(tasks), n_jobs, unit)) as outcomes:
+        for k, outcome in enumerate(outcomes):
+            if isinstance(outcome, Exception):
+                raise _failure(outcome, job, seeds, k) from outcome
+            learned.append(outcome)
+            if odd := set(outcome.members.nodes) ^ set(learned[0].members.nodes):
+                cause = ArgumentError(f"only some graphs have {listing(map(repr, odd))}")
+                raise _failure(cause, job, seeds, k) from cause
+    return learned
+
+
+def _failure(cause: Exception, job: _Job, seeds: list[int], k: int) -> MecError:
     if k == 0 and isinstance(cause, MecError):
         return type(cause)(f"The learner's graph from all rows: {cause}")
-    where = f"resample {k} of {len(result._seeds)}" if k else "all rows"
+    where = f"resample {k} of {len(seeds)}" if k else "all rows"
     error = LearnerError(
         f"Learning failed on {where} with {type(cause).__name__}: {cause}. This error's .data "
         "holds those rows. A resample repeats rows, and a rare value may be absent from it."
     )
-    seed = result._seeds[k - 1] if k else None
-    rows = _resample(len(Table(result._data)), result._groups, seed)[0]
-    error.resample, error.data = k, rows_of(result._data, rows)
+    error.resample = k
+    error.data = job.rows(seeds[k - 1] if k else None)
     return error

@@ -1,44 +1,27 @@
 """The possible effects of x on y, a row for each case that the graph distinguishes."""
 
-from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.classes.prepared_dags import PreparedDags
-from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.cases.dags import MOST_ARCS, Case, causal_cases, count_cases
-from mecenum_adapters.effects.estimators.categorical import Gap
-from mecenum_adapters.effects.estimators.linear import Estimate, critical_values
-from mecenum_adapters.effects.result import views as display
+from mecenum_adapters.effects.result import views
+from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.bands import Ends
 from mecenum_adapters.effects.result.plot import plot_effects
+from mecenum_adapters.effects.result.summary import summary
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
-from mecenum_adapters.support.messages import Count
-from mecenum_adapters.support.runtime import require
+from mecenum_adapters.support.messages import listing
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from pandas import DataFrame
 
-__all__ = ["EffectSet", "Findings"]
-
-
-class Findings(NamedTuple):
-    cases: list[Case]
-    estimates: Estimate  # a row for each case
-    adjustment_sets: list[Any]
-    counts: list[int] | None = None
-    unsupported: list[list[Gap]] | None = None
-    title: str | None = None
-    n: int | None = None
-    notes: Sequence[str] = ()
-    cautions: Sequence[str] = ()  # those that a table must warn of, as it has no summary
-    levels: Any = None  # the contrast and the outcome of a categorical effect
-    resampled: Any = None  # the interval of each resample
+__all__ = ["EffectSet"]
 
 
 class EffectSet:
@@ -48,6 +31,16 @@ class EffectSet:
     ----------
     x, y, method, level
         What was asked.
+    causes, is_joint
+        Each x, as a tuple, and whether they are set at once.
+    n
+        The rows used, or the sample size behind `cov`.
+    notes
+        What the summary says besides its figures.
+    confounded
+        On a PAG, the first steps that a hidden cause may share.
+    over_graphs
+        On a bootstrap, the range over its graphs, and how many stand behind it.
     values
         A float for each row.
     adjustment_sets
@@ -62,38 +55,49 @@ class EffectSet:
     ((0.0, 0.5), [1, 1], 0.25, False)
     """
 
-    def __init__(
-        self,
-        prepared: PreparedDags,
-        xs: Sequence[int],
-        y: int,
-        method: str,
-        level: float,
-        findings: Findings,
-        joint: bool,
-    ) -> None:
-        labels = prepared.numbering.labels
-        self._prepared, self._xs, self._y, self._findings = prepared, xs, y, findings
-        self._joint = joint
-        self.x: Any = tuple(labels[x] for x in xs) if joint else labels[xs[0]]
-        self.y, self.method, self.level = labels[y], method, level
+    def __init__(self, answer: Answer, over_graphs: Range | None = None) -> None:
+        self._answer = answer
+        self.over_graphs = over_graphs
+        self.causes = answer.causes
+        self.is_joint = answer.is_joint
+        self.x: Any = answer.causes if answer.is_joint else answer.causes[0]
+        self.y = answer.y
+        self.method = answer.method
+        self.level = answer.level
+        self.confounded = answer.cases.confounded
+        self.adjustment_sets: list[Any] = answer.adjustment_sets
+        findings = answer.findings
         self.values = self._shaped(findings.estimates.values)
-        self.adjustment_sets = findings.adjustment_sets
-        self.unsupported = findings.unsupported or [[] for _ in findings.cases]
+        self.n = findings.n
+        self.notes = (*findings.notes, *findings.cautions)
+        self.unsupported = findings.unsupported or [[] for _ in self.values]
 
-    def _shaped(self, rows: Any) -> Floats:
-        return np.array(rows, float).reshape((len(rows), -1) if self._joint else -1)
+    def __getstate__(self) -> dict[str, object]:
+        return {"answer": self._answer, "over_graphs": self.over_graphs}
 
-    def _figure(self, value: Any) -> Any:
-        return value if self._joint else value.item()
+    def _shaped(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """A copy, without the axis of x unless the effect is joint."""
+        return rows.copy() if self.is_joint else rows[:, 0].copy()
+
+    def _figure(self, entries: NDArray[Any]) -> Any:
+        return entries if self.is_joint else entries.item()
+
+    def _pair(self, ends: Ends) -> tuple[Any, Any]:
+        return self._figure(ends[0]), self._figure(ends[1])
 
     def __len__(self) -> int:
         return len(self.values)
 
-    @cached_property
+    @property
+    def title(self) -> str:
+        """The effect in words."""
+        kind = "joint effect" if self.is_joint else "effect"
+        return self._answer.findings.title or f"{kind} of {listing(self.causes)} on {self.y}"
+
+    @property
     def counts(self) -> list[int]:
-        """The exact number of DAGs behind each row, counted on first use."""
-        return self._findings.counts or count_cases(self._prepared, self._findings.cases)
+        """The exact number of members behind each row, counted on first use."""
+        return self._answer.cases.counts
 
     @property
     def shares(self) -> Floats:
@@ -104,71 +108,55 @@ class EffectSet:
     @cached_property
     def orientations(self) -> list[tuple[Edge, ...]]:
         """For each row, the directions of undirected edges that lead to it."""
-        if self._is_hub:
+        if self._answer.cases.is_hub:
             raise LimitError("The orientations are too many to list. Use adjustment_sets.")
-        return list(map(self._orientation, range(len(self))))
+        return list(map(self.orientation, range(len(self))))
 
-    @cached_property
-    def _is_hub(self) -> bool:
-        return len(self) * len(self._findings.cases[0].all_arcs(self._prepared.closed)) > MOST_ARCS
+    def orientation(self, row: int) -> tuple[Edge, ...]:
+        """Those of one row. Where `orientations` are too many, only its arrows into x."""
+        return self._answer.cases.orientation(row)
 
-    def _orientation(self, row: int) -> tuple[Edge, ...]:
-        """At a hub, only the arrows into x."""
-        case, prepared = self._findings.cases[row], self._prepared
-        if self._is_hub and case.x is not None:
-            return prepared.numbering.edges([*case.arcs, *((p, case.x) for p in case.parents)])
-        return prepared.numbering.edges(case.all_arcs(prepared.closed))
-
-    @cached_property
+    @property
     def identified(self) -> bool:
-        """Whether all DAGs give one true effect, so that rows differ by sampling noise alone."""
-        return Paths(self._prepared.closed).undecided_start(self._xs, self._y) is None
+        """Whether all members give one true effect, so that rows differ by sampling noise alone."""
+        return self._answer.cases.is_identified
+
+    @property
+    def causal_paths(self) -> NDArray[np.bool_]:
+        """For each value, whether its members have a causal path. If not, they say exactly 0."""
+        return self._causal.copy()
 
     @cached_property
     def _causal(self) -> NDArray[np.bool_]:
-        """For each value, whether its DAGs have a causal path. If not, they say exactly 0."""
-        found = causal_cases(self._prepared, self._findings.cases, self._xs, self._y)
-        return self._shaped(found) > 0
+        return self._shaped(self._answer.cases.causal)
 
     @property
     def verdict(self) -> Verdict:
-        """`"zero"` if no member has a causal path, else `"identified"` or `"bounded"`."""
+        """What the graph alone says: `"zero"`, `"identified"`, `"bounded"` or `"unbounded"`."""
+        if self.confounded:
+            return "unbounded"
         if not self._causal.any():
             return "zero"
         return "identified" if self.identified else "bounded"
 
     @property
-    def n(self) -> int | None:
-        """The rows used, or the sample size behind `cov`."""
-        return self._findings.n
-
-    def _span(self, lower: Floats, upper: Floats) -> tuple[Any, Any]:
-        """From the lowest to the highest of all rows, with the 0 of those that have no path."""
-        lower, upper = (
-            np.where(self._causal, end, pick(end, 0))
-            for end, pick in ((lower, np.minimum), (upper, np.maximum))
-        )
-        return self._figure(lower.min(0) + 0.0), self._figure(upper.max(0) + 0.0)
-
-    @cached_property
-    def _slack(self) -> Floats:
-        """How far strata without support could move each value."""
-        return self._shaped([sum(gap.share for gap in gaps) / 2 for gaps in self.unsupported])
-
-    @property
     def bounds(self) -> tuple[Any, Any]:
         """The lowest and the highest possible effect, with 0 if some DAG has no causal path."""
-        return self._span(self.values - self._slack, self.values + self._slack)
+        return self._pair(self._answer.bands.bounds())
 
     @property
     def min_abs(self) -> Any:
         """The smallest possible size of the effect."""
-        return self._figure(((abs(self.values) - self._slack).clip(0) * self._causal).min(0))
+        if self.confounded:
+            return 0.0
+        bands = self._answer.bands
+        sizes = (abs(bands.values) - bands.slack).clip(0)
+        return self._figure(np.where(bands.has_zero, 0, sizes.min(axis=0)))
 
     @property
     def mean(self) -> Any:
-        """The effect averaged over the DAGs of the class."""
-        return self._figure(self.shares @ self.values)
+        """The effect averaged over the members of the class."""
+        return np.nan if self.confounded else self._figure(self.shares @ self.values)
 
     @property
     def same_sign(self) -> Any:
@@ -177,36 +165,34 @@ class EffectSet:
         return self._figure(lowest == highest)
 
     @property
-    def _has_errors(self) -> bool:
-        return not np.isnan(self._findings.estimates.errors).any()
+    def has_errors(self) -> bool:
+        """Whether there are standard errors, and so intervals."""
+        return not np.isnan(self._answer.findings.estimates.errors).any()
 
-    @property
-    def standard_errors(self) -> Floats:
-        """One for each value. Like the intervals, they take the graph as known."""
-        if not self._has_errors:
+    def _need_errors(self) -> None:
+        if not self.has_errors:
             raise DataError(
                 "There are no standard errors. Pass the sample size as n= beside cov=, or let "
                 "the estimator return a pair: the value and its standard error."
             )
-        return self._shaped(self._findings.estimates.errors)
+
+    @property
+    def standard_errors(self) -> Floats:
+        """One for each value. Like the intervals, they take the graph as known."""
+        self._need_errors()
+        return self._shaped(self._answer.findings.estimates.errors)
 
     @property
     def intervals(self) -> Floats:
         """A confidence interval for each value, on a last axis of length two."""
-        factors = critical_values(self.level, self._findings.estimates.freedom)
-        margin = self._shaped(factors) * self.standard_errors + self._slack
-        intervals = np.stack([self.values - margin, self.values + margin], axis=-1)
-        return intervals.clip(-1, 1) if self._findings.levels else intervals
+        self._need_errors()
+        return self._shaped(np.stack(self._answer.bands.intervals(self.level), axis=-1))
 
     @property
     def interval(self) -> tuple[Any, Any]:
         """A confidence interval that covers all possible effects at once."""
-        intervals = self.intervals
-        return self._span(intervals[..., 0], intervals[..., 1])
-
-    @property
-    def _widest(self) -> tuple[Any, Any]:
-        return self.interval if self._has_errors else self.bounds
+        self._need_errors()
+        return self._pair(self._answer.bands.interval(self.level))
 
     @property
     def resampled_range(self) -> tuple[Any, Any] | None:
@@ -214,26 +200,24 @@ class EffectSet:
 
         It shows how far the answer moves with the learned graph. It is no confidence interval.
         """
-        if self._findings.resampled is None:
+        return self._range("resampled")
+
+    def _range(self, kind: str) -> tuple[Any, Any] | None:
+        span = self.over_graphs
+        if span is None or span.kind != kind:
             return None
-        ends = np.array([self._widest, *self._findings.resampled])
-        return self._figure(ends[:, 0].min(0)), self._figure(ends[:, 1].max(0))
+        return self._pair((span.lower, span.upper))
 
     def to_frame(self) -> "DataFrame":
         """A tidy DataFrame: a row for each case, and for each x of a joint effect."""
-        pd = require("pandas", "to_frame", "pandas")
-        rows = display.records(self, len(self))
-        if max(row["count"] or 0 for row in rows) < 2**63:
-            return pd.DataFrame(rows)
-        counts = pd.Series([Count(row["count"]) for row in rows], dtype=object)
-        return pd.DataFrame([row | {"count": 0} for row in rows]).assign(count=counts)
+        return views.frame(self)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the values with their weights and intervals, and return the Matplotlib axes."""
         return plot_effects(self, ax)
 
     def __repr__(self) -> str:
-        return display.text(self)
+        return "\n  ".join(summary(self))
 
     def _repr_html_(self) -> str:
-        return display.html(self)
+        return views.html(self, summary(self))

@@ -1,0 +1,22 @@
+"""What the data say about the rows of an effect."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mecenum_adapters.effects.estimators.categorical import Gap, Levels
+from mecenum_adapters.effects.estimators.linear import Estimate
+
+__all__ = ["Findings"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Findings:
+    estimates: Estimate  # a row for each case, and a column for each x
+    n: int | None
+    notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()  # those that a table must warn of, as it has no summary
+
+    # Of a categorical effect.
+    title: str | None = None
+    levels: Levels | None = None
+    unsupported: list[list[Gap]] | None = None

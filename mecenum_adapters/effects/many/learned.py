@@ -1,0 +1,52 @@
+"""How a learner's result becomes a class, whatever is wrong with it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from mecenum_adapters import adapters
+from mecenum_adapters.adapters import Source
+from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.mags import MagClass
+from mecenum_adapters.classes.opening import allows_hidden
+from mecenum_adapters.effects.many.ensemble import AnyClass
+from mecenum_adapters.errors import KnowledgeError, NotExtendableError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.support.choices import Kind, MagKind
+from mecenum_adapters.support.messages import serial_places
+from mecenum_adapters.validity.repair import repair
+
+__all__ = ["named_by", "nearest_class"]
+
+
+def named_by(source: Source, columns: list[list[Node]]) -> Source:
+    """Nodes that are only numbered take the first list of columns that is as long."""
+    if not columns:
+        return source
+    if source.library == "edges":  # which cannot list an isolated node
+        is_named = set(source.graph.nodes) <= set(columns[-1])
+        source = adapters.with_nodes(source, columns[0] if is_named else range(len(columns[0])))
+    nodes = source.graph.nodes
+    fitting = [names for names in columns if len(names) == len(nodes)]
+    places = serial_places(nodes)
+    if not fitting or not places:
+        return source
+    if set(nodes) == set(fitting[0]) and places != sorted(places):
+        return source
+    names = source.column_names or fitting[0]
+    return adapters.read(source, names={v: names[k] for v, k in zip(nodes, places)})
+
+
+def nearest_class(
+    source: Source, kind: Kind | MagKind, knowledge: KnowledgeLike
+) -> tuple[AnyClass, bool]:
+    """The class, and whether the graph had to be repaired for it."""
+    make: Callable[..., AnyClass] = MagClass if allows_hidden(source, kind) else EquivalenceClass
+    try:
+        return make(source, kind=kind, knowledge=knowledge), False
+    except KnowledgeError:
+        source = adapters.read(make(source, kind=kind))
+    except NotExtendableError:
+        if make is MagClass:
+            source = replace(source, graph=replace(source.graph, holds="pag"))
+    return make(repair(source, knowledge=knowledge, to="graph")), True

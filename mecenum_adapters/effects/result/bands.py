@@ -1,0 +1,67 @@
+"""From the rows of one class to the bounds and the interval that span them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mecenum_adapters.data.table import Floats
+from mecenum_adapters.effects.estimators.linear import Estimate, critical_values
+
+__all__ = ["Bands", "Ends"]
+
+Ends = tuple[Floats, Floats]  # the lower and the upper
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bands:
+    """A row for each case of one class, and a column for each of several effects."""
+
+    values: Floats
+    errors: Floats  # NaN where unknown
+    freedom: Floats
+    slack: Floats | float = 0.0  # how far strata without support could move each value
+    has_zero: NDArray[np.bool_]  # for each effect: some member has no causal path
+    limit: float = np.inf  # no effect can be larger than this
+    is_unbounded: bool = False
+
+    @classmethod
+    def of(cls, estimates: Estimate, has_zero: NDArray[np.bool_]) -> "Bands":
+        values, errors, freedom = estimates
+        freedom = np.reshape(freedom, (len(values), 1))
+        return cls(values=values, errors=errors, freedom=freedom, has_zero=has_zero)
+
+    @classmethod
+    def between(cls, lower: Floats, upper: Floats) -> "Bands":
+        """Two exact rows."""
+        values = np.array([lower, upper])
+        estimates = Estimate(values, np.full(values.shape, np.nan), np.full(2, np.inf))
+        return cls.of(estimates, np.zeros(len(lower), np.bool_))
+
+    @property
+    def has_errors(self) -> bool:
+        return not np.isnan(self.errors).any()
+
+    def bounds(self) -> Ends:
+        return self._span(self.values - self.slack, self.values + self.slack)
+
+    def intervals(self, level: float) -> Ends:
+        """A confidence interval for each value."""
+        margin = critical_values(level, self.freedom) * self.errors + self.slack
+        lower = (self.values - margin).clip(-self.limit, self.limit)
+        upper = (self.values + margin).clip(-self.limit, self.limit)
+        return lower, upper
+
+    def interval(self, level: float) -> Ends:
+        """What the intervals span; without errors, the bounds."""
+        return self._span(*self.intervals(level)) if self.has_errors else self.bounds()
+
+    def _span(self, lower: Floats, upper: Floats) -> Ends:
+        if self.is_unbounded:
+            infinite = np.full(len(self.has_zero), np.inf)
+            return -infinite, infinite
+        lowest = lower.min(axis=0)
+        highest = upper.max(axis=0)
+        lowest = np.where(self.has_zero, np.minimum(lowest, 0), lowest)
+        highest = np.where(self.has_zero, np.maximum(highest, 0), highest)
+        return lowest + 0.0, highest + 0.0  # without a sign on zero
