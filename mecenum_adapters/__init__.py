@@ -23,6 +23,7 @@ from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 from mecenum_adapters.formats.files import read_graph, write_graph
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.knowledge import Knowledge
+from mecenum_adapters.stored import _restore as _restore
 from mecenum_adapters.stored import _revive as _revive
 from mecenum_adapters.support.runtime import COMPILED
 from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose

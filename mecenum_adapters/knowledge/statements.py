@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
     from pgmpy.causal_discovery import ExpertKnowledge
 
-__all__ = ["Knowledge", "KnowledgeLike", "Lenient", "tier_numbers"]
+__all__ = ["Knowledge", "KnowledgeLike", "Lenient", "numbered_knowledge", "tier_numbers"]
 
 KnowledgeLike: TypeAlias = (
     "Knowledge | Lenient | BackgroundKnowledge | ExpertKnowledge | FilePath | None"
@@ -86,9 +86,22 @@ class Knowledge:
             With the line at fault.
         """
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
-        knowledge = cls(required, forbidden, tiers.values())
-        knowledge.__dict__["_tier_numbers"] = tuple(tiers)
-        return knowledge
+        return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))
+
+    def __getstate__(self) -> dict[str, object]:
+        rules = {"required": self.required, "forbidden": self.forbidden, "tiers": self.tiers}
+        return {**rules, "tier_numbers": self._tier_numbers}
+
+
+def numbered_knowledge(
+    required: Iterable[Edge],
+    forbidden: Iterable[Edge],
+    tiers: Iterable[Iterable[Node]],
+    tier_numbers: tuple[int, ...] = (),
+) -> Knowledge:
+    knowledge = Knowledge(required, forbidden, tiers)
+    object.__setattr__(knowledge, "_tier_numbers", tier_numbers)
+    return knowledge
 
 
 def tier_numbers(knowledge: Knowledge) -> Sequence[int]:

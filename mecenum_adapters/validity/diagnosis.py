@@ -42,6 +42,10 @@ class Diagnosis:
             raise GraphError(self.problems[0].message)
         return self._source
 
+    def __getstate__(self) -> dict[str, object]:
+        findings = {"kind": self.kind, "problems": self.problems, "fit": self.fit}
+        return {**findings, "source": self._source, "notes": self._notes}
+
     def __repr__(self) -> str:
         return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}{self._notes}"
 

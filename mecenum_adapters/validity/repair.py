@@ -56,6 +56,10 @@ class Repair:
     def __mec_source__(self) -> adapters.Source:
         return self._source
 
+    def __getstate__(self) -> dict[str, object]:
+        outcome = {"graph": self.graph, "changes": self.changes, "exact": self.exact}
+        return {**outcome, "source": self._source}
+
     def __repr__(self) -> str:
         listed = f" ({proof(self)}): {listing(self.changes, glue='; ')}" if self.changes else ""
         return f"<Repair with {plural(len(self.changes), 'change')}{listed}>"

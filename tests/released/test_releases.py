@@ -1,5 +1,7 @@
 """Each release keeps working: its interface, its order of members and what it stored."""
 
+import copyreg
+import dataclasses
 import json
 import pickle
 from fractions import Fraction
@@ -10,6 +12,7 @@ import pytest
 from reference import FIXTURES
 
 import mecenum_adapters as mec
+from mecenum_adapters.stored.forms import FORMS
 
 FOLDER = FIXTURES / "released"
 RELEASES = "0.1.0", "0.2.0"
@@ -134,6 +137,20 @@ def test_stored_diagnosis_and_repair(load):
 def test_new_pickles_name_no_module_inside_the_package(name):
     assert b"mecenum_adapters." in stored(name)
     assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(stored(name)))
+
+
+def test_every_field_of_a_stored_class_is_stated():
+    for form in FORMS.values():
+        if dataclasses.is_dataclass(form.cls) and form.cls is not mec.Knowledge:
+            names = {field.name.removeprefix("_") for field in dataclasses.fields(form.cls)}
+            assert names == set(form.fields.split()), form.cls
+
+
+def test_a_later_format_is_refused():
+    restore, (key, version, state) = copyreg.dispatch_table[mec.Graph](mec.Graph("ab"))
+    assert (key, version, restore(key, version, state)) == ("Graph", 3, mec.Graph("ab"))
+    with pytest.raises(mec.MecError, match="format 4.*Upgrade"):
+        restore(key, 4, state)
 
 
 SECOND = EXPECTED["0.2.0"]["pickles"]
