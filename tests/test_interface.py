@@ -21,6 +21,7 @@ from fractions import Fraction
 from typing_extensions import assert_type
 import pandas as pd
 import mecenum_adapters as mec
+from mecenum_adapters.classes.members import prepared_of
 
 graph, data = [("a", "b")], pd.DataFrame()
 dags = mec.EquivalenceClass(graph, kind="dag", to="edges")
@@ -42,6 +43,7 @@ mec.ida(dags, "a", "b", dta=data)  # type: ignore[call-overload]
 mec.ida(dags, "a", "b", data=data, method="best")  # type: ignore[call-overload]
 mec.ida(dags, "a", "b", data=data).bound  # type: ignore[attr-defined]
 dags.samples(3)  # type: ignore[attr-defined]
+prepared_of(dags).cuonts  # type: ignore[attr-defined]
 """
 
 

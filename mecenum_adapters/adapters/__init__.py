@@ -63,7 +63,7 @@ def read(
 
 def _read(value: object, layout: str | None) -> Source:
     if type(value) is list:
-        return (numpy if numpy.recognise(value) else edges).read(value, layout)
+        return ADAPTERS["numpy" if numpy.recognise(value) else "edges"].read(value, layout)
     if hasattr(type(value), "__mec_source__"):  # `isinstance` on a protocol is slow
         return cast(StandIn, value).__mec_source__()
     if source := results.read(value, layout):

@@ -1,23 +1,30 @@
 """causal-learn: `GeneralGraph`, `Dag`, and what its searches return."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.adapters.layouts import from_matrix, orienter, to_matrix
 from mecenum_adapters.adapters.row_kernels import mark_ancestors
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.graph import Edge, Graph, trusted_graph
 from mecenum_adapters.support.runtime import is_instance, require
+
+if TYPE_CHECKING:
+    from causallearn.graph.GeneralGraph import GeneralGraph
 
 __all__ = ["build", "members", "read", "recognise"]
 
 _NODE_FIELDS = ("node_type", "center_x", "center_y")
 
 
-def _unwrap(value: Any) -> Any:
+def _unwrap(value: Any) -> GeneralGraph:
     if is_instance(value, "causallearn.graph.GraphClass", "CausalGraph"):  # pc, cdnod
         return value.G
     if isinstance(value, dict):  # ges
@@ -56,7 +63,7 @@ def read(value: Any, layout: str | None) -> Source:
     )
 
 
-def build(graph: Graph, source: Source) -> Any:
+def build(graph: Graph, source: Source) -> GeneralGraph:
     result = _maker(graph, source, ())(to_matrix(graph, "causallearn"), np.zeros(0, np.bool_))
     result.pag = graph.has_circles or graph.holds == "pag"
     result.pattern = not result.pag and graph.holds == "pattern" and not source.ambiguous
@@ -64,11 +71,14 @@ def build(graph: Graph, source: Source) -> Any:
 
 
 def members(graph: Graph, source: Source) -> Builder:
-    make, orient = _maker(graph, source, graph.undirected), orienter(graph, "causallearn")
+    make = _maker(graph, source, graph.undirected)
+    orient = orienter(graph, "causallearn")
     return lambda rows: (make(orient(row), row) for row in rows)
 
 
-def _maker(graph: Graph, source: Source, free: tuple[Edge, ...]) -> Callable[[Any, Any], Any]:
+def _maker(
+    graph: Graph, source: Source, free: tuple[Edge, ...]
+) -> Callable[[NDArray[np.int64], Rows], GeneralGraph]:
     """A maker of `GeneralGraph`s from a matrix and the row that orients `free`.
 
     The library's constructor is quadratic in Python and its `dpath` update misses ancestors,
@@ -87,7 +97,7 @@ def _maker(graph: Graph, source: Source, free: tuple[Edge, ...]) -> Callable[[An
     skeleton = Pdag(n, [place[u] for u, _ in arcs], [place[v] for _, v in arcs])
     fixed = b"\1" * len(graph.directed)
 
-    def make(matrix: Any, row: Any) -> Any:
+    def make(matrix: NDArray[np.int64], row: Rows) -> GeneralGraph:
         result = graph_type([])
         for own, attributes in templates:
             node = node_type.__new__(node_type)

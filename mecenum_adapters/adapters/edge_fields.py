@@ -5,12 +5,13 @@ the graph, or leads to a warning or a refusal that names it.
 """
 
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from mecenum_adapters.adapters.spelling import DRAWN, ENDS, TRUTHS, keyword, marks_of, spelled
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, link_text
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing, warn
 
 __all__ = ["Listed", "from_listed", "is_harmless", "is_known", "with_marks", "without_marks"]
@@ -60,7 +61,7 @@ def is_known(name: str) -> bool:
 def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
     """The fields that stay true of an edge when it is given a direction."""
 
-    def is_mark(name: Any, value: Any) -> bool:
+    def is_mark(name: Hashable, value: object) -> bool:
         text = spelled(value, None, None)
         is_named = keyword(name).removeprefix("is") in (*_FLAGS, *_GRAPHVIZ, "marks")
         return is_named or bool(marks_of(text)) or keyword(text) in ENDS
@@ -83,7 +84,11 @@ def with_marks(edges: Sequence[Listed], strict: bool = False) -> Sequence[Listed
 
 
 def from_listed(
-    nodes: Iterable[Node] | None, edges: Sequence[Listed], pair_arcs: bool, holds: Any = None
+    nodes: Iterable[Node] | None,
+    edges: Sequence[Listed],
+    holds: Holds | None = None,
+    *,
+    pair_arcs: bool,
 ) -> Graph:
     """With `pair_arcs`, arcs both ways are one undirected edge."""
     plain = [(v, u, "->") if marks == ">-" else (u, v, marks) for u, v, marks, _, _ in edges]
@@ -108,7 +113,8 @@ def from_listed(
 
 class _Account:
     def __init__(self, edges: Sequence[Listed], strict: bool) -> None:
-        self.edges, self.strict = edges, strict
+        self.edges = edges
+        self.strict = strict
         self.marks = [edge.marks for edge in edges]
         self.claims: dict[tuple[int, int], tuple[str, Any]] = {}  # by edge and end
         self.place = {edge[:2]: k for k, edge in enumerate(edges)}
@@ -135,7 +141,7 @@ class _Account:
     def reverse(self, k: int) -> int | None:
         return self.place.get(self.edges[k][1::-1])
 
-    def claim(self, k: int, marks: str, name: Any) -> None:
+    def claim(self, k: int, marks: str, name: Hashable) -> None:
         for end, mark in enumerate(marks):
             if mark != " " and self.claims.setdefault((k, end), (mark, name))[0] != mark:
                 raise GraphError(
@@ -143,8 +149,9 @@ class _Account:
                     "different marks. Keep one of them."
                 )
 
-    def read(self, name: Any, column: Column) -> None:
-        key, values = keyword(name), set(column.values())
+    def read(self, name: Hashable, column: Column) -> None:
+        key = keyword(name)
+        values = set(column.values())
         if _WEIGHT.fullmatch(key) and (numbers := _numbers(values)):
             self.check_weights(name, {k: numbers[value] for k, value in column.items()})
             return
@@ -157,7 +164,7 @@ class _Account:
             self.read_flag(name, flag, {k: TRUTHS[words[value]] for k, value in column.items()})
         elif set(words.values()) <= ENDS.keys() and len(sides) == 1 and not is_plain:
             for k, value in column.items():
-                self.claim(k, " " * sides[0] + ENDS[words[value]], name)
+                self.claim(k, ENDS[words[value]].rjust(sides[0] + 1), name)
         elif len(links) == len(values) and not (is_plain and values == {"-"}):
             for k, value in column.items():
                 self.claim(k, links[value], name)
@@ -175,7 +182,7 @@ class _Account:
         elif not _HARMLESS.fullmatch(key) or not _MARK_WORDS.isdisjoint(words.values()):
             self.check_unread(name, column, values)
 
-    def read_flag(self, name: Any, flag: str, truths: dict[int, bool]) -> None:
+    def read_flag(self, name: Hashable, flag: str, truths: dict[int, bool]) -> None:
         """`directed` is also said of edges such as o->, so a true one yields to other fields."""
         for k, truth in truths.items():
             if flag == "->":
@@ -189,7 +196,8 @@ class _Account:
         undrawn = []
         for k in sorted({k for column in drawn.values() for k in column}):
             direction, *shapes = (keyword(drawn.get(name, {}).get(k, "")) for name in _GRAPHVIZ)
-            usual, marks = DRAWN.get(direction, self.marks[k]), ""
+            usual = DRAWN.get(direction, self.marks[k])
+            marks = ""
             for name, shape, end in zip(_GRAPHVIZ[1:], shapes, usual):
                 if shape and shape not in ENDS and (end == ">" or not direction):
                     raise GraphError(
@@ -200,7 +208,8 @@ class _Account:
                     undrawn.append((k, name))
                 marks += "-" if end == "-" and direction else mark
             self.marks[k] = marks
-        for k, name in undrawn[:1]:
+        if undrawn:
+            k, name = undrawn[0]
             warn(
                 f"{self.at(k)}: Graphviz does not draw this {name}; the edge is read as "
                 f"{edge_text(*self.edges[k][:2], self.marks[k])}. With dir=both, both ends count."
@@ -211,11 +220,12 @@ class _Account:
         if len(column) == len(self.edges) and all(
             value in ("b" if self.reverse(k) is None else "gr") for k, value in column.items()
         ):
-            for k in (k for k, value in column.items() if value == "r"):
-                self.claim(k, ">>", "color")
+            for k, value in column.items():
+                if value == "r":
+                    self.claim(k, ">>", "color")
             warn("Arcs both ways with the 'color' 'r' are read as <->, as causal-learn means them.")
 
-    def check_unread(self, name: Any, column: Column, values: set[str]) -> None:
+    def check_unread(self, name: Hashable, column: Column, values: set[str]) -> None:
         numbers = _numbers(values)
         if any(number % 1 for number in numbers.values()):
             self.check_weights(name, {k: numbers[value] for k, value in column.items()})
@@ -231,7 +241,7 @@ class _Account:
             elif numbers:
                 self.check_weights(name, {k: numbers[value] for k, value in column.items()})
 
-    def check_weights(self, name: Any, weights: dict[int, float]) -> None:
+    def check_weights(self, name: Hashable, weights: dict[int, float]) -> None:
         zeros = [k for k, weight in weights.items() if weight == 0]
         mutual = [k for k in weights if self.reverse(k) is not None]
         if not set(zeros).isdisjoint(mutual):  # the cells of a matrix, one a row

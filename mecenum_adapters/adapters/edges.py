@@ -13,11 +13,13 @@ from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges, trusted_graph
 from mecenum_adapters.graph.edge_arrays import Arcs
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.runtime import is_instance
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 
-_MODULE, _VIEWS = "networkx.classes.reportviews", ("EdgeView", "MultiEdgeView")  # undirected
+_MODULE = "networkx.classes.reportviews"  # undirected
+_VIEWS = ("EdgeView", "MultiEdgeView")
 
 
 def recognise(value: object) -> bool:
@@ -67,7 +69,7 @@ def members(graph: Graph, source: Source) -> Builder:
 
 
 def from_arcs(
-    nodes: Iterable[Node] | None, arcs: Iterable[Edge], holds: str | None = None
+    nodes: Iterable[Node] | None, arcs: Iterable[Edge], holds: Holds | None = None
 ) -> Graph:
     """
     >>> from_arcs(None, [(1, 2), (2, 1), (2, 3)])

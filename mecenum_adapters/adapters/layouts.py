@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
@@ -61,7 +60,7 @@ def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:
     return list(range(len(rows)))
 
 
-def from_matrix(matrix: Any, nodes: Sequence[Node] | None, layout: str | None) -> Graph:
+def from_matrix(matrix: ArrayLike, nodes: Sequence[Node] | None, layout: str | None) -> Graph:
     """
     >>> from_matrix([[0, 1], [0, 0]], "ab", "pcalg")
     Graph(nodes=['a', 'b'], directed=[('b', 'a')])
@@ -146,7 +145,8 @@ def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:
     matrix = np.zeros((len(place), len(place)), np.int64)
     written: dict[tuple[int, int], str] = {}
     for u, v, marks in marked_edges(graph):
-        i, j = place[u], place[v]
+        i = place[u]
+        j = place[v]
         if (j, i) in written:
             i, j = j, i
         written[i, j] = both = f"{written[i, j]} {marks}" if (i, j) in written else marks
@@ -167,7 +167,8 @@ def orienter(graph: Graph, layout: str | None) -> Callable[[NDArray[np.bool_]], 
     place = {v: i for i, v in enumerate(graph.nodes)}
     n = len(place)
     ends = np.array([(place[u], place[v]) for u, v in graph.undirected], np.intp).reshape(-1, 2)
-    forward, backward = ends @ (n, 1), ends @ (1, n)
+    forward = ends @ (n, 1)
+    backward = ends @ (1, n)
     template.flat[forward] = template.flat[backward] = against
 
     def orient(row: NDArray[np.bool_]) -> NDArray[np.int64]:

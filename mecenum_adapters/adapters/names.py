@@ -21,7 +21,8 @@ def context_hint(source: Source, columns: int) -> str:
 
 def renamed(source: Source, names: Iterable[Node]) -> Source:
     """`names` lists the new labels in order, or maps old ones to them."""
-    graph, kept = source.graph, source.attributes
+    graph = source.graph
+    kept = source.attributes
     if isinstance(names, Mapping):
         if unknown := names.keys() - set(graph.nodes):
             raise unknown_node(unknown.pop(), graph.nodes, "names=")

@@ -1,8 +1,10 @@
 """networkx: a `DiGraph` with an arc each way for an undirected edge, or a `Graph`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, cast, get_args
 
 from mecenum_adapters.adapters import edges
 from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks, without_marks
@@ -13,6 +15,9 @@ from mecenum_adapters.graph import Edge, Graph
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.runtime import is_instance
 
+if TYPE_CHECKING:
+    import networkx as nx
+
 __all__ = ["attributes_of", "build", "filler", "members", "read", "recognise"]
 
 
@@ -21,20 +26,16 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None) -> Source:
-    attributes, usual = attributes_of(value), "->" if value.is_directed() else "--"
+    attributes = attributes_of(value)
+    usual = "->" if value.is_directed() else "--"
     if attributes.edges or value.is_multigraph():
         listed = [Listed(u, v, usual, data) for u, v, data in _with_fields(value)]
         if (marked := with_marks(listed)) != listed:
-            for edge in marked if usual == "--" else ():
-                by_node = any(isinstance(v, dict) and edge.u in v for v in edge.fields.values())
-                if edge.marks != edge.marks[::-1] and not by_node:
-                    raise GraphError(
-                        f"{edge.where} has attributes that direct it, but an undirected networkx "
-                        "graph does not remember which end is which. Use a DiGraph."
-                    )
+            if usual == "--":
+                _check_ends_are_known(marked)
             # The marks were those of the pattern, and would be false of a member.
             kept = {pair: without_marks(data) for pair, data in attributes.edges.items()}
-            graph = from_listed(value.nodes, marked, True, _holds(value))
+            graph = from_listed(value.nodes, marked, _holds(value), pair_arcs=True)
             return Source(graph, "networkx", replace(attributes, edges=kept))
     if usual == "->":
         graph = edges.from_arcs(value.nodes, value.edges(), _holds(value))
@@ -43,19 +44,30 @@ def read(value: Any, layout: str | None) -> Source:
     return Source(graph, "networkx", attributes)
 
 
-def _with_fields(value: Any) -> Iterable[Any]:
+def _check_ends_are_known(marked: Iterable[Listed]) -> None:
+    for edge in marked:
+        by_node = any(isinstance(v, dict) and edge.u in v for v in edge.fields.values())
+        if edge.marks != edge.marks[::-1] and not by_node:
+            raise GraphError(
+                f"{edge.where} has attributes that direct it, but an undirected networkx graph "
+                "does not remember which end is which. Use a DiGraph."
+            )
+
+
+def _with_fields(value: nx.Graph) -> Iterable[Any]:
     if not value.is_multigraph():
-        return value.edges(data=True)
+        edges: Iterable[Any] = value.edges(data=True)
+        return edges
     return ((u, v, {"key": key, **data}) for u, v, key, data in value.edges(keys=True, data=True))
 
 
-def _holds(value: Any) -> str | None:
+def _holds(value: nx.Graph) -> Holds | None:
     """As our GML and GraphML files say it. Members do not inherit it."""
     holds = value.graph.get("holds")
-    return holds if isinstance(holds, str) and holds in get_args(Holds) else None
+    return cast(Holds, holds) if isinstance(holds, str) and holds in get_args(Holds) else None
 
 
-def build(graph: Graph, source: Source) -> Any:
+def build(graph: Graph, source: Source) -> nx.DiGraph:
     import networkx as nx
 
     return filler(nx.DiGraph, graph, source)(edges.arcs_of(graph, "A networkx DiGraph"))
@@ -64,11 +76,12 @@ def build(graph: Graph, source: Source) -> Any:
 def members(graph: Graph, source: Source) -> Builder:
     import networkx as nx
 
-    make, lists = filler(nx.DiGraph, graph, source), edges.members(graph, source)
+    make = filler(nx.DiGraph, graph, source)
+    lists = edges.members(graph, source)
     return lambda rows: map(make, lists(rows))
 
 
-def attributes_of(value: Any, hidden: Iterable[tuple[str, Any]] = ()) -> Attributes:
+def attributes_of(value: nx.Graph, hidden: Iterable[tuple[str, Any]] = ()) -> Attributes:
     """Copies of the attributes. `hidden` lists edge attributes to drop if they have that value."""
     edge_data = {}
     for u, v, data in value.edges(data=True):
@@ -88,7 +101,7 @@ def attributes_of(value: Any, hidden: Iterable[tuple[str, Any]] = ()) -> Attribu
 
 
 def filler(
-    empty: Callable[[], Any], graph: Graph, source: Source, **default: Any
+    empty: Callable[[], Any], graph: Graph, source: Source, **default: None
 ) -> Callable[[Iterable[Edge]], Any]:
     """A maker of `DiGraph`s, or of a subclass, from arcs on the nodes of `graph`.
 
@@ -101,7 +114,7 @@ def filler(
     edge_data = {edge: copier(default | data) for edge, data in kept.edges.items()}
     edge_data = {(v, u): make for (u, v), make in edge_data.items()} | edge_data
 
-    def fill(arcs: Iterable[Edge]) -> Any:
+    def fill(arcs: Iterable[Edge]) -> nx.DiGraph:
         result = empty()
         result.graph.update(graph_data())
         result._node.update({v: make() for v, make in node_data})

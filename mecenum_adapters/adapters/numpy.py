@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.adapters.layouts import from_cells, from_matrix, orienter, to_matrix
 from mecenum_adapters.adapters.source import Builder, Source
@@ -29,7 +30,8 @@ def _is_sparse(value: object) -> bool:
 
 def read(value: Any, layout: str | None) -> Source:
     if not _is_sparse(value):
-        graph, names = from_matrix(value, None, layout), column_names(value)
+        graph = from_matrix(value, None, layout)
+        names = column_names(value)
         return Source(graph, "numpy", layout=layout, labelled=False, column_names=names)
     if len(value.shape) != 2 or value.shape[0] != value.shape[1]:
         raise GraphError(f"An adjacency matrix must be square; this one has shape {value.shape}.")
@@ -41,13 +43,13 @@ def read(value: Any, layout: str | None) -> Source:
     return Source(graph, "numpy", layout=layout, labelled=False)
 
 
-def column_names(value: Any) -> tuple[Any, ...]:
+def column_names(value: object) -> tuple[Any, ...]:
     """gCastle's matrix is an array that carries them."""
     names = tuple(getattr(value, "columns", ()))
     return () if names == tuple(range(len(names))) else names
 
 
-def build(graph: Graph, source: Source) -> Any:
+def build(graph: Graph, source: Source) -> NDArray[np.int64]:
     return to_matrix(graph, source.layout)
 
 

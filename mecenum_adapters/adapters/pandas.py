@@ -1,7 +1,9 @@
 """Adjacency matrices as DataFrames, labelled by their columns."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mecenum_adapters.adapters import edges
 from mecenum_adapters.adapters.layouts import from_matrix, orienter, row_order, to_matrix
@@ -9,6 +11,9 @@ from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.graph import Graph
 from mecenum_adapters.support.runtime import is_instance, require
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 __all__ = ["build", "members", "read", "recognise"]
 
@@ -18,7 +23,8 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None) -> Source:
-    rows, columns = value.index.tolist(), value.columns.tolist()
+    rows = value.index.tolist()
+    columns = value.columns.tolist()
     if set(rows) != set(columns) and end_columns(columns) and not _is_square_of_marks(value):
         return edges.read(value.to_dict("records"), None)
     matrix = value.to_numpy(na_value=float("nan")) if value.isna().any(axis=None) else value.values
@@ -28,16 +34,17 @@ def read(value: Any, layout: str | None) -> Source:
     return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout, ordered=False)
 
 
-def _is_square_of_marks(value: Any) -> bool:
+def _is_square_of_marks(value: DataFrame) -> bool:
     return value.shape[0] == value.shape[1] and bool(value.isin([-1, 0, 1, 2, 3]).all(axis=None))
 
 
-def build(graph: Graph, source: Source) -> Any:
+def build(graph: Graph, source: Source) -> DataFrame:
     return _framer(graph)(to_matrix(graph, source.layout))
 
 
 def members(graph: Graph, source: Source) -> Builder:
-    frame, orient = _framer(graph), orienter(graph, source.layout)
+    frame = _framer(graph)
+    orient = orienter(graph, source.layout)
     return lambda rows: map(frame, map(orient, rows))
 
 

@@ -1,8 +1,11 @@
 """pgmpy: `DAG`, `PDAG`, the Bayesian networks, `MAG`, `ADMG` and fitted learners."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from mecenum_adapters.adapters import edges, networkx
 from mecenum_adapters.adapters.source import Builder, Source, copier
@@ -10,6 +13,10 @@ from mecenum_adapters.errors import GraphError, MissingLibraryError, Unsupported
 from mecenum_adapters.graph import Edge, Graph, Node, from_marks, marked_edges
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.runtime import comes_from, is_instance, require
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from pgmpy.causal_discovery import ExpertKnowledge
 
 __all__ = ["build", "members", "read", "recognise"]
 
@@ -62,7 +69,7 @@ def _read_learner(learner: Any) -> Source:
     return replace(source, graph=graph, ordered=True)
 
 
-def _preferred(knowledge: Any, graph: Graph) -> Iterator[Edge]:
+def _preferred(knowledge: ExpertKnowledge, graph: Graph) -> Iterator[Edge]:
     """The arrows that are required, or whose reverse alone is ruled out."""
     required, forbidden, space = (
         set(map(tuple, getattr(knowledge, name, None) or ()))
@@ -80,7 +87,7 @@ def _preferred(knowledge: Any, graph: Graph) -> Iterator[Edge]:
             yield u, v
 
 
-def build(graph: Graph, source: Source) -> Any:
+def build(graph: Graph, source: Source) -> nx.Graph:
     base = require("pgmpy.base", "to='pgmpy'", "pgmpy")
     if graph.has_circles or graph.bidirected or graph.holds in ("mag", "pag"):
         return _build_ancestral(base, graph, source)
@@ -93,7 +100,7 @@ def build(graph: Graph, source: Source) -> Any:
     return result
 
 
-def _build_ancestral(base: Any, graph: Graph, source: Source) -> Any:
+def _build_ancestral(base: ModuleType, graph: Graph, source: Source) -> nx.Graph:
     if not hasattr(base, "MAG"):
         raise MissingLibraryError("MAGs need pgmpy 1.1.2 or later. Upgrade it, or pass to='graph'.")
     is_mag = not graph.has_circles and graph.holds not in ("pag", "pattern")

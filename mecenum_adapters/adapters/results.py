@@ -37,7 +37,7 @@ def read(value: Any, layout: str | None) -> Source | None:
     return None
 
 
-def _unfitted(value: Any) -> UnsupportedTypeError:
+def _unfitted(value: object) -> UnsupportedTypeError:
     return UnsupportedTypeError(
         f"This {type_name(value)} holds no graph. Pass a learner after it has run, or its graph."
     )
@@ -47,7 +47,7 @@ def _scored(matrix: Any, score: Any, layout: str | None) -> Source | None:
     """ges and gies give a pattern and its score; `bic_exact_search` a DAG and a dict."""
     if not isinstance(score, (Real, dict)):
         return None
-    source = (pandas if pandas.recognise(matrix) else numpy).read(matrix, layout)
+    source: Source = (pandas if pandas.recognise(matrix) else numpy).read(matrix, layout)
     if isinstance(score, Real) and source.graph.holds is None:
         source = replace(source, graph=replace(source.graph, holds="pattern"), learned=True)
     return replace(source, library="graph")
@@ -64,7 +64,7 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
         raise _unfitted(learner)
     weights = np.asarray(learner.adjacency_matrix_, float)
     graph = from_matrix(np.nan_to_num(weights), None, "column-to-row")
-    confounded: Any = np.argwhere(np.isnan(weights)).tolist()
+    confounded = tuple((int(u), int(v)) for u, v in np.argwhere(np.isnan(weights)))
     graph = replace(graph, bidirected=confounded, holds=None if confounded else "pattern")
     return Source(graph, "graph", labelled=False)
 
@@ -121,7 +121,7 @@ def _pyagrum(value: Any, classes: set[str]) -> Source | None:
     holds: Holds | None = (
         "pag" if "PAG" in classes else "pattern" if hasattr(value, "edges") else None
     )
-    for u, v in sorted(value.edges()) if holds else ():
+    for u, v in sorted(getattr(value, "edges", list)()):
         marks = "o->"[value.markAt(v, u)] + "o->"[value.markAt(u, v)] if holds == "pag" else "--"
         edges.append((u, v, marks))
     return Source(relabelled(from_marks(sorted(name), edges, holds), name.__getitem__), "graph")
@@ -134,7 +134,8 @@ def _pywhy(value: Any, classes: set[str]) -> Source | None:
     if not hasattr(value, "get_graphs"):
         return None
     layers = {name: dict.fromkeys(layer.edges()) for name, layer in value.get_graphs().items()}
-    circles, edges = layers.pop("circle", {}), []
+    circles = layers.pop("circle", {})
+    edges = []
     for name, pairs in layers.items():
         if not (marks := marks_of(name)):
             raise GraphError(f"The edge type {name!r} of this {type_name(value)} is not known.")

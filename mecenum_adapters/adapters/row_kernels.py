@@ -25,6 +25,7 @@ else:
         lowest_bit,
     )
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
+from collections.abc import Callable, Iterable
 
 __all__ = ["edge_lists", "flattened", "link", "mark_ancestors"]
 
@@ -48,7 +49,7 @@ def edge_lists(
         yield current[:]
 
 
-def flattened(build: Any, batches: Any) -> Iterator[Any]:
+def flattened(build: Callable, batches: Iterable) -> Iterator[Any]:
     """A generator lets one thread in at a time. `chain.from_iterable` does not, and crashes."""
     for rows in batches:
         for member in build(rows):  # noqa: UP028 (delegating is slower when compiled)

@@ -84,7 +84,7 @@ def end_columns(header: Sequence[object]) -> tuple[int, int] | None:
     return next(((words.index(a), words.index(b)) for a, b in pairs), None)
 
 
-def spelled(value: Any, u: Node, v: Node) -> str:
+def spelled(value: object, u: Node, v: Node) -> str:
     """An attribute of the edge from u to v as text; empty if it is missing or a mere object.
 
     >>> spelled({"b": ">", "a": "circle"}, "a", "b"), spelled(1.0, "a", "b"), spelled([], "a", "b")

@@ -117,7 +117,8 @@ def compare(
 
 
 def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
-    ours, theirs = numbering.vertices.keys(), set(truth.nodes)
+    ours = numbering.vertices.keys()
+    theirs = set(truth.nodes)
     if ours != theirs:
         sides = ("graph", ours - theirs), ("truth", theirs - ours)
         odd = (
@@ -134,16 +135,21 @@ def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
 
 
 def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
-    closed, search, judge = prepared.closed, optimiser(prepared, most), Judge(truth)
-    vertices, children = range(closed.n), [frozenset(truth.children(v)) for v in range(truth.n)]
+    closed = prepared.closed
+    search = optimiser(prepared, most)
+    judge = Judge(truth)
+    vertices = range(closed.n)
+    children = [frozenset(truth.children(v)) for v in range(truth.n)]
     sids: Terms = {}
     shds: Terms = {}
 
     def record(v: int, parents: frozenset[int]) -> int:
-        sids[v, parents], shds[v, parents] = judge.misjudged(v, parents), len(parents & children[v])
+        sids[v, parents] = judge.misjudged(v, parents)
+        shds[v, parents] = len(parents & children[v])
         return -shds[v, parents]
 
-    closest, weights = search.best(record, vertices), _weights(prepared, sids)
+    closest = search.best(record, vertices)
+    weights = _weights(prepared, sids)
 
     def spread(terms: Terms, fixed: int, lowest_row: bytearray | None = None) -> Spread:
         rows = (
@@ -158,7 +164,8 @@ def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
         return Spread(fixed + lowest, fixed + Fraction(mean), fixed + highest)
 
     common = [(e, f) for e in range(closed.m) if (f := truth.find(*closed.ends(e))) >= 0]
-    unshared, cpdag = closed.m + truth.m - 2 * len(common), truth.copy()
+    unshared = closed.m + truth.m - 2 * len(common)
+    cpdag = truth.copy()
     undirect(cpdag)
     class_shd = unshared + sum(closed.points_to(e) != cpdag.points_to(f) for e, f in common)
     return Comparison(

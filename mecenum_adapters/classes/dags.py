@@ -136,8 +136,10 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
         ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
         """
-        prepared, most = self._prepared, whole_number("max_outcomes", max_outcomes, 1)
-        labels, counts = prepared.numbering.labels, prepared.counts
+        prepared = self._prepared
+        most = whole_number("max_outcomes", max_outcomes, 1)
+        labels = prepared.numbering.labels
+        counts = prepared.counts
         # As shares of the class, since its size can have more digits than it has nodes.
         shares: list[tuple[Fraction, Fraction]] = []
         with prepared.counting():

@@ -88,7 +88,8 @@ class MagClass(WholeClass[PreparedMags]):
 
     def edge_probabilities(self) -> dict[Edge, Fraction]:
         """For each arrow u -> v that some member has, the exact share of members that have it."""
-        prepared, shares = self._prepared, dict.fromkeys(self.pag.directed, Fraction(1))
+        prepared = self._prepared
+        shares = dict.fromkeys(self.pag.directed, Fraction(1))
         with prepared.counting():
             for slot, count, total in prepared.mags.tail_shares():
                 (arrow,) = prepared.numbering.edges([prepared.mags.whole.ends(slot)])

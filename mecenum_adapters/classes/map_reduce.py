@@ -43,7 +43,8 @@ def map_reduce(
     # Enough chunks to balance the load; the same ones on most machines, for equal rounding.
     chunks = min(size, max(64, 4 * n_jobs, size // _LARGEST_CHUNK))
     cuts = list(pairwise(size * k // chunks for k in range(chunks + 1)))
-    tasks, sizes = ((members[a:b], fn, reduce) for a, b in cuts), [b - a for a, b in cuts]
+    tasks = ((members[a:b], fn, reduce) for a, b in cuts)
+    sizes = [b - a for a, b in cuts]
     with closing(run_tasks(_fold, tasks, sizes, n_jobs, "member" if progress else None)) as results:
         return functools.reduce(reduce, results)
 

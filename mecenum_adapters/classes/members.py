@@ -101,7 +101,8 @@ class Members(Generic[P]):
         grow from one row to what fits the processor's cache. For MAGs the columns are `circles`.
         """
         size = None if size is None else self._batch_size(whole_number("size", size, 1))
-        prepared, picked = self._prepared, self._picked
+        prepared = self._prepared
+        picked = self._picked
         if picked is None:
             return prepared.rows("auto", size, self._limit)
         if picked.step == 1 and picked:

@@ -75,7 +75,8 @@ class Prepared(ABC):
                 source = adapters.read(value, self.source.layout if is_matrix else None)
         except (GraphError, UnsupportedTypeError):
             return None
-        graph, nodes = source.graph, self.source.graph.nodes
+        graph = source.graph
+        nodes = self.source.graph.nodes
         if source.library == "edges" and self.numbering.vertices.keys() >= set(graph.nodes):
             return from_marks(nodes, marked_edges(graph))
         if not source.labelled and len(graph.nodes) == len(nodes):

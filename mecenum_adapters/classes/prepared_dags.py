@@ -139,7 +139,8 @@ class PreparedDags(Prepared):
         edges = sum(1 for _ in marked_edges(dag))
         if not len(arcs) == edges == self.closed.m or not arcs.issuperset(self.graph.directed):
             return None
-        trial, vertices = self.closed.copy(), self.numbering.vertices
+        trial = self.closed.copy()
+        vertices = self.numbering.vertices
         for u, v in self.graph.undirected:
             if (u, v) not in arcs and (v, u) not in arcs:
                 return None

@@ -32,7 +32,8 @@ class PreparedMags(Prepared):
         self, source: adapters.Source, numbering: Numbering, mags: MagSet, to: Container | None
     ) -> None:
         super().__init__(source, numbering, to, mags.budget.limit)
-        self.mags, self.width = mags, len(mags.circles)
+        self.mags = mags
+        self.width = len(mags.circles)
 
     @classmethod
     def restored(cls, source: adapters.Source, to: Container, work_limit: int) -> "PreparedMags":
@@ -73,15 +74,20 @@ class PreparedMags(Prepared):
         return self._tree[0]
 
     def graphs(self, rows: Rows) -> Iterator[Graph]:
-        flat, nodes = rows.view(np.uint8).reshape(-1).data, self.source.graph.nodes
+        flat = rows.view(np.uint8).reshape(-1).data
+        nodes = self.source.graph.nodes
         for directed, bidirected in edge_tuples(flat, len(rows), self.width, *self._edges):
             yield trusted_graph(nodes=nodes, directed=directed, bidirected=bidirected, holds="mag")
 
     @cached_property
     def _edges(self) -> tuple[tuple[list[Edge], list[Edge]], list[tuple[Edge, Edge, int, int]]]:
         """In the form that `edge_tuples` takes."""
-        labels, marks, column = self.numbering.labels, self.mags.whole.marks, self.mags.column
-        directed, bidirected, others = [], [], []
+        labels = self.numbering.labels
+        marks = self.mags.whole.marks
+        column = self.mags.column
+        directed = []
+        bidirected = []
+        others = []
         for u, v, i, j in self.mags.whole.edges():
             pair = labels[u], labels[v]
             if CIRCLE in (marks[i], marks[j]):
@@ -114,7 +120,8 @@ class PreparedMags(Prepared):
         return index_of(self._tree, row)
 
     def row_of(self, value: object) -> bytearray | None:
-        graph, mags = self.would_be_member(value), self.mags
+        graph = self.would_be_member(value)
+        mags = self.mags
         if graph is None or graph.has_circles:
             return None
         mag = marked(graph, self.numbering)
@@ -126,7 +133,8 @@ class PreparedMags(Prepared):
 
     def walk(self, limit: int | None) -> Iterator[Rows]:
         """The rows by mark changes. A walk that ends is checked against the clauses."""
-        mags, listed = self.mags, 0
+        mags = self.mags
+        listed = 0
         free = [k for k, i in enumerate(mags.circles) if mags.shared.marks[i] == CIRCLE]
         for rows in batches(MarkChanges(mags.member, mags.circles, free), self.width, None, limit):
             listed += len(rows)
@@ -146,7 +154,9 @@ class _InOrder:
     """An enumerator of the rows from an index on."""
 
     def __init__(self, tree: Product, width: int, index: int) -> None:
-        self.tree, self.width, self.index = tree, width, index
+        self.tree = tree
+        self.width = width
+        self.index = index
 
     def fill(self, out: Bytes, rows: int) -> int:
         count = min(rows, self.tree[0] - self.index)

@@ -95,7 +95,8 @@ def _exactly(score: LocalScore) -> Callable[[Node, frozenset[Node]], int]:
 
 
 def _pair(prepared: PreparedDags, x: Node, y: Node) -> tuple[int, int]:
-    cause, effect = prepared.numbering.vertex(x, "x"), prepared.numbering.vertex(y, "y")
+    cause = prepared.numbering.vertex(x, "x")
+    effect = prepared.numbering.vertex(y, "y")
     if cause == effect:
         raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
     return cause, effect
@@ -106,7 +107,8 @@ def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
 
     So the members in which it is none are those in which each such first edge points into x.
     """
-    (cause, effect), graph = _pair(prepared, x, y), prepared.closed.copy()
+    (cause, effect) = _pair(prepared, x, y)
+    graph = prepared.closed.copy()
     paths = Paths(graph)
     while not paths.has_path(cause, effect):
         edge = paths.undecided_start([cause], effect)
@@ -122,7 +124,8 @@ def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
 
 
 def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] | None:
-    (cause, effect), closed = _pair(prepared, x, y), prepared.closed
+    (cause, effect) = _pair(prepared, x, y)
+    closed = prepared.closed
     if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
         return None
     found = optimal_set(closed, cause, effect)

@@ -1,9 +1,11 @@
 """What each command does. The docstrings are its help."""
 
+from __future__ import annotations
+
 import sys
 from argparse import Namespace
 from collections import Counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import mecenum_adapters as mec
 from mecenum_adapters.cli.inputs import (
@@ -36,6 +38,9 @@ from mecenum_adapters.support.messages import (
 )
 from mecenum_adapters.validity.repair import proof
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 __all__ = [
     "compare",
     "convert",
@@ -52,7 +57,8 @@ def info(options: Namespace) -> None:
     """Say what kind of graph this is, how large its class is, and what is wrong with it."""
     graph = read_plain_graph(options)
     data = read_observations(options, graph)
-    found, size = mec.diagnose(read_source(options), data=data, missing=options.missing), None
+    found = mec.diagnose(read_source(options), data=data, missing=options.missing)
+    size = None
     edges = Counter(link_text(marks) for _, _, marks in marked_edges(graph))
     lines = [str(found), plural(len(graph.nodes), "node")]
     lines += [f"{plural(count, 'edge')} {link}" for link, count in edges.items()]
@@ -98,9 +104,9 @@ def _estimation(options: Namespace) -> dict[str, Any]:
     }
 
 
-def _direct_effects(options: Namespace) -> Any:
+def _direct_effects(options: Namespace) -> DataFrame:
     source = read_source(options)
-    dags = read_class(options, source, True)
+    dags = read_class(options, source, takes_pags=True)
     return mec.direct_effects(dags, **read_data(options, source.graph), **_estimation(options))
 
 
@@ -114,10 +120,8 @@ def direct(options: Namespace) -> None:
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = read_source(options)
-    dags, data = (
-        read_class(options, source, True),
-        read_data(options, source.graph, not options.estimator),
-    )
+    dags = read_class(options, source, takes_pags=True)
+    data = read_data(options, source.graph, numeric=not options.estimator)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
@@ -129,17 +133,7 @@ def ida(options: Namespace) -> None:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
     rows = views.records(effects, len(effects))
     if options.json:
-        names: tuple[str, ...] = (
-            "x",
-            "y",
-            "method",
-            "identified",
-            "bounds",
-            "min_abs",
-            "level",
-            "interval",
-        )
-        names += "verdict", "n"
+        names = "x y method identified bounds min_abs level interval verdict n".split()
         facts = {name: getattr(effects, name) for name in names}
         if effects.verdict == "unbounded":  # JSON has no infinity
             facts["bounds"] = facts["interval"] = None, None
@@ -159,7 +153,7 @@ def ida(options: Namespace) -> None:
     emit(options, lines)
 
 
-def _write(options: Namespace, graph: mec.Graph, **facts: Any) -> None:
+def _write(options: Namespace, graph: mec.Graph, **facts: object) -> None:
     """The graph goes to the output. JSON takes its place unless a file is named."""
     if options.output:
         mec.write_graph(graph, options.output, format=options.to, layout=options.to_layout)
@@ -173,10 +167,8 @@ def _write(options: Namespace, graph: mec.Graph, **facts: Any) -> None:
 def repair(options: Namespace) -> None:
     """Write the nearest graph that stands for a class, and report the changes."""
     source = read_source(options)
-    knowledge, data = (
-        read_knowledge(options, source.graph),
-        read_observations(options, source.graph),
-    )
+    knowledge = read_knowledge(options, source.graph)
+    data = read_observations(options, source.graph)
     result = mec.repair(source, knowledge=knowledge, data=data)
     _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
     if not options.json:
@@ -195,9 +187,9 @@ def draw(options: Namespace) -> None:
     if suffix not in ("png", "svg", "pdf"):
         raise ArgumentError("Name the picture with -o, ending in .png, .svg or .pdf.")
     graph = read_plain_graph(options)
-    subject: Any = mec.diagnose(graph)
+    subject: mec.Diagnosis | mec.EquivalenceClass | mec.MagClass = mec.diagnose(graph)
     if options.knowledge or options.shares or options.members is not None or options.kind != "auto":
-        subject = read_class(options, graph, True)
+        subject = read_class(options, graph, takes_pags=True)
     labels = _direct_effects(options) if options.data else None
     subject = subject if labels is None else read_class(options, graph)
     figure = mec.draw(subject, shares=options.shares, labels=labels, members=options.members)

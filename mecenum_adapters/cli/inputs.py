@@ -41,7 +41,9 @@ def read_knowledge(options: Namespace, graph: mec.Graph) -> mec.Knowledge | None
     return mec.Knowledge.read(options.knowledge, nodes=graph.nodes, encoding=options.encoding)
 
 
-def read_class(options: Namespace, graph: Any, takes_pags: bool = False) -> Any:
+def read_class(
+    options: Namespace, graph: mec.Graph | adapters.Source, *, takes_pags: bool = False
+) -> mec.EquivalenceClass | mec.MagClass:
     knowledge = read_knowledge(options, mec.convert(graph))
     wants_mags = vars(options).get("mags") or vars(options).get("hidden")
     if wants_mags or (takes_pags and allows_hidden(graph, options.kind)):
@@ -67,7 +69,10 @@ def read_data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dic
     return {"data": Observations(text, options.data, names, options.decimal, numeric)}
 
 
-def read_observations(options: Namespace, graph: mec.Graph) -> Any:
-    if options.data and "cov" in (keywords := read_data(options, graph)):
+def read_observations(options: Namespace, graph: mec.Graph) -> Observations | None:
+    if not options.data:
+        return None
+    data = read_data(options, graph).get("data")
+    if not isinstance(data, Observations):
         raise ArgumentError("--data needs observations, not a covariance matrix.")
-    return keywords["data"] if options.data else None
+    return data

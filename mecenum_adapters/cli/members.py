@@ -33,7 +33,8 @@ def _member_lines(
     options: Namespace, graph: mec.Graph, members: Iterator[Any], most: int | None
 ) -> Iterator[str]:
     """A line each, or graphs in the format that `--to` or the suffix of `-o` names."""
-    format, are_mags = _member_format(options, most), options.mags or options.hidden
+    format = _member_format(options, most)
+    are_mags = options.mags or options.hidden
     if format:
         graphs = members if are_mags else (mec.Graph(graph.nodes, arcs) for arcs in members)
         return several_graphs(graphs, format, delimiter_for(options.output or ""))
@@ -58,7 +59,8 @@ def _member_format(options: Namespace, most: int | None) -> str | None:
 
 def list_members(options: Namespace) -> None:
     """List the members of the class: one a line, or in the format of the output file."""
-    graph, start = read_plain_graph(options), whole_number("--start", options.start)
+    graph = read_plain_graph(options)
+    start = whole_number("--start", options.start)
     most = None if options.max is None else whole_number("--max", options.max)
     if options.mags or options.hidden:
         if start or options.method != "auto":
@@ -84,7 +86,8 @@ def list_members(options: Namespace) -> None:
 
 def sample(options: Namespace) -> None:
     """Draw members from the class, exactly uniformly, and write them as `list` does."""
-    graph, n = read_plain_graph(options), whole_number("-n", options.n)
+    graph = read_plain_graph(options)
+    n = whole_number("-n", options.n)
     dags = read_class(options, graph)
     random = np.random.default_rng(options.seed and whole_number("--seed", options.seed))
     drawn = chain.from_iterable(dags.sample(min(100, n - k), random) for k in range(0, n, 100))

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
+from numpy.typing import NDArray
+
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.text import as_path, replacing
 from mecenum_adapters.graph import Graph, link_text, marked_edges
@@ -70,7 +72,8 @@ def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:
     if is_terminal(options) or not sys.stderr.isatty():
         yield from lines
         return
-    done, shown = 0, time.monotonic()
+    done = 0
+    shown = time.monotonic()
     try:
         while chunk := list(islice(lines, 100)):
             yield from chunk
@@ -82,8 +85,8 @@ def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:
         print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def as_json(value: Any) -> str:
-    def plain(item: Any) -> Any:
+def as_json(value: object) -> str:
+    def plain(item: frozenset[str] | NDArray[Any]) -> object:
         return sorted(item) if isinstance(item, frozenset) else item.tolist()
 
     return json.dumps(value, default=plain)

@@ -1,6 +1,8 @@
 """The few names of Cython's pure-Python mode that kernels use, for machines without Cython."""
 
-from typing import Any
+from typing import TypeVar
+
+T = TypeVar("T")
 
 compiled = False
 
@@ -8,7 +10,7 @@ compiled = False
 class _Unchanged:
     """Does nothing, as a decorator and as a context manager."""
 
-    def __call__(self, function: Any) -> Any:
+    def __call__(self, function: T) -> T:
         return function
 
     def __enter__(self) -> None:

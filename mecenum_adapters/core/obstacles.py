@@ -78,7 +78,8 @@ def directed_cycles(n: int, arcs: Iterable[Arc]) -> Iterator[list[int]]:
     for u, v in arcs:
         unused[u].append(v)
     for root in range(n):
-        path, place = [root], {root: 0}
+        path = [root]
+        place = {root: 0}
         while path:
             if not unused[path[-1]]:
                 del place[path.pop()]

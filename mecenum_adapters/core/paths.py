@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
 from mecenum_adapters.core.reach import reach
 
@@ -21,6 +20,7 @@ else:
     from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
+from typing import Protocol
 
 __all__ = ["ALWAYS", "IDENTIFIED", "UNDECIDED", "Judge", "Paths", "mediators", "optimal_set"]
 
@@ -30,7 +30,12 @@ UNDECIDED = 2  # a possibly causal path leads to it that starts undirected
 ALWAYS = 4  # it is a descendant in every member
 
 
-def mediators(graph: Any, xs: Collection[int], y: int) -> set[int]:
+class Directed(Protocol):
+    def parents(self, v: int, /) -> list[int]: ...
+    def children(self, v: int, /) -> list[int]: ...
+
+
+def mediators(graph: Directed, xs: Collection[int], y: int) -> set[int]:
     """The vertices after xs on directed paths from xs to y; none if there is no such path."""
     return reach(graph.children, xs) & reach(graph.parents, [y], xs)
 

@@ -48,10 +48,12 @@ def shortest_path(
     >>> shortest_path({1: [2], 2: [1, 3], 3: [2]}.get, 1, 3, ())
     [1, 2, 3]
     """
-    previous, frontiers = ({a: a}, {b: b}), [[a], [b]]
+    previous = ({a: a}, {b: b})
+    frontiers = [[a], [b]]
     while all(frontiers):
         side = len(frontiers[1]) < len(frontiers[0])
-        level, frontiers[side] = frontiers[side], []
+        level = frontiers[side]
+        frontiers[side] = []
         for u in level:
             for w in step(u):
                 if w in previous[not side]:

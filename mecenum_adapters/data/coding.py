@@ -51,4 +51,5 @@ def dummies(table: Table, label: Node) -> Floats:
             f"Column {label!r} has {len(levels):,} levels, past the limit of {_MOST_LEVELS:,} for "
             "adjusting. Merge some, or convert it to numbers if it is a quantity."
         )
-    return (codes[:, None] == np.arange(1, len(levels))).astype(float)
+    indicators: Floats = (codes[:, None] == np.arange(1, len(levels))).astype(float)
+    return indicators

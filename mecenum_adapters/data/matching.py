@@ -31,7 +31,8 @@ def array_order(source: Source, name: str) -> list[Node]:
 
 def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | None:
     """The column of each node if the nodes are only numbered, or None to match them by name."""
-    nodes, known = source.graph.nodes, set(columns)
+    nodes = source.graph.nodes
+    known = set(columns)
     if known.issuperset(nodes):
         if source.library != "causallearn":
             return None

@@ -50,7 +50,8 @@ class Moments:
         outcomes: Collection[int] = (),
         numeric: Collection[int] | None = None,
     ) -> None:
-        self.labels, self.n = labels, n
+        self.labels = labels
+        self.n = n
         self.from_data = table.name == "data"
         self.parts: dict[int, list[int]] = {}
         inputs = set(regressors)
@@ -63,7 +64,8 @@ class Moments:
         ordered = sorted(self.expand(inputs))
         # The place of a vertex in `correlations`.
         self.row, self.column = np.zeros((2, len(self.labels)), np.intp)
-        self.row[ordered], self.column[used] = range(len(ordered)), range(len(used))
+        self.row[ordered] = range(len(ordered))
+        self.column[used] = range(len(used))
         # Many regressors, as at a hub, meet only a few at a time: correlate them on demand.
         is_sparse = len(inputs) > max(_MOST_CORRELATED, len(outcomes))
         self.on_demand = self.from_data and (is_sparse or len(inputs) * len(used) > _MOST_CELLS)
@@ -76,7 +78,8 @@ class Moments:
         for k in np.flatnonzero(variances <= 0):
             if numeric is None or used[k] in numeric:
                 raise Unusable(f"Column {names[k]!r} is constant. Remove it from data and graph.")
-            self.parts[used[k]], variances[k] = [], 1
+            self.parts[used[k]] = []
+            variances[k] = 1
         self.scale = np.sqrt(variances)
         cross *= 1 / self.scale
         cross *= 1 / self.scale[rows, None]
@@ -96,12 +99,16 @@ class Moments:
     def _coded(
         self, used: list[int], inputs: set[int], numeric: Collection[int]
     ) -> tuple[list[int], Floats]:
-        table, labels = self.table, self.labels
+        table = self.table
+        labels = self.labels
         if (plain := table.plain_numbers([labels[v] for v in used])) is not None:
             return used, plain
         table.columns([labels[v] for v in used])
-        self.labels, blocks = list(labels), []
-        for v in (v for v in used if has_levels(table, labels[v])):
+        self.labels = list(labels)
+        blocks = []
+        for v in used:
+            if not has_levels(table, labels[v]):
+                continue
             if v in numeric:
                 try:
                     table.numbers([labels[v]])
@@ -119,7 +126,7 @@ class Moments:
         self._check_rows(1)
         with np.errstate(all="ignore"):
             cross, variances = _second_moments(self.values, rows)
-        for k in np.flatnonzero(~np.isfinite(variances)):
+        if (k := _first(~np.isfinite(variances))) is not None:
             if missing := int(np.isnan(self.values[:, k]).sum()):
                 raise missing_values(names[k], missing)
             raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
@@ -128,7 +135,8 @@ class Moments:
     def centred(self, vertices: Some) -> Floats:
         """The observations less their means, on a last axis."""
         values = self.values.T[self.column[vertices]]
-        return values - values.mean(axis=-1, keepdims=True)
+        centred: Floats = values - values.mean(axis=-1, keepdims=True)
+        return centred
 
     @cached_property
     def groups(self) -> NDArray[np.intp] | None:
@@ -149,16 +157,20 @@ class Moments:
 
     def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         cov = table.square(names)
-        variances, cross, mirror = cov.diagonal(), cov[rows], cov[:, rows].T
+        variances = cov.diagonal()
+        cross = cov[rows]
+        mirror = cov[:, rows].T
         finite = np.isfinite(variances) & np.isfinite(cross + mirror).all(axis=0)
-        for k in np.flatnonzero(~finite):
+        if (k := _first(~finite)) is not None:
             raise DataError(f"cov holds NaN or infinity for {names[k]!r}.")
-        for k in np.flatnonzero(variances <= 0):
+        if (k := _first(variances <= 0)) is not None:
             raise DataError(
                 f"cov is not positive definite: the variance of {names[k]!r} is {variances[k]:g}."
             )
         scale = np.sqrt(variances)
-        for i, k in np.argwhere(abs(cross - mirror) > 1e-6 * np.outer(scale[rows], scale)):
+        is_uneven = abs(cross - mirror) > 1e-6 * np.outer(scale[rows], scale)
+        if is_uneven.any():
+            i, k = np.argwhere(is_uneven)[0]
             raise DataError(
                 f"cov is not symmetric: it gives both {cross[i, k]:g} and {mirror[i, k]:g} for "
                 f"{names[rows[i]]!r} and {names[k]!r}."
@@ -184,11 +196,13 @@ class Moments:
         left, right = (
             self.centred(v) / self.scale[self.column[v]][..., None] for v in (first, second)
         )
-        return left @ right.swapaxes(-1, -2) / (len(self.values) - 1)
+        products: Floats = left @ right.swapaxes(-1, -2)
+        return products / (len(self.values) - 1)
 
     def noise(self, v: int, parents: Iterable[int]) -> float:
         """The variance of v that its parents leave: one over the last entry of their inverse."""
-        return 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
+        variance: float = 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
+        return variance
 
     def covariance(self, vertices: Sequence[int]) -> Floats:
         columns = self.column[list(vertices)]
@@ -236,7 +250,9 @@ class Moments:
         np.subtract(1, left, out=left)
         if not self.from_data:
             is_regressor = (designs[..., None] == outcomes).any(axis=1)
-            for k, j in np.argwhere((left < _COLLINEAR) & ~is_regressor):
+            is_explained = (left < _COLLINEAR) & ~is_regressor
+            if is_explained.any():
+                k, j = np.argwhere(is_explained)[0]
                 raise self._indefinite([*designs[k], outcomes[j]])
         freedom = np.nan if self.n is None else self.n - designs.shape[1] - 1
         return whiteners, explained, np.maximum(left, 0, out=left), freedom
@@ -259,18 +275,24 @@ class Moments:
         )
 
 
+def _first(flags: NDArray[np.bool_]) -> int | None:
+    return int(flags.argmax()) if flags.any() else None
+
+
 def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
     """The covariances of the columns `rows` with all columns, and all variances."""
     n = len(values)
     design = np.ones((len(rows) + 1, n))
     design[1:] = (values[:, rows] - values[0, rows]).T
-    products, squares = design @ values, np.einsum("ij,ij->j", values, values)
+    products = design @ values
+    squares = np.einsum("ij,ij->j", values, values)
     # Squares of a column far from zero lose its variance. Less its first row they do not,
     # and a constant column is then exactly 0.
     far = np.flatnonzero(~(products[0] ** 2 / n < 0.999 * squares))
     if len(far):
         shifted = values[:, far] - values[0, far]
-        products[:, far], squares[far] = design @ shifted, np.einsum("ij,ij->j", shifted, shifted)
+        products[:, far] = design @ shifted
+        squares[far] = np.einsum("ij,ij->j", shifted, shifted)
     sums = products[0]
     cross = products[1:]
     cross -= np.outer(design[1:].sum(axis=1) / n, sums)

@@ -34,7 +34,8 @@ def rows_of(table: Any, rows: NDArray[np.intp]) -> Any:
 
 def is_missing(column: NDArray[Any]) -> NDArray[np.bool_]:
     if column.dtype != object:
-        return column != column
+        differs: NDArray[np.bool_] = column != column
+        return differs
 
     def is_absent(value: object) -> bool:
         return value is None or type(value).__name__ == "NAType" or value != value

@@ -17,7 +17,7 @@ from mecenum_adapters.data.rows import is_missing, rows_of
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of
-from mecenum_adapters.support.choices import Missing
+from mecenum_adapters.support.choices import Clusters, Missing, TableLike
 from mecenum_adapters.support.messages import listing, nearest, plural
 from mecenum_adapters.support.runtime import is_instance, type_name
 
@@ -41,10 +41,13 @@ class Table:
         value: Any,
         name: str = "data",
         n: int | None = None,
-        clusters: Any = None,
+        clusters: Clusters = None,
         missing: str = "raise",
     ) -> None:
-        self.given, self.name, self.n, self.clusters = value, name, n, clusters
+        self.given = value
+        self.name = name
+        self.n = n
+        self.clusters = clusters
         self.drops = one_of("missing", missing, get_args(Missing)) == "drop"
         self.kept: NDArray[np.intp] | None = None  # the rows in use, unless all are
         self.dropped = 0
@@ -65,14 +68,15 @@ class Table:
     def _check_indices(self) -> None:
         """Rows are joined by position, so Series must agree on what their positions mean."""
         parts = list(self.value.values()) if type(self.value) is dict else [self.value]
-        indices = [part.index for part in (*parts, self.clusters) if hasattr(type(part), "iloc")]
+        parts.append(self.clusters)
+        indices = [part.index for part in parts if hasattr(type(part), "iloc")]
         if self.name == "data" and not all(indices[0].equals(other) for other in indices[1:]):
             raise DataError(
                 "The Series in data or clusters have different indices. Put them in one "
                 "DataFrame, which aligns them."
             )
 
-    def _as_array(self, value: Any) -> NDArray[Any]:
+    def _as_array(self, value: "TableLike") -> NDArray[Any]:
         try:
             array = np.asarray(value)
         except ValueError:
@@ -81,16 +85,15 @@ class Table:
             return np.where(np.ma.getmaskarray(value), np.nan, array.astype(object))
         return array
 
-    def _as_columns(self, value: Any) -> dict[str, Any]:
+    def _as_columns(self, value: object) -> dict[str, Any]:
         import narwhals.stable.v1 as nw
 
         frame = nw.from_native(value, eager_only=True, pass_through=True)
         if not isinstance(frame, nw.DataFrame):
+            hint = " Call its collect() first." if hasattr(value, "collect") else ""
             raise UnsupportedTypeError(
                 f"{self.name} must be a table of pandas, polars or pyarrow, a dict of columns or a "
-                f"NumPy array; got a {type_name(value)}."
-                + " Call its collect() first."
-                * hasattr(value, "collect")
+                f"NumPy array; got a {type_name(value)}.{hint}"
             )
         return {name: frame.get_column(name) for name in frame.columns}
 
@@ -114,7 +117,9 @@ class Table:
 
     def like(self, other: "Table") -> "Table":
         """Matched as a table with the same columns is."""
-        self.names, self.place, self.renamed = other.names, other.place, other.renamed
+        self.names = other.names
+        self.place = other.place
+        self.renamed = other.renamed
         return self
 
     def unmatched(self) -> "Table":
@@ -127,8 +132,7 @@ class Table:
 
     @property
     def cluster_name(self) -> Node | None:
-        is_name = isinstance(self.clusters, (str, Real))
-        return self.clusters if is_name else None
+        return self.clusters if isinstance(self.clusters, (str, Real)) else None
 
     @property
     def variables(self) -> list[Node]:
@@ -143,15 +147,15 @@ class Table:
         labels = list(map(self.name_of, labels)) if self.renamed else labels
         if len(self.place) < len(self.names):
             counts = Counter(self.names)
-            for label in (label for label in labels if counts[label] > 1):
-                raise DataError(f"{self.name} has several columns named {label!r}. Keep one.")
+            if repeated := [label for label in labels if counts[label] > 1]:
+                raise DataError(f"{self.name} has several columns named {repeated[0]!r}. Keep one.")
         try:
             return [self.place[label] for label in labels]
         except KeyError:
             missing = [label for label in labels if label not in self.place]
-        hint = " Rename the nodes with names=." * (len(missing) == len(labels))
+        hint = " Rename the nodes with names=." if len(missing) == len(labels) else ""
         raise DataError(
-            f"{self.name} is missing the column{'s' * (len(missing) > 1)} "
+            f"{self.name} is missing the column{'s' if len(missing) > 1 else ''} "
             f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
         )
 
@@ -164,12 +168,14 @@ class Table:
         part = copy(self)
         part.drops = False
         if absent.any():
-            part.kept, part.dropped = np.flatnonzero(~absent), int(absent.sum())
+            part.kept = np.flatnonzero(~absent)
+            part.dropped = int(absent.sum())
         return part
 
-    def own_rows(self) -> Any:
+    def own_rows(self) -> "TableLike":
         """The rows in use, in the user's type."""
-        return self.given if self.kept is None else rows_of(self.given, self.kept)
+        rows: TableLike = self.given if self.kept is None else rows_of(self.given, self.kept)
+        return rows
 
     def __len__(self) -> int:
         if self.kept is not None:
@@ -203,7 +209,7 @@ class Table:
         column = self._cluster_column()
         if missing := int(is_missing(column).sum()):
             raise missing_values(
-                "clusters" if self.cluster_name is None else self.clusters, missing
+                "clusters" if self.cluster_name is None else self.cluster_name, missing
             )
         number: dict[Any, int] = {}
         groups = np.array([number.setdefault(v, len(number)) for v in column.tolist()], np.intp)
@@ -300,7 +306,8 @@ class Table:
         rows = self.value.index.tolist() if self.is_frame else self.names
         if set(rows) != set(self.names) and rows == list(range(len(rows))):
             rows = self.names
-        place, labels = dict(zip(rows, range(len(rows)))), list(map(self.name_of, labels))
-        for label in (label for label in labels if label not in place):
-            raise DataError(f"cov has a column {label!r}, but no such row.")
+        place = dict(zip(rows, range(len(rows))))
+        labels = list(map(self.name_of, labels))
+        if absent := [label for label in labels if label not in place]:
+            raise DataError(f"cov has a column {absent[0]!r}, but no such row.")
         return block[[place[label] for label in labels]]

@@ -3,19 +3,23 @@
 import io
 from collections import Counter
 from collections.abc import Collection, Mapping
-from typing import Any
+from functools import partial
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
+from mecenum_adapters.data.table import Floats
 from mecenum_adapters.drawing.placement import FONT_SIZE, Placement
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.messages import printable
 
 __all__ = ["ALARM", "FAINT", "OPEN", "SETTLED", "Picture", "paint"]
 
-SETTLED, OPEN, ALARM = "#333333", "#0072b2", "#d55e00"  # told apart with any colour vision
+SETTLED = "#333333"  # told apart with any colour vision
+OPEN = "#0072b2"
+ALARM = "#d55e00"
 FAINT = "#8c8c8c"
 _MOST_AVOIDED = 200
 _TIP = 0.11  # inches
@@ -31,7 +35,7 @@ class Picture(Figure):
 
 
 def paint(
-    ax: Any,
+    ax: Axes,
     graph: Graph,
     placement: Placement,
     colours: Mapping[frozenset[Node], str],
@@ -41,19 +45,20 @@ def paint(
     """Draw in the placement's inches; text and lines shrink if the axes are smaller."""
     ax.set(xlim=(0, placement.size[0]), ylim=(0, placement.size[1]), aspect="equal")
     ax.set_axis_off()
-    zoom = (
-        ax.get_position(original=True).size * ax.figure.get_size_inches() / placement.size
-    ).min()
-    words = {"ha": "center", "va": "center", "parse_math": False, "usetex": False, "zorder": 4}
+    inches = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
+    zoom = (inches / placement.size).min()
+    write = partial(ax.text, ha="center", va="center", parse_math=False, usetex=False, zorder=4)
     for label, centre, half in zip(graph.nodes, placement.centres, placement.halves):
         colour = ALARM if label in alarming else SETTLED
-        box = FancyBboxPatch(centre - half, *2 * half, boxstyle="round,pad=0,rounding_size=0.1")
+        box = FancyBboxPatch(
+            centre - half, 2 * half[0], 2 * half[1], boxstyle="round,pad=0,rounding_size=0.1"
+        )
         box.set(facecolor="#fdeee2" if label in alarming else "#f4f4f4", edgecolor=colour, zorder=3)
         ax.add_patch(box).set_linewidth(zoom)
-        ax.text(*centre, printable(label), size=FONT_SIZE * zoom, **words)
+        write(centre[0], centre[1], printable(label), size=FONT_SIZE * zoom)
     drawn: Counter[frozenset[Node]] = Counter()
-    routes: list[Any] = []
-    written: list[Any] = []
+    routes: list[Floats] = []
+    written: list[Floats] = []
     for u, v, _ in marked_edges(graph):
         pair = frozenset((u, v))
         routes.append(placement.route(u, v, 0.4 * drawn[pair] * (-1) ** drawn[pair]))
@@ -64,7 +69,8 @@ def paint(
             _mark(ax, end, mark, colour, zoom)
         keep = np.ones(len(points), bool)
         for mark, tip in zip(marks, points[[0, -1]]):
-            keep &= np.linalg.norm(points - tip, axis=1) >= 0.6 * _TIP * (mark != "-")
+            if mark != "-":
+                keep &= np.linalg.norm(points - tip, axis=1) >= 0.6 * _TIP
         width = (1.1 if colour == SETTLED else 1.8) * zoom
         ax.plot(*points[keep].T, color=colour, lw=width, ls=(0, (3, 1.5)) if marks == "--" else "-")
         arrows = [arrow for arrow in ((u, v), (v, u)) if arrow in texts]
@@ -74,23 +80,26 @@ def paint(
             backing = {"facecolor": "white", "edgecolor": "none", "pad": zoom}
             written.append(_clearest(points, [*routes[:k], *routes[k + 1 :], *written]))
             text = printable("\n".join(lines))
-            ax.text(*written[-1][0], text, size=8 * zoom, color=colour, bbox=backing, **words)
+            x, y = written[-1][0]
+            write(x, y, text, size=8 * zoom, color=colour, bbox=backing)
 
 
-def _clearest(points: Any, others: list[Any]) -> Any:
+def _clearest(points: Floats, others: list[Floats]) -> Floats:
     """The spot nearest the middle of an edge that crossings and other texts leave free."""
     spots = points[(np.array([5, 4, 6, 3, 7]) * len(points)) // 10]
     near = np.concatenate([points[[0, -1]], *others[:_MOST_AVOIDED]])
     room = np.linalg.norm(spots[:, None] - near, axis=2).min(axis=1)
-    return spots[[room.clip(max=0.3).argmax()]]
+    spot: Floats = spots[[room.clip(max=0.3).argmax()]]
+    return spot
 
 
-def _mark(ax: Any, points: Any, mark: str, colour: str, zoom: float) -> None:
+def _mark(ax: Axes, points: Floats, mark: str, colour: str, zoom: float) -> None:
     """The mark at the first of the points."""
     inward = points[min(4, len(points) - 1)] - points[0]
     inward *= _TIP / (np.linalg.norm(inward) or 1)
     if mark == ">":
-        base, side = points[0] + inward, inward[::-1] * (0.4, -0.4)
+        base = points[0] + inward
+        side = inward[::-1] * (0.4, -0.4)
         ax.add_patch(Polygon([points[0], base + side, base - side], color=colour, lw=0, zorder=2.5))
     elif mark == "o":
         circle = Circle(points[0] + 0.4 * inward, 0.4 * _TIP, fc="white", ec=colour, zorder=2.5)

@@ -1,22 +1,25 @@
 """A picture of a graph, a diagnosis, a repair or some members of a class."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 from math import ceil
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members, prepared_of
 from mecenum_adapters.classes.opening import allows_hidden
+from mecenum_adapters.data.table import Floats
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
 from mecenum_adapters.effects.many.bootstrap import Bootstrap
 from mecenum_adapters.errors import ArgumentError, LimitError
-from mecenum_adapters.graph import Graph, Node, marked_edges
+from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Names
 from mecenum_adapters.support.messages import listing, printable
@@ -24,9 +27,16 @@ from mecenum_adapters.support.runtime import require
 from mecenum_adapters.validity.diagnosis import Diagnosis
 from mecenum_adapters.validity.repair import Repair
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
 __all__ = ["draw"]
 
-MOST_NODES, MOST_EDGES, MOST_PANELS = 500, 5000, 64
+MOST_NODES = 500
+MOST_EDGES = 5000
+MOST_PANELS = 64
 _LARGEST = 24  # inches
 
 
@@ -34,12 +44,12 @@ def draw(
     graph: Any,
     *,
     shares: bool = False,
-    labels: Any = None,
+    labels: Mapping[Edge, object] | DataFrame | None = None,
     members: int | Iterable[Any] | None = None,
     pos: Mapping[Node, Any] | None = None,
-    ax: Any = None,
+    ax: Axes | None = None,
     names: Names = None,
-) -> Any:
+) -> Figure:
     """Draw a graph and return the Matplotlib figure. Undecided edges are blue.
 
     Parameters
@@ -121,7 +131,7 @@ def draw(
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes, tone)
     for own, panel in zip(axes, panels):
         paint(own, panel, placement, colours, texts, alarming)
-    return axes[0].figure
+    return cast("Figure", axes[0].figure)
 
 
 def _panels(dags: EquivalenceClass | MagClass, members: int | Iterable[Any]) -> list[Graph]:
@@ -140,7 +150,7 @@ def _panels(dags: EquivalenceClass | MagClass, members: int | Iterable[Any]) -> 
     return panels
 
 
-def _grid(count: int, size: Any, notes: list[str], tone: str) -> list[Any]:
+def _grid(count: int, size: Floats, notes: list[str], tone: str) -> list[Any]:
     """Axes of the given size on a new figure, with the notes below them."""
     from mecenum_adapters.drawing.canvas import Picture
 

@@ -1,11 +1,17 @@
 """What to write beside the edges of a picture."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 __all__ = ["RESAMPLED", "given", "resampled", "shares", "with_frequent"]
 
@@ -15,7 +21,7 @@ RESAMPLED = (
 )
 
 
-def _percent(share: Any) -> str:
+def _percent(share: float | Fraction) -> str:
     return ">99%" if 0.995 <= share < 1 else f"{float(share):.0%}"
 
 
@@ -43,7 +49,8 @@ def with_frequent(
     colour: str,
 ) -> Graph:
     """With the edges that most resamples have, which get the colour."""
-    drawn, extra = {frozenset(edge[:2]) for edge in marked_edges(graph)}, []
+    drawn = {frozenset(edge[:2]) for edge in marked_edges(graph)}
+    extra = []
     for (u, v), share in probabilities.items():
         if share + probabilities.get((v, u), 0) > 0.5 and frozenset((u, v)) not in drawn:
             drawn.add(frozenset((u, v)))
@@ -52,9 +59,10 @@ def with_frequent(
     return replace(graph, undirected=(*graph.undirected, *extra))
 
 
-def given(labels: Any, graph: Graph) -> dict[Edge, str]:
-    if hasattr(labels, "columns") and {"tail", "head", "lowest", "highest"} <= set(labels.columns):
-        rows = zip(*(labels[name] for name in ("tail", "head", "lowest", "highest")))
+def given(labels: Mapping[Edge, object] | DataFrame, graph: Graph) -> dict[Edge, str]:
+    names = "tail", "head", "lowest", "highest"
+    if not isinstance(labels, Mapping) and set(names) <= set(getattr(labels, "columns", ())):
+        rows = zip(*(labels[name] for name in names))
         labels = {
             (u, v): " to ".join(dict.fromkeys([f"{lowest:.3g}", f"{highest:.3g}"]))
             for u, v, lowest, highest in rows
@@ -63,6 +71,6 @@ def given(labels: Any, graph: Graph) -> dict[Edge, str]:
     if not isinstance(labels, Mapping):
         raise ArgumentError("labels must map arrows (u, v) to texts, or come from direct_effects.")
     pairs = {pair for u, v, _ in marked_edges(graph) for pair in ((u, v), (v, u))}
-    for arrow in (arrow for arrow in labels if arrow not in pairs):
-        raise ArgumentError(f"labels has {arrow!r}, which is no edge of the graph.")
+    if strays := [arrow for arrow in labels if arrow not in pairs]:
+        raise ArgumentError(f"labels has {strays[0]!r}, which is no edge of the graph.")
     return {arrow: str(text) for arrow, text in labels.items()}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from mecenum_adapters.data.table import Floats
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 
@@ -35,7 +36,7 @@ class Placement:
             self.centres += 0.3 - (self.centres - self.halves).min(axis=0)
         self.size = (self.centres + self.halves).max(axis=0, initial=0.7) + 0.3
 
-    def _arranged(self, graph: Graph) -> Any:
+    def _arranged(self, graph: Graph) -> Floats:
         """Each connected part by Kamada and Kawai's springs, the parts in rows."""
         import networkx as nx
 
@@ -48,25 +49,33 @@ class Placement:
         width = 1.3 * len(self.place) ** 0.5
         for part in sorted(map(sorted, nx.connected_components(skeleton)), key=len, reverse=True):
             found = nx.kamada_kawai_layout(skeleton.subgraph(part))
-            points, halves = np.array([found[v] for v in part]), self.halves[part]
+            points = np.array([found[v] for v in part])
+            halves = self.halves[part]
             if len(part) > 1:  # the longer side across the page
                 points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
             points = _spread(points, halves + self.gap / 2)
             points -= (points - halves).min(axis=0)
             size = (points + halves).max(axis=0) + self.gap
             if x and x + size[0] > width:
-                x, y, height = 0, y + height, 0
+                x = 0
+                y = y + height
+                height = 0
             centres[part] = (points + (x, y)) * (1, -1)
-            x, height, width = x + size[0], max(height, size[1]), max(width, size[0])
+            x = x + size[0]
+            height = max(height, size[1])
+            width = max(width, size[0])
         return centres
 
-    def route(self, u: Node, v: Node, bend: float = 0) -> Any:
+    def route(self, u: Node, v: Node, bend: float = 0) -> Floats:
         """Points from the box of u to that of v, bent if another box is in the way."""
-        i, j = self.place[u], self.place[v]
-        a, b = self.centres[i], self.centres[j]
+        i = self.place[u]
+        j = self.place[v]
+        a = self.centres[i]
+        b = self.centres[j]
         normal = (b - a)[::-1] * (1, -1) * (1 if i < j else -1)
-        tried = []
-        for offset in [bend] if bend else (0, 0.2, -0.2, 0.4, -0.4):
+        tried: list[tuple[int, Floats]] = []
+        offsets = [bend] if bend else [0, 0.2, -0.2, 0.4, -0.4]
+        for offset in offsets:
             points = a + _ALONG * (b - a) + 2 * _ALONG * (1 - _ALONG) * offset * normal
             inside = (abs(points[:, None] - self.centres) < self.halves + 0.04).all(axis=2)
             free = points[~inside[:, [i, j]].any(axis=1)]
@@ -80,12 +89,15 @@ def _half_size(label: str) -> tuple[float, float]:
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    lines, font = label.split("\n"), FontProperties(size=FONT_SIZE)
-    width = max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
+    lines = label.split("\n")
+    font = FontProperties(size=FONT_SIZE)
+    width = max(
+        text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] for line in lines
+    )
     return max(0.15, width / 144 + 0.08), 0.06 + 0.09 * len(lines)
 
 
-def _spread(points: Any, halves: Any) -> Any:
+def _spread(points: Floats, halves: Floats) -> Floats:
     """Scale so that boxes keep apart, and nudge the few that would need too large a scale."""
     n = len(points)
     if n < 2:
@@ -93,9 +105,9 @@ def _spread(points: Any, halves: Any) -> Any:
     needed = halves[:, None] + halves
     points = points + 1e-6 * np.random.default_rng(0).normal(size=(n, 2))
 
-    def closeness() -> Any:
+    def closeness() -> Floats:
         ratios = (abs(points[:, None] - points) / needed).max(axis=2)
-        return ratios + np.diag(np.full(n, np.inf))
+        return np.where(np.eye(n), np.inf, ratios)
 
     points /= np.quantile(closeness().min(axis=1), 0.3)
     for _ in range(60):

@@ -35,7 +35,8 @@ if TYPE_CHECKING:
 
 __all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
 
-IDA_METHODS, JOINT_METHODS = get_args(IdaMethod), get_args(JointMethod)
+IDA_METHODS = get_args(IdaMethod)
+JOINT_METHODS = get_args(JointMethod)
 
 Estimator: TypeAlias = OwnEstimator | Literal["categorical"]
 Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
@@ -68,13 +69,11 @@ class Keywords(TypedDict, total=False):
 
 
 @overload
-def ida(  # type: ignore[overload-overlap]
+def ida(
     graph: Any, x: Many = None, y: Node | Many = None, **keywords: Unpack[Keywords]
 ) -> DataFrame: ...
 @overload
-def ida(  # type: ignore[overload-overlap]
-    graph: Any, x: Node, y: Many = None, **keywords: Unpack[Keywords]
-) -> DataFrame: ...
+def ida(graph: Any, x: Node, y: Many = None, **keywords: Unpack[Keywords]) -> DataFrame: ...
 @overload
 def ida(graph: Any, x: Node, y: Node, **keywords: Unpack[Keywords]) -> EffectSet: ...
 @suggests_keywords

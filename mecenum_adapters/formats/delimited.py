@@ -45,7 +45,9 @@ def read_rows(text: str) -> list[Row]:
 
 def each_row(text: str) -> Iterator[Row]:
     """The rows that are not empty, trimmed, one at a time."""
-    delimiter, declared, raw = delimiter_of(text), _DECLARED.match(text), ""
+    delimiter = delimiter_of(text)
+    declared = _DECLARED.match(text)
+    raw = ""
 
     def lines() -> Iterator[str]:
         nonlocal raw

@@ -69,8 +69,11 @@ def parse(
 
 class _Parser:
     def __init__(self, text: str, keywords: tuple[str, ...], edge_reader: EdgeReader) -> None:
-        self.text, self.keywords, self.edge_reader = text, keywords, edge_reader
-        self.position, self.line = 0, 1
+        self.text = text
+        self.keywords = keywords
+        self.edge_reader = edge_reader
+        self.position = 0
+        self.line = 1
         self.kind = self.value = ""
 
     def move(self, position: int) -> None:
@@ -79,17 +82,20 @@ class _Parser:
 
     def advance(self) -> str:
         """Step to the next token, and return the value of the one left behind."""
-        left, self.last_line = self.value, self.line
+        left = self.value
+        self.last_line = self.line
         while (token := _TOKEN.match(self.text, self.position)) and token.lastgroup == "skip":
             self.move(token.end())
         if not token:
             rest = self.text[self.position : self.position + 20].split("\n")[0]
             problem = f"cannot read {shown(rest)}. Put such names in double quotes."
             raise at_line(self.line, problem if rest else "the file ends before its closing brace.")
-        self.position, self.value = token.end(), token[0]
+        self.position = token.end()
+        self.value = token[0]
         self.kind = self.value if token.lastgroup == "mark" else str(token.lastgroup)
         if self.kind in ('"', "<"):
-            self.value, self.kind = self.string() if self.kind == '"' else self.markup(), "string"
+            self.value = self.string() if self.kind == '"' else self.markup()
+            self.kind = "string"
         return left
 
     def string(self) -> str:
@@ -101,7 +107,8 @@ class _Parser:
         raise at_line(self.line, "a quote opens here and never closes.")
 
     def markup(self) -> str:
-        start, depth = self.position, 1
+        start = self.position
+        depth = 1
         for angle in _ANGLE.finditer(self.text, start):
             depth += 1 if angle[0] == "<" else -1
             if not depth:
@@ -146,7 +153,8 @@ class _Parser:
         return found
 
     def graph(self, position: int, keyword: str) -> Draft:
-        self.draft, self.is_pag = Draft(), keyword == "pag"
+        self.draft = Draft()
+        self.is_pag = keyword == "pag"
         self.subgraphs: dict[str, tuple[Attributes, dict[str, None]]] = {}  # defaults and nodes
         self.move(position)
         self.advance()
@@ -175,7 +183,8 @@ class _Parser:
         return list(dict.fromkeys(named))
 
     def statement(self, defaults: Attributes, depth: int) -> list[str]:
-        groups, links = [self.group(defaults, depth)], []
+        groups = [self.group(defaults, depth)]
+        links = []
         while link := self.link():
             links.append((self.last_line, link))
             groups.append(self.group(defaults, depth))
@@ -198,7 +207,8 @@ class _Parser:
         link = self.value if self.kind == "link" else ""
         if self.value == "o" and self.kind == "word" and self.line == self.last_line:
             if rest := _CIRCLED.match(self.text, self.position):
-                link, self.position = "o" + rest[0], rest.end()
+                link = "o" + rest[0]
+                self.position = rest.end()
         if "o" in link and not self.is_pag:
             raise at_line(
                 self.line,

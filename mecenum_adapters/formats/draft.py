@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
-from typing import Any
+from typing import Any, cast, get_args
 
 from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, marked_edges
+from mecenum_adapters.support.choices import Holds
 
 __all__ = ["DEEPEST", "Draft", "as_arcs", "check_depth", "check_size"]
 
@@ -31,7 +32,7 @@ def check_depth(depth: int, line: int) -> None:
 
 def check_size(edge: re.Pattern[str], text: str) -> None:
     """Refuse before parsing, which takes far longer than counting."""
-    for found in islice(edge.finditer(text), MOST_EDGES, None):
+    if found := next(islice(edge.finditer(text), MOST_EDGES, None), None):
         raise _too_many(text.count("\n", 0, found.end()) + 1)
 
 
@@ -70,11 +71,11 @@ class Draft:
         for key, line in self.nodes.items():
             taken.declare(str(names[key]), line)
         edges = []
-        for u, v, marks, _, line in with_marks(self.edges, strict):
+        for u, v, marks, fields, line in with_marks(self.edges, strict):
             for end in (u, v):
                 if end not in names:
                     name = shown(str(end))
                     raise at_line(line, f"the edge names {name}, which is not among the nodes.")
-            edges.append(Listed(names[u], names[v], marks, _, line))
-        holds = self.holds if self.holds in ("pattern", "mag", "pag") else None
-        return from_listed(names.values(), edges, pair_arcs, holds)
+            edges.append(Listed(names[u], names[v], marks, fields, line))
+        holds = cast(Holds, self.holds) if self.holds in get_args(Holds) else None
+        return from_listed(names.values(), edges, holds, pair_arcs=pair_arcs)

@@ -24,7 +24,9 @@ _SURE = re.compile(rf"[<>{_SIGNS}]|--|o-o")
 
 
 def read(text: str) -> list[Graph]:
-    whole, members, title = Draft(), [], []
+    whole = Draft()
+    members = []
+    title = []
     lines = [(k, line.strip()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
     for number, line in lines:
         if START.fullmatch(line):
@@ -48,18 +50,21 @@ def read(text: str) -> list[Graph]:
     for number, line in title:
         if not whole.nodes.keys().isdisjoint(re.findall(_NAME, line)):
             warn(f"line {number} is skipped as a title, but names a node: {shown(line)}.")
-    for number, line in lines[:1]:
-        if whole.nodes.get(line) == number and not any(line in edge[:2] for edge in whole.edges):
-            warn(f"line {number}: {shown(line)} is read as a node. If it is one, quote it.")
+    number, line = lines[0]
+    if whole.nodes.get(line) == number and not any(line in edge[:2] for edge in whole.edges):
+        warn(f"line {number}: {shown(line)} is read as a node. If it is one, quote it.")
     skeletons = {frozenset(frozenset(edge[:2]) for edge in part.edges) for part in members}
     is_listing = len(skeletons) == 1 and all(len(part.edges) > 1 for part in members)
-    for part in members if is_listing else ():
+    if not is_listing:
+        return [whole.graph(pair_arcs=False)]
+    for part in members:
         part.nodes = whole.nodes
-    return [part.graph(pair_arcs=False) for part in (members if is_listing else [whole])]
+    return [part.graph(pair_arcs=False) for part in members]
 
 
 def _read_line(line: str, number: int) -> Draft:
-    draft, previous = Draft(), ""
+    draft = Draft()
+    previous = ""
     for link, name in _STEP.findall(line):
         name = name.strip('"')
         draft.nodes.setdefault(name, number)

@@ -38,7 +38,8 @@ def find_header(rows: list[Row]) -> Header | None:
         cells = as_header(row).cells
         if (ends := end_columns(cells)) and not _is_prose(row):
             return Header(k, cells, *ends)
-    first, body = rows[0].cells, rows[1:]
+    first = rows[0].cells
+    body = rows[1:]
     for k in range(1, len(first) - 1):  # a column of links stands between its ends
         if body and all(len(row.cells) > k and marks_of(row.cells[k]) for row in body):
             if marks_of(first[k]):
@@ -71,17 +72,24 @@ def read(rows: list[Row], certain: bool) -> Graph:
         if not body and (place or not all(map(is_known, names[2:]))):
             raise at_line(rows[place].line, "no edge follows this header.")
         if body and all(_has_row_name(row, len(names)) for row in body):
-            names, tail, head = ["", *names], tail + 1, head + 1
+            names = ["", *names]
+            tail = tail + 1
+            head = head + 1
     else:
         if all(map(_is_comment, rows)):
             raise at_line(rows[0].line, "there is nothing here but comments.")
-        names, tail, head, body = ["", ""], 0, 1, _without_comments(rows, 2)
+        names = ["", ""]
+        tail = 0
+        head = 1
+        body = _without_comments(rows, 2)
         _check_no_header(body, certain)
     others = [k for k in range(len(names)) if k not in (tail, head)]
     keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
-    draft, halves = Draft(), []
+    draft = Draft()
+    halves = []
     for row in (row for row in body if not header or row.cells != header.names):  # files joined
-        line, cells = row.line, row.cells + [""] * (len(names) - len(row.cells))
+        line = row.line
+        cells = row.cells + [""] * (len(names) - len(row.cells))
         if any(cells[len(names) :]):
             raise at_line(
                 line, f"expected {len(names)} cells; found {len(cells)}. Is a quote missing?"
@@ -160,7 +168,8 @@ def _check_no_header(rows: list[Row], certain: bool) -> None:
             "header from,to; if this line is already an edge, pass format='edges'.",
         )
     if len(rows[0].cells) == 2 and all(map(str.isdecimal, [*rows[0].cells, *later])):
-        counts, edges = [float(cell) for cell in rows[0].cells], len(rows) - 1
+        counts = [float(cell) for cell in rows[0].cells]
+        edges = len(rows) - 1
         if any(n >= len(later) > 0 and m in (edges, edges / 2) for n, m in (counts, counts[::-1])):
             doubt = (
                 f"line {rows[0].line} may give the numbers of nodes and edges. If so, replace it "

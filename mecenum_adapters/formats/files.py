@@ -19,8 +19,8 @@ from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Format, Layout, Names, ReadFormat
-from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.support.choices import File, FilePath, Format, Layout, Names, ReadFormat
+from mecenum_adapters.support.messages import collected_warnings, plural, warn
 
 __all__ = [
     "FORMATS",
@@ -46,7 +46,7 @@ _ROW = re.compile(r"\n.")  # below the header
 
 
 def read_graph(
-    path: Any = None,
+    path: File | None = None,
     *,
     text: str | None = None,
     format: Format | ReadFormat | None = None,
@@ -69,6 +69,10 @@ def read_graph(
     index
         Which graph to take from a file with several, counting from 0.
 
+    Returns
+    -------
+    Graph
+
     Raises
     ------
     FormatError
@@ -90,7 +94,7 @@ def read_graph(
         graphs = _parse(read_text(file, encoding), format, layout)
         if len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs):
             raise FormatError(
-                f"the file holds {len(graphs)} graph{'s' * (len(graphs) > 1)}. Choose one with "
+                f"the file holds {plural(len(graphs), 'graph')}. Choose one with "
                 f"index=, from 0 to {len(graphs) - 1}."
             )
     return graphs[index or 0]
@@ -106,13 +110,14 @@ def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
     if layout is not None:
         raise ArgumentError("layout= describes a matrix, but this file does not hold one.")
     if format in READERS:
-        return READERS[format].read(text)
+        graphs: list[Graph] = READERS[format].read(text)
+        return graphs
     return [edge_list.read(rows, certain=format == "edges")]
 
 
 def write_graph(
     graph: Any,
-    path: Any,
+    path: FilePath,
     *,
     format: Format | None = None,
     layout: Layout | None = None,
@@ -122,7 +127,16 @@ def write_graph(
 
     `format` is as for `read_graph`. By default it follows the suffix: .txt (Tetrad), .dagitty,
     .dot, .gv, .graphml, .gml, .csv or .tsv (an edge list; with `layout`, a matrix). Integer labels
-    become strings. A label or an edge that would not read back as it is raises `FormatError`.
+    become strings.
+
+    Returns
+    -------
+    None
+
+    Raises
+    ------
+    FormatError
+        If a label or an edge would not read back as it is.
     """
     delimiter = delimiter_for(path)
     text = graph_text(
@@ -132,7 +146,7 @@ def write_graph(
         stream.write(text.encode())
 
 
-def delimiter_for(path: Any) -> str:
+def delimiter_for(path: FilePath) -> str:
     return "\t" if as_path(path).suffix.lower() == ".tsv" else ","
 
 
@@ -144,13 +158,14 @@ def several_graphs(graphs: Iterable[Graph], format: str, delimiter: str) -> Iter
             raise FormatError(f"The format {format!r} holds one graph. Use another, such as 'dot'.")
         text = graph_text(graph, format, None, delimiter).rstrip("\n")
         if format == "graphml":  # one root around them all
-            text, ending = text.removesuffix("\n</graphml>"), ["</graphml>"]
+            text = text.removesuffix("\n</graphml>")
+            ending = ["</graphml>"]
             text = text[text.index("  <graph edge") if k else 0 :]
         yield text
     yield from ending
 
 
-def format_for(path: Any, format: str | None, layout: str | None) -> str:
+def format_for(path: FilePath, format: str | None, layout: str | None) -> str:
     if format is None:
         format = "matrix" if layout else SUFFIXES.get(as_path(path).suffix.lower()[1:])
     if format is None:

@@ -38,7 +38,8 @@ def read(text: str) -> list[Graph]:
 
 def _entries(text: str, start: int) -> list[Entry]:
     stack: list[list[Entry]] = [[]]
-    key, line = None, text.count("\n", 0, start) + 1
+    key = None
+    line = text.count("\n", 0, start) + 1
     for found in _TOKEN.finditer(text, start):
         token = found[1]
         if token == '"':
@@ -65,8 +66,9 @@ def _entries(text: str, start: int) -> list[Entry]:
 def _graph(entries: list[Entry]) -> Graph:
     settings = {key: value for key, value, _ in entries if isinstance(value, str)}
     draft = Draft(settings.get("holds"))
-    for key in (key for key in settings if "direct" in key and key != "directed"):
-        warn(f"The graph's {key!r} is not read. GML has 'directed 0' or 'directed 1'.")
+    for key in settings:
+        if "direct" in key and key != "directed":
+            warn(f"The graph's {key!r} is not read. GML has 'directed 0' or 'directed 1'.")
     for key, value, line in entries:
         if key == "directed" and value not in ("0", "1"):
             raise at_line(line, "'directed' must be 0 or 1.")
@@ -83,7 +85,7 @@ def _graph(entries: list[Entry]) -> Graph:
     return draft.graph(pair_arcs=True, use_labels=True)
 
 
-def _fields(entries: Any, needed: list[str], line: int) -> dict[str, str]:
+def _fields(entries: str | list[Entry], needed: list[str], line: int) -> dict[str, str]:
     entries = entries if isinstance(entries, list) else []
     for key in needed:
         if [type(value) for other, value, _ in entries if other == key] != [str]:

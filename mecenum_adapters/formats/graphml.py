@@ -31,7 +31,8 @@ def read(text: str) -> list[Graph]:
     offset = start.end() if start else 0
     reader = _Reader(text.count("\n", 0, offset))
     try:
-        reader.parser.Parse(text[offset:], True)
+        is_whole = True
+        reader.parser.Parse(text[offset:], is_whole)
     except expat.ExpatError as error:
         problem = expat.ErrorString(error.code)
         raise at_line(reader.skipped + error.lineno, f"the XML is malformed: {problem}.") from None
@@ -65,7 +66,8 @@ class _Reader:
         raise at_line(self.line, "XML entity declarations are not supported.")
 
     def start(self, name: str, given: dict[str, str]) -> None:
-        tag, fields = name.split(":")[-1].lower(), {k.lower(): v for k, v in given.items()}
+        tag = name.split(":")[-1].lower()
+        fields = {k.lower(): v for k, v in given.items()}
         around = [outer for outer, _ in self.open]
         self.open.append((tag, fields))
         self.text.clear()

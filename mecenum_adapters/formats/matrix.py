@@ -38,7 +38,8 @@ def _named_alike(rows: list[Row]) -> int | None:
 
 def is_surely_one(rows: list[Row]) -> bool:
     """Even if its nodes are called from and to, or its zeros are left blank."""
-    place, n = _named_alike(rows), len(rows) - 1
+    place = _named_alike(rows)
+    n = len(rows) - 1
     if place is not None:
         cells = (cell for row in rows[place + 1 :] for cell in row.cells[1:])
         has_corner = not rows[place].cells[0]
@@ -55,7 +56,8 @@ def looks_like_one(rows: list[Row]) -> bool:
 def read(rows: list[Row], layout: str | None) -> Graph:
     header, body = _split(rows)
     header = header and as_header(header)
-    n, width = len(body), len(body[0].cells)
+    n = len(body)
+    width = len(body[0].cells)
     for line, cells, _ in body:
         if len(cells) != width:
             raise at_line(line, f"this row has {len(cells)} cells, and the first has {width}.")
@@ -92,7 +94,8 @@ def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     start = next((k for k, row in enumerate(rows) if _is_numeric(row)), None)
     if start is None:
         raise at_line(rows[-1].line, "expected a row of numbers.")
-    first, width = rows[start].cells, len(rows[-1].cells)
+    first = rows[start].cells
+    width = len(rows[-1].cells)
     count = len(rows) - start
     has_corner = count == width and (len(first) == width - 1 or _number(first[0]) is None)
     if count > 1 and (has_corner or count == width + 1):  # the names are numbers

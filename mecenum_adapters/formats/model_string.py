@@ -22,7 +22,7 @@ def read(text: str) -> list[Graph]:
         if re.fullmatch(f"(?:{_FAMILY})*", line):
             for node, parents in re.findall(_FAMILY, line):
                 draft.declare(node.strip(), number)
-                for parent in parents.split(":") if parents else ():
+                for parent in re.findall("[^:]+", parents):
                     draft.join(parent.strip(), node.strip(), "->", number)
         elif draft.nodes or "|" in line:
             raise at_line(number, f"expected a model such as [a][b|a]; found {shown(line)}.")

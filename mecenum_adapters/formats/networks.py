@@ -38,8 +38,8 @@ class _Network(NamedTuple):
                 f"pgmpy's {self.reader} finds {len(nodes)} nodes and {len(edges)} edges, which is "
                 "not all that the file declares. Save it again with the program that made it."
             )
-        for name in {name for edge in edges for name in edge} - set(nodes):
-            raise FormatError(f"an edge names {name!r}, which is not among the nodes.")
+        if strays := set().union(*edges) - set(nodes):
+            raise FormatError(f"an edge names {min(strays)!r}, which is not among the nodes.")
         return [Graph(nodes, map(tuple, edges))]
 
 

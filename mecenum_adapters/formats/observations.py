@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.formats.delimited import (
     Row,
@@ -17,6 +18,7 @@ from mecenum_adapters.formats.delimited import (
     unguarded,
 )
 from mecenum_adapters.formats.text import at_line, naming, shown
+from mecenum_adapters.support.choices import FilePath
 from mecenum_adapters.support.messages import warn
 
 __all__ = ["Observations"]
@@ -44,10 +46,13 @@ class Observations(Mapping[str, Any]):
     """
 
     def __init__(
-        self, text: str, path: Any, nodes: Collection[str], decimal: str | None, numeric: bool
+        self, text: str, path: FilePath, nodes: Collection[str], decimal: str | None, numeric: bool
     ) -> None:
-        self.text, self.path, self.decimal, self.numeric = text, path, decimal, numeric
-        self.columns: dict[str, Any] = {}
+        self.text = text
+        self.path = path
+        self.decimal = decimal
+        self.numeric = numeric
+        self.columns: dict[str, NDArray[Any]] = {}
         with naming(path):
             self.header = _find_header(list(islice(each_row(text), 50)), nodes)
             self.summaries: set[int] = set()
@@ -94,11 +99,11 @@ class Observations(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self.places)
 
-    def __getitem__(self, name: str) -> Any:
+    def __getitem__(self, name: str) -> NDArray[Any]:
         self.load([name])
         return self.columns[name]
 
-    def text_column(self, name: str) -> Any:
+    def text_column(self, name: str) -> NDArray[Any]:
         return _levels([row.cells[self.places[name]] for row in self._body()])
 
     def load(self, names: Sequence[str]) -> None:
@@ -143,7 +148,7 @@ class Observations(Mapping[str, Any]):
                 )
         return "."
 
-    def _numbers(self, column: list[str], mark: str) -> Any:
+    def _numbers(self, column: list[str], mark: str) -> NDArray[Any]:
         grouping = {".": ",", ",": "."}[mark]
         values: list[Any] = []
         for line, cell in zip(self.lines, column):
@@ -164,7 +169,8 @@ class Observations(Mapping[str, Any]):
 
     def _note_total(self, columns: list[Any]) -> None:
         if len(columns) > 1 and len(self.lines) > 5:
-            rest, last = np.column_stack(columns)[:-1], [column[-1] for column in columns]
+            rest = np.column_stack(columns)[:-1]
+            last = [column[-1] for column in columns]
             for word, figures in ("sums", np.nansum(rest, 0)), ("means", rest.mean(0)):
                 if np.any(last) and np.allclose(last, figures, 1e-3, 0):
                     warn(
@@ -206,7 +212,7 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
     return max(candidates, key=merit)
 
 
-def _levels(column: list[str]) -> Any:
+def _levels(column: list[str]) -> NDArray[Any]:
     return np.array([None if cell.lower() in _MISSING else cell for cell in column], object)
 
 

@@ -30,7 +30,8 @@ def read(text: str) -> list[Graph]:
     for number, raw in enumerate(lines, 1):
         line = " ".join(raw.split())
         if heading := _SECTION.fullmatch(line):
-            section, line = heading[1].lower(), heading[2].strip()
+            section = heading[1].lower()
+            line = heading[2].strip()
             if section == "nodes":
                 drafts.append(Draft())
             elif not drafts:
@@ -70,7 +71,8 @@ def _read_edge(draft: Draft, line: str, number: int) -> None:
     link = EDGE.search(line)
     if not link:
         raise at_line(number, f"expected an edge such as '1. a --> b'; found {shown(line)}.")
-    u, v = line[: link.start()], line[link.end() :]
+    u = line[: link.start()]
+    v = line[link.end() :]
     if u not in draft.nodes and (prefix := _NUMBER.match(u)):
         u = u[prefix.end() :]
     if v not in draft.nodes and (notes := _NOTES.search(v[:2000])):

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import product
-from typing import Any
 
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.formats.text import at_line, naming, read_text, shown
 from mecenum_adapters.graph import Edge, Node
+from mecenum_adapters.support.choices import File
 from mecenum_adapters.support.messages import warn
 
 __all__ = ["START", "read_knowledge"]
@@ -23,7 +23,7 @@ _SECTIONS = ("addtemporal", *_PAIRED, *_GROUPED)
 _MOST_PAIRS = 5_000_000
 
 
-def read_knowledge(path: Any, nodes: Sequence[Node] | None, encoding: str | None) -> Rules:
+def read_knowledge(path: File, nodes: Sequence[Node] | None, encoding: str | None) -> Rules:
     """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
     with naming(path):
         return _parse(read_text(path, encoding), nodes)
@@ -55,7 +55,8 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
     causes: tuple[int, list[Node]] | None = None  # the first line of a group
     section = None
     for number, line in enumerate(text.split("\n"), 1):
-        words, keyword = line.split(), re.sub(r"[\s/:]", "", line.lower())
+        words = line.split()
+        keyword = re.sub(r"[\s/:]", "", line.lower())
         if not words or line.lstrip().startswith(("//", "#")):
             continue
         is_opening = keyword == "knowledge" and (section is None or "/" in line)
@@ -64,7 +65,8 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
                 warn(f"line {title[0][0]}: {shown(title[0][1])} is in no section, and is skipped.")
             if causes:
                 break
-            section, title = keyword, []
+            section = keyword
+            title = []
         elif section is None:
             title.append((number, line))
         elif section == "addtemporal":

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 from mecenum_adapters.errors import (
     ArgumentError,
@@ -18,6 +18,7 @@ from mecenum_adapters.errors import (
     LimitError,
     UnsupportedTypeError,
 )
+from mecenum_adapters.support.choices import File
 
 __all__ = ["MOST_BYTES", "as_path", "at_line", "clean", "naming", "read_text", "replacing", "shown"]
 
@@ -47,7 +48,7 @@ def at_line(line: int, message: str) -> FormatError:
 
 
 @contextmanager
-def naming(path: Any) -> Iterator[None]:
+def naming(path: File) -> Iterator[None]:
     """Put the file's name before any complaint about its content."""
     try:
         yield
@@ -55,7 +56,7 @@ def naming(path: Any) -> Iterator[None]:
         raise FormatError(f"{_name(path)}: {error}") from None
 
 
-def _name(file: Any) -> object:
+def _name(file: File) -> object:
     return getattr(file, "name", "The text") if hasattr(file, "read") else file
 
 
@@ -64,15 +65,16 @@ def shown(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def as_path(path: Any) -> Path:
+def as_path(path: File) -> Path:
     if not isinstance(path, (str, os.PathLike)):
         raise UnsupportedTypeError(f"Expected the path of a file; got a {type(path).__name__}.")
     return Path(path).expanduser()
 
 
-def read_text(file: Any, encoding: str | None = None) -> str:
+def read_text(file: File, encoding: str | None = None) -> str:
     """The text of a path or an open file, with plain line ends. A code page is never guessed."""
-    if hasattr(file, "read"):
+    raw: str | bytes | None
+    if not isinstance(file, (str, os.PathLike)) and hasattr(file, "read"):
         try:
             raw = _read_some(file)
         except UnicodeError as error:
@@ -86,7 +88,7 @@ def read_text(file: Any, encoding: str | None = None) -> str:
     return clean(raw if isinstance(raw, str) else _decoded(raw, encoding))
 
 
-def _read_some(stream: Any) -> Any:
+def _read_some(stream: IO[Any]) -> str | bytes:
     """Up to just past the limit. One large `read` would reserve all of that."""
     pieces = list(islice(iter(lambda: stream.read(1 << 20) or None, None), (MOST_BYTES >> 20) + 1))
     return pieces[0][:0].join(pieces) if pieces else b""
@@ -140,7 +142,7 @@ def _sniff(raw: bytes) -> str:
 
 
 @contextmanager
-def replacing(path: Any) -> Iterator[BinaryIO]:
+def replacing(path: File) -> Iterator[BinaryIO]:
     """A stream whose content takes the place of `path` only once it is complete."""
     file = as_path(path)
     if file.exists() and not file.is_file():  # a pipe or device must not be replaced

@@ -105,6 +105,7 @@ def _reveal(
         for label in collection("Each set of targets in interventions", targets):
             experiments.setdefault(numbering.vertex(label, "interventions="), set()).add(k)
     for tail, head in dag.directed:
-        u, v = numbering.vertices[tail], numbering.vertices[head]
+        u = numbering.vertices[tail]
+        v = numbering.vertices[head]
         if experiments.get(u) != experiments.get(v):
             cpdag.add(u, v)

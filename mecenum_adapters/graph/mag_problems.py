@@ -61,7 +61,8 @@ def marked(graph: Graph, numbering: Numbering) -> Mixed:
 
 
 def labelled(mixed: Mixed, numbering: Numbering, holds: Holds) -> Graph:
-    labels, marks = numbering.labels, mixed.marks
+    labels = numbering.labels
+    marks = mixed.marks
     edges = [
         (labels[u], labels[v], MARKS[marks[i]] + MARKS[marks[j]]) for u, v, i, j in mixed.edges()
     ]
@@ -77,7 +78,8 @@ def mark_text(mixed: Mixed, slot: int, labels: Sequence[Node]) -> str:
 
 def recover(graph: Graph, numbering: Numbering, work_limit: int, *, is_pag: bool) -> Recovery:
     """A PAG's class follows from its colliders. Its other marks select members."""
-    labels, given = numbering.labels, marked(graph, numbering)
+    labels = numbering.labels
+    given = marked(graph, numbering)
     problems = list(_selection_problems(graph))
     if given.graph.m < sum(len(getattr(graph, name)) for name in _CODES):
         problems += _double_edges(graph)
@@ -98,7 +100,8 @@ def recover(graph: Graph, numbering: Numbering, work_limit: int, *, is_pag: bool
             None,
             [_unsupported(given, i, labels, "contradicts what its colliders imply") for i in wrong],
         )
-    mags, notes = MagSet(pag, mag, work_limit), []
+    mags = MagSet(pag, mag, work_limit)
+    notes = []
     try:
         enough = mags.narrow(tuple((i, given.marks[i]) for i in own))
     except OverBudget:

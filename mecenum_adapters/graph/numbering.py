@@ -33,8 +33,11 @@ class Numbering:
     @classmethod
     def unsorted(cls, graph: Graph) -> "Numbering":
         """Quicker, where no order of members is needed."""
-        numbering, arcs, nodes = cls.__new__(cls), getattr(graph, "_arcs", None), graph.nodes
-        numbering.nodes, numbering.labels = nodes, list(nodes)
+        numbering = cls.__new__(cls)
+        arcs = getattr(graph, "_arcs", None)
+        nodes = graph.nodes
+        numbering.nodes = nodes
+        numbering.labels = list(nodes)
         numbering.vertices = arcs.numbers() if arcs else dict(zip(nodes, range(len(nodes))))
         return numbering
 
@@ -51,8 +54,10 @@ class Numbering:
     def pdag(self, graph: Graph) -> Pdag:
         """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
         if known := getattr(graph, "_arcs", None):
-            return known.pdag(self.vertices)
-        arcs, lines = graph.directed, graph.undirected
+            quick: Pdag = known.pdag(self.vertices)
+            return quick
+        arcs = graph.directed
+        lines = graph.undirected
         try:
             pdag = Pdag(len(self.labels), *numbered([*arcs, *lines], self.vertices), len(arcs))
         except (IndexError, ValueError):

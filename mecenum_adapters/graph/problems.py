@@ -52,7 +52,8 @@ def pattern_problems(graph: Graph) -> Iterator[Problem]:
 def _worded(obstacle: Obstacle, numbering: Numbering) -> Problem:
     nodes = [numbering.labels[v] for v in obstacle.vertices]
     edges = numbering.edges(cycle_edges(obstacle.vertices))
-    forced, given = numbering.edges(obstacle.forced), numbering.edges(obstacle.given)
+    forced = numbering.edges(obstacle.forced)
+    given = numbering.edges(obstacle.given)
     ring = listing([*nodes, nodes[0]], 20, " -- " if obstacle.kind == "chordless cycle" else " -> ")
     if obstacle.kind == "directed cycle":
         message = f"The arrows {ring} form a directed cycle. At least one of them is wrong."

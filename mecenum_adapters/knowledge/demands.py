@@ -1,9 +1,11 @@
 """Applying background knowledge, ours or another library's, each with its own meaning."""
 
+from __future__ import annotations
+
 import os
 import re
 from collections.abc import Container, Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.mixed import Mixed
@@ -15,6 +17,10 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.statements import Knowledge, KnowledgeLike, Lenient, tier_numbers
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
+
+if TYPE_CHECKING:
+    from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
+    from pgmpy.causal_discovery import ExpertKnowledge
 
 __all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands", "known_marks"]
 
@@ -81,7 +87,8 @@ def demands(knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering) -> I
         return iter(())
     reader = _Reader(skeleton, numbering)
     if isinstance(knowledge, Lenient):
-        knowledge, reader.lenient = knowledge.knowledge, True
+        knowledge = knowledge.knowledge
+        reader.lenient = True
     if isinstance(knowledge, (str, os.PathLike)):
         knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
     if isinstance(knowledge, Knowledge):
@@ -143,7 +150,7 @@ class _Reader:
         numbers = tier_numbers(knowledge)
         yield from self.tiers({v: k for k, tier in zip(numbers, knowledge.tiers) for v in tier})
 
-    def causallearn(self, knowledge: Any) -> Iterator[Demand]:
+    def causallearn(self, knowledge: BackgroundKnowledge) -> Iterator[Demand]:
         for word in "required", "forbidden":
             named = [
                 (a.get_name(), b.get_name()) for a, b in vars(knowledge)[f"{word}_rules_specs"]
@@ -153,7 +160,8 @@ class _Reader:
             for first, second in sorted(vars(knowledge)[f"{word}_pattern_rules_specs"]):
                 rule = f"{word} pattern {first!r} -> {second!r}"
                 try:
-                    tail, head = re.compile(first), re.compile(second)
+                    tail = re.compile(first)
+                    head = re.compile(second)
                 except re.error as error:
                     raise ArgumentError(f"The rule {rule} is malformed: {error}") from None
                 for u, v, a, b in self.arcs():
@@ -166,7 +174,7 @@ class _Reader:
         tier = {node.get_name(): k for node, k in knowledge.tier_value_map.items()}
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
-    def pgmpy(self, knowledge: Any) -> Iterator[Demand]:
+    def pgmpy(self, knowledge: ExpertKnowledge) -> Iterator[Demand]:
         yield from self.plain(
             Knowledge(
                 sorted(knowledge.required_edges or (), key=str),

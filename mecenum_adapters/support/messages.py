@@ -87,8 +87,10 @@ def serial_places(labels: Collection[Any]) -> list[int] | None:
     ([1, 0], [0, 1], None)
     """
     found = re.fullmatch("([XxV]?)[0-9]+", str(next(iter(labels), "")))
-    for first in (0, 1) if found else ():
-        place = {f"{found and found[1]}{first + k}": k for k in range(len(labels))}
+    if not found:
+        return None
+    for first in 0, 1:
+        place = {f"{found[1]}{first + k}": k for k in range(len(labels))}
         if place.keys() == set(map(str, labels)):
             return [place[str(label)] for label in labels]
     return None
@@ -126,7 +128,9 @@ def warn(message: str) -> None:
     if (collected := _COLLECTED.get()) is not None:
         collected.append(message)
         return
-    level, frame = 1, sys._getframe()
+    level = 1
+    frame = sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("mecenum_adapters."):
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     warnings.warn(message, MecWarning, stacklevel=level)

@@ -21,7 +21,8 @@ def workers(n_jobs: int | None, default: int, feature: str) -> int:
     joblib = require("joblib", feature, "parallel")
     backend, configured = joblib.parallel.get_active_backend()
     usual = backend.default_n_jobs if backend.default_n_jobs != 1 else default
-    return joblib.effective_n_jobs(n_jobs or configured or usual)
+    count: int = joblib.effective_n_jobs(n_jobs or configured or usual)
+    return count
 
 
 def run_tasks(

@@ -3,7 +3,7 @@
 import importlib
 import sys
 from functools import cache
-from typing import Any
+from types import ModuleType
 
 from mecenum_adapters.core import pdag
 from mecenum_adapters.errors import MissingLibraryError
@@ -16,7 +16,7 @@ COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
 _LARGE_JOB = 200_000  # edges handled; about a second when interpreted
 
 
-def require(module: str, feature: str, extra: str) -> Any:
+def require(module: str, feature: str, extra: str) -> ModuleType:
     """Import an optional library, or say which feature needs it."""
     try:
         return importlib.import_module(module)

@@ -89,9 +89,11 @@ def diagnose(
         return Diagnosis("invalid", [Problem("malformed", nodes, (), str(error))], None)
     source = adapters.read(source, names=names)
     notes: list[str] = []
-    (kind, problems), fit = _examine(source, notes), None
+    (kind, problems) = _examine(source, notes)
+    fit = None
     if data is not None:
-        table, graph = Table(data, missing=missing).matched(source), source.graph
+        table = Table(data, missing=missing).matched(source)
+        graph = source.graph
         numbering = Numbering(graph.nodes)
         closed = None if kind == "mag" or is_latent(graph) else closed_pattern(graph, numbering)
         test = fit_test(closed, numbering.labels, table) if closed else "it needs a class of DAGs"

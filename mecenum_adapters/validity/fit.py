@@ -34,17 +34,18 @@ def fit_test(closed: Pdag, labels: list[Node], table: Table) -> FitTest | str:
     from scipy.special import chdtrc
 
     table.columns(labels)
-    table, df = table.complete(labels), closed.n * (closed.n - 1) // 2 - closed.m
+    table = table.complete(labels)
+    df = closed.n * (closed.n - 1) // 2 - closed.m
     if not df:
         return "a complete graph fits any data"
     if len(table) < closed.n + 2:
         return "there are too few rows for so many nodes"
-    for label in (label for label in labels if has_levels(table, label)):
-        return f"{label!r} is not numeric"
+    if coded := [label for label in labels if has_levels(table, label)]:
+        return f"{coded[0]!r} is not numeric"
     vertices = range(closed.n)
     moments = Moments(table, None, labels, vertices, vertices, ())
-    for v in moments.parts:
-        return f"{labels[v]!r} is constant"
+    if moments.parts:
+        return f"{labels[next(iter(moments.parts))]!r} is constant"
     scale = moments.scale[moments.column[: closed.n]]
     spectrum = np.linalg.eigvalsh(moments.covariance(vertices) / np.outer(scale, scale))
     if spectrum[0] < 1e-10:

@@ -19,7 +19,8 @@ def repair_pag(
     graph: Graph, numbering: Numbering, knowledge: KnowledgeLike
 ) -> tuple[Graph, list[tuple[Node, Node, str, str]], bool]:
     """The PAG, its changes, and whether no MAG contradicts fewer marks for certain."""
-    given, exact = marked(graph, numbering), True
+    given = marked(graph, numbering)
+    exact = True
     rules = known_marks(knowledge, given, numbering)
     mags = recover(
         graph, numbering, WORK_LIMIT, is_pag=graph.has_circles or graph.holds == "pag"
@@ -33,14 +34,15 @@ def repair_pag(
             mags.narrow(tuple(rules))
     except (Unsatisfiable, OverBudget) as error:
         named = listing(dict.fromkeys(rules.values()), glue="; ")
-        if error.args[0] is True:
+        if isinstance(error, Unsatisfiable) and error.is_certain:
             raise KnowledgeError(
                 f"No MAG on this skeleton satisfies these rules together: {named}. Drop one."
             ) from None
         raise LimitError(
             f"No MAG with these rules was found within repair's effort: {named}."
         ) from None
-    labels, changes = numbering.labels, []
+    labels = numbering.labels
+    changes = []
     for u, v, i, j in given.edges():
         before, after = (MARKS[own.marks[i]] + MARKS[own.marks[j]] for own in (given, mags.shared))
         if before in (">-", ">o", "-o"):

@@ -110,7 +110,8 @@ def repair(
     <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
     """
     source = adapters.read(graph, layout, to, names)
-    adapter, given = adapters.target(source, to), source.graph
+    adapter = adapters.target(source, to)
+    given = source.graph
     numbering = Numbering(given.nodes)
     if is_latent(given):
         if data is not None:
@@ -125,7 +126,8 @@ def repair(
     marked = numbering.pdag(given)
     wanted = list(demands(knowledge, marked, numbering))
     table = None if data is None else Table(data).matched(source)
-    result, exact = closed_pattern(given, numbering), True
+    result = closed_pattern(given, numbering)
+    exact = True
     if result is None or not all(result.add(u, v) for u, v, *_ in wanted):
         _check_size(marked)
         _check_demands(wanted, marked.n)
@@ -178,7 +180,8 @@ def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
 def _changes(given: Graph, result: Pdag, numbering: Numbering) -> list[Change]:
     found: dict[tuple[int, int], list[tuple[int, int, str]]] = {}
     for a, b, marks in marked_edges(given):
-        u, v = numbering.vertices[a], numbering.vertices[b]
+        u = numbering.vertices[a]
+        v = numbering.vertices[b]
         pair = min(u, v), max(u, v)
         found.setdefault(pair, []).append((u, v, marks) if marks == "->" else (*pair, marks))
     changes = []

@@ -65,14 +65,16 @@ class Counts:
         """
         if self.picking.bucket_of(x) < 0:
             return [1 for _ in choices], self.size
-        (shares, count), fixed = self._shares_at(x), self.buckets.parents(x)
+        (shares, count) = self._shares_at(x)
+        fixed = self.buckets.parents(x)
         if count not in self._others:
             self._others[count] = self.size // count
         return [shares.with_parents(x, s.union(fixed)) for s in choices], self._others[count]
 
     def arc_shares(self) -> Iterator[tuple[int, int, Fraction]]:
         """Both directions of each open edge, with the share of members that have it."""
-        arcs, share = cache(Shares.arcs), cache(Fraction)
+        arcs = cache(Shares.arcs)
+        share = cache(Fraction)
         for u, v in self.buckets.open_edges():
             shares, count = self._shares_at(u)
             yield u, v, share(arcs(shares)[u, v], count)

@@ -21,6 +21,7 @@ from mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["Optimiser", "TooManyTerms"]
 
+Orders = dict[int, tuple[int, int]]
 Term = Callable[[Any, frozenset[Any]], int]
 
 
@@ -114,11 +115,11 @@ class Optimiser:
 
     def _orders(
         self, k: int, term: Term, labels: Sequence[Any], outer: list[Any], known: dict[Any, int]
-    ) -> dict[int, tuple[int, int]]:
+    ) -> Orders:
         """For each state of the clique: the best sum of the rest, and the vertex to take next."""
         clique = self.cliques[k]
         vertices, own = clique.vertices, ~clique.shared
-        table: dict[int, tuple[int, int]] = {}
+        table: Orders = {}
         for placed in self.states[k]:
             inner = [v for i, v in enumerate(vertices) if placed >> i & 1]
             parents, best = frozenset(outer + [labels[v] for v in inner]), (0, -1)
@@ -137,7 +138,9 @@ class Optimiser:
             table[placed] = best
         return table
 
-    def _choose(self, flowers: list[Flower], firsts: list[list[int]], tables: Any) -> list[int]:
+    def _choose(
+        self, flowers: list[Flower], firsts: list[list[int]], tables: dict[int, Orders]
+    ) -> list[int]:
         """The place of each flower's best first clique."""
         gains: dict[int, int] = {}
         chosen = [0] * len(flowers)
@@ -157,10 +160,10 @@ class Optimiser:
         return chosen
 
     def _follow(
-        self, flowers: list[Flower], chosen: list[int], tables: Any, row: bytearray
+        self, flowers: list[Flower], chosen: list[int], tables: dict[int, Orders], row: bytearray
     ) -> None:
         def divide(f: int, members: int) -> list[int]:
-            return [members * (p == chosen[f]) for p in range(len(flowers[f][1]))]
+            return [members if p == chosen[f] else 0 for p in range(len(flowers[f][1]))]
 
         for (base, petals, _), p, is_entered in zip(
             flowers, chosen, entered_flowers(flowers, 1, divide)

@@ -93,8 +93,10 @@ def confounded_steps(mags: MagSet, x: int, y: int) -> list[int]:
 
 def adjustment_set(mags: MagSet, x: int, y: int) -> frozenset[int] | None:
     """For an identified effect, a set that is valid if any is (Perković et al., 2018)."""
-    marks, mag = mags.shared, mags.member
-    down, up = partial(possible_children, marks), partial(_possible_parents, marks)
+    marks = mags.shared
+    mag = mags.member
+    down = partial(possible_children, marks)
+    up = partial(_possible_parents, marks)
     between = (reach(down, [x]) & reach(up, [y], [x])) - {x}
     given = reach(up, [x, y]) - reach(down, between) - {x, y}
     causal = reach(mag.parents, [y], [x])

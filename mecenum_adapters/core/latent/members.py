@@ -76,7 +76,7 @@ class MagSet:
         for part in parts:
             self.budget.spent = 0
             seen: set[int] = set()
-            for literal in (2 * k + value for k in part for value in (0, 1)):
+            for literal in [2 * k + value for k in part for value in (0, 1)]:
                 if literal not in seen:
                     start = solver.mark()
                     found = solver.solution(part) if solver.assume(literal) else None
@@ -109,7 +109,8 @@ class MagSet:
 
     def size_within(self, work_limit: int) -> int:
         with self._lock:
-            usual, self.budget.limit = self.budget.limit, work_limit
+            usual = self.budget.limit
+            self.budget.limit = work_limit
             try:
                 return self.size
             finally:

@@ -34,10 +34,12 @@ def project(dag: Pdag, hidden: Collection[int]) -> tuple[Edges, Edges]:
     ancestors = cache(lambda v: reach(dag.parents, [v]))
 
     def district(v: int, other: int) -> set[int]:
-        above, also = ancestors(v), ancestors(other)
+        above = ancestors(v)
+        also = ancestors(other)
         return reach(lambda w: [s for s in spouses[w] if s in above or s in also], [v])
 
-    directed, bidirected = [], []
+    directed = []
+    bidirected = []
     for v in observed:
         inner = district(v, v) if spouses[v] else {v}
         parents = inner.union(*(sources[w] for w in inner)) - {v}

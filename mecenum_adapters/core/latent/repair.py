@@ -26,7 +26,10 @@ Forbidden = list[tuple[int, int]]  # slots with marks that must not all hold
 
 
 class Unsatisfiable(Exception):
-    """No MAG has the known marks. The argument says whether that is certain."""
+    """No MAG has the known marks."""
+
+    def __init__(self, *, is_certain: bool) -> None:
+        self.is_certain = is_certain
 
 
 def nearest_mag(given: Mixed, known: Decisions) -> tuple[Mixed, bool]:
@@ -35,13 +38,16 @@ def nearest_mag(given: Mixed, known: Decisions) -> tuple[Mixed, bool]:
     cuts = [[(i, TAIL), (j, TAIL)] for _, _, i, j in given.edges()]
     cuts += ([(i, 1 - mark)] for i, mark in known)
     cuts += _triangles(given)
-    mag, effort, exact = given.copy(), _EFFORT, True
+    mag = given.copy()
+    effort = _EFFORT
+    exact = True
     for _ in range(_ROUNDS):
         effort -= len(cuts) + len(triples)
         marks, is_optimal = _solve(given, triples, cuts) if effort > 0 else (None, False)
         if marks is None:
             break
-        mag.marks[:], exact = marks, is_optimal
+        mag.marks[:] = marks
+        exact = is_optimal
         if not (flaws := mag.flaws()):
             return mag, exact
         cuts += (_cut(mag, *flaw) for flaw in flaws)
@@ -82,7 +88,8 @@ def _solve(
     from scipy.sparse import csr_matrix
 
     marks = np.frombuffer(given.marks, np.uint8)
-    size, unit = len(marks), len(marks) + 1
+    size = len(marks)
+    unit = len(marks) + 1
     # A head at a circle costs a little, so that ties go to the fewest bidirected edges.
     costs = np.r_[np.array([unit, -unit, 1])[marks], np.full(len(triples), unit)]
     rows = [*cuts, *([(i, HEAD), (j, HEAD), (size + k, TAIL)] for k, (i, j) in enumerate(triples))]
@@ -99,19 +106,20 @@ def _solve(
         options={"node_limit": _NODES, "mip_rel_gap": 0},
     )
     if result.status == 2:
-        raise Unsatisfiable(True)
+        raise Unsatisfiable(is_certain=True)
     found = None if result.x is None else result.x[:size].round().astype(np.uint8).tobytes()
     return found, result.status == 0
 
 
 def _grown(wish: Mixed, known: Decisions) -> Mixed:
     """Bidirected edges alone are a MAG. From there, take each wished tail that keeps it one."""
-    mag, fixed = wish.copy(), dict(known)
+    mag = wish.copy()
+    fixed = dict(known)
     mag.marks[:] = bytes(fixed.get(i, HEAD) for i in range(len(mag.marks)))
     while flaws := mag.flaws():
         for kind, path in flaws:
             if kind != "almost directed cycle" or (slot := mag.slot(path[0], path[-1])) in fixed:
-                raise Unsatisfiable(False)
+                raise Unsatisfiable(is_certain=False)
             mag.marks[slot] = TAIL
     tails = [i for mark in (TAIL, CIRCLE) for i in wish.slots_with(mark) if i not in fixed]
     for _ in range(_PASSES):

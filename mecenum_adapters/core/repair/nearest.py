@@ -58,14 +58,16 @@ def _gain(marking: Marking, old: list[int], new: list[int], score: Score) -> flo
 
 
 def _choose(marking: Marking, start: list[int], region: Region, score: Score) -> None:
-    best, heads = marking.marks, _heads(marking)
+    best = marking.marks
+    heads = _heads(marking)
     for repair in region.repairs[1:]:
         marking.marks = list(best)
         for e in region.touched:
             marking.marks[e] = repair.get(e, start[e])
         other = _heads(marking)
         if _gain(marking, heads, other, score) > _TOLERANCE and not any(marking.faults()):
-            best, heads = marking.marks, other
+            best = marking.marks
+            heads = other
     marking.marks = best
 
 
@@ -82,7 +84,8 @@ def _anneal(marking: Marking, score: Score | None) -> None:
                 covered.update(window[: _WINDOW // 4])
                 annealer.anneal(window, _STEPS_PER_EDGE * len(window))
                 state = annealer.state()
-                windows, idle = windows + 1, 0 if state[0] < cost else idle + 1
+                windows = windows + 1
+                idle = 0 if state[0] < cost else idle + 1
                 if (
                     score
                     and state[0] == cost
@@ -110,7 +113,8 @@ def _first_dag(marking: Marking) -> list[int]:
     while cycles := list(directed_cycles(marking.n, arcs)):
         for cycle in map(cycle_edges, cycles):
             del arcs[next((u, v) for u, v in cycle if marking.edge[u][v] not in marking.required)]
-    waiting, label = [0] * marking.n, [0] * marking.n
+    waiting = [0] * marking.n
+    label = [0] * marking.n
     for _, v in arcs:
         waiting[v] += 1
     ready = [(0, v) for v in range(marking.n) if not waiting[v]]

@@ -107,11 +107,15 @@ def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
 
 def by_parents(prepared: PreparedDags, xs: Sequence[int], most: int) -> list[Case]:
     """A case for each combination of parent sets that one member gives to xs."""
-    closed, cases, held = prepared.closed, [Case()], 0
+    closed = prepared.closed
+    cases = [Case()]
+    held = 0
     for k, x in enumerate(xs):
-        earlier, cases = cases, []
+        earlier = cases
+        cases = []
         for case, graph in zip(earlier, narrowed(closed, earlier) if k else [closed]):
-            arcs, fixed = tuple(case.all_arcs(closed)), graph.parents(x)
+            arcs = tuple(case.all_arcs(closed))
+            fixed = graph.parents(x)
             room = most - len(cases)
             if 1 << len(graph.siblings(x)) > room and has_more_choices(graph, x, room):
                 raise _too_many(prepared, xs, "possible parent sets", most)
@@ -134,7 +138,8 @@ def _coarsely(
     prepared: PreparedDags, cases: Sequence[Case], y: int, ask: Callable[[Pdag], T]
 ) -> list[T]:
     """Ask about each parent set's graph what only the edges that can lead to y decide."""
-    closed, x = prepared.closed, cast(int, cases[0].x)
+    closed = prepared.closed
+    x = cast(int, cases[0].x)
     leading = set(closed.siblings(x))
     if len(leading) > _FEW:
         leading &= reach(lambda v: closed.parents(v) + closed.siblings(v), [y], [x])
@@ -177,7 +182,8 @@ def _too_large(prepared: PreparedDags, x: int, advice: str) -> LimitError:
 
 def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> list[Case]:
     """Guo and Perković's minimal enumeration (2021): a case for each different effect."""
-    graph, cases = prepared.closed.copy(), []
+    graph = prepared.closed.copy()
+    cases = []
     paths = Paths(graph)
     stack: list[tuple[tuple[Arc, ...], int]] = [((), graph.oriented)]
     while stack:
@@ -217,7 +223,8 @@ def by_walking(
             f"This class has {rounded(size)} DAGs, past max_dags={most_dags:,} for "
             f"method='global'. {advice}"
         )
-    siblings, fixed = prepared.closed.siblings(x), prepared.closed.parents(x)
+    siblings = prepared.closed.siblings(x)
+    fixed = prepared.closed.parents(x)
     if len(siblings) * min(size, most) > MOST_ARCS:
         raise _too_large(prepared, x, advice)
     tally = Tally([prepared.buckets.find(s, x) for s in siblings], prepared.width)

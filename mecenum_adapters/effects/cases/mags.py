@@ -88,7 +88,8 @@ def _generic_values(mag: Mixed, plans: list[Plan], x: int, y: int) -> Floats:
     """The path sums on the covariance that random weights give to one member."""
     used = {v for plan in plans for step in plan for side in step for v in side}
     place = {v: k for k, v in enumerate(sorted(reach(mag.parents, {x, y, *used})))}
-    random, n = np.random.default_rng(0), len(place)
+    random = np.random.default_rng(0)
+    n = len(place)
     weights, noise = np.zeros((2, n, n))
     for v, k in place.items():
         for w, near, far in mag.around(v):

@@ -41,7 +41,8 @@ class Contrast:
     def __init__(
         self, table: Table, x: Node, y: Node, contrast: Iterable[Hashable] | None, outcome: Hashable
     ) -> None:
-        self.table, self.x = table, x
+        self.table = table
+        self.x = x
         self.coded: dict[Node, tuple[list[Any], NDArray[np.intp]]] = {}
         if not len(table.columns([x, y])[0]):
             raise DataError("Too few rows: data has none.")
@@ -83,18 +84,22 @@ class Contrast:
             raise DataError(
                 f"Column {label!r} lacks the level {level!r}; it has {listing(map(repr, levels))}."
             )
-        return codes == levels.index(level)
+        matches: NDArray[np.bool_] = codes == levels.index(level)
+        return matches
 
     def adjusted(self, others: Sequence[Node]) -> tuple[Estimate, list[Gap]]:
         n = len(self.hits)
-        strata, examples = np.zeros(n, np.intp), np.zeros(1, np.intp)
+        strata = np.zeros(n, np.intp)
+        examples = np.zeros(1, np.intp)
         for label in others:
             levels, codes = self._codes(label)
             cells = strata * len(levels) + codes
             _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
         shares = np.bincount(strata) / n
         influences = np.zeros(n)  # each row's share in the error
-        rates, variance, gaps = [], 0.0, []
+        rates = []
+        variance = 0.0
+        gaps = []
         for sign, level, arm in zip((1, -1), self.levels.contrast, self.arms):
             sizes = np.bincount(strata, arm)
             rate = np.where(sizes, np.bincount(strata, arm & self.hits) / sizes.clip(1), 0.5)

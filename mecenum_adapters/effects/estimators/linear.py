@@ -55,7 +55,8 @@ def critical_values(level: float, freedom: Floats | float) -> Floats:
     """Student's t. Where the degrees of freedom are unknown, so is the error, unless it is 0."""
     from scipy.special import stdtrit
 
-    return -stdtrit(np.fmin(freedom, 1e18), (1 - level) / 2)
+    quantiles: Floats = -stdtrit(np.fmin(freedom, 1e18), (1 - level) / 2)
+    return quantiles
 
 
 def stacked(estimates: Sequence[Estimate]) -> Estimate:
@@ -77,7 +78,8 @@ def adjusted(
     shape = len(pairs), len(ys)
     # A last column takes the zeros of the regressors that are no outcomes.
     values, errors = np.empty((2, shape[0], shape[1] + 1))
-    freedom, place = np.full(shape[0], np.inf), np.full(len(moments.labels), -1)
+    freedom = np.full(shape[0], np.inf)
+    place = np.full(len(moments.labels), -1)
     place[ys] = np.arange(len(ys))
     by_size: dict[int, dict[int, list[int]]] = {}
     for k, (x, others) in enumerate(pairs):
@@ -88,9 +90,11 @@ def adjusted(
             by_size.setdefault(len(design), {})[k] = design
     step = max(1, _CELLS // len(moments.values)) if moments.on_demand else _STACK
     for alike in by_size.values():
-        every, all_designs = np.array(list(alike)), np.array(list(alike.values()))
+        every = np.array(list(alike))
+        all_designs = np.array(list(alike.values()))
         for k in range(0, len(every), step):
-            rows, designs = every[k : k + step], all_designs[k : k + step]
+            rows = every[k : k + step]
+            designs = all_designs[k : k + step]
             values[rows, :-1], errors[rows, :-1], freedom[rows] = moments.last_slopes(designs, ys)
             if robust:
                 for row, design in zip(rows, designs):
@@ -114,7 +118,8 @@ def screened(
 
 
 def _robust_errors(moments: Moments, design: Vertices, ys: Vertices) -> tuple[Floats, float]:
-    fit, inputs = moments.fit(design, ys), moments.centred(design)
+    fit = moments.fit(design, ys)
+    inputs = moments.centred(design)
     residuals = moments.centred(ys) - fit.coefficients.T @ inputs
     weights = fit.precision[-1] @ inputs / (inputs.shape[1] - 1)
     return moments.sandwich(residuals * weights, fit.freedom)
@@ -127,9 +132,12 @@ def recursive(
 
     Holding a further target j fixed turns the effect t(a, b) into t(a, b) - t(a, j) t(j, b).
     """
-    k, ends = len(xs), [*xs, y]
+    k = len(xs)
+    ends = [*xs, y]
     single = np.zeros((k, k + 1))
-    plan, fits, cells = [], [], []
+    plan = []
+    fits = []
+    cells = []
     for a, x in enumerate(xs):
         free = [b for b, v in enumerate(ends) if b != a and v not in parents[a]]
         if free:
@@ -139,7 +147,8 @@ def recursive(
             fits.append(moments.fit(*plan[-1]))
             single[a, free] = fits[-1].coefficients[-1]
             cells.append((a, free))
-    values, gradients = np.zeros(k), np.zeros((k, k, k + 1))
+    values = np.zeros(k)
+    gradients = np.zeros((k, k, k + 1))
     for i in range(k):
         if y in parents[i]:
             continue
@@ -148,10 +157,12 @@ def recursive(
         others = [j for j in range(k) if j != i]
         for j in others:
             steps.append(steps[-1] - np.outer(steps[-1][:, j], steps[-1][j]))
-        values[i], gradient = steps.pop()[i, k], gradients[i]
+        values[i] = steps.pop()[i, k]
+        gradient = gradients[i]
         gradient[i, k] = 1
         for j, step in zip(others[::-1], steps[::-1]):
-            into, out_of = gradient @ step[j], step[:, j] @ gradient
+            into = gradient @ step[j]
+            out_of = step[:, j] @ gradient
             gradient[:, j] -= into
             gradient[j] -= out_of
     slopes = [np.zeros((k, *fit.coefficients.shape)) for fit in fits]
@@ -165,7 +176,9 @@ def efficient_plan(graph: Pdag, xs: Sequence[int], y: int) -> Plan:
 
     Only what lies between xs and y carries the effect, so nothing else is regressed.
     """
-    left, ancestors, plan = mediators(graph, xs, y), reach(graph.parents, [y], xs), []
+    left = mediators(graph, xs, y)
+    ancestors = reach(graph.parents, [y], xs)
+    plan = []
     while left:
         part = reach(graph.siblings, [min(left)]) & ancestors
         outside = {p for v in part for p in graph.parents(v)} - part
@@ -188,7 +201,8 @@ def efficient(moments: Moments, xs: Sequence[int], plan: Plan, y: int, robust: b
     for (rows, columns), fit in zip(cells, fits):
         direct[np.ix_(rows, columns)] = fit.coefficients
     total = np.linalg.inv(np.eye(spare + 1) - direct)
-    from_xs, on_y = total[: len(xs)], total[:, place[y]]
+    from_xs = total[: len(xs)]
+    on_y = total[:, place[y]]
     slopes = [from_xs[:, rows, None] * on_y[columns] for rows, columns in cells]
     return _with_errors(moments, on_y[: len(xs)].copy(), plan, fits, slopes, robust)
 
@@ -214,10 +228,12 @@ def _with_errors(
     used = sorted({v for regression in plan for side in regression for v in side})
     place = {v: i for i, v in enumerate(used)}
     terms = sum(len(regression.outcomes) for regression in plan)
-    residuals, mixes = np.zeros((len(used), terms)), np.zeros((len(values), len(used), terms))
+    residuals = np.zeros((len(used), terms))
+    mixes = np.zeros((len(values), len(used), terms))
     start = 0
     for (regressors, outcomes), fit, slope in zip(plan, fits, slopes):
-        rows, end = [place[v] for v in regressors], start + len(outcomes)
+        rows = [place[v] for v in regressors]
+        end = start + len(outcomes)
         residuals[rows, start:end] = -fit.coefficients
         residuals[[place[v] for v in outcomes], range(start, end)] = 1
         mixes[:, rows, start:end] = fit.precision @ slope

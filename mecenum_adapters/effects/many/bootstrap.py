@@ -238,7 +238,8 @@ class _Job:
     reading: ClassOptions
 
     def rows(self, seed: int | None) -> TableLike:
-        return rows_of(self.data, _resample(len(Table(self.data)), self.groups, seed)[0])
+        rows: TableLike = rows_of(self.data, _resample(len(Table(self.data)), self.groups, seed)[0])
+        return rows
 
     def learn(self, seed: int | None) -> _Learned:
         graph = self.learner(self.rows(seed))
