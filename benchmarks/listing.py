@@ -14,13 +14,14 @@ import mecenum_adapters as mec
 from benchmarks import instances
 from benchmarks.cases import chordal, families
 from benchmarks.measuring import Row, drain, peak_memory, race
+from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.enumerators.tables import table
 
 
 def walk(dags, method, count):
     """A job that makes `count` orientation rows, and how many it really makes."""
     count = min(count, dags.size)
-    return (lambda: drain(dags._prepared.rows(method, None, count))), count
+    return (lambda: drain(prepared_of(dags).rows(method, None, count))), count
 
 
 def per_dag(*walks):
