@@ -4,7 +4,8 @@ statements that are not proved.
 
 import random
 import sys
-from itertools import combinations, product
+from contextlib import suppress
+from itertools import combinations, permutations, product
 from pathlib import Path
 
 from tqdm import tqdm
@@ -54,6 +55,19 @@ def _members(mags):
     }
 
 
+def _random_class(rng):
+    """Sparse or dense, from any member as the root, and half the time with knowledge."""
+    n, hidden, density = rng.randint(6, 12), rng.randint(0, 6), rng.uniform(0.1, 0.8)
+    order = rng.sample(range(n + hidden), n + hidden)
+    dag = mec.Graph(order, [pair for pair in combinations(order, 2) if rng.random() < density])
+    whole = mec.MagClass(dag, hidden=range(n, n + hidden), work_limit=20_000)
+    root, other = whole.sample(2, rng.getrandbits(32))
+    share = rng.choice([0, 0.2])
+    lacking = [pair for pair in permutations(range(n), 2) if pair not in other.directed]
+    known = mec.Knowledge(forbidden=[pair for pair in lacking if rng.random() < share])
+    return mec.MagClass(root, knowledge=known)
+
+
 def main():
     sys.path.append(str(Path(__file__).parent.parent / "tests"))
     import mag_oracle
@@ -69,14 +83,13 @@ def main():
     )
     sizes, rng = [], random.Random(0)
     while len(sizes) < 10_000:
-        n, hidden, density = rng.randint(6, 12), rng.randint(0, 4), rng.uniform(0.1, 0.6)
-        order = rng.sample(range(n + hidden), n + hidden)
-        dag = mec.Graph(order, [pair for pair in combinations(order, 2) if rng.random() < density])
-        found = mec.MagClass(dag, hidden=range(n, n + hidden), work_limit=20_000)
-        if len(walked := list(mec.enumerate_mags(found, max_mags=3001))) <= 3000:
-            assert _members(walked) == _members(found)
-            sizes.append(len(walked))
-    print(f"{len(sizes):,} random classes, {sum(sizes):,} MAGs: clauses equal mark changes.")
+        with suppress(mec.errors.LimitError):
+            found = _random_class(rng)
+            if found.size <= 3000:
+                listed = list(mec.enumerate_mags(found))
+                assert len(listed) == found.size and _members(listed) == _members(found)
+                sizes.append(len(listed))
+    print(f"{len(sizes):,} random classes, {sum(sizes):,} MAGs: the listing equals the clauses.")
 
 
 if __name__ == "__main__":

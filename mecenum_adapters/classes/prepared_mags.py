@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -60,8 +61,8 @@ class PreparedMags(Prepared):
             busiest = (self.numbering.labels[v] for v in np.argsort(-circles, kind="stable")[:5])
             raise LimitError(
                 f"This class needs more than work_limit={self.work_limit:,} steps; its circles are "
-                f"densest at {listing(busiest)}. Raise work_limit, or add knowledge there. "
-                "mec.enumerate_mags needs no count."
+                f"densest at {listing(busiest)}. Add knowledge there, or raise work_limit where "
+                "the class is made, as in mec.MagClass. mec.enumerate_mags needs no count."
             ) from None
 
     @cached_property
@@ -132,22 +133,37 @@ class PreparedMags(Prepared):
         return bytearray(mag.marks[i] for i in mags.circles) if is_member else None
 
     def walk(self, limit: int | None) -> Iterator[Rows]:
-        """The rows by mark changes. A walk that ends is checked against the clauses."""
+        """The rows by mark changes, and then by index any that those have missed."""
         mags = self.mags
-        listed = 0
         free = [k for k, i in enumerate(mags.circles) if mags.shared.marks[i] == CIRCLE]
-        for rows in batches(MarkChanges(mags.member, mags.circles, free), self.width, None, limit):
+        changes = MarkChanges(mags.member, mags.circles, free)
+        listed = 0
+        for rows in batches(changes, self.width, None, limit):
             listed += len(rows)
             yield rows
         if listed != limit:
-            # Counting is never much more work than having listed.
-            with self.counting():
-                size = mags.size_within(self.work_limit + listed * (self.width + 1) ** 2)
-            if listed != size:
-                raise MecError(
-                    f"The walk gave {listed:,} MAGs, but the clauses give {size:,}. This is a "
-                    f"fault in mecenum-adapters; please report it with this graph: {self.graph}"
-                )
+            yield from islice(
+                self._missed(changes, listed), None if limit is None else limit - listed
+            )
+
+    def _missed(self, changes: MarkChanges, walked: int) -> Iterator[Rows]:
+        """A row at a time. Each is held against the definition, which the clauses are not."""
+        with self.counting():  # which is never much more work than having listed
+            size = self.mags.size_within(self.work_limit + walked * (self.width + 1) ** 2)
+        listed = walked
+        for index in range(size):
+            if listed >= size:
+                break
+            rows = self.rows_at([index])
+            row = bytearray(rows.tobytes())
+            if not changes.reaches(row) and self.mags.is_equivalent(row):
+                listed += 1
+                yield rows
+        if listed != size:
+            raise MecError(
+                f"The walk gave {listed:,} MAGs, but the clauses give {size:,}. This is a fault in "
+                f"mecenum-adapters; please report it with this graph: {self.graph}"
+            )
 
 
 class _InOrder:

@@ -175,6 +175,29 @@ def test_a_walk_that_disagrees_with_the_count_raises(monkeypatch):
         list(mec.enumerate_mags([("a", "b")]))
 
 
+WALKED_IN_PART = mec.Graph(
+    range(10),
+    [(0, 4), (0, 8), (1, 2), (1, 3), (1, 4), (2, 3), (5, 3), (5, 6), (6, 2), (6, 3), (7, 4)]
+    + [(8, 4), (8, 7), (9, 3), (9, 4), (9, 7)],
+    bidirected=[(0, 1), (0, 3), (2, 4), (3, 7), (3, 8), (4, 5), (4, 6), (5, 9)],
+)
+
+
+def test_members_that_no_chain_of_mark_changes_reaches():
+    mags = mec.MagClass(WALKED_IN_PART)
+    members = list(mec.enumerate_mags(WALKED_IN_PART))
+    assert len(members) == 4603 and set(members) == set(mags)
+    assert list(mec.enumerate_mags(WALKED_IN_PART, max_mags=4570)) == members[:4570]
+    known = mec.Knowledge(forbidden=[(0, 3), (5, 4)])
+    narrowed = list(mec.enumerate_mags(mags.pag, knowledge=known))
+    assert len(narrowed) == 18
+    assert set(narrowed) == {m for m in members if not {(0, 3), (5, 4)} & set(m.directed)}
+
+
+def test_a_star_of_circles_is_counted():
+    assert mec.MagClass(mec.Graph(nondirected=[(0, k + 1) for k in range(1000)])).size == 2001
+
+
 def test_containers():
     noise = np.random.default_rng(0).normal(size=(3000, 3))
     result = fci(noise.cumsum(axis=1), show_progress=False)

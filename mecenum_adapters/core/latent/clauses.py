@@ -8,12 +8,16 @@ Each circle is a variable, and the literal 2k + m says that the k-th is the mark
 3. For a and c that are not adjacent, no path a *-> q <-> ... <-> r <-* c lies among those of their
    common neighbours that the PAG does not show as colliders.
 
+Where rule 3 forbids each two of many heads, one clause that starts with `GROUP` says so: at most
+one of its literals is false.
+
 That these are all the members is checked and not proved; the manual says how far.
 """
 
 from __future__ import annotations
 
 from mecenum_adapters.core.counting.posets import Budget
+from mecenum_adapters.core.latent.solver import GROUP
 
 try:
     import cython
@@ -45,6 +49,7 @@ def clauses_of(pag: Mixed, budget: Budget) -> list[list[int]]:
     writer: _Writer = _Writer(pag, budget)
     graph = pag.graph
     for v in range(graph.n):
+        writer.group(v)
         for i in range(graph.start[v], graph.start[v + 1]):
             if pag.mark[i] != HEAD:
                 if v < graph.neighbour[i] and pag.mark[pag.twin[i]] == CIRCLE:
@@ -52,6 +57,8 @@ def clauses_of(pag: Mixed, budget: Budget) -> list[list[int]]:
                 writer.triangles(v, i)
             if pag.mark[i] != TAIL:
                 for j in range(i + 1, graph.start[v + 1]):
+                    if writer.is_grouped[i] and writer.is_grouped[j]:
+                        continue
                     if pag.mark[i] != HEAD or pag.mark[j] != HEAD:
                         if graph.find(graph.neighbour[i], graph.neighbour[j]) < 0:
                             writer.paths(graph.neighbour[i], v, graph.neighbour[j], i)
@@ -67,10 +74,12 @@ class _Writer:
     variable: Ints
     clauses: list
     work: Int
+    is_grouped: Ints
 
     def __init__(self, pag: Mixed, budget: Budget) -> None:
         self.pag, self.graph, self.budget, self.clauses, self.work = pag, pag.graph, budget, [], 0
         self.variable = ints(2 * pag.graph.m)
+        self.is_grouped = ints(2 * pag.graph.m)
         count: Int = 0
         for i in range(2 * pag.graph.m):
             self.variable[i] = count
@@ -96,6 +105,37 @@ class _Writer:
     def smaller(self, u: Int, v: Int) -> Int:
         start: Ints = self.graph.start
         return u if start[u + 1] - start[u] < start[v + 1] - start[v] else v
+
+    @cython.cfunc
+    def group(self, v: Int) -> cython.void:
+        """The circles at v on edges that lie in no triangle.
+
+        Beside other circles a group would change the order of members, so there it must be too
+        large to count without.
+        """
+        graph = self.graph
+        circles = 0
+        slots = []
+        for i in range(graph.start[v], graph.start[v + 1]):
+            if self.pag.mark[i] == CIRCLE:
+                circles += 1
+                if not self.is_in_triangle(v, graph.neighbour[i]):
+                    slots.append(i)
+        if len(slots) > 2 and (len(slots) == circles or len(slots) > 400):
+            literals = [GROUP]
+            for i in slots:
+                self.is_grouped[i] = 1
+                literals.append(self.literal(i, TAIL))
+            self.clauses.append(literals)
+
+    @cython.cfunc
+    def is_in_triangle(self, u: Int, v: Int) -> Int:
+        graph = self.graph
+        small = self.smaller(u, v)
+        for step in range(graph.start[small], graph.start[small + 1]):
+            if graph.find(u + v - small, graph.neighbour[step]) >= 0:
+                return 1
+        return 0
 
     @cython.cfunc
     def triangles(self, a: Int, i: Int) -> cython.void:

@@ -1,8 +1,8 @@
 # cython: infer_types=True
 """All Markov equivalent MAGs, by a reverse search over Zhang and Spirtes' mark changes (UAI 2005).
 
-The parent of a member undoes the first mark that differs from the root's and may change. That
-every member has a parent is checked and not proved, so a finished walk is compared with the count.
+The parent of a member undoes the first mark that differs from the root's and may change. Not
+every member has one, so the walk can end short; `reaches` tells which members it has missed.
 Listing even depths on entry and odd depths on exit keeps neighbours within three changes.
 """
 
@@ -67,6 +67,24 @@ class MarkChanges:
             if len(self.row) > 500:
                 let_signals_in()
         return done
+
+    def reaches(self, row: Bytes) -> bool:
+        """Whether a member's chain of parents ends in the root. The walk must be over."""
+        pending = [
+            k for k in range(len(self.slots)) if row[self.columns[k]] != self.row[self.columns[k]]
+        ]
+        for k in pending:
+            self.change(k)
+        place = 0
+        while place < len(pending):
+            if self.can_change(self.slots[pending[place]]):
+                self.change(pending.pop(place))
+                place = 0
+            else:
+                place += 1
+        for k in pending:
+            self.change(k)
+        return not pending
 
     @cython.cfunc
     @cython.exceptval(check=False)

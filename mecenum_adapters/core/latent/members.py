@@ -3,15 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from random import Random
 from threading import RLock
 
 from mecenum_adapters.core.counting.posets import Budget
-from mecenum_adapters.core.kernel import CIRCLE
+from mecenum_adapters.core.kernel import CIRCLE, TAIL
 from mecenum_adapters.core.latent.clauses import clauses_of
 from mecenum_adapters.core.latent.mixed import Mixed
+from mecenum_adapters.core.latent.pag import pag_of
 from mecenum_adapters.core.latent.solver import Product, Solver
+from mecenum_adapters.core.latent.tails import tail_counts
 
 __all__ = ["Decisions", "MagSet"]
+
+_SAMPLED = 48  # branches of each level
+_MARGIN = 3
 
 Decisions = tuple[tuple[int, int], ...]  # slots, each with its mark
 
@@ -59,6 +65,13 @@ class MagSet:
         for i, value in zip(self.circles, values):
             marks[i] = value
         return marked
+
+    def is_equivalent(self, row: Iterable[int]) -> bool:
+        """Whether these marks make a MAG with the class's PAG. It asks no clause."""
+        mag = self._with(row)
+        if any(mag.marks[i] == TAIL == mag.marks[j] for _, _, i, j in mag.edges()):
+            return False
+        return not mag.flaws() and pag_of(mag).marks == self.whole.marks
 
     def narrow(self, known: Decisions) -> int | None:
         """Keep the members with these marks. If there is none, return how many of them suffice."""
@@ -126,11 +139,11 @@ class MagSet:
             parts = solver.parts() if solver else []
         for part in parts:
             with self._trying() as solver:
-                total = solver.product(part)[0] if solver else 0
+                assert solver is not None  # nothing is assumed
+                product = solver.product(part)
+            counts = tail_counts(product)
             for k in part:
-                with self._trying(((self.circles[k], 0),)) as solver:
-                    count = solver.product(part)[0] if solver else 0
-                yield self.circles[k], count, total
+                yield self.circles[k], counts[k], product[0]
 
     def branches(
         self, choose: Callable[[Mixed], int | None]
@@ -142,11 +155,40 @@ class MagSet:
         stack: list[Decisions] = [()]
         while stack:
             decisions = stack.pop()
-            with self._trying(decisions) as solver:
-                if not solver or (found := solver.solution()) is None:
-                    continue
-                marks = self._with(solver.values())
+            if (state := self._after(decisions)) is None:
+                continue
+            marks, solution = state
             if (slot := choose(marks)) is None:
-                yield decisions, marks, self._with(found)
+                yield decisions, marks, self._with(solution)
             else:
                 stack += [(*decisions, (slot, mark)) for mark in (1, 0)]
+
+    def _after(self, decisions: Decisions) -> tuple[Mixed, bytearray] | None:
+        """The marks that these decisions force and one solution, if there is any."""
+        with self._trying(decisions) as solver:
+            if not solver or (solution := solver.solution()) is None:
+                return None
+            return self._with(solver.values()), solution
+
+    def has_far_more_branches(self, choose: Callable[[Mixed], int | None], most: int) -> bool:
+        """Whether `branches` has several times `most` leaves, going by a sample of each level.
+
+        Every branch holds a leaf, so the search can stop as soon as the branches are too many.
+        """
+        random = Random(0)
+        level: list[tuple[Decisions, Mixed]] = [((), self.shared)]
+        weight = 1.0  # the branches that each one in the sample stands for
+        leaves = 0.0
+        while level:
+            if leaves + weight * len(level) > _MARGIN * most:
+                return True
+            below = []
+            for decisions, marks in level:
+                if (slot := choose(marks)) is None:
+                    leaves += weight
+                    continue
+                sides = [(*decisions, (slot, mark)) for mark in (0, 1)]
+                below += [(side, state[0]) for side in sides if (state := self._after(side))]
+            level = random.sample(below, min(len(below), _SAMPLED))
+            weight *= max(1, len(below) / _SAMPLED)
+        return False

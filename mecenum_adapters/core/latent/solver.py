@@ -25,7 +25,9 @@ else:
     from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import CIRCLE, Bytes, Int, Ints, Size
 
-__all__ = ["Product", "Solver", "index_of", "write_solution"]
+__all__ = ["GROUP", "Product", "Solver", "index_of", "write_solution"]
+
+GROUP = -1  # starts a clause of which at most one literal may be false
 
 Product = tuple[int, list[int], list[int], list[tuple]]
 
@@ -56,10 +58,15 @@ class Solver:
     frequency: Ints
     queue: Ints
     known: dict
+    is_group: Ints
 
     def __init__(self, n: Int, clauses: list, budget: Budget) -> None:
         self.n, self.budget, self.work, self.top, self.stamp, self.known = n, budget, 0, 0, 0, {}
         self.start, self.first = ints(len(clauses) + 1), ints(2 * n + 2)
+        self.is_group = ints(len(clauses))
+        for c in range(len(clauses)):
+            self.is_group[c] = GROUP in clauses[c][:1]
+        clauses = [clause[1:] if GROUP in clause[:1] else clause for clause in clauses]
         literal: Int
         for c in range(len(clauses)):
             self.start[c + 1] = self.start[c] + len(clauses[c])
@@ -116,6 +123,11 @@ class Solver:
             done += 1
             self.work += self.first[false + 1] - self.first[false]
             for k in range(self.first[false], self.first[false + 1]):
+                if self.is_group[self.holders[k]]:
+                    if self.force_others(self.holders[k], false):
+                        continue
+                    self.undo(mark)
+                    return False
                 left = self.open_literals(self.holders[k])
                 if left == 0:
                     self.undo(mark)
@@ -126,6 +138,18 @@ class Solver:
                         i += 1
                     self.push(self.literals[i])
         return True
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def force_others(self, c: Int, false: Int) -> Int:
+        """Make the other literals of a group true, unless one is false already."""
+        for i in range(self.start[c], self.start[c + 1]):
+            literal = self.literals[i]
+            if self.value[literal >> 1] == CIRCLE:
+                self.push(literal)
+            elif literal != false and self.value[literal >> 1] != literal & 1:
+                return 0
+        return 1
 
     @cython.cfunc
     @cython.exceptval(check=False)
@@ -140,10 +164,10 @@ class Solver:
         count: Int = 0
         for i in range(self.start[c], self.start[c + 1]):
             value = self.value[self.literals[i] >> 1]
-            if value == self.literals[i] & 1:
+            if value == self.literals[i] & 1 and not self.is_group[c]:
                 return -1
             count += value == CIRCLE
-        return count
+        return -1 if self.is_group[c] and count < 2 else count
 
     @cython.cfunc
     def split(self, variables: Iterable[int], free: list) -> list:
@@ -166,7 +190,8 @@ class Solver:
                         continue
                     self.clause_seen[c] = self.stamp
                     left = self.open_literals(c)
-                    if 0 < left < self.start[c + 1] - self.start[c]:
+                    pairs: Int = left - 1 if self.is_group[c] else 1  # that it stands for
+                    if not self.is_group[c] and 0 < left < self.start[c + 1] - self.start[c]:
                         shortened.append(c)  # the whole clauses follow from the variables
                     for i in range(self.start[c], self.start[c + 1] if left > 0 else 0):
                         w = self.literals[i] >> 1
@@ -175,7 +200,7 @@ class Solver:
                                 self.variable_seen[w], self.frequency[w] = self.stamp, 0
                                 self.queue[count] = w
                                 count += 1
-                            self.frequency[w] += 1
+                            self.frequency[w] += pairs
             if count == 1:
                 free.append(root)
                 continue
