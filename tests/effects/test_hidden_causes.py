@@ -200,3 +200,13 @@ def test_a_bootstrap_of_fci():
     assert len(mec.draw(graphs.classes[0][:3]).axes) == 3 and mec.draw(
         graphs.classes[0], shares=True
     )
+
+
+def test_candidates_that_differ_only_along_a_long_path():
+    chain = [(k, k + 1) for k in range(1, 121)]
+    arcs = [(0, 1), *chain, (0, 121)]
+    weights = np.zeros((122, 122))
+    weights[tuple(zip(*arcs))] = 1
+    mixing = np.linalg.inv(np.eye(122) - weights)
+    effects = mec.ida(mec.MagClass(arcs), 0, 121, cov=mixing.T @ mixing)
+    assert set(effects.values.round(6)) == {1, 2}
