@@ -5,6 +5,7 @@ colliders that were not shown. Cycles and inducing paths are too many to write d
 forbidden only once a solution has it; a solution without any is the optimum.
 """
 
+import time
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 
@@ -18,9 +19,13 @@ from mecenum_adapters.core.reach import routes, trace
 __all__ = ["Unsatisfiable", "nearest_mag"]
 
 _EFFORT = 400_000  # constraints, summed over the rounds
+_MOST_ROWS = 100_000  # constraints of one round
 _ROUNDS = 60
 _NODES = 200  # of one round's branch and bound
 _PASSES = 3
+# The solver is deaf to Ctrl-C, so each round is short. Only hard cases meet these limits.
+_ROUND_SECONDS = 0.7
+_SECONDS = 10  # of the search, and again of the fallback
 
 Forbidden = list[tuple[int, int]]  # slots with marks that must not all hold
 
@@ -41,9 +46,13 @@ def nearest_mag(given: Mixed, known: Decisions) -> tuple[Mixed, bool]:
     mag = given.copy()
     effort = _EFFORT
     exact = True
+    deadline = time.monotonic() + _SECONDS
     for _ in range(_ROUNDS):
-        effort -= len(cuts) + len(triples)
-        marks, is_optimal = _solve(given, triples, cuts) if effort > 0 else (None, False)
+        rows = len(cuts) + len(triples)
+        effort -= rows
+        if effort <= 0 or rows > _MOST_ROWS or time.monotonic() > deadline:
+            break
+        marks, is_optimal = _solve(given, triples, cuts)
         if marks is None:
             break
         mag.marks[:] = marks
@@ -103,7 +112,7 @@ def _solve(
         integrality=np.arange(len(costs)) < size,
         bounds=Bounds(0, 1),
         constraints=LinearConstraint(matrix, -np.inf, most),
-        options={"node_limit": _NODES, "mip_rel_gap": 0},
+        options={"node_limit": _NODES, "mip_rel_gap": 0, "time_limit": _ROUND_SECONDS},
     )
     if result.status == 2:
         raise Unsatisfiable(is_certain=True)
@@ -122,9 +131,25 @@ def _grown(wish: Mixed, known: Decisions) -> Mixed:
                 raise Unsatisfiable(is_certain=False)
             mag.marks[slot] = TAIL
     tails = [i for mark in (TAIL, CIRCLE) for i in wish.slots_with(mark) if i not in fixed]
+    deadline = time.monotonic() + _SECONDS
     for _ in range(_PASSES):
-        for i in tails:
-            if mag.marks[i] == HEAD == mag.at(*mag.ends(i)[::-1]):
-                mag.marks[i] = TAIL
-                mag.marks[i] = HEAD if mag.flaws() else TAIL
+        _take_tails(mag, tails, deadline)
     return mag
+
+
+def _take_tails(mag: Mixed, slots: list[int], deadline: float) -> None:
+    """All at once if that leaves a MAG, and else each half in turn."""
+    if time.monotonic() > deadline:
+        return
+    taken = []
+    for i in slots:
+        if mag.marks[i] == HEAD == mag.at(*mag.ends(i)[::-1]):
+            mag.marks[i] = TAIL
+            taken.append(i)
+    if not taken or not mag.flaws():
+        return
+    for i in taken:
+        mag.marks[i] = HEAD
+    if len(slots) > 1:
+        _take_tails(mag, slots[: len(slots) // 2], deadline)
+        _take_tails(mag, slots[len(slots) // 2 :], deadline)
