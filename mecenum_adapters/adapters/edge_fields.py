@@ -20,7 +20,7 @@ _HARMLESS = re.compile(
     r"(edge)?(|id|key|index|unnamed:0|row|name|sharedname|suid|label\w*|xlabel|(head|tail)(label|port)"
     r"|\w*colou?r|fill|pos|lp|[xy]|\w*width|\w*size|font\w*|style|\w*len|length|constraint|l?head"
     r"|ltail|same(head|tail)|decorate|\w*tooltip|url|href|class|notes?|comments?|description"
-    r"|references?|citation|units?|sign|selected|p|pval(ue)?|se|_?[hlt]?draw_?)"
+    r"|references?|citation|units?|sign|selected|p|pval(ue)?|se|origin|bold|highlighted|_?[hlt]?draw_?)"
 )
 _WEIGHT = re.compile(r"(edge)?(weight|coef\w*|beta|strength|score|prob\w*|freq\w*|estimate)")
 _TYPE = re.compile(r"(edge)?(type|marks|interaction|link|dependency)|edge")
@@ -30,6 +30,13 @@ _SIDES = (
 )
 _FLAGS = {"directed": "->", "oriented": "->", "undirected": "--", "bidirected": ">>"}
 _MARK_WORDS = {"tail", "arrow", "circle", "o", ">"}  # worth a word under any name
+# Free text cannot bear on the graph, unless it sorts the edges into kinds or speaks of their being.
+_SORTING = re.compile(r"(edge)?(x?label|class|style)")
+_TELLING = re.compile(
+    r"\b(no|not|absent|forbid|remov|reject|confound|latent|hidden|common cause|uncertain|unknown"
+    r"|unclear|revers|(bi|un)-?direct|correlat|associat)(\b|ed|er|ing|den|ion)",
+    re.I,
+)
 _GRAPHVIZ = ("dir", "arrowtail", "arrowhead")
 _MOST_CODES = 12  # a field with more values than this is no code for the nine kinds of edge
 
@@ -69,8 +76,12 @@ def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
     return {name: value for name, value in fields.items() if not is_mark(name, value)}
 
 
-def with_marks(edges: Sequence[Listed], strict: bool = False) -> Sequence[Listed]:
+def with_marks(
+    edges: Sequence[Listed], *, strict: bool = False, is_stated: bool = False
+) -> Sequence[Listed]:
     """The edges as their fields describe them. `strict` refuses an edge type that is unknown.
+
+    If the user has stated which columns count, fields that give no marks are passed over.
 
     >>> with_marks([Listed("a", "b", "->", {"kind": "o->", "color": "red"})])[0].marks
     'o>'
@@ -80,7 +91,7 @@ def with_marks(edges: Sequence[Listed], strict: bool = False) -> Sequence[Listed
         for name, value in fields.items():
             if text := spelled(value, u, v):
                 columns.setdefault(name, {})[k] = text
-    return _Account(edges, strict).settle(columns) if columns else edges
+    return _Account(edges, strict=strict, is_stated=is_stated).settle(columns) if columns else edges
 
 
 def from_listed(
@@ -112,7 +123,8 @@ def from_listed(
 
 
 class _Account:
-    def __init__(self, edges: Sequence[Listed], strict: bool) -> None:
+    def __init__(self, edges: Sequence[Listed], *, strict: bool, is_stated: bool) -> None:
+        self.is_stated = is_stated
         self.edges = edges
         self.strict = strict
         self.marks = [edge.marks for edge in edges]
@@ -179,7 +191,7 @@ class _Account:
             warn(f"{problem} Others there are, but none of them is read.")
         elif key == "color" and "r" in values:
             self.read_colours(column)
-        elif not _HARMLESS.fullmatch(key) or not _MARK_WORDS.isdisjoint(words.values()):
+        elif not _HARMLESS.fullmatch(key) or _may_tell(key, values):
             self.check_unread(name, column, values)
 
     def read_flag(self, name: Hashable, flag: str, truths: dict[int, bool]) -> None:
@@ -231,12 +243,13 @@ class _Account:
             self.check_weights(name, {k: numbers[value] for k, value in column.items()})
         elif not all(re.fullmatch(r"#[0-9a-fA-F]{6,8}", value) for value in values):
             nodes = {str(end) for pair in self.place for end in pair}
-            if len(values) <= _MOST_CODES or (not numbers and values <= nodes):
+            is_code = len(values) <= _MOST_CODES or any(map(_TELLING.search, values))
+            if not self.is_stated and (is_code or (not numbers and values <= nodes)):
                 usual = listing(sorted({link_text(edge.marks) for edge in self.edges}))
                 warn(
                     f"The edges' {name!r} ({listing(map(repr, sorted(values)), 4)}) is not read, "
                     f"so it leaves them as {usual}. If it gives their marks, write those as ->, "
-                    "--, <-> or o->; if not, remove it."
+                    "--, <-> or o->; if not, remove it, or name a file's ends with columns=."
                 )
             elif numbers:
                 self.check_weights(name, {k: numbers[value] for k, value in column.items()})
@@ -261,6 +274,14 @@ class _Account:
                         f"their {name!r}. If it codes their marks, pass a matrix with layout=."
                     )
                     return
+
+
+def _may_tell(key: str, values: set[str]) -> bool:
+    """Whether the values under a harmless name could yet be about the marks."""
+    if any(keyword(value) in _MARK_WORDS or _TELLING.search(value) for value in values):
+        return True
+    words = [value for value in values if not any(map(str.isdigit, value)) and len(value) > 1]
+    return bool(_SORTING.fullmatch(key)) and len(words) > 1
 
 
 def _numbers(values: Collection[str]) -> dict[str, float]:

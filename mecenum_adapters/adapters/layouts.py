@@ -1,18 +1,28 @@
 """How adjacency matrices code edges, for arrays, DataFrames and files alike."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mecenum_adapters.adapters.spelling import HEAD_WORDS
 from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.messages import listing, warn
 
-__all__ = ["LAYOUTS", "from_cells", "from_matrix", "orienter", "row_order", "to_matrix"]
+__all__ = [
+    "LAYOUTS",
+    "from_cells",
+    "from_matrix",
+    "has_heads_in_rows",
+    "orienter",
+    "row_order",
+    "to_matrix",
+]
 
 MOST_DENSE_NODES = 20_000  # 3.2 GB as 64-bit integers
 
@@ -46,6 +56,11 @@ _CHOICES = (
     "'column-to-row' (M[v, u] != 0 is u -> v, as from LiNGAM, whose one DAG also needs "
     "kind='pdag'), 'pcalg' (the amat of its pc), 'pcalg-pag' or 'causallearn'"
 )
+
+
+def has_heads_in_rows(title: object) -> bool:
+    """Whether the title of the rows, such as "target" or "to/from", says that arrows end there."""
+    return re.split(r"[^a-z]", str(title).lower())[0].removesuffix("s") in HEAD_WORDS
 
 
 def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:

@@ -14,7 +14,11 @@ __all__ = [
     "ENDS",
     "SYMBOLS",
     "TRUTHS",
-    "end_columns",
+    "HEAD_WORDS",
+    "TAIL_WORDS",
+    "chains_in",
+    "end_pairs",
+    "is_role",
     "keyword",
     "marks_of",
     "spelled",
@@ -52,8 +56,19 @@ DRAWN = {"forward": "->", "back": ">-", "both": ">>", "none": "--"}  # Graphviz'
 _HEADERS = [
     pair.split("/")
     for pair in "from/to source/target parent/child cause/effect tail/head src/dst node1/node2 "
-    "variable1/variable2 var1/var2 fromnode/tonode fromnodeid/tonodeid".split()
+    "variable1/variable2 var1/var2 source/destination".split()
 ]
+_FILLERS = re.compile(r"(?:node|variable|var|vertex|name|label|id)s?")  # as in "Source node"
+TAIL_WORDS = {"from", "source", "src", "parent", "cause", "tail", "regulator", "origin", "start"}
+HEAD_WORDS = {"to", "target", "dst", "child", "effect", "head", "outcome", "response", "end"}
+
+_SIGNS = "".join(sign for sign, plain in SYMBOLS.items() if plain != "o")
+_NAME = re.compile(r'"[^"\n]+"|\w[\w.]*(?:-\w[\w.]*)*')
+_LINK = re.compile(
+    rf"[ \t]+[<o@]?-{{1,3}}[>o@]?[ \t]+|[ \t]*(?:<-{{1,3}}>?|-{{1,3}}>|---?|[{_SIGNS}])[ \t]*"
+)
+_BREAK = re.compile(r"[,;][ \t]+")
+_NUMBER = re.compile(r"(?:[0-9]+\.[ \t]+)?")
 
 
 def keyword(name: object) -> str:
@@ -77,11 +92,49 @@ def symbol(marks: str) -> str:
     return f"{marks[0].replace('>', '<')}-{marks[1]}"
 
 
-def end_columns(header: Sequence[object]) -> tuple[int, int] | None:
-    """The places of the two names that say where an edge starts and ends."""
+def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
+    """The places of each two names that say where an edge starts and ends.
+
+    >>> end_pairs(["weight", "Target node", "Source node"])
+    [(2, 1)]
+    """
     words = list(map(keyword, header))
-    pairs = ((a, b) for a, b in _HEADERS if a in words and b in words)
-    return next(((words.index(a), words.index(b)) for a, b in pairs), None)
+    for names in words, [_FILLERS.sub("", word).replace("-", "") for word in words]:
+        if pairs := [(a, b) for a, b in _HEADERS if a in names and b in names]:
+            return [(names.index(a), names.index(b)) for a, b in pairs]
+    return []
+
+
+def is_role(name: str) -> bool:
+    """Whether a header might use this word for an end."""
+    return keyword(name) in {*TAIL_WORDS, *HEAD_WORDS, "u", "v", "x", "y", "i", "j"}
+
+
+def chains_in(line: str) -> list[tuple[str, str, str]] | None:
+    """The edges of a line that holds nothing else. It is read in one pass, however long.
+
+    >>> chains_in("1. a -> b -- c; d <-> e"), chains_in("a -> b ?")
+    ([('a', 'b', '->'), ('b', 'c', '--'), ('d', 'e', '>>')], None)
+    """
+    line = line.strip().removesuffix(";")
+    number = _NUMBER.match(line)
+    position = number.end() if number else 0
+    edges = []
+    previous = marks = ""
+    while name := _NAME.match(line, position):
+        current = name[0].strip('"')
+        if previous:
+            edges.append((previous, current, marks))
+        if link := _LINK.match(line, name.end()):
+            previous = current
+            marks = marks_of(link[0]) or ""
+            position = link.end()
+        elif previous and (gap := _BREAK.match(line, name.end())):
+            previous = ""
+            position = gap.end()
+        else:
+            return edges if previous and name.end() == len(line) else None
+    return None
 
 
 def spelled(value: object, u: Node, v: Node) -> str:

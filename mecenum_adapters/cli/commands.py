@@ -57,7 +57,13 @@ def info(options: Namespace) -> None:
     """Say what kind of graph this is, how large its class is, and what is wrong with it."""
     graph = read_plain_graph(options)
     data = read_observations(options, graph)
-    found = mec.diagnose(read_source(options), data=data, missing=options.missing)
+    found = mec.diagnose(
+        read_source(options),
+        data=data,
+        missing=options.missing,
+        kind=options.kind,
+        work_limit=options.work_limit,
+    )
     size = None
     edges = Counter(link_text(marks) for _, _, marks in marked_edges(graph))
     lines = [str(found), plural(len(graph.nodes), "node")]
@@ -91,6 +97,10 @@ def compare(options: Namespace) -> None:
     found = mec.compare(
         read_class(options, read_source(options)), truth, max_scores=options.max_scores
     )
+    if found.closest is None:
+        partial = {"shd": None, "sid": None, "class_shd": found.class_shd, "closest": None}
+        emit(options, [as_json(partial) if options.json else repr(found)])
+        return
     facts = {name: getattr(found, name)._asdict() for name in ("shd", "sid")}
     facts = {name: own | {"mean": float(own["mean"])} for name, own in facts.items()}
     facts |= {"class_shd": found.class_shd, "closest": found.closest}
@@ -133,8 +143,9 @@ def ida(options: Namespace) -> None:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
     rows = views.records(effects, len(effects))
     if options.json:
-        names = "x y method identified bounds min_abs level interval verdict n".split()
+        names = "x y method identified bounds min_abs level verdict n".split()
         facts = {name: getattr(effects, name) for name in names}
+        facts["interval"] = effects.interval if effects.has_errors else None
         if effects.verdict == "unbounded":  # JSON has no infinity
             facts["bounds"] = facts["interval"] = None, None
         emit(options, [as_json(facts | {"rows": rows})])
@@ -146,7 +157,9 @@ def ida(options: Namespace) -> None:
         f"{noun:>10} {'from':>10} {'to':>10} {'members':>9}  case",
     ]
     for k, row in enumerate(rows):
-        figures = " ".join(f"{row[name]:10.4g}" for name in ("effect", "ci_lower", "ci_upper"))
+        figures = " ".join(
+            f"{views.cell_text(row.get(name)):>10}" for name in ("effect", "ci_lower", "ci_upper")
+        )
         size = "?" if row["count"] is None else rounded(row["count"])
         cause = f"{row['x']}: " if "case" in row else ""
         lines.append(f"{figures} {size:>9}  {cause}{views.case_text(effects, row.get('case', k))}")
@@ -169,7 +182,9 @@ def repair(options: Namespace) -> None:
     source = read_source(options)
     knowledge = read_knowledge(options, source.graph)
     data = read_observations(options, source.graph)
-    result = mec.repair(source, knowledge=knowledge, data=data)
+    result = mec.repair(
+        source, knowledge=knowledge, data=data, missing=options.missing, kind=options.kind
+    )
     _write(options, result.graph, changes=[c._asdict() for c in result.changes], exact=result.exact)
     if not options.json:
         print(f"{plural(len(result.changes), 'change')}, {proof(result)}", file=sys.stderr)

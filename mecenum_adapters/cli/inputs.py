@@ -25,7 +25,10 @@ __all__ = [
 
 def read_source(options: Namespace) -> adapters.Source:
     check_output(options)
-    keywords = {name: vars(options)[name] for name in ("format", "layout", "encoding", "index")}
+    keywords = {
+        name: vars(options)[name]
+        for name in ("format", "layout", "encoding", "index", "columns", "header")
+    }
     graph = mec.read_graph(options.graph, **keywords)
     # A matrix without names has integer nodes, but arguments and headers are text.
     return adapters.read(relabelled(graph, str), names=options.names)
@@ -64,9 +67,13 @@ def read_data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dic
     with naming(options.data):
         text = read_text(options.data, options.encoding)
         if covariance.START.match(text):
-            return dict(zip(("cov", "n"), covariance.read(text)))
+            cov, n = covariance.read(text)
+            return {"cov": cov, "n": options.n or n}
     names = set(map(str, graph.nodes))
-    return {"data": Observations(text, options.data, names, options.decimal, numeric)}
+    data = Observations(text, options.data, names, options.decimal, numeric, options.na or ())
+    if square := data.as_covariance():
+        return {"cov": square, "n": options.n}
+    return {"data": data, "n": options.n}
 
 
 def read_observations(options: Namespace, graph: mec.Graph) -> Observations | None:

@@ -1,6 +1,6 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser
+from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -32,7 +32,7 @@ def parser() -> ArgumentParser:
             group(own.add_argument)
         return own.add_argument
 
-    add = command("info", commands.info, _class, _json, _decimal, _missing)
+    add = command("info", commands.info, _class, _json, _cells, _missing)
     add("--data", metavar="FILE", help="observations, to test the fit")
 
     command("count", commands.count, _class, _mags, _json)
@@ -65,9 +65,9 @@ def parser() -> ArgumentParser:
 
     command("direct", commands.direct, _class, _json, _data, _estimation)
 
-    add = command("repair", commands.repair, _knowledge, _written, _json)
+    add = command("repair", commands.repair, _knowledge, _kind, _missing, _written, _json)
     add("--data", metavar="FILE", help="observations, so that BIC breaks ties")
-    _decimal(add)
+    _cells(add)
 
     command("convert", commands.convert, _written, _json)
 
@@ -86,16 +86,26 @@ def _files(add: Add) -> None:
     add("--layout", choices=LAYOUTS, help="the coding of a matrix")
     add("--encoding", help="of those input files that are not UTF-8, such as cp1252")
     add("--names", type=lambda text: text.split(","), metavar="A,B,...", help="rename the nodes")
+    add("--columns", type=_columns, metavar="TAIL,HEAD[,MARKS]", help="by header, or from 0")
+    add("--header", action=BooleanOptionalAction, help="whether a table of edges has one")
     add("--index", type=int, metavar="I", help="which of a file's graphs, from 0")
 
 
+def _columns(text: str) -> list[str | int]:
+    return [int(name) if name.isdecimal() else name for name in map(str.strip, text.split(","))]
+
+
 def _knowledge(add: Add) -> None:
-    add("--knowledge", metavar="FILE", help="a Tetrad knowledge file")
+    add("--knowledge", metavar="FILE", help="a Tetrad knowledge file, or a table of tiers")
+
+
+def _kind(add: Add) -> None:
+    add("--kind", choices=["auto", "dag", "pdag", "mag", "pag"], default="auto", help="its reading")
 
 
 def _class(add: Add) -> None:
     _knowledge(add)
-    add("--kind", choices=["auto", "dag", "pdag", "mag", "pag"], default="auto", help="its reading")
+    _kind(add)
     add("--work-limit", type=int, metavar="N", help="raise the limit on counting")
 
 
@@ -117,7 +127,7 @@ def _missing(add: Add) -> None:
 
 
 def _estimation(add: Add) -> None:
-    _decimal(add)
+    _cells(add)
     _missing(add)
     add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
     add("--se", choices=get_args(StandardError), default="classical", help="robust is HC1")
@@ -134,7 +144,9 @@ def _json(add: Add) -> None:
     add("--json", action="store_true", help="write JSON; for members, one value a line")
 
 
-def _decimal(add: Add) -> None:
+def _cells(add: Add) -> None:
     add(
         "--decimal", choices=[".", ","], metavar="MARK", help="the data's decimal mark, if in doubt"
     )
+    add("--na", action="append", metavar="MARK", help="what marks a missing value, such as '*'")
+    add("--n", type=int, metavar="N", help="the sample size behind a covariance matrix")

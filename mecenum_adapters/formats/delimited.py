@@ -4,12 +4,16 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from itertools import count
 from typing import NamedTuple
 
 from mecenum_adapters.formats.text import at_line
 
 __all__ = [
+    "MISSING",
     "Row",
+    "is_comment",
+    "number_in",
     "as_csv",
     "as_header",
     "delimiter_of",
@@ -22,7 +26,14 @@ __all__ = [
 
 _FORMULA = re.compile(r"'*[-=+@\t\r]")
 _DECLARED = re.compile(r'"?sep=([^\n"])"?\n', re.I)
-_SUMMARY = re.compile(r"((grand )?totals?|sum|summe|gesamt|mean|average|median|std|sd):?", re.I)
+_SUMMARY = re.compile(
+    r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median|std|std\.? ?dev\.?|sd|stdev"
+    r"|variance|count|min(imum)?|max(imum)?|[0-9]{1,2}%|(1st|3rd) qu\.|q[13])\.?:?",
+    re.I,
+)
+_TRUTHS = {"true": 1.0, "false": 0.0, "0": 0.0, "1": 1.0}
+_NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?")
+MISSING = frozenset(["", "NA", "NaN", "nan", "None", "NULL", "null", "<NA>", "N/A", "#N/A"])
 _LINE = re.compile(r".*\n|.+")
 
 
@@ -30,15 +41,27 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     raw: str = ""  # its last line as written, which shows what was in quotes
+    place: int = 0  # among the rows
 
 
-def read_rows(text: str) -> list[Row]:
+def number_in(cell: str) -> float | None:
+    cell = cell.lower().replace("\N{MINUS SIGN}", "-")
+    if cell in _TRUTHS:
+        return _TRUTHS[cell]
+    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+
+
+def is_comment(row: Row) -> bool:
+    return row.raw.lstrip().startswith(("#", "//"))
+
+
+def read_rows(text: str, *, keep_empty_columns: bool = False) -> list[Row]:
     """The rows that are not empty, trimmed, without columns that are empty throughout."""
     rows = list(each_row(text))
     if not rows:
         raise at_line(1, "the file has no cell with any content.")
     used = {k for row in rows for k, cell in enumerate(row.cells) if cell}
-    if len(used) < max(len(row.cells) for row in rows):
+    if not keep_empty_columns and len(used) < max(len(row.cells) for row in rows):
         rows = [r._replace(cells=[c for k, c in enumerate(r.cells) if k in used]) for r in rows]
     return rows
 
@@ -57,10 +80,11 @@ def each_row(text: str) -> Iterator[Row]:
 
     reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
+    places = count()
     try:
         for cells in reader:
             if any(cells := [cell.strip() for cell in cells]):
-                yield Row(line, cells, raw)
+                yield Row(line, cells, raw, next(places))
             line = reader.line_num + 1
     except csv.Error as error:
         raise at_line(line, f"a quote is misplaced or never closed ({error}).") from None

@@ -2,6 +2,8 @@
 
 from mecenum_adapters.adapters.spelling import DRAWN
 from mecenum_adapters.formats.dot_grammar import EDGE, Attributes, header, parse, quoted
+from mecenum_adapters.formats.draft import Draft
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
 
@@ -21,7 +23,19 @@ _STYLES = {
 
 def read(text: str) -> list[Graph]:
     drafts = parse(text, START, ("graph", "node", "edge", "subgraph"), _marks)
-    return [draft.graph(pair_arcs=True, use_labels=draft.has_serial_ids()) for _, draft in drafts]
+    return [_graph(draft) for _, draft in drafts]
+
+
+def _graph(draft: Draft) -> Graph:
+    """Pictures use lone nodes for titles and legends."""
+    is_serial = draft.has_serial_ids()
+    joined = draft.joined()
+    for key, line in draft.nodes.items():
+        is_unlike = is_serial and not str(key)[-1:].isdigit()
+        if joined and key not in joined and (is_unlike or key in draft.captions):
+            label = shown(draft.labels.get(key, str(key)))
+            guess(f"line {line}: {label} is read as a node", "If it is a caption, remove it")
+    return draft.graph(pair_arcs=True, use_labels=is_serial)
 
 
 def _marks(link: str, attributes: Attributes, line: int) -> str:

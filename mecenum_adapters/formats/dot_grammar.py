@@ -7,8 +7,8 @@ from itertools import product
 from mecenum_adapters.adapters.spelling import SYMBOLS
 from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats.draft import Draft, check_depth
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
-from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "Attributes", "header", "parse", "quoted"]
 
@@ -135,7 +135,10 @@ class _Parser:
             if not any(map(str.isalnum, self.value)):
                 raise self.unexpected("a name or an edge such as '->'")
             if set(self.value) & set(_DASHES):
-                warn(f"line {self.line}: {shown(self.value)} is read as one node, not as an edge.")
+                guess(
+                    f"line {self.line}: {shown(self.value)} is read as one node",
+                    "If it is an edge, write it as a -- b",
+                )
         parts = [self.advance()]
         while self.take("+"):
             if self.kind != "string":
@@ -190,6 +193,8 @@ class _Parser:
             groups.append(self.group(defaults, depth))
         attributes = self.attributes()
         label = attributes.get("name", attributes.get("label", "\\N"))  # igraph has `name`
+        if not links and attributes.get("shape") in ("plaintext", "plain", "none", "note"):
+            self.draft.captions.update(groups[0])
         if not links and label != "\\N":
             self.draft.labels.update(dict.fromkeys(groups[0], label))
         for (line, link), tails, heads in zip(links, groups, groups[1:]):

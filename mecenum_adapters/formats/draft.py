@@ -45,6 +45,7 @@ class Draft:
         self.holds = holds
         self.nodes: dict[Node, int] = {}
         self.labels: dict[Node, str] = {}
+        self.captions: set[Node] = set()  # nodes that are drawn as mere text
         self.edges: list[Listed] = []
 
     def declare(self, name: str, line: int) -> None:
@@ -62,16 +63,26 @@ class Draft:
 
     def has_serial_ids(self) -> bool:
         """Whether the ids look made up by a tool, so that the labels are the real names."""
-        return all(_SERIAL.fullmatch(str(key)) for key in self.nodes)
+        return all(_SERIAL.fullmatch(str(key)) for key in self.joined() or self.nodes)
 
-    def graph(self, *, pair_arcs: bool, use_labels: bool = False, strict: bool = False) -> Graph:
+    def joined(self) -> set[Node]:
+        return {end for edge in self.edges for end in (edge.u, edge.v)}
+
+    def graph(
+        self,
+        *,
+        pair_arcs: bool,
+        use_labels: bool = False,
+        strict: bool = False,
+        is_stated: bool = False,
+    ) -> Graph:
         """With `pair_arcs`, arcs both ways are one undirected edge."""
         names = {key: self.labels.get(key, key) if use_labels else key for key in self.nodes}
         taken = Draft()
         for key, line in self.nodes.items():
             taken.declare(str(names[key]), line)
         edges = []
-        for u, v, marks, fields, line in with_marks(self.edges, strict):
+        for u, v, marks, fields, line in with_marks(self.edges, strict=strict, is_stated=is_stated):
             for end in (u, v):
                 if end not in names:
                     name = shown(str(end))

@@ -2,40 +2,54 @@
 
 import re
 
-from mecenum_adapters.adapters.spelling import SYMBOLS, marks_of
+from mecenum_adapters.adapters.spelling import SYMBOLS, chains_in
+from mecenum_adapters.formats.delimited import Row
 from mecenum_adapters.formats.draft import Draft
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.support.messages import warn
 
-__all__ = ["EDGE", "START", "read"]
+__all__ = ["EDGE", "has_edge_line", "printed_column", "read"]
 
 _SIGNS = "".join(sign for sign, plain in SYMBOLS.items() if plain != "o")
-_NAME = r"""(?:"[^"\n]+"|\w[\w.]*(?:-\w[\w.]*)*)"""
-_LINK = rf"(?:[ \t]+[<o@]?-{{1,3}}[>o@]?[ \t]+|[ \t]*(?:<-+>?|-+>|---?|[{_SIGNS}])[ \t]*)"
-_CHAIN = rf"{_NAME}(?:{_LINK}{_NAME})+"
-_NUMBER = r"(?:[0-9]+\.[ \t]+)?"
+_NAME = r'"[^"\n]+"|\w[\w.-]*'
 
-EDGE = re.compile(r"-+>|<-+|--+|o-o")
-START = re.compile(rf"^[ \t]*{_NUMBER}{_CHAIN}(?:[,;][ \t]+{_CHAIN})*;?[ \t]*$", re.M)
+EDGE = re.compile(r"->|<-|--+|o-o")
 
-_STEP = re.compile(rf"({_LINK}|[,;][ \t]+|^{_NUMBER})({_NAME})")
 _SURE = re.compile(rf"[<>{_SIGNS}]|--|o-o")
+
+
+def has_edge_line(text: str) -> bool:
+    return any(map(chains_in, text.split("\n")))
+
+
+def printed_column(rows: list[Row]) -> str | None:
+    """The lines of a table that has, besides a header and row names, one column of whole edges."""
+    if len(rows) < 2 or any(len(row.cells) > 2 for row in rows):
+        return None
+    body = rows if chains_in(rows[0].cells[-1]) else rows[1:]
+    for row in body:
+        if not chains_in(row.cells[-1]) or not all(map(str.isdigit, row.cells[:-1])):
+            return None
+    edges = {row.line: row.cells[-1] for row in body}
+    return "\n".join(edges.get(line, "") for line in range(1, rows[-1].line + 1))
 
 
 def read(text: str) -> list[Graph]:
     whole = Draft()
-    members = []
+    members: list[Draft] = []
     title = []
-    lines = [(k, line.strip()) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
-    for number, line in lines:
-        if START.fullmatch(line):
-            members.append(_read_line(line, number))
+    words = []  # bare ones, each alone on its line
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = raw.strip()
+        if edges := chains_in(line):
+            members.append(_draft(edges, number))
             whole.nodes |= members[-1].nodes
             whole.edges += members[-1].edges
-        elif re.fullmatch(f"{_NAME};?", line):
-            whole.nodes.setdefault(line.rstrip(";").strip('"'), number)
-        elif line.startswith(("#", "//")):
+        elif re.fullmatch(_NAME, name := line.removesuffix(";")) and "--" not in name:
+            whole.nodes.setdefault(name.strip('"'), number)
+            words.append((number, line))
+        elif not line or line.startswith(("#", "//")):
             continue
         elif not members and not _SURE.search(line):
             title.append((number, line))
@@ -47,12 +61,7 @@ def read(text: str) -> list[Graph]:
             )
     if not whole.nodes:
         raise at_line(1, "no line holds an edge such as a -> b.")
-    for number, line in title:
-        if not whole.nodes.keys().isdisjoint(re.findall(_NAME, line)):
-            warn(f"line {number} is skipped as a title, but names a node: {shown(line)}.")
-    number, line = lines[0]
-    if whole.nodes.get(line) == number and not any(line in edge[:2] for edge in whole.edges):
-        warn(f"line {number}: {shown(line)} is read as a node. If it is one, quote it.")
+    _note_doubts(whole, title, words)
     skeletons = {frozenset(frozenset(edge[:2]) for edge in part.edges) for part in members}
     is_listing = len(skeletons) == 1 and all(len(part.edges) > 1 for part in members)
     if not is_listing:
@@ -62,13 +71,28 @@ def read(text: str) -> list[Graph]:
     return [part.graph(pair_arcs=False) for part in members]
 
 
-def _read_line(line: str, number: int) -> Draft:
+def _draft(edges: list[tuple[str, str, str]], number: int) -> Draft:
     draft = Draft()
-    previous = ""
-    for link, name in _STEP.findall(line):
-        name = name.strip('"')
-        draft.nodes.setdefault(name, number)
-        if previous and link.strip() not in ",;":
-            draft.join(previous, name, marks_of(link) or "", number)
-        previous = name
+    for u, v, marks in edges:
+        draft.nodes.setdefault(u, number)
+        draft.nodes.setdefault(v, number)
+        draft.join(u, v, marks, number)
     return draft
+
+
+def _note_doubts(whole: Draft, title: list[tuple[int, str]], words: list[tuple[int, str]]) -> None:
+    for number, line in title:
+        if not whole.nodes.keys().isdisjoint(re.findall(_NAME, line)):
+            guess(
+                f"line {number} is skipped as a title, but names a node: {shown(line)}",
+                "If it is an edge, write it as a -> b",
+            )
+    joined = {end for edge in whole.edges for end in edge[:2]}
+    last = whole.edges[-1].line if whole.edges else 0
+    for number, word in words:
+        if number < last and word in whole.nodes and word not in joined:
+            guess(
+                f"line {number}: {shown(word)} is read as a node, and not as a heading for the "
+                "edges below it",
+                "If it is a node, quote it",
+            )

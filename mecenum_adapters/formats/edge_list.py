@@ -1,184 +1,183 @@
 """A table of edges. Arcs both ways are an undirected edge; a row with one name is a lone node."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from mecenum_adapters.adapters.edge_fields import is_harmless, is_known
-from mecenum_adapters.adapters.spelling import end_columns, keyword, marks_of, symbol
-from mecenum_adapters.errors import FormatError
+from mecenum_adapters.adapters.spelling import keyword, marks_of, symbol
 from mecenum_adapters.formats.delimited import (
+    MISSING,
     Row,
     as_csv,
-    as_header,
     guarded,
+    is_comment,
     is_summary,
     unguarded,
 )
 from mecenum_adapters.formats.draft import Draft, as_arcs
+from mecenum_adapters.formats.edge_columns import Columns, Stated, find_columns
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.support.messages import note_lookalikes, warn
+from mecenum_adapters.support.messages import note_lookalikes
 
-__all__ = ["find_header", "read", "write"]
+__all__ = ["read", "write"]
 
-_MISSING = ("NA", "NaN", "nan", "None", "NULL", "null", "<NA>", "N/A", "#N/A")
-_ODD = re.compile(r" #|[;|]|->|^[-–—?.]+$")  # a comment, a list, an edge or a blank
-_COUNTED = re.compile(r"(\D*)[0-9]+")
-
-
-class Header(NamedTuple):
-    place: int  # among the rows; -1 if the edges start at once
-    names: list[str]
-    tail: int
-    head: int
+# A comment, a list, an edge, a blank, or a piece of a program.
+_ODD = re.compile(r" #|[;|]|->|^[-–—?.]+$|^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$")
+_QUOTE_IT = "If it is one, quote it"
 
 
-def find_header(rows: list[Row]) -> Header | None:
-    for k, row in enumerate(rows[:20]):
-        cells = as_header(row).cells
-        if (ends := end_columns(cells)) and not _is_prose(row):
-            return Header(k, cells, *ends)
-    first = rows[0].cells
-    body = rows[1:]
-    for k in range(1, len(first) - 1):  # a column of links stands between its ends
-        if body and all(len(row.cells) > k and marks_of(row.cells[k]) for row in body):
-            if marks_of(first[k]):
-                return Header(-1, [f"column {i + 1}" for i in range(len(first))], k - 1, k + 1)
-            return Header(0, first, k - 1, k + 1)
-    names = first[len(first) == 3 and not first[0] :]
-    stems = [found[1] for name in names if (found := _COUNTED.fullmatch(name))]
-    if stems and names in ([f"{stems[0]}{i}", f"{stems[0]}{i + 1}"] for i in (0, 1)):
-        # The column names that pandas and R make up, unless the nodes are named alike.
-        later = (_COUNTED.fullmatch(cell) for row in body for cell in row.cells[-2:])
-        if body and not any(found and found[1] == stems[0] for found in later):
-            return Header(0, first, len(first) - 2, len(first) - 1)
-    return None
-
-
-def _is_prose(row: Row) -> bool:
-    is_spaced = row.raw.split(" ") == row.cells
-    return is_spaced and sum(not is_known(cell) for cell in row.cells) > 4
-
-
-def read(rows: list[Row], certain: bool) -> Graph:
-    """`certain` says that the caller has named the format, so a header is not needed."""
-    header = find_header(rows)
-    if header:
-        place, names, tail, head = header
-        body = _without_comments(rows[place + 1 :], len(names))
-        _check_title(rows[: max(place, 0)], body)
-        if {"strength", "direction"} <= set(map(keyword, names)):
-            raise at_line(1, "these are bootstrap strengths. Export arcs(averaged.network(...)).")
-        if not body and (place or not all(map(is_known, names[2:]))):
-            raise at_line(rows[place].line, "no edge follows this header.")
-        if body and all(_has_row_name(row, len(names)) for row in body):
-            names = ["", *names]
-            tail = tail + 1
-            head = head + 1
-    else:
-        if all(map(_is_comment, rows)):
-            raise at_line(rows[0].line, "there is nothing here but comments.")
-        names = ["", ""]
-        tail = 0
-        head = 1
-        body = _without_comments(rows, 2)
-        _check_no_header(body, certain)
-    others = [k for k in range(len(names)) if k not in (tail, head)]
-    keys = {k: f"{names[k]} ({k + 1})" if names[k] in names[:k] else names[k] for k in others}
+def read(rows: list[Row], stated: Stated) -> Graph:
+    columns = find_columns(rows, stated)
+    body = _body(rows, columns)
+    if columns.header is not None and body and _have_row_names(body, len(columns.names)):
+        columns = _shifted(columns)
+    body = _without_single_quotes(body, columns)
     draft = Draft()
-    halves = []
-    for row in (row for row in body if not header or row.cells != header.names):  # files joined
-        line = row.line
-        cells = row.cells + [""] * (len(names) - len(row.cells))
-        if any(cells[len(names) :]):
-            raise at_line(
-                line, f"expected {len(names)} cells; found {len(cells)}. Is a quote missing?"
-            )
-        ends = [unguarded(cells[k]) for k in (tail, head) if not _is_missing(cells[k], row)]
-        if not ends or (len(row.cells) == 1 and re.search(r"[,;\s]|->|--", cells[0])):
-            raise at_line(line, f"expected two nodes; found {shown(' '.join(row.cells))}.")
-        if tail == head + 2 and (marks := marks_of(cells[head + 1])) and marks != marks[::-1]:
-            if not cells[head + 1].isalpha():
-                raise at_line(line, f"put {names[tail]!r} first, or this arrow is ambiguous.")
-        for end in ends:
-            if (
-                draft.nodes.setdefault(end, line) == line
-                and _ODD.search(end)
-                and '"' not in row.raw
-            ):
-                warn(f"line {line}: {shown(end)} is read as one node. If it is one, quote it.")
-        if len(ends) == 2:
-            draft.join(ends[0], ends[1], "->", line, {keys[k]: cells[k] for k in others})
-        elif any(cells[k] not in ("", *_MISSING) and not is_harmless(names[k]) for k in others):
-            halves.append((line, ends[0]))
-    for line, end in halves[:1]:
-        warn(
-            f"line {line} describes an edge, but names only {shown(end)}, which is read as a lone "
-            "node. Add the other end, or empty the row's other cells."
-        )
-    for last in body[-1:]:
-        is_new = draft.nodes.get(last.cells[0]) == last.line and not last.raw.startswith('"')
-        if is_new and is_summary(last):
-            warn(f"line {last.line}: {last.cells[0]!r} is read as a node. If it is one, quote it.")
+    for row in body:
+        _read_row(row, columns, draft)
+    if body:
+        _note_total(body[-1], draft)
+    _note_lists(draft, columns)
     note_lookalikes(draft.nodes, lambda name: f"line {draft.nodes[name]}", "node")
-    return draft.graph(pair_arcs=True, strict=True)
+    return draft.graph(pair_arcs=True, strict=True, is_stated=stated.columns is not None)
 
 
-def _is_comment(row: Row) -> bool:
-    return row.raw.lstrip().startswith(("#", "//"))
+def _body(rows: list[Row], columns: Columns) -> list[Row]:
+    if columns.header is None:
+        return _without_comments(rows, len(columns.names))
+    body = _without_comments(rows[columns.header + 1 :], len(columns.names))
+    _check_title(rows[: columns.header], body)
+    if {"strength", "direction"} <= set(map(keyword, columns.names)):
+        raise at_line(1, "these are bootstrap strengths. Export arcs(averaged.network(...)).")
+    if not body and (columns.header or not all(map(is_known, columns.names[2:]))):
+        raise at_line(rows[columns.header].line, "no edge follows this header.")
+    return [row for row in body if row.cells != columns.names]  # files may have been joined
+
+
+def _read_row(row: Row, columns: Columns, draft: Draft) -> None:
+    names = columns.names
+    if any(row.cells[len(names) :]):
+        problem = f"expected {len(names)} cells; found {len(row.cells)}. Is a quote missing?"
+        raise at_line(row.line, problem)
+    cells = row.cells + [""] * (len(names) - len(row.cells))
+    places = columns.tail, columns.head
+    ends = [unguarded(cells[k]) for k in places if not _is_missing(cells[k], row)]
+    if not ends or (len(row.cells) == 1 and re.search(r"[,;\s]|->|--", cells[0])):
+        raise at_line(row.line, f"expected two nodes; found {shown(' '.join(row.cells))}.")
+    if columns.tail == columns.head + 2 and _is_arrow(cells[columns.head + 1]):
+        raise at_line(row.line, f"put {names[columns.tail]!r} first, or this arrow is ambiguous.")
+    for end in ends:
+        is_new = draft.nodes.setdefault(end, row.line) == row.line
+        if is_new and '"' not in row.raw and _ODD.search(end):
+            guess(f"line {row.line}: {shown(end)} is read as one node", _QUOTE_IT)
+    fields = _fields(cells, columns)
+    if len(ends) == 2:
+        draft.join(ends[0], ends[1], "->", row.line, fields)
+    elif any(cell not in MISSING and not is_harmless(name) for name, cell in fields.items()):
+        guess(
+            f"line {row.line} describes an edge, but names only {shown(ends[0])}, which is read "
+            "as a lone node",
+            "Add the other end, or empty the row's other cells",
+        )
+    elif not cells[min(places)] and draft.edges:
+        guess(
+            f"line {row.line} has an empty first end, so {shown(ends[0])} is read as a lone node",
+            "If cells were merged, fill it in; if not, put the name first",
+        )
+
+
+def _fields(cells: list[str], columns: Columns) -> dict[str, str]:
+    if columns.marks is not None:
+        return {"marks": cells[columns.marks]}
+    fields: dict[str, str] = {}
+    for k, name in enumerate(columns.names):
+        if k not in (columns.tail, columns.head):
+            fields[f"{name} ({k + 1})" if name in fields else name] = cells[k]
+    return fields
+
+
+def _is_arrow(cell: str) -> bool:
+    marks = marks_of(cell)
+    return marks is not None and marks != marks[::-1] and not cell.isalpha()
 
 
 def _without_comments(rows: list[Row], width: int) -> list[Row]:
-    comments = {row.line: row for row in rows if _is_comment(row)}
-    for line, cells, _ in [row for row in comments.values() if len(row.cells) == width][:1]:
-        warn(f"line {line} is skipped as a comment. If {shown(cells[0])} is a node, quote it.")
-    return [row for row in rows if row.line not in comments] if comments else rows
+    for row in filter(is_comment, rows):
+        if len(row.cells) == width:
+            remedy = f"If {shown(row.cells[0])} is a node, quote it"
+            guess(f"line {row.line} is skipped as a comment", remedy)
+            break
+    return [row for row in rows if not is_comment(row)]
 
 
-def _has_row_name(row: Row, width: int) -> bool:
+def _have_row_names(body: Iterable[Row], width: int) -> bool:
     """R's `write.table` numbers the rows, and gives that column no name."""
-    if len(row.cells) != width + 1 or not row.cells[0].isdigit():
-        return False
-    return row.raw.startswith('"') or row.cells[-1][:1].isalpha()
+    return all(
+        len(row.cells) == width + 1
+        and row.cells[0].isdigit()
+        and (row.raw.startswith('"') or row.cells[-1][:1].isalpha())
+        for row in body
+    )
+
+
+def _shifted(columns: Columns) -> Columns:
+    marks = None if columns.marks is None else columns.marks + 1
+    return Columns(columns.header, ["", *columns.names], columns.tail + 1, columns.head + 1, marks)
+
+
+def _without_single_quotes(body: list[Row], columns: Columns) -> list[Row]:
+    """If every end has them, they are no part of the names."""
+
+    def is_quoted(cell: str) -> bool:
+        return len(cell) > 2 and cell[0] == cell[-1] == "'"
+
+    places = columns.tail, columns.head
+    ends = (cell for row in body for k, cell in enumerate(row.cells) if cell and k in places)
+    if not all(map(is_quoted, ends)) or any('"' in row.raw for row in body):
+        return body
+    return [row._replace(cells=[c[1:-1] if is_quoted(c) else c for c in row.cells]) for row in body]
 
 
 def _is_missing(cell: str, row: Row) -> bool:
     """R quotes names, and leaves NA bare. Where nothing is quoted, it could be sodium."""
-    if cell not in _MISSING or f'"{cell}"' in row.raw:
+    if not cell or cell not in MISSING or f'"{cell}"' in row.raw:
         return not cell
     reading = "no node" if '"' in row.raw else "a node"
-    warn(f"A bare {cell} is read as {reading}. Quote it if it is one, and delete it if not.")
+    guess(f"A bare {cell} is read as {reading}", "Quote it if it is one, and delete it if not")
     return '"' in row.raw
 
 
 def _check_title(title: list[Row], body: list[Row]) -> None:
     names = {cell for row in body for cell in row.cells if cell} if title else set()
-    for line, cells, _ in title:
-        if not names.isdisjoint(cells):
-            raise at_line(line, "this row names a node, but stands above the header.")
+    for row in title:
+        if not names.isdisjoint(row.cells):
+            raise at_line(row.line, "this row names a node, but stands above the header.")
 
 
-def _check_no_header(rows: list[Row], certain: bool) -> None:
-    """A first row that shares no name with the others might be a header or a title."""
-    later = {cell for row in rows[1:] for cell in row.cells if cell}
-    if not certain and (len(rows[0].cells) != 2 or later.isdisjoint(rows[0].cells)):
-        raise at_line(
-            rows[0].line,
-            f"no graph format starts with {shown(rows[0].raw)}. An edge list needs the "
-            "header from,to; if this line is already an edge, pass format='edges'.",
-        )
-    if len(rows[0].cells) == 2 and all(map(str.isdecimal, [*rows[0].cells, *later])):
-        counts = [float(cell) for cell in rows[0].cells]
-        edges = len(rows) - 1
-        if any(n >= len(later) > 0 and m in (edges, edges / 2) for n, m in (counts, counts[::-1])):
-            doubt = (
-                f"line {rows[0].line} may give the numbers of nodes and edges. If so, replace it "
-                "by the header 'from to'; if it is an edge, put that header above it. Each row is "
-                "an arrow, so list an undirected edge both ways."
+def _note_total(last: Row, draft: Draft) -> None:
+    is_new = draft.nodes.get(last.cells[0]) == last.line and not last.raw.startswith('"')
+    if is_new and is_summary(last):
+        guess(f"line {last.line}: {last.cells[0]!r} is read as a node", _QUOTE_IT)
+
+
+def _note_lists(draft: Draft, columns: Columns) -> None:
+    """A cell may list several nodes, above all where each row is one child and its parents."""
+    heads = {edge.v for edge in draft.edges}
+    has_families = columns.head < columns.tail and len(heads) == len(draft.edges)
+    for name, line in draft.nodes.items():
+        parts = re.findall(r"[^\s,+]+", str(name))
+        if len(parts) < 2:
+            continue
+        known = sum(part in draft.nodes for part in parts)
+        is_list = known == len(parts) or (known and "," in str(name))
+        if is_list or (has_families and name not in heads):
+            guess(
+                f"line {line}: {shown(str(name))} is read as one node",
+                "If it lists several, give each a row",
             )
-            if not certain:
-                raise FormatError(doubt)
-            warn(doubt)
+            return
 
 
 def write(graph: Graph, delimiter: str) -> str:

@@ -3,22 +3,35 @@
 import io
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral
+from tokenize import TokenError
 from typing import Any
+
+import numpy as np
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.errors import ArgumentError, FormatError, GraphError
-from mecenum_adapters.formats import edge_list, matrix, tetrad
+from mecenum_adapters.formats import edge_lines, edge_list, literals, matrix, tetrad
 from mecenum_adapters.formats.delimited import read_rows
 from mecenum_adapters.formats.draft import check_size
+from mecenum_adapters.formats.edge_columns import Stated
+from mecenum_adapters.formats.guesses import stating_guesses
 from mecenum_adapters.formats.recognition import READERS, WRITERS, recognise, table_format
-from mecenum_adapters.formats.text import as_path, clean, naming, read_text, replacing
+from mecenum_adapters.formats.text import (
+    as_path,
+    as_text,
+    clean,
+    name_of,
+    naming,
+    read_raw,
+    replacing,
+)
 from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
-from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.arguments import collection, one_of, whole_number
 from mecenum_adapters.support.choices import File, FilePath, Format, Layout, Names, ReadFormat
 from mecenum_adapters.support.messages import collected_warnings, plural, warn
 
@@ -53,6 +66,8 @@ def read_graph(
     layout: Layout | None = None,
     encoding: str | None = None,
     index: int | None = None,
+    columns: Sequence[str | int] | None = None,
+    header: bool | None = None,
 ) -> Graph:
     """The graph in a file, given by its path or open, or in `text`. Labels come back as strings.
 
@@ -60,18 +75,24 @@ def read_graph(
     ----------
     format
         `"tetrad"`, `"dagitty"`, `"dot"`, `"graphml"`, `"gml"`, `"edges"`, `"matrix"`, `"csv"` for
-        either of those two, `"lines"`, `"bnlearn"`, `"bif"`, `"xmlbif"` or `"net"`. By default it
-        is recognised from the content.
+        either of those two, `"json"`, `"lines"`, `"bnlearn"`, `"bif"`, `"xmlbif"` or `"net"`. By
+        default it is recognised from the content, as NumPy's `.npy` always is.
     layout
         The coding of a matrix, as in `convert`.
     encoding
         A code page, such as `"cp1252"`, for a file that is neither UTF-8 nor UTF-16.
     index
         Which graph to take from a file with several, counting from 0.
+    columns
+        In a table of edges, the columns of the tail, of the head and perhaps of the marks: by
+        header, or by position from 0.
+    header
+        Whether a table of edges starts with a header.
 
     Returns
     -------
     Graph
+        If it rests on a guess, one warning shows the reading and how to overrule it.
 
     Raises
     ------
@@ -90,29 +111,67 @@ def read_graph(
     if layout is not None:
         one_of("layout", layout, LAYOUTS)
     file = io.StringIO(text) if path is None else path
-    with naming(file):
-        graphs = _parse(read_text(file, encoding), format, layout)
+    stated = _stated(columns, header, format)
+    with naming(file), stating_guesses(name_of(file)) as reading:
+        raw = read_raw(file)
+        if isinstance(raw, bytes) and raw.startswith(b"\x93NUMPY"):
+            graphs = [_saved_array(raw, layout)]
+        else:
+            graphs = _parse(as_text(raw, encoding), format, layout, stated)
         if len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs):
             raise FormatError(
-                f"the file holds {plural(len(graphs), 'graph')}. Choose one with "
-                f"index=, from 0 to {len(graphs) - 1}."
+                f"the file holds {plural(len(graphs), 'graph')}. Choose one with index=, from 0 "
+                f"to {len(graphs) - 1}."
             )
-    return graphs[index or 0]
+        graph = graphs[index or 0]
+        reading.graph = graph
+    return graph
 
 
-def _parse(text: str, format: str | None, layout: str | None) -> list[Graph]:
-    format = format or recognise(text)
+def _stated(columns: Sequence[str | int] | None, header: bool | None, format: str | None) -> Stated:
+    if header is not None and not isinstance(header, (bool, np.bool_)):
+        raise ArgumentError(f"header must be True or False; got {header!r}")
+    if columns is not None:
+        given = collection("columns", columns)
+        columns = [c if isinstance(c, str) else whole_number("A column's place", c) for c in given]
+        if len(columns) not in (2, 3):
+            raise ArgumentError("columns must name the tail's, the head's and perhaps the marks'.")
+    return Stated(columns=columns, header=header, is_edge_list=format == "edges")
+
+
+def _saved_array(raw: bytes, layout: str | None) -> Graph:
+    try:
+        array = np.load(io.BytesIO(raw), allow_pickle=False)
+    except (ValueError, EOFError, MemoryError, SyntaxError, TokenError) as error:
+        raise FormatError(f"NumPy cannot read this as a plain array: {error}") from None
+    return adapters.read(array, layout).graph
+
+
+def _parse(text: str, format: str | None, layout: str | None, stated: Stated) -> list[Graph]:
+    is_about_table = stated.columns is not None or stated.header is not None
+    format = format or ("csv" if stated.columns else recognise(text))
     check_size(READERS[format].EDGE if format in READERS else _ROW, text)
-    if format not in READERS:
-        rows = read_rows(text)
-        if "matrix" == (table_format(rows, layout is not None) if format == "csv" else format):
-            return [matrix.read(rows, layout)]
+    if format in READERS:
+        if is_about_table:
+            raise ArgumentError(f"columns= and header= describe a table, but this is {format!r}.")
+        if format == "json":
+            return literals.read(text, layout)
+        _check_no_layout(layout)
+        return READERS[format].read(text)
+    rows = read_rows(text, keep_empty_columns=stated.columns is not None)
+    if format == "csv":
+        format = "edges" if stated.columns else table_format(rows, layout is not None)
+    if format == "matrix":
+        return [matrix.read(rows, layout)]
+    _check_no_layout(layout)
+    if not stated.columns and (lines := edge_lines.printed_column(rows)):
+        return edge_lines.read(lines)
+    return [edge_list.read(rows, stated)]
+
+
+def _check_no_layout(layout: str | None) -> None:
     if layout is not None:
         raise ArgumentError("layout= describes a matrix, but this file does not hold one.")
-    if format in READERS:
-        graphs: list[Graph] = READERS[format].read(text)
-        return graphs
-    return [edge_list.read(rows, certain=format == "edges")]
 
 
 def write_graph(
@@ -196,7 +255,7 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
         try:
             coding = layout or "row-to-column" if format == "matrix" else None
             with collected_warnings():
-                same = _parse(clean(text.encode().decode()), None, coding) == [part]
+                same = _parse(clean(text.encode().decode()), None, coding, Stated()) == [part]
         except (FormatError, GraphError, ArgumentError, UnicodeError):
             return None
         plain = format != "tetrad" or all(tetrad.can_hold(str(v)) for v in part.nodes)

@@ -6,13 +6,15 @@ from typing import Any
 
 from mecenum_adapters.adapters.spelling import symbol
 from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
-from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "START", "read", "write"]
 
-START = re.compile(r"^[^\S\n]*graph\s*\[", re.I | re.M)
+_CREDITS = r'(?:(?:creator|version|comment)[ \t]+(?:"[^"\n]{0,300}"|[\w.]{1,20})[ \t]+){0,3}'
+
+START = re.compile(rf"^[^\S\n]*{_CREDITS}graph\s*\[", re.I | re.M)
 EDGE = re.compile(r"edge\s*\[", re.I)
 
 _TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[]["]|[0-9]+(?=(?:node|edge)\s*\[)|[^]["\s]+)')
@@ -68,7 +70,7 @@ def _graph(entries: list[Entry]) -> Graph:
     draft = Draft(settings.get("holds"))
     for key in settings:
         if "direct" in key and key != "directed":
-            warn(f"The graph's {key!r} is not read. GML has 'directed 0' or 'directed 1'.")
+            guess(f"The graph's {key!r} is not read", "GML has 'directed 0' or 'directed 1'")
     for key, value, line in entries:
         if key == "directed" and value not in ("0", "1"):
             raise at_line(line, "'directed' must be 0 or 1.")

@@ -2,27 +2,31 @@
 
 import re
 
-from mecenum_adapters.adapters.layouts import from_cells, row_order, to_matrix
-from mecenum_adapters.formats.delimited import Row, as_csv, as_header, guarded, unguarded
+from mecenum_adapters.adapters.layouts import from_cells, has_heads_in_rows, row_order, to_matrix
+from mecenum_adapters.adapters.spelling import TAIL_WORDS, keyword
+from mecenum_adapters.formats.delimited import (
+    MISSING,
+    Row,
+    as_csv,
+    as_header,
+    guarded,
+    number_in,
+    unguarded,
+)
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
 
 __all__ = ["is_surely_one", "looks_like_one", "read", "write"]
 
-_WORDS = {"true": 1.0, "false": 0.0, "0": 0.0, "1": 1.0}
-_NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[-+]?[0-9]+)?")
-
-
-def _number(cell: str) -> float | None:
-    cell = cell.lower().replace("\N{MINUS SIGN}", "-")
-    if cell in _WORDS:
-        return _WORDS[cell]
-    return float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else None
+_FILLERS = MISSING | {"-", "–", "—", "x", "X", ".", "*"}  # of the diagonal
+_NEUTRAL = re.compile(r"(node|variable|var|name|label|id|index|unnamed:0|x|rowname|\.+)?s?")
+_OF_DIRECTION = re.compile(r"\b(rows?|col(umn)?s?|transposed?)\b", re.I)
 
 
 def _is_numeric(row: Row) -> bool:
     cells = row.cells[1:] or row.cells
-    return 2 * sum(_number(cell) is not None for cell in cells) > len(cells) - (len(cells) > 1)
+    return 2 * sum(number_in(cell) is not None for cell in cells) > len(cells) - (len(cells) > 1)
 
 
 def _named_alike(rows: list[Row]) -> int | None:
@@ -31,7 +35,7 @@ def _named_alike(rows: list[Row]) -> int | None:
     if place < 0 or len(rows) - place < 3:
         return None
     names = [row.cells[0] for row in rows[place + 1 :]]
-    if all(_number(name) is not None for name in names):
+    if all(number_in(name) is not None for name in names):
         return None
     return place if sorted(names) == sorted(rows[place].cells[-len(names) :]) else None
 
@@ -41,14 +45,18 @@ def is_surely_one(rows: list[Row]) -> bool:
     place = _named_alike(rows)
     n = len(rows) - 1
     if place is not None:
-        cells = (cell for row in rows[place + 1 :] for cell in row.cells[1:])
+        cells = (
+            cell for row in rows[place + 1 :] for cell in row.cells[1:] if cell not in _FILLERS
+        )
         has_corner = not rows[place].cells[0]
-        return has_corner or all(not cell or _number(cell) is not None for cell in cells)
+        return has_corner or all(not cell or number_in(cell) is not None for cell in cells)
     return n > 2 and all(len(row.cells) == n and set(row.cells) <= {"0", "1"} for row in rows[1:])
 
 
 def looks_like_one(rows: list[Row]) -> bool:
     """Two columns of numbers are a list of edges, unless there are just two such rows."""
+    if all(len(row.cells) > 1 and number_in(row.cells[1]) is None for row in rows):
+        return False
     numeric = sum(map(_is_numeric, rows[-4:]))
     return _is_numeric(rows[-1]) and (len(rows[-1].cells) > 2 or numeric <= 2)
 
@@ -58,12 +66,12 @@ def read(rows: list[Row], layout: str | None) -> Graph:
     header = header and as_header(header)
     n = len(body)
     width = len(body[0].cells)
-    for line, cells, _ in body:
+    for line, cells, *_ in body:
         if len(cells) != width:
             raise at_line(line, f"this row has {len(cells)} cells, and the first has {width}.")
     named = width == n + 1
     if header is None:
-        square = width == n or (named and _number(body[0].cells[0]) is None)
+        square = width == n or (named and number_in(body[0].cells[0]) is None)
     else:
         square = named or width == n
     if not square:
@@ -77,14 +85,37 @@ def read(rows: list[Row], layout: str | None) -> Graph:
     order = row_order(row_names, names) if row_names and names else range(n)
     entries = {}
     # Beside written zeros, a blank is a missing value.
-    zeros = ["0"] if any(_number(c) == 0 for row in body for c in row.cells[named:]) else ["0", ""]
+    zeros = (
+        ["0"] if any(number_in(c) == 0 for row in body for c in row.cells[named:]) else ["0", ""]
+    )
     for i, k in enumerate(order):
         for j, cell in enumerate(body[k].cells[named:]):
-            if cell not in zeros and (value := _number(cell)) != 0:
+            is_filler = i == j and cell in _FILLERS
+            if cell not in zeros and not is_filler and (value := number_in(cell)) != 0:
                 if value is None:
                     raise at_line(body[k].line, f"{shown(cell)} is no number. Use 0 for no edge.")
                 entries[i, j] = value
+    if layout is None and any((j, i) not in entries for i, j in entries):
+        corner = header.cells[0] if header and len(header.cells) > n else ""
+        title = rows[: (header or body[0]).place]
+        if _guess_is_transposed(corner, title):
+            entries = {(j, i): value for (i, j), value in entries.items()}
     return from_cells(entries, names or range(n), layout)
+
+
+def _guess_is_transposed(corner: str, title: list[Row]) -> bool:
+    """Row to column is the convention, so it is in doubt only if the file says something."""
+    remedy = "Say which with layout='row-to-column' or layout='column-to-row'"
+    if has_heads_in_rows(corner):
+        guess(f"By the corner {shown(corner)}, arrows run from column to row", remedy)
+        return True
+    remarks = [row.raw for row in title if _OF_DIRECTION.search(row.raw)]
+    first_word = re.split(r"[^a-z]", corner.lower())[0].removesuffix("s")
+    if first_word not in TAIL_WORDS and not _NEUTRAL.fullmatch(keyword(corner)):
+        remarks.append(corner)
+    if remarks:
+        guess(f"Arrows run from row to column, whatever {shown(remarks[0])} means", remedy)
+    return False
 
 
 def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
@@ -97,7 +128,7 @@ def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     first = rows[start].cells
     width = len(rows[-1].cells)
     count = len(rows) - start
-    has_corner = count == width and (len(first) == width - 1 or _number(first[0]) is None)
+    has_corner = count == width and (len(first) == width - 1 or number_in(first[0]) is None)
     if count > 1 and (has_corner or count == width + 1):  # the names are numbers
         return rows[start], rows[start + 1 :]
     if start and (sum(map(bool, rows[start - 1].cells)) > 1 or count == 1):

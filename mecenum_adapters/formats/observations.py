@@ -15,15 +15,18 @@ from mecenum_adapters.formats.delimited import (
     delimiter_of,
     each_row,
     is_summary,
+    number_in,
     unguarded,
 )
+from mecenum_adapters.formats.guesses import guess, stating_guesses
 from mecenum_adapters.formats.text import at_line, naming, shown
 from mecenum_adapters.support.choices import FilePath
-from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.messages import listing
 
 __all__ = ["Observations"]
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
+_MOST_SUMMARIES = 20
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _FRACTION = {mark: re.compile(rf"[-+−]?[0-9]*[{mark}][0-9]+([eE][-+]?[0-9]+)?") for mark in ".,"}
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+") for mark in ".,"}
@@ -35,7 +38,9 @@ class _Text(str):
     line: int
 
     def __repr__(self) -> str:
-        return f"{shown(str(self))} (line {self.line})"
+        cell = shown(str(self))
+        hint = "" if any(map(str.isdigit, self)) else f", which --na {cell} would mark as missing"
+        return f"{cell} (line {self.line}){hint}"
 
 
 class Observations(Mapping[str, Any]):
@@ -46,14 +51,21 @@ class Observations(Mapping[str, Any]):
     """
 
     def __init__(
-        self, text: str, path: FilePath, nodes: Collection[str], decimal: str | None, numeric: bool
+        self,
+        text: str,
+        path: FilePath,
+        nodes: Collection[str],
+        decimal: str | None,
+        numeric: bool,
+        missing_marks: Collection[str] = (),
     ) -> None:
         self.text = text
         self.path = path
         self.decimal = decimal
         self.numeric = numeric
         self.columns: dict[str, NDArray[Any]] = {}
-        with naming(path):
+        self.missing_marks = _MISSING | {mark.lower() for mark in missing_marks}
+        with naming(path), stating_guesses(path):
             self.header = _find_header(list(islice(each_row(text), 50)), nodes)
             self.summaries: set[int] = set()
             self.places = self._survey(nodes)
@@ -68,14 +80,17 @@ class Observations(Mapping[str, Any]):
         widths: dict[tuple[int, int], int] = {}  # as written and as filled, with a first line
         firsts: set[str] = set()
         self.lines: list[int] = []
-        last: list[Row] = []
+        labelled: list[Row] = []  # rows that start with a word
         for row in self._body():
             filled = max(k for k, cell in enumerate(row.cells) if cell) + 1
             widths.setdefault((len(row.cells), filled), row.line)
             if filled > len(titles) and not _FRACTION["."].fullmatch(row.cells[0]):
                 firsts.add(row.cells[0])
             self.lines.append(row.line)
-            last = [*last[-3:], row]
+            if len(labelled) <= _MOST_SUMMARIES and number_in(row.cells[0]) is None:
+                labelled.append(row)
+            elif is_summary(row):
+                labelled.append(row)
         if not self.lines:
             raise at_line(self.header.line, "there are no rows below the header.")
         if len(firsts) == len(self.lines):  # R's write.table gives the row names no title
@@ -87,11 +102,49 @@ class Observations(Mapping[str, Any]):
         for title, count in Counter(titles).items():
             if count > 1 and title in nodes:
                 raise at_line(self.header.line, f"several columns are named {shown(title)}.")
-        while last and is_summary(last[-1]) and titles[0] not in nodes:
-            warn(f"{self.path}: line {last[-1].line}, {last[-1].cells[0]!r}, is left out.")
-            self.summaries.add(self.lines.pop())
-            last.pop()
+        if titles[0] not in nodes:
+            self._leave_out_summaries(labelled)
         return {title: k for k, title in enumerate(titles) if title}
+
+    def _leave_out_summaries(self, labelled: list[Row]) -> None:
+        """Rows such as "Total". Among numbered rows, any word at the end may be of that kind."""
+        summaries = [row for row in labelled if is_summary(row)]
+        at_end = set(self.lines[-_MOST_SUMMARIES:])
+        if len(labelled) > _MOST_SUMMARIES:  # every row has a name, which may be Max or Q1
+            summaries = [row for row in summaries if row.line in at_end]
+        if summaries:
+            first, *others = summaries
+            decision = f"line {first.line}, {first.cells[0]!r}, is left out as a summary"
+            if others:
+                decision += f", with {listing(repr(row.cells[0]) for row in others)}"
+            guess(decision, "If it is an observation, rename it")
+        for row in labelled:
+            is_odd = row.line in at_end and row.cells[0] and 2 * len(labelled) < len(self.lines)
+            if is_odd and row not in summaries:
+                decision = f"line {row.line}, {row.cells[0]!r}, is an observation"
+                guess(decision, "If it sums up the others, delete it")
+        self.summaries = {row.line for row in summaries}
+        self.lines = [line for line in self.lines if line not in self.summaries]
+
+    def as_covariance(self) -> dict[str, NDArray[Any]] | None:
+        """The columns, if the table is square and symmetric."""
+        size = len(self.lines)
+        if size < 2 or len(self.places) - size not in (0, 1):
+            return None
+        names = list(self.places)[-size:]
+        cells = [[row.cells[self.places[name]] for name in names] for row in self._body()]
+        if any(cell and number_in(cell) is None for row in cells for cell in row):
+            return None
+        matrix = np.array([[number_in(cell) for cell in row] for row in cells], float)
+        matrix = np.where(np.isnan(matrix), matrix.T, matrix)  # one triangle may be blank
+        if not np.allclose(matrix, matrix.T, rtol=1e-3, atol=0) or matrix.diagonal().min() <= 0:
+            return None
+        with stating_guesses(self.path):
+            guess(
+                "It is square and symmetric, and so a covariance matrix",
+                "Give its sample size with --n; observations need more rows than columns",
+            )
+        return dict(zip(names, matrix))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.places)
@@ -100,13 +153,13 @@ class Observations(Mapping[str, Any]):
         return len(self.places)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
-        self.load([name])
+        self.load_columns([name])
         return self.columns[name]
 
     def text_column(self, name: str) -> NDArray[Any]:
-        return _levels([row.cells[self.places[name]] for row in self._body()])
+        return self._levels([row.cells[self.places[name]] for row in self._body()])
 
-    def load(self, names: Sequence[str]) -> None:
+    def load_columns(self, names: Sequence[str]) -> None:
         """Parse these columns in one pass. Together they decide the decimal mark."""
         cells: dict[str, list[str]] = {name: [] for name in names if name not in self.columns}
         if not cells:
@@ -116,7 +169,7 @@ class Observations(Mapping[str, Any]):
             for k, append in wanted:
                 append(row.cells[k])
         if not self.numeric:
-            self.columns |= {name: _levels(column) for name, column in cells.items()}
+            self.columns |= {name: self._levels(column) for name, column in cells.items()}
             return
         with naming(self.path):
             mark = self.decimal or self._decimal_mark(list(cells.values()))
@@ -156,7 +209,7 @@ class Observations(Mapping[str, Any]):
             if self.decimal and _GROUPED[grouping].fullmatch(cell.split(mark)[0]):
                 plain = plain.replace(grouping, "")
             try:
-                if (word := cell.lower()) in _MISSING or word in _TRUTHS:
+                if (word := cell.lower()) in self.missing_marks or word in _TRUTHS:
                     values.append(_TRUTHS.get(word, np.nan))
                 else:
                     values.append(
@@ -173,10 +226,16 @@ class Observations(Mapping[str, Any]):
             last = [column[-1] for column in columns]
             for word, figures in ("sums", np.nansum(rest, 0)), ("means", rest.mean(0)):
                 if np.any(last) and np.allclose(last, figures, 1e-3, 0):
-                    warn(
-                        f"{self.path}: line {self.lines[-1]} holds the {word} of the other rows. "
-                        "Delete it, unless it is an observation."
-                    )
+                    with stating_guesses(self.path):
+                        guess(
+                            f"line {self.lines[-1]} is an observation, though it holds the {word} "
+                            "of the other rows",
+                            "If it is none, delete it",
+                        )
+
+    def _levels(self, column: list[str]) -> NDArray[Any]:
+        levels = [None if cell.lower() in self.missing_marks else cell for cell in column]
+        return np.array(levels, object)
 
 
 def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
@@ -210,10 +269,6 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
         return len(names.intersection(nodes)), sum(map(bool, row.cells))
 
     return max(candidates, key=merit)
-
-
-def _levels(column: list[str]) -> NDArray[Any]:
-    return np.array([None if cell.lower() in _MISSING else cell for cell in column], object)
 
 
 def _is_grouped(column: list[str]) -> bool:

@@ -1,18 +1,17 @@
 """Which format a text is in."""
 
 import re
-from typing import Any
+from typing import Protocol
 
-from mecenum_adapters.adapters.spelling import end_columns
 from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats import (
     covariance,
     dagitty,
     dot,
     edge_lines,
-    edge_list,
     gml,
     graphml,
+    literals,
     matrix,
     model_string,
     networks,
@@ -20,29 +19,55 @@ from mecenum_adapters.formats import (
     tetrad_knowledge,
 )
 from mecenum_adapters.formats.delimited import Row, read_rows
+from mecenum_adapters.formats.edge_columns import has_known_columns, named_columns
+from mecenum_adapters.graph import Graph
+from mecenum_adapters.support.messages import collected_warnings
 
 __all__ = ["READERS", "WRITERS", "recognise", "table_format"]
 
-WRITERS: dict[str, Any] = {
+
+class Reader(Protocol):
+    @property
+    def EDGE(self) -> re.Pattern[str]:
+        """Counts the edges without parsing."""
+
+    def read(self, text: str) -> list[Graph]: ...
+
+
+class Marked(Reader, Protocol):
+    @property
+    def START(self) -> re.Pattern[str]:
+        """Finds the opening that tells this format."""
+
+
+class Writer(Marked, Protocol):
+    def write(self, graph: Graph) -> str: ...
+
+
+WRITERS: dict[str, Writer] = {
     "tetrad": tetrad,
     "dagitty": dagitty,
     "dot": dot,
     "graphml": graphml,
     "gml": gml,
 }
-_OPENED = {"xmlbif": networks.XMLBIF, **WRITERS, "bif": networks.BIF, "net": networks.NET}
-_BARE = {"bnlearn": model_string, "lines": edge_lines}  # these also occur inside the others
-READERS: dict[str, Any] = _OPENED | _BARE
+_OPENED: dict[str, Marked] = {
+    "json": literals,
+    "xmlbif": networks.XMLBIF,
+    **WRITERS,
+    "bif": networks.BIF,
+    "net": networks.NET,
+}
+READERS: dict[str, Reader] = {**_OPENED, "bnlearn": model_string, "lines": edge_lines}
 
 _UNREAD = {
-    "JSON": r"""\A\s*(\{\s*["'}]|\[\s*[][{"'])""",
     "Pajek's format": r"(?im)^\*vertices [0-9]",
     "the DIMACS format": r"\A(c( .*)?\n)*p [a-z]+ [0-9]+ [0-9]+\s",
     "Matrix Market's format": r"\A%%MatrixMarket",
 }
 _OTHER = {
     re.compile(start): (
-        f"this is {name}, which is not read. Export the graph as Tetrad text, DOT, GraphML or CSV."
+        f"this is {name}, which is not read. Export it as Tetrad text, DOT, GraphML, JSON or CSV."
     )
     for name, start in _UNREAD.items()
 } | {
@@ -57,7 +82,7 @@ def recognise(text: str) -> str:
     >>> recognise("My graph\ndag { a -> b }"), recognise("a -> b"), recognise("from,to")
     ('dagitty', 'lines', 'csv')
     """
-    top = text[:100_000]
+    top = text[: text.find("\n", 100_000) + 1] or text  # in whole lines
     starts = {
         name: m.start() for name, reader in _OPENED.items() if (m := reader.START.search(top))
     }
@@ -66,23 +91,28 @@ def recognise(text: str) -> str:
     for start, message in _OTHER.items():
         if start.search(top):
             raise FormatError(message)
-    for name, reader in _BARE.items():
-        if reader.START.search(top) and not _has_header(top):
-            return name
+    if literals.WITH_DATA.search(top):
+        return "json"
+    # These two also occur inside the others.
+    if model_string.START.search(top) and not _has_header(top):
+        return "bnlearn"
+    if edge_lines.has_edge_line(top) and not _has_header(top):
+        return "lines"
     return "csv"
 
 
 def _has_header(top: str) -> bool:
     """A line that looks like an edge may be a row, or the title, of a table."""
     try:
-        header = edge_list.find_header(read_rows(top))
+        with collected_warnings():
+            return named_columns(read_rows(top)) is not None
     except FormatError:
         return False
-    return header is not None and end_columns(header.names) is not None
 
 
 def table_format(rows: list[Row], has_layout: bool) -> str:
     if matrix.is_surely_one(rows):
         return "matrix"
     is_matrix = has_layout or matrix.looks_like_one(rows)
-    return "matrix" if is_matrix and not edge_list.find_header(rows) else "edges"
+    with collected_warnings():
+        return "matrix" if is_matrix and not has_known_columns(rows) else "edges"

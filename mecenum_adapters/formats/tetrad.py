@@ -4,23 +4,26 @@ import re
 
 from mecenum_adapters.adapters.spelling import marks_of, symbol
 from mecenum_adapters.formats.draft import Draft
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, marked_edges
-from mecenum_adapters.support.messages import warn
 
 __all__ = ["EDGE", "START", "can_hold", "read", "write"]
 
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
 EDGE = re.compile(r" ([-<o]-[->o]) ", re.I)
 
-_NO_EDGE = re.compile(r"\S+ \.\.\. \S+( |$)")  # a pair that most resamples leave apart
+_NO_EDGE = re.compile(r"\S \.\.\. \S")  # a pair that most resamples leave apart
 _WHOLE_EDGE = re.compile(rf"([0-9]+\. )?\S+{EDGE.pattern}\S+", re.I)
 _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
 _APPENDIX = re.compile(
     r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I
 )
+_ABSENT = re.compile(r"\[no edge\] ?: ?(0?[.,][0-9]+|1)", re.I)
 _NUMBER = re.compile(r"[0-9]+\. ")
-_NOTES = re.compile(r"( (dd|nl|pd|pl)){0,4}( \[[^\]]*\] ?:.*)?$", re.I)  # and bootstrap figures
+_NOTES = re.compile(
+    r"( (dd|nl|pd|pl)){0,4}( \[[^\]]{0,300}\] ?:.*)?$", re.I
+)  # and bootstrap figures
 
 
 def read(text: str) -> list[Graph]:
@@ -45,7 +48,10 @@ def read(text: str) -> list[Graph]:
                 _read_edge(drafts[-1], line, number)
         elif section == "ambiguous" and line.startswith("<"):
             section = "appendix"
-            warn(f"line {number}: ambiguous triples such as {shown(line)} count as no colliders.")
+            guess(
+                f"line {number}: ambiguous triples such as {shown(line)} count as no colliders",
+                "If one is a collider, direct its edges",
+            )
         elif EDGE.search(line) if drafts else _WHOLE_EDGE.fullmatch(line):  # a log may stand above
             raise at_line(number, "this edge is not under the heading 'Graph Edges:'.")
         elif section == "nodes":
@@ -77,6 +83,13 @@ def _read_edge(draft: Draft, line: str, number: int) -> None:
         u = u[prefix.end() :]
     if v not in draft.nodes and (notes := _NOTES.search(v[:2000])):
         v = v[: notes.start()]
+    absent = _ABSENT.search(line)
+    if absent and (share := float(absent[1].replace(",", "."))) > 0.5:
+        guess(
+            f"line {number}: the edge between {u} and {v} is kept, though {share:.0%} of the "
+            "resamples say 'no edge'",
+            "To follow them, delete the line",
+        )
     draft.join(u, v, marks_of(link[1]) or "", number)
 
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import product
 
-from mecenum_adapters.errors import LimitError
-from mecenum_adapters.formats.text import at_line, naming, read_text, shown
+from mecenum_adapters.errors import FormatError, LimitError
+from mecenum_adapters.formats.delimited import is_comment, read_rows
+from mecenum_adapters.formats.guesses import guess, stating_guesses
+from mecenum_adapters.formats.text import at_line, name_of, naming, read_text, shown
+from mecenum_adapters.formats.tier_table import tiers_in
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.choices import File
-from mecenum_adapters.support.messages import warn
 
 __all__ = ["START", "read_knowledge"]
 
@@ -20,13 +22,30 @@ Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]  # required, forbid
 _PAIRED = ("forbiddirect", "requiredirect")
 _GROUPED = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
 _SECTIONS = ("addtemporal", *_PAIRED, *_GROUPED)
+_HEADING = re.compile(
+    rf"^[ \t/]*(knowledge|{'|'.join(' ?'.join(s) for s in _SECTIONS)})\b", re.I | re.M
+)
 _MOST_PAIRS = 5_000_000
 
 
 def read_knowledge(path: File, nodes: Sequence[Node] | None, encoding: str | None) -> Rules:
     """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
-    with naming(path):
-        return _parse(read_text(path, encoding), nodes)
+    with naming(path), stating_guesses(name_of(path)):
+        text = read_text(path, encoding)
+        if _HEADING.search(text):
+            return _parse(text, nodes)
+        return [], [], _table(text, nodes)
+
+
+def _table(text: str, nodes: Sequence[Node] | None) -> dict[int, list[Node]]:
+    rows = [row.cells for row in read_rows(text) if not is_comment(row)]
+    try:
+        tiers = tiers_in(rows)
+    except FormatError as error:
+        problem = "this is no Tetrad knowledge file: it has no '/knowledge' line."
+        raise at_line(1, f"{problem} And {error}") from None
+    spelled = {str(node): node for node in nodes or ()}
+    return {k: [spelled.get(str(name), name) for name in tier] for k, tier in tiers.items()}
 
 
 def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
@@ -62,7 +81,10 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
         is_opening = keyword == "knowledge" and (section is None or "/" in line)
         if is_opening or keyword in _SECTIONS:
             if title and not is_opening:
-                warn(f"line {title[0][0]}: {shown(title[0][1])} is in no section, and is skipped.")
+                guess(
+                    f"line {title[0][0]}: {shown(title[0][1])} is in no section, and is skipped",
+                    f"The sections are {', '.join(_SECTIONS)}",
+                )
             if causes:
                 break
             section = keyword

@@ -20,7 +20,19 @@ from mecenum_adapters.errors import (
 )
 from mecenum_adapters.support.choices import File
 
-__all__ = ["MOST_BYTES", "as_path", "at_line", "clean", "naming", "read_text", "replacing", "shown"]
+__all__ = [
+    "MOST_BYTES",
+    "as_path",
+    "as_text",
+    "at_line",
+    "clean",
+    "name_of",
+    "naming",
+    "read_raw",
+    "read_text",
+    "replacing",
+    "shown",
+]
 
 MOST_BYTES = 256 << 20
 
@@ -44,7 +56,8 @@ _BINARIES = {
 
 
 def at_line(line: int, message: str) -> FormatError:
-    return FormatError(f"line {line}: {message}")
+    """Line 0 stands for a parser that counts none."""
+    return FormatError(f"line {line}: {message}" if line else message)
 
 
 @contextmanager
@@ -53,10 +66,10 @@ def naming(path: File) -> Iterator[None]:
     try:
         yield
     except (FormatError, GraphError) as error:
-        raise FormatError(f"{_name(path)}: {error}") from None
+        raise FormatError(f"{name_of(path)}: {error}") from None
 
 
-def _name(file: File) -> object:
+def name_of(file: File) -> object:
     return getattr(file, "name", "The text") if hasattr(file, "read") else file
 
 
@@ -73,6 +86,14 @@ def as_path(path: File) -> Path:
 
 def read_text(file: File, encoding: str | None = None) -> str:
     """The text of a path or an open file, with plain line ends. A code page is never guessed."""
+    return as_text(read_raw(file), encoding)
+
+
+def as_text(raw: str | bytes, encoding: str | None) -> str:
+    return clean(raw if isinstance(raw, str) else _decoded(raw, encoding))
+
+
+def read_raw(file: File) -> str | bytes:
     raw: str | bytes | None
     if not isinstance(file, (str, os.PathLike)) and hasattr(file, "read"):
         try:
@@ -84,8 +105,8 @@ def read_text(file: File, encoding: str | None = None) -> str:
             too_large = os.fstat(stream.fileno()).st_size > MOST_BYTES
             raw = None if too_large else _read_some(stream)
     if raw is None or len(raw) > MOST_BYTES:
-        raise LimitError(f"{_name(file)} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
-    return clean(raw if isinstance(raw, str) else _decoded(raw, encoding))
+        raise LimitError(f"{name_of(file)} is larger than the limit of {MOST_BYTES >> 20:,} MB.")
+    return raw
 
 
 def _read_some(stream: IO[Any]) -> str | bytes:

@@ -47,6 +47,6 @@ MagKind = Literal["auto", "mag", "pag"]
 Missing = Literal["raise", "drop"]
 Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
-ReadFormat = Literal["lines", "bnlearn", "bif", "xmlbif", "net"]
+ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]
 StandardError = Literal["classical", "robust"]
 Verdict = Literal["zero", "identified", "bounded", "unbounded"]

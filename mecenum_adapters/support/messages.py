@@ -27,6 +27,7 @@ __all__ = [
     "warn",
 ]
 
+_PASSED_OVER = ("mecenum_adapters.", "contextlib", "functools")  # frames that are not the user's
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -130,7 +131,7 @@ def warn(message: str) -> None:
         return
     level = 1
     frame = sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("mecenum_adapters."):
-        level = level + 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_PASSED_OVER):
+        level += 1
         frame = frame.f_back
     warnings.warn(message, MecWarning, stacklevel=level)

@@ -74,7 +74,7 @@ READ = {
         'graph [ directed 1 node [ id "a" ] node [ id "b" ] '
         'edge [ source "a" target "b" directed 0 graphics [ type "line" ] ] ]',
     ],
-    "rain -> mud": ["igraph_names.dot", "compact.gml", "network.bif"],
+    "rain -> mud": ["igraph_names.dot", "compact.gml", "network.bif", "tetrad.json"],
     COLLIDER: [
         "pandas_pairs.csv",
         "model_string.txt",
@@ -131,7 +131,7 @@ def test_read_with_a_warning(name, right, words):
         ("prose.txt", "no graph format"),
         ("# nothing", "nothing here but comments"),
         ("# a,b\n// c,d,e\n# more", "nothing here but comments"),
-        ("tetrad.json", "JSON"),
+        ('{"a": {"b": 1}}', "JSON holds no graph"),
         ("*Vertices 2\n*Arcs\n1 2", "Pajek"),
         ("c a path\np edge 2 1\ne 1 2", "DIMACS"),
         ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2", "Matrix Market"),
@@ -147,7 +147,7 @@ def test_read_with_a_warning(name, right, words):
         ("a -> b\ndag { b -> c }", "line 1.*outside"),
         ("dag { a o-> b }", "put it in quotes"),
         ("dag { a ✱ b }", "'✱'"),
-        ("network x {\n}\nvariable a {\n}\nprobability ( a | b ) {\n}", "BIFReader|'b'"),
+        ("network x {\n}\nvariable a {\n}\nprobability ( a | b ) {\n}", "'b'"),
     ],
 )
 def test_refused(name, words):

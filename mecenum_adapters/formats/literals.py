@@ -1,0 +1,138 @@
+"""JSON, and what Python prints: records of edges, tuples, and networkx's edge lists."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mecenum_adapters import adapters
+from mecenum_adapters.adapters.spelling import end_pairs
+from mecenum_adapters.errors import FormatError, UnsupportedTypeError
+from mecenum_adapters.formats.draft import Draft
+from mecenum_adapters.formats.text import at_line, shown
+from mecenum_adapters.graph import Graph, relabelled
+
+__all__ = ["EDGE", "START", "WITH_DATA", "read"]
+
+START = re.compile(r"""\A\s*(?:\{\s*["'}]|\[\s*[][{("']|\(\s*(?:["']|[0-9]{1,20},))""")
+# Two nodes before their attributes, as networkx's `write_edgelist` has them.
+WITH_DATA = re.compile(r"""^([^\s,;]{1,500})[ \t,;]([^\s,;]{1,500})[ \t,;](?=\{["'}])""", re.M)
+EDGE = re.compile(r'"(?:source|from|node1)"|\}\n')
+
+_EDGE_KEYS = ("links", "edges", "edgesSet", "arcs")
+_NAME_KEYS = ("id", "name", "label")
+
+Record = Mapping[str, Any]
+
+
+def read(text: str, layout: str | None = None) -> list[Graph]:
+    lines = [(k, line.strip()) for k, line in enumerate(text.split("\n"), 1)]
+    lines = [(k, line) for k, line in lines if line and not line.startswith("#")]
+    if not lines:
+        raise at_line(1, "there is nothing here but comments.")
+    if lines[0][1][0] not in "{[(" and WITH_DATA.match(lines[0][1]):
+        return [_with_data(lines)]
+    value = _value(text, lines)
+    try:
+        if isinstance(value, dict) and value.keys() & {"nodes", "elements", *_EDGE_KEYS}:
+            return [_node_link(value)]
+        if isinstance(value, tuple) and not isinstance(value[0], (tuple, list)):
+            value = [value]  # a single edge
+        source = adapters.read(value, layout)
+    except (UnsupportedTypeError, TypeError, AttributeError, KeyError, IndexError):
+        raise FormatError(
+            "this JSON holds no graph in a known form. It needs a list of edges, each a pair or a "
+            "record with 'source' and 'target', perhaps under the key 'edges'."
+        ) from None
+    return [relabelled(source.graph, str) if source.labelled else source.graph]
+
+
+def _value(text: str, lines: list[tuple[int, str]]) -> object:
+    """The whole text as one value, or else a value on each line."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        problem = error
+    try:
+        return _literal("\n".join(line for _, line in lines), 1)
+    except FormatError:
+        if isinstance(problem, json.JSONDecodeError) and not lines[0][1].endswith(tuple(")]},")):
+            raise at_line(problem.lineno, f"the JSON is malformed: {problem.msg}.") from None
+    return [_literal(line.rstrip(","), number) for number, line in lines]
+
+
+def _literal(text: str, line: int) -> object:
+    plain = re.sub(r"\bnp\.\w{1,20}\(([^()]{0,200})\)", r"\1", text)  # how NumPy prints numbers
+    try:
+        return ast.literal_eval(plain)
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        raise at_line(line, f"{shown(text)} is neither JSON nor a value of Python.") from None
+
+
+def _with_data(lines: list[tuple[int, str]]) -> Graph:
+    draft = Draft()
+    for number, line in lines:
+        ends = WITH_DATA.match(line)
+        fields = _literal(line[ends.end() :], number) if ends else None
+        if not ends or not isinstance(fields, dict):
+            raise at_line(number, f"expected two nodes and a {{...}}; found {shown(line)}.")
+        for end in ends.groups():
+            draft.nodes.setdefault(end, number)
+        draft.join(ends[1], ends[2], "->", number, fields)
+    return draft.graph(pair_arcs=True)
+
+
+def _node_link(document: Record) -> Graph:
+    """networkx's node-link, adjacency and Cytoscape data, and Tetrad's graphs."""
+    parts = document.get("elements", document)
+    draft = Draft()
+    for node in parts.get("nodes", ()):
+        draft.declare(_name(node), 0)
+        if isinstance(node, dict):
+            record = node.get("data", node)
+            draft.labels[_name(node)] = str(record.get("name", record.get("label", _name(node))))
+    declared = list(draft.nodes)
+    usual = "--" if document.get("directed") is False else "->"
+    for u, v, fields in _edges(parts, declared):
+        ends = [_end(end, draft, declared) for end in (u, v)]
+        draft.join(ends[0], ends[1], usual, 0, fields)
+    return draft.graph(pair_arcs=True, use_labels=draft.has_serial_ids(), strict=True)
+
+
+def _edges(parts: Record, declared: list[Any]) -> Iterator[tuple[object, object, Record]]:
+    if "adjacency" in parts:
+        for u, neighbours in zip(declared, parts["adjacency"]):
+            for record in neighbours:
+                yield u, record["id"], record
+        return
+    lists = [key for key, value in parts.items() if isinstance(value, list) and value]
+    known = [key for key in _EDGE_KEYS if key in parts]
+    if not known or any("directed" in key or "edge" in key for key in set(lists) - {*known}):
+        raise KeyError  # the edges, or some of them, are under a key whose meaning is unknown
+    for edge in (edge for key in known for edge in parts[key]):
+        if isinstance(edge, (list, tuple)):
+            yield edge[0], edge[1], {f"item {k}": item for k, item in enumerate(edge[2:], 2)}
+            continue
+        fields = dict(edge.get("data", edge))
+        keys = list(fields)
+        tail, head = end_pairs(keys)[0]
+        if any(isinstance(fields[key], dict) for key in keys if "endpoint" in key):
+            raise KeyError  # marks by number, which differ between versions of Tetrad
+        yield fields.pop(keys[tail]), fields.pop(keys[head]), fields
+
+
+def _name(node: object) -> str:
+    if not isinstance(node, dict):
+        return str(node)
+    record = node.get("data", node)
+    return str([record[key] for key in _NAME_KEYS if key in record][0])
+
+
+def _end(node: object, draft: Draft, declared: list[Any]) -> str:
+    name = _name(node)
+    if not declared:
+        draft.nodes.setdefault(name, 0)
+    elif name not in draft.nodes and isinstance(node, int) and node >= 0:  # D3 gives places
+        return str(declared[node])
+    return name
