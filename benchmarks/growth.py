@@ -2,6 +2,7 @@
 
 import tempfile
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -51,6 +52,28 @@ def _path(n):
     return lambda: mec.EquivalenceClass(graph).edge_probabilities()
 
 
+def _circles(n):
+    graph = mec.Graph(nondirected=pairwise(range(n)))
+    return lambda: mec.MagClass(graph).edge_probabilities()
+
+
+def _visible_chain(n):
+    graph = mec.Graph(directed=pairwise(range(2, n)), partially_directed=[(0, 2), (1, 2)])
+    data = _noise(60, n)
+    return lambda: mec.ida(graph, 2, n - 1, data=data)
+
+
+def _confounded_chain(n):
+    causes = [(-k - 1, v) for k in range(0, n - 1, 10) for v in (k, k + 1)]
+    arcs = [*pairwise(range(n)), *causes]
+    return lambda: mec.MagClass(arcs, hidden={u for u, _ in causes})
+
+
+def _line(n):
+    text = ", ".join(f"v{k} -- v{k + 1}" for k in range(n)) + " ?"
+    return lambda: _refused(mec.read_graph, text=text)
+
+
 def growth():
     """The job beside one of a tenth of its size"""
     with tempfile.TemporaryDirectory() as name:
@@ -69,6 +92,14 @@ def growth():
             ('`"optimal"` refusing {:,} parents with 60 rows', _parents, 20_000),
             ("`rank_interventions` on {:,} separate edges", _separate, 50_000),
             ("`edge_probabilities` on a path of {:,} nodes", _path, 100_000),
+            ("`edge_probabilities` on a path of {:,} nodes with circles", _circles, 800),
+            ("`ida` on a PAG with a chain of {:,}", _visible_chain, 2000),
+            (
+                "`hidden=` on a chain of {:,}, confounded at every tenth link",
+                _confounded_chain,
+                2000,
+            ),
+            ("refusing a line of {:,} edges", _line, 8000),
             ("`mecenum ida` on 3 of 20 columns, {:,} rows", command, 150_000),
         ):
             jobs = make(n), make(n // 10)

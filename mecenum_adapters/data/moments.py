@@ -157,24 +157,25 @@ class Moments:
 
     def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         cov = table.square(names)
-        variances = cov.diagonal()
+        variances = cov.diagonal().copy()
         cross = cov[rows]
-        mirror = cov[:, rows].T
-        finite = np.isfinite(variances) & np.isfinite(cross + mirror).all(axis=0)
-        if (k := _first(~finite)) is not None:
+        is_finite = np.isfinite(cross).all(axis=0) & np.isfinite(cov)[:, rows].all(axis=1)
+        if (k := _first(~(is_finite & np.isfinite(variances)))) is not None:
             raise DataError(f"cov holds NaN or infinity for {names[k]!r}.")
         if (k := _first(variances <= 0)) is not None:
             raise DataError(
                 f"cov is not positive definite: the variance of {names[k]!r} is {variances[k]:g}."
             )
         scale = np.sqrt(variances)
-        is_uneven = abs(cross - mirror) > 1e-6 * np.outer(scale[rows], scale)
-        if is_uneven.any():
-            i, k = np.argwhere(is_uneven)[0]
-            raise DataError(
-                f"cov is not symmetric: it gives both {cross[i, k]:g} and {mirror[i, k]:g} for "
-                f"{names[rows[i]]!r} and {names[k]!r}."
-            )
+        for start in range(0, len(rows), 100):  # a large matrix is not copied again
+            some = rows[start : start + 100]
+            is_uneven = abs(cov[some] - cov[:, some].T) > 1e-6 * np.outer(scale[some], scale)
+            if is_uneven.any():
+                i, k = np.argwhere(is_uneven)[0]
+                raise DataError(
+                    f"cov is not symmetric: it gives both {cov[some[i], k]:g} and "
+                    f"{cov[k, some[i]]:g} for {names[some[i]]!r} and {names[k]!r}."
+                )
         return cross, variances
 
     def _check_rows(self, regressors: int) -> None:
@@ -204,10 +205,10 @@ class Moments:
         variance: float = 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
         return variance
 
-    def covariance(self, vertices: Sequence[int]) -> Floats:
-        columns = self.column[list(vertices)]
-        block = self._between(list(vertices), list(vertices))
-        return block * np.outer(self.scale[columns], self.scale[columns])
+    def covariance(self, first: Sequence[int], second: Sequence[int]) -> Floats:
+        scales = [self.scale[self.column[list(side)]] for side in (first, second)]
+        covariance: Floats = self._between(list(first), list(second)) * np.outer(*scales)
+        return covariance
 
     def fit(self, regressors: Some, outcomes: Some) -> Fit:
         """Regress all outcomes on the regressors and a constant, with one factorisation."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.support.runtime import is_instance
+from mecenum_adapters.support.runtime import comes_from, is_instance
 
 __all__ = ["is_missing", "rows_of"]
 
@@ -19,17 +19,25 @@ def rows_of(table: Any, rows: NDArray[np.intp]) -> Any:
     """
     if hasattr(type(table), "iloc"):
         return table.iloc[rows].reset_index(drop=True)
+    if is_instance(table, "xarray", "Dataset"):
+        return table.isel(dict.fromkeys(table.sizes, rows))
     if isinstance(table, Mapping):
-        return {name: rows_of(column, rows) for name, column in table.items()}
-    if isinstance(table, np.ndarray):
-        return table[rows]
+        return {name: _cells_of(column, rows) for name, column in table.items()}
     if isinstance(table, (list, tuple, range)):
         return [table[k] for k in rows]
-    if is_instance(table, "narwhals", "Series"):
+    if comes_from(table, "pyarrow"):
+        return table.take(rows)
+    if isinstance(table, np.ndarray) or hasattr(table, "dtype"):  # a column of any library
         return table[rows]
     import narwhals.stable.v1 as nw
 
-    return nw.from_native(table, eager_only=True, allow_series=True)[rows].to_native()
+    return nw.from_native(table, eager_only=True)[rows].to_native()
+
+
+def _cells_of(column: object, rows: NDArray[np.intp]) -> object:
+    if isinstance(column, Mapping):
+        return dict(enumerate(rows_of(list(column.values()), rows)))
+    return rows_of(column, rows)
 
 
 def is_missing(column: NDArray[Any]) -> NDArray[np.bool_]:

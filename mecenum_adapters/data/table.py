@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.names import context_hint
+from mecenum_adapters.data.columns import category_of, values_of
 from mecenum_adapters.data.matching import array_order, by_position
 from mecenum_adapters.data.rows import is_missing, rows_of
 from mecenum_adapters.errors import DataError, UnsupportedTypeError
@@ -52,10 +53,15 @@ class Table:
         self.kept: NDArray[np.intp] | None = None  # the rows in use, unless all are
         self.dropped = 0
         self.is_frame = is_instance(value, "pandas", "DataFrame")
-        self.is_array = isinstance(value, (np.ndarray, list, tuple))
+        has_fields = isinstance(value, np.ndarray) and value.dtype.names is not None
+        self.is_array = isinstance(value, (np.ndarray, list, tuple)) and not has_fields
         self.value: Any = value
         if self.is_array:
             self.value = self._as_array(value)
+        elif has_fields:
+            self.value = {name: value[name] for name in value.dtype.names}
+        elif is_instance(value, "xarray", "Dataset"):
+            self.value = {name: column.values for name, column in value.items()}
         elif not self.is_frame and not isinstance(value, Mapping):
             self.value = self._as_columns(value)
         self.names: list[Node] = value.columns.tolist() if self.is_frame else []
@@ -70,6 +76,9 @@ class Table:
         parts = list(self.value.values()) if type(self.value) is dict else [self.value]
         parts.append(self.clusters)
         indices = [part.index for part in parts if hasattr(type(part), "iloc")]
+        keys = [list(part) for part in parts if type(part) is dict]
+        if self.name == "data" and any(other != keys[0] for other in keys[1:]):
+            raise DataError("The columns of data have different keys. Put them in one DataFrame.")
         if self.name == "data" and not all(indices[0].equals(other) for other in indices[1:]):
             raise DataError(
                 "The Series in data or clusters have different indices. Put them in one "
@@ -78,16 +87,18 @@ class Table:
 
     def _as_array(self, value: "TableLike") -> NDArray[Any]:
         try:
-            array = np.asarray(value)
+            if isinstance(value, (list, tuple)) and any(map(np.ma.isMaskedArray, value)):
+                value = np.ma.stack(value)
+            return values_of(np.asanyarray(value))
         except ValueError:
             raise DataError(f"The rows of {self.name} differ in length.") from None
-        if np.ma.is_masked(value):
-            return np.where(np.ma.getmaskarray(value), np.nan, array.astype(object))
-        return array
 
     def _as_columns(self, value: object) -> dict[str, Any]:
         import narwhals.stable.v1 as nw
 
+        names = getattr(value, "column_names", ())  # Arrow allows one twice
+        if repeated := [name for name, count in Counter(names).items() if count > 1]:
+            raise DataError(f"{self.name} has several columns named {repeated[0]!r}. Keep one.")
         frame = nw.from_native(value, eager_only=True, pass_through=True)
         if not isinstance(frame, nw.DataFrame):
             hint = " Call its collect() first." if hasattr(value, "collect") else ""
@@ -95,7 +106,7 @@ class Table:
                 f"{self.name} must be a table of pandas, polars or pyarrow, a dict of columns or a "
                 f"NumPy array; got a {type_name(value)}.{hint}"
             )
-        return {name: frame.get_column(name) for name in frame.columns}
+        return {name: frame.get_column(name).to_native() for name in frame.columns}
 
     def matched(self, source: Source) -> "Table":
         """Settle which column belongs to each node."""
@@ -163,7 +174,7 @@ class Table:
         """Under `missing="drop"`, the rows that have all these columns, and a cluster."""
         if not self.drops:
             return self
-        columns = self.columns(labels) + ([] if self.clusters is None else [self._cluster_column()])
+        columns = self.columns(labels) + ([] if self.clusters is None else [self.cluster_column()])
         absent = np.any([is_missing(column) for column in columns], axis=0)
         part = copy(self)
         part.drops = False
@@ -182,10 +193,16 @@ class Table:
             return len(self.kept)
         if self.is_array or self.is_frame:
             return len(self.value)
-        loaded = getattr(self.value, "lines", None)  # a file knows its length
-        return len(next(iter(self.value.values()), ()) if loaded is None else loaded)
+        if hasattr(self.value, "lines"):  # a file knows its length
+            return len(self.value.lines)
+        first = next(iter(self.value.values()), ())
+        if not hasattr(first, "__len__") or getattr(first, "ndim", 1) == 0:
+            raise DataError(
+                f"Column {self.names[0]!r} must be a list as long as the other columns."
+            )
+        return len(first)
 
-    def _cluster_column(self) -> NDArray[Any]:
+    def cluster_column(self) -> NDArray[Any]:
         if self.cluster_name is not None:
             if self.clusters not in self.names:
                 hint = nearest(self.clusters, self.names)
@@ -193,7 +210,7 @@ class Table:
             if hasattr(type(self.value), "text_column"):
                 return self._in_use(self.value.text_column(self.clusters))
             return self.column(self.clusters)
-        column = np.asarray(self.clusters)
+        column = values_of(self.clusters)
         if column.shape != (len(self) + self.dropped,):
             raise DataError(
                 f"clusters= needs a label for each of the {len(self) + self.dropped:,} rows, or "
@@ -206,7 +223,7 @@ class Table:
         """Each row's cluster, numbered from 0."""
         if self.clusters is None:
             return None
-        column = self._cluster_column()
+        column = self.cluster_column()
         if missing := int(is_missing(column).sum()):
             raise missing_values(
                 "clusters" if self.cluster_name is None else self.cluster_name, missing
@@ -226,29 +243,20 @@ class Table:
 
     def column(self, label: Node) -> NDArray[Any]:
         """One column, of any type."""
-        column = self._raw(label)
-        if is_instance(column, "pandas", "Series") and not isinstance(column.dtype, np.dtype):
-            column = column.astype(object).where(column.notna(), np.nan)
-        elif is_instance(column, "narwhals", "Series") and not column.dtype.is_numeric():
-            column = np.array(column.to_list(), object)
-        elif type(column) is list and str in (types := set(map(type, column))) and len(types) > 1:
-            column = np.array(column, object)  # else NaN would become the text "nan"
-        return self._in_use(np.asarray(column))
+        return self._in_use(values_of(self._raw(label)))
 
     def level_order(self, label: Node) -> list[Any] | None:
         """The levels of an ordered category, lowest first."""
-        dtype: Any = getattr(self._raw(label), "dtype", None)
-        is_ordered = getattr(dtype, "ordered", type(dtype).__name__ == "Enum")
-        return list(dtype.categories) if is_ordered else None
+        category = category_of(self._raw(label))
+        return None if category is None else category.order
 
     def is_category(self, label: Node) -> bool:
-        dtype = getattr(self._raw(label), "dtype", None)
-        return type(dtype).__name__ in ("CategoricalDtype", "Categorical", "Enum")
+        return category_of(self._raw(label)) is not None
 
     def columns(self, labels: Sequence[Node]) -> list[NDArray[Any]]:
         places = self.places(labels)
-        if hasattr(type(self.value), "load"):  # a file, which one pass serves best
-            self.value.load([self.names[k] for k in places])
+        if hasattr(type(self.value), "load_columns"):  # a file, which one pass serves best
+            self.value.load_columns([self.names[k] for k in places])
         columns = [self.column(label) for label in labels]
         for label, column in zip(labels, columns):
             if column.ndim != 1 or len(column) != len(columns[0]):

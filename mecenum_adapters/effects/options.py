@@ -8,9 +8,11 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
+from mecenum_adapters.data.columns import values_of
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats import covariance
+from mecenum_adapters.formats.delimited import Row, is_summary
 from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import (
@@ -104,6 +106,8 @@ class Sample:
         table = Table(self.data, clusters=self.clusters, missing=self.missing)
         if _is_symmetric(table):
             warn("data is square and symmetric, like a covariance matrix. Pass that as cov=.")
+        if table.is_frame and (label := _summary_label(table)):
+            warn(f"data's row {label!r} is taken as an observation. If it is a summary, drop it.")
         return table
 
     def _covariance(self) -> Table:
@@ -117,8 +121,27 @@ class Sample:
 
 
 def _is_symmetric(table: Table) -> bool:
-    shape: tuple[int, ...] = getattr(table.value, "shape", ())
-    if len(shape) != 2 or not shape[0] == shape[1] > 1:
+    """Perhaps beside a first column of names."""
+    if table.is_array and table.value.ndim != 2:
         return False
-    corner = table.value[:20, :20] if table.is_array else table.value.iloc[:20, :20].to_numpy()
-    return corner.dtype.kind == "f" and np.allclose(corner, corner.T, atol=0)
+    width = table.value.shape[1] if table.is_array else len(table.names)
+    if width < 2:
+        return False
+    skipped = width - len(table)
+    if skipped not in (0, 1) or len(table) < 2:
+        return False
+    places = range(skipped, min(width, skipped + 20))
+    if table.is_array or table.is_frame:
+        cells = table.value if table.is_array else table.value.iloc
+        columns = [values_of(cells[:, k]) for k in places]
+    else:
+        columns = [values_of(table.value[table.names[k]]) for k in places]
+    if any(column.dtype.kind != "f" or column.shape != (len(table),) for column in columns):
+        return False
+    corner = np.array(columns)[:, : len(places)]
+    return np.allclose(corner, corner.T, atol=0)
+
+
+def _summary_label(table: Table) -> str | None:
+    labels = table.value.index[-8:]
+    return next((v for v in labels if isinstance(v, str) and is_summary(Row(0, [v]))), None)

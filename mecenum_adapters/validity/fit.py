@@ -47,7 +47,7 @@ def fit_test(closed: Pdag, labels: list[Node], table: Table) -> FitTest | str:
     if moments.parts:
         return f"{labels[next(iter(moments.parts))]!r} is constant"
     scale = moments.scale[moments.column[: closed.n]]
-    spectrum = np.linalg.eigvalsh(moments.covariance(vertices) / np.outer(scale, scale))
+    spectrum = np.linalg.eigvalsh(moments.covariance(vertices, vertices) / np.outer(scale, scale))
     if spectrum[0] < 1e-10:
         return "the columns are collinear"
     dag = closed.copy()

@@ -5,7 +5,8 @@ import pickle
 import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from itertools import combinations
+from fractions import Fraction
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import joblib
@@ -99,6 +100,15 @@ def test_the_hub_of_a_star(method, little_memory):
     for row in 0, 77:
         design = np.c_[data[:, [0, *effects.adjustment_sets[row]]], np.ones(30)]
         assert effects.values[row] == pytest.approx(np.linalg.lstsq(design, data[:, 1], None)[0][0])
+
+
+@needs_kernels
+def test_long_chains_with_hidden_causes(little_memory):
+    shares = mec.MagClass(mec.Graph(nondirected=pairwise(range(800)))).edge_probabilities()
+    assert shares[0, 1] == Fraction(1, 1599)
+    chain = mec.Graph(directed=pairwise(range(2, 2000)), partially_directed=[(0, 2), (1, 2)])
+    data = np.random.default_rng(0).normal(size=(50, 2000)).cumsum(axis=1)
+    assert mec.ida(chain, 2, 1999, data=data).verdict == "identified"
 
 
 def test_too_few_rows_are_noticed_first(little_memory):

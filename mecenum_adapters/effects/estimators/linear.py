@@ -1,6 +1,9 @@
 """Effects in linear models, with their standard errors."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +28,7 @@ __all__ = [
     "stacked",
 ]
 
+_BLOCK = 200  # regressions whose errors are held at once
 _STACK = 1000  # regressions solved at once
 _CELLS = 500_000  # the same times their rows, where they are made from the rows
 
@@ -193,18 +197,49 @@ def efficient(moments: Moments, xs: Sequence[int], plan: Plan, y: int, robust: b
         return exact_zero(len(xs))
     plan = [Regression(moments.expand(regressors), outcomes) for regressors, outcomes in plan]
     fits = [moments.fit(*regression) for regression in plan]
-    between = [v for regression in plan for v in regression.outcomes]
-    place = {v: i for i, v in enumerate([*xs, *between])}
-    spare = len(place)  # stands for every regressor that xs does not affect
-    cells = [[[place.get(v, spare) for v in side] for side in regression] for regression in plan]
-    direct = np.zeros((spare + 1, spare + 1))
-    for (rows, columns), fit in zip(cells, fits):
-        direct[np.ix_(rows, columns)] = fit.coefficients
-    total = np.linalg.inv(np.eye(spare + 1) - direct)
-    from_xs = total[: len(xs)]
-    on_y = total[:, place[y]]
-    slopes = [from_xs[:, rows, None] * on_y[columns] for rows, columns in cells]
-    return _with_errors(moments, on_y[: len(xs)].copy(), plan, fits, slopes, robust)
+    weights = {
+        v: dict(zip(regressors, column))
+        for (regressors, outcomes), fit in zip(plan, fits)
+        for v, column in zip(outcomes, fit.coefficients.T.tolist())
+    }
+    order = [v for v in TopologicalSorter(weights).static_order() if v in weights]
+    from_xs = defaultdict(partial(np.zeros, len(xs)), zip(xs, np.eye(len(xs))))
+    for v in order:
+        from_xs[v] = np.array(list(weights[v].values())) @ [from_xs[p] for p in weights[v]]
+    on_y = defaultdict(float, {y: 1.0})
+    for v in reversed(order):
+        for parent, weight in weights[v].items():
+            on_y[parent] += weight * on_y[v]
+    slopes = [
+        np.transpose([from_xs[p] for p in regressors])[..., None] * [on_y[v] for v in outcomes]
+        for regressors, outcomes in plan
+    ]
+    return _with_errors(moments, from_xs[y], plan, fits, slopes, robust)
+
+
+class _Terms(NamedTuple):
+    """Products of a residual and a mix of its regressors, each a combination of `vertices`."""
+
+    vertices: list[int]
+    residuals: Floats  # a column for each term
+    mixes: Floats  # the same for each value
+
+
+def _terms(plan: Plan, fits: list[Fit], slopes: Sequence[Floats]) -> _Terms:
+    used = sorted({v for regression in plan for side in regression for v in side})
+    place = {v: i for i, v in enumerate(used)}
+    count = sum(len(regression.outcomes) for regression in plan)
+    residuals = np.zeros((len(used), count))
+    mixes = np.zeros((len(slopes[0]), len(used), count))
+    start = 0
+    for (regressors, outcomes), fit, slope in zip(plan, fits, slopes):
+        rows = [place[v] for v in regressors]
+        end = start + len(outcomes)
+        residuals[rows, start:end] = -fit.coefficients
+        residuals[[place[v] for v in outcomes], range(start, end)] = 1
+        mixes[:, rows, start:end] = fit.precision @ slope
+        start = end
+    return _Terms(used, residuals, mixes)
 
 
 def _with_errors(
@@ -225,27 +260,29 @@ def _with_errors(
     freedom = min(fit.freedom for fit in fits)
     if np.isnan(freedom):
         return Estimate(values, np.full(len(values), np.nan), freedom)
-    used = sorted({v for regression in plan for side in regression for v in side})
-    place = {v: i for i, v in enumerate(used)}
-    terms = sum(len(regression.outcomes) for regression in plan)
-    residuals = np.zeros((len(used), terms))
-    mixes = np.zeros((len(values), len(used), terms))
-    start = 0
-    for (regressors, outcomes), fit, slope in zip(plan, fits, slopes):
-        rows = [place[v] for v in regressors]
-        end = start + len(outcomes)
-        residuals[rows, start:end] = -fit.coefficients
-        residuals[[place[v] for v in outcomes], range(start, end)] = 1
-        mixes[:, rows, start:end] = fit.precision @ slope
-        start = end
+    cuts = [slice(k, k + _BLOCK) for k in range(0, len(plan), _BLOCK)]
+    blocks = [_terms(plan[cut], fits[cut], slopes[cut]) for cut in cuts]
     if robust:
-        observed = moments.centred(used)
-        products = [((mix.T @ observed) * (residuals.T @ observed)).sum(axis=0) for mix in mixes]
-        return Estimate(
-            values, *moments.sandwich(np.array(products) / (observed.shape[1] - 1), freedom)
-        )
-    cov = moments.covariance(used)
-    noise = residuals.T @ cov @ residuals
-    crosses = [mix.T @ cov @ residuals for mix in mixes]
-    variances = [(m.T @ cov @ m * noise + c * c.T).sum() for m, c in zip(mixes, crosses)]
-    return Estimate(values, np.sqrt(np.clip(variances, 0, None) / freedom), freedom)
+        influences = np.sum([_influences(moments, block) for block in blocks], axis=0)
+        return Estimate(values, *moments.sandwich(influences, freedom))
+    variances = np.sum([_covariances(moments, a, b) for a in blocks for b in blocks], axis=0)
+    return Estimate(values, np.sqrt(variances.clip(0) / freedom), freedom)
+
+
+def _influences(moments: Moments, terms: _Terms) -> Floats:
+    observed = moments.centred(terms.vertices)
+    residuals = terms.residuals.T @ observed
+    products = [((mix.T @ observed) * residuals).sum(axis=0) for mix in terms.mixes]
+    influences: Floats = np.array(products) / (observed.shape[1] - 1)
+    return influences
+
+
+def _covariances(moments: Moments, first: _Terms, second: _Terms) -> list[float]:
+    """For each value, that of the sums of two blocks of terms, by Isserlis' theorem."""
+    cov = moments.covariance(first.vertices, second.vertices)
+    from_residuals = first.residuals.T @ cov
+    noise = from_residuals @ second.residuals
+    return [
+        (a.T @ cov @ b * noise + (a.T @ cov @ second.residuals) * (from_residuals @ b)).sum()
+        for a, b in zip(first.mixes, second.mixes)
+    ]
