@@ -13,7 +13,9 @@ from mecenum_adapters.adapters import (
     numpy,
     pandas,
     pgmpy,
+    plain,
     results,
+    tigramite,
 )
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.adapters.names import renamed
@@ -50,10 +52,17 @@ ADAPTERS: dict[str, Adapter] = {
 
 
 def read(
-    value: object, layout: str | None = None, to: str | None = None, names: Names = None
+    value: object,
+    layout: str | None = None,
+    to: str | None = None,
+    names: Names = None,
+    kind: str = "auto",
 ) -> Source:
-    """Read any supported container. `layout` must concern it or the container `to`."""
-    source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS))
+    """Read any supported container. `layout` must concern it or the container `to`.
+
+    `kind` settles what a result leaves open about its own meaning.
+    """
+    source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS), kind)
     if layout is not None:
         if not {source.library, to} & {"numpy", "pandas"} and source.layout is None:
             raise ArgumentError("layout= describes a matrix, but none is read or written here.")
@@ -61,12 +70,14 @@ def read(
     return source if names is None else renamed(source, names)
 
 
-def _read(value: object, layout: str | None) -> Source:
+def _read(value: object, layout: str | None, kind: str) -> Source:
     if type(value) is list:
         return ADAPTERS["numpy" if numpy.recognise(value) else "edges"].read(value, layout)
     if hasattr(type(value), "__mec_source__"):  # `isinstance` on a protocol is slow
         return cast(StandIn, value).__mec_source__()
-    if source := results.read(value, layout):
+    if tigramite.recognise(value):
+        return tigramite.read_as(value, kind)
+    if source := results.read(value, layout) or plain.read(value, layout):
         return source
     for adapter in ADAPTERS.values():
         if adapter.recognise(value):

@@ -45,6 +45,8 @@ def read(value: Any, layout: str | None) -> Source:
     holds = None
     if getattr(general, "pag", False):
         holds = "pag"
+    elif getattr(general, "mag", False):
+        holds = "mag"
     elif not is_instance(general, "causallearn.graph.Dag", "Dag"):
         holds = "pattern"
     node_data = {
@@ -67,6 +69,7 @@ def build(graph: Graph, source: Source) -> GeneralGraph:
     result = _maker(graph, source, ())(to_matrix(graph, "causallearn"), np.zeros(0, np.bool_))
     result.pag = graph.has_circles or graph.holds == "pag"
     result.pattern = not result.pag and graph.holds == "pattern" and not source.ambiguous
+    result.mag = graph.holds == "mag"  # a flag of our own, beside the library's two
     return result
 
 

@@ -8,50 +8,73 @@ import numpy as np
 from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks
 from mecenum_adapters.adapters.row_kernels import edge_lists
 from mecenum_adapters.adapters.source import Builder, Source
-from mecenum_adapters.adapters.spelling import end_columns
+from mecenum_adapters.adapters.spelling import chains_in, end_pairs, marks_of
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, edge_text, marked_edges, trusted_graph
 from mecenum_adapters.graph.edge_arrays import Arcs
 from mecenum_adapters.support.choices import Holds
-from mecenum_adapters.support.runtime import is_instance
+from mecenum_adapters.support.runtime import comes_from, is_instance
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 
 _MODULE = "networkx.classes.reportviews"  # undirected
+_WITH_DATA = {"OutEdgeDataView"}  # all that `edges(data=True)` gives derive from it
 _VIEWS = ("EdgeView", "MultiEdgeView")
 
 
 def recognise(value: object) -> bool:
-    return isinstance(value, (list, tuple, Set))
+    return isinstance(value, (list, tuple, Set)) or bool(comes_from(value, _MODULE) & _WITH_DATA)
 
 
 def read(value: Any, layout: str | None) -> Source:
     if type(value) is not list and any(is_instance(value, _MODULE, view) for view in _VIEWS):
         return Source(Graph(undirected=value), "edges", ordered=False)
+    if type(value).__name__ in ("EdgeDataView", "MultiEdgeDataView"):
+        return Source(Graph(undirected=[edge[:2] for edge in value]), "edges", ordered=False)
     try:
         graph = from_arcs(None, value)
     except GraphError:
-        if not any(isinstance(item, (Set, Mapping)) for item in value):
+        if all(map(_is_pair, value)):
             raise
         graph = _from_items(list(value))
     return Source(graph, "edges", ordered=False)
 
 
+def _is_pair(item: object) -> bool:
+    return isinstance(item, (tuple, list)) and len(item) == 2
+
+
 def _from_items(items: list[Any]) -> Graph:
-    """Sets, which have no direction, and records such as {"from": u, "to": v}."""
-    edges = []
-    for item in items:
-        if not isinstance(item, Mapping):
-            ((u, v),) = Graph(undirected=[item]).undirected
-            edges.append(Listed(u, v, "--" if isinstance(item, Set) else "->", {}))
-        elif ends := end_columns(keys := list(item)):
-            fields = dict(item)
-            edges.append(Listed(fields.pop(keys[ends[0]]), fields.pop(keys[ends[1]]), "->", fields))
-        else:
-            raise GraphError(f"The record {item!r} needs the keys 'from' and 'to'.")
+    edges = [edge for item in items for edge in _listed(item)]
     nodes = Graph(None, undirected=[e[:2] for e in edges if e.u is not e.v]).nodes
     return from_listed(nodes, with_marks(edges, strict=True), pair_arcs=True)
+
+
+def _listed(item: Any) -> list[Listed]:
+    """A set, a record such as {"from": u, "to": v}, a text, or a pair with its attributes."""
+    if isinstance(item, Mapping):
+        keys = list(item)
+        if not (pairs := end_pairs(keys)):
+            raise GraphError(f"The record {item!r} needs the keys 'from' and 'to'.")
+        fields = dict(item)
+        tail, head = (fields.pop(keys[k]) for k in pairs[0])
+        return [Listed(tail, head, "->", fields)]
+    if isinstance(item, str) and (chains := chains_in(item)):
+        return [Listed(u, v, marks, {}) for u, v, marks in chains]
+    if is_instance(item, "causallearn.graph.Edge", "Edge"):
+        fields = {"endpoint1": item.get_endpoint1(), "endpoint2": item.get_endpoint2()}
+        return [Listed(item.get_node1().get_name(), item.get_node2().get_name(), "->", fields)]
+    if isinstance(item, (tuple, list)) and len(item) == 3:
+        u, v, third = item
+        if isinstance(third, (Mapping, float)) or (isinstance(third, str) and marks_of(third)):
+            name = "marks" if isinstance(third, str) else "weight"
+            return [Listed(u, v, "->", third if isinstance(third, Mapping) else {name: third})]
+    if isinstance(item, Set):
+        ((u, v),) = Graph(undirected=[tuple(item)]).undirected
+        return [Listed(u, v, "--", {})]
+    ((u, v),) = Graph(directed=[item]).directed  # which words the error
+    return [Listed(u, v, "->", {})]
 
 
 def build(graph: Graph, source: Source) -> list[Edge]:

@@ -44,6 +44,12 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
             frozenset(new[v] for v in kept.latents),
         ),
         preferred=tuple((new[u], new[v]) for u, v in source.preferred),
+        required=tuple((new[u], new[v]) for u, v in source.required),
+        confounded=tuple((new[u], new[v]) for u, v in source.confounded),
+        former_names=(
+            *((old, new[label]) for old, label in source.former_names if label in new),
+            *((old, label) for old, label in new.items() if old != label),
+        ),
         column_names=(),
         named=True,
     )

@@ -6,10 +6,17 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from mecenum_adapters.adapters import edges
-from mecenum_adapters.adapters.layouts import from_matrix, orienter, row_order, to_matrix
+from mecenum_adapters.adapters.layouts import (
+    from_matrix,
+    has_heads_in_rows,
+    orienter,
+    row_order,
+    to_matrix,
+)
 from mecenum_adapters.adapters.source import Builder, Source
-from mecenum_adapters.adapters.spelling import end_columns
+from mecenum_adapters.adapters.spelling import end_pairs
 from mecenum_adapters.graph import Graph
+from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import is_instance, require
 
 if TYPE_CHECKING:
@@ -25,11 +32,17 @@ def recognise(value: object) -> bool:
 def read(value: Any, layout: str | None) -> Source:
     rows = value.index.tolist()
     columns = value.columns.tolist()
-    if set(rows) != set(columns) and end_columns(columns) and not _is_square_of_marks(value):
+    if set(rows) != set(columns) and end_pairs(columns) and not _is_square_of_marks(value):
         return edges.read(value.to_dict("records"), None)
     matrix = value.to_numpy(na_value=float("nan")) if value.isna().any(axis=None) else value.values
     if len(rows) == len(columns) and rows != columns:
         matrix = matrix[row_order(rows, columns)]
+    if layout is None and has_heads_in_rows(value.index.name):
+        warn(
+            f"The rows are called {value.index.name!r}, so arrows are read from column to row. Say "
+            "which with layout='column-to-row' or layout='row-to-column'."
+        )
+        layout = "column-to-row"
     # pgmpy's `adjacency_matrix_` is in the order of hashes, and looks like any other.
     return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout, ordered=False)
 

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from mecenum_adapters.adapters import edges, networkx
+from mecenum_adapters.adapters.preferences import with_knowledge
 from mecenum_adapters.adapters.source import Builder, Source, copier
 from mecenum_adapters.errors import GraphError, MissingLibraryError, UnsupportedTypeError
-from mecenum_adapters.graph import Edge, Graph, Node, from_marks, marked_edges
+from mecenum_adapters.graph import Graph, from_marks, marked_edges
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.runtime import comes_from, is_instance, require
 
 if TYPE_CHECKING:
     import networkx as nx
-    from pgmpy.causal_discovery import ExpertKnowledge
 
 __all__ = ["build", "members", "read", "recognise"]
 
@@ -45,11 +44,12 @@ def read(value: Any, layout: str | None) -> Source:
         graph = Graph(value.nodes, value.edges())
     else:
         graph = Graph(value.nodes, undirected=value.edges())
-    in_time: tuple[Edge, ...] = ()
-    if "DynamicBayesianNetwork" in comes_from(value, "pgmpy"):  # its slices are tiers
-        in_time = tuple((u, v) for u, v in value.edges() if u[1] < v[1])
     # A learner's graph has its nodes in the order of their hashes.
-    return Source(graph, "pgmpy", attributes, ordered=False, preferred=in_time)
+    source = Source(graph, "pgmpy", attributes, ordered=False)
+    if "DynamicBayesianNetwork" not in comes_from(value, "pgmpy"):
+        return source
+    in_time = tuple((u, v) for u, v in value.edges() if u[1] < v[1])
+    return replace(source, preferred=in_time, has_slices=True)
 
 
 def _read_learner(learner: Any) -> Source:
@@ -60,31 +60,19 @@ def _read_learner(learner: Any) -> Source:
         )
     source = read(learner.causal_graph_, None)
     if (knowledge := getattr(learner, "expert_knowledge", None)) is not None:
-        source = replace(source, preferred=tuple(_preferred(knowledge, source.graph)))
+        source = with_knowledge(
+            source,
+            required=knowledge.required_edges,
+            forbidden=knowledge.forbidden_edges,
+            allowed=getattr(knowledge, "search_space", None),
+            tiers=knowledge.temporal_order,
+        )
     columns = list(getattr(learner, "feature_names_in_", ()))
     if set(columns) != set(source.graph.nodes):
         return source
     own = {v: v for v in source.graph.nodes}
     graph = replace(source.graph, nodes=tuple(own[v] for v in columns))
     return replace(source, graph=graph, ordered=True)
-
-
-def _preferred(knowledge: ExpertKnowledge, graph: Graph) -> Iterator[Edge]:
-    """The arrows that are required, or whose reverse alone is ruled out."""
-    required, forbidden, space = (
-        set(map(tuple, getattr(knowledge, name, None) or ()))
-        for name in ("required_edges", "forbidden_edges", "search_space")
-    )
-    tier = {v: k for k, group in enumerate(knowledge.temporal_order or ()) for v in group}
-
-    def is_barred(u: Node, v: Node) -> bool:
-        is_late = u in tier and v in tier and tier[u] > tier[v]
-        return is_late or (u, v) in forbidden or bool(space and (u, v) not in space)
-
-    arcs = (arc for u, v, _ in marked_edges(graph) for arc in ((u, v), (v, u)))
-    for u, v in sorted(arcs, key=lambda arc: (arc not in required, str(arc))):
-        if (u, v) in required or (is_barred(v, u) and not is_barred(u, v)):
-            yield u, v
 
 
 def build(graph: Graph, source: Source) -> nx.Graph:

@@ -2,29 +2,57 @@
 
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from mecenum_adapters.adapters import numpy, pandas, pgmpy
+from mecenum_adapters.adapters import networkx, numpy, pandas, pgmpy
 from mecenum_adapters.adapters.layouts import from_matrix
+from mecenum_adapters.adapters.preferences import with_knowledge
 from mecenum_adapters.adapters.source import Source
 from mecenum_adapters.adapters.spelling import marks_of
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, relabelled
 from mecenum_adapters.support.choices import Holds
+from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import comes_from, type_name
 
 __all__ = ["read"]
 
-_LAGGED = "Its links run across time. Unroll them into a node for each variable and lag."
+# What each learner's result means, from its source. The others are read with a warning.
+_LINGAM_BY_ROW = {"LiM", "LiNA", "MDLiNA"}  # they fit X = XW, where the rest fit x = Bx
+_LINGAM_BY_COLUMN = {
+    "ABICLiNGAM",
+    "BottomUpParceLiNGAM",
+    "CAMUV",
+    "DirectLiNGAM",
+    "GroupDirectLiNGAM",
+    "GroupLiNGAM",
+    "HighDimDirectLiNGAM",
+    "ICALiNGAM",
+    "MultiGroupCAMUV",
+    "RCD",
+    "RESIT",
+    "mLiNGAM",
+}
+_GCASTLE_PATTERNS = {"ANMNonlinear", "DirectLiNGAM", "GES", "ICALiNGAM", "PC", "PNL", "TTPM"}
+_GCASTLE_CLASSES = {  # they optimise a score, so their DAG stands for its class
+    "CORL",
+    "DAG_GNN",
+    "GAE",
+    "GOLEM",
+    "GraNDAG",
+    "MCSL",
+    "Notears",
+    "NotearsLowRank",
+    "NotearsNonlinear",
+    "RL",
+}
 
 
 def read(value: Any, layout: str | None) -> Source | None:
     """None if the value is no such result."""
     if isinstance(value, dict):
-        if getattr(value.get("graph"), "dtype", np.dtype(int)).kind == "U":
-            return Source(_tigramite(value), "graph", labelled=False)
         if "model" in value and "adjmat" in value:
             return _bnlearn(value)
     elif isinstance(value, tuple):
@@ -54,7 +82,7 @@ def _scored(matrix: Any, score: Any, layout: str | None) -> Source | None:
 
 
 def _lingam(learner: Any, classes: set[str]) -> Source:
-    """LiNGAM identifies one DAG. RCD writes NaN for a pair with a hidden common cause."""
+    """LiNGAM identifies one DAG. NaN marks a pair that a hidden cause keeps it from directing."""
     if hasattr(type(learner), "adjacency_matrices_"):
         raise GraphError(
             f"This {type_name(learner)} holds a matrix for each lag or group. Pass one of them, "
@@ -63,38 +91,57 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
     if getattr(learner, "adjacency_matrix_", None) is None:
         raise _unfitted(learner)
     weights = np.asarray(learner.adjacency_matrix_, float)
-    graph = from_matrix(np.nan_to_num(weights), None, "column-to-row")
-    confounded = tuple((int(u), int(v)) for u, v in np.argwhere(np.isnan(weights)))
-    graph = replace(graph, bidirected=confounded, holds=None if confounded else "pattern")
-    return Source(graph, "graph", labelled=False)
-
-
-def _tigramite(result: dict[str, Any]) -> Graph:
-    links = np.atleast_3d(result["graph"])
-    if (links[..., 1:] != "").any():
-        raise GraphError(f"This result of tigramite has lags. {_LAGGED}")
-    # Only PC and PCMCI+ record separating sets. LPCMCI returns just these three arrays.
-    is_pag = result.keys() == {"graph", "p_matrix", "val_matrix"}
-    edges = []
-    for u, v in np.argwhere(links[..., 0] != "").tolist():
-        link = str(links[u, v, 0])
-        if "conf_matrix" in result and "sepsets" not in result:
-            raise GraphError("run_pcmci orients no link within a time step. Use run_pcmciplus.")
-        marks = marks_of(link if is_pag else {"o-o": "--", "x-x": "<->"}.get(link, link))
-        if not marks:
-            raise GraphError(f"tigramite's link {u} {link} {v} has a mark that is not supported.")
-        edges.append((u, v, marks))
-    return from_marks(range(len(links)), edges, "pag" if is_pag else "pattern")
+    by_row = bool(classes & _LINGAM_BY_ROW)
+    if not by_row and not classes & _LINGAM_BY_COLUMN:
+        warn(
+            f"{type_name(learner)} is not known here. It is read as one DAG, in which M[v, u] is "
+            "the arrow u -> v. If that is wrong, pass its adjacency_matrix_ with layout=."
+        )
+    if classes & {"LiNA", "MDLiNA"}:
+        warn("The nodes of LiNA's graph are its latent factors, and not the columns of its data.")
+    graph = from_matrix(
+        np.nan_to_num(weights), None, "row-to-column" if by_row else "column-to-row"
+    )
+    pairs = tuple((int(u), int(v)) for u, v in np.argwhere(np.isnan(weights)))
+    graph = replace(graph, bidirected=pairs, holds="mag" if pairs else "pattern")
+    return Source(graph, "graph", labelled=False, confounded=graph.bidirected)
 
 
 def _bnlearn(result: dict[str, Any]) -> Source | None:
-    model = result["model"] if result.get("pdag") is None else result["pdag"]
-    if pgmpy.recognise(model):
-        return replace(pgmpy.read(model, None), library="graph")
-    if not (source := read(model, None)):
+    if pgmpy.recognise(result["model"]):
+        source = replace(pgmpy.read(result["model"], None), library="graph")
+    elif numbered := read(result["model"], None):
+        names = dict(enumerate(result["adjmat"].columns))
+        source = Source(relabelled(numbered.graph, lambda v: names[cast(int, v)]), "graph")
+    else:
         return None
-    names: dict[Any, Any] = dict(enumerate(result["adjmat"].columns))
-    return Source(relabelled(source.graph, names.__getitem__), "graph")
+    # Pruning leaves the model and its pdag as they were, and shortens only this list.
+    arcs = source.graph.directed
+    kept = set(map(tuple, result["model_edges"])) if "independence_test" in result else set(arcs)
+    if not kept.issuperset(arcs):
+        pruned = replace(source.graph, directed=tuple(arc for arc in arcs if arc in kept))
+        source = replace(source, graph=pruned)
+    elif result.get("pdag") is not None:
+        source = replace(pgmpy.read(result["pdag"], None), library="graph")
+    config = result.get("config") or {}
+    if config.get("method") not in ("hc", "hillclimbsearch"):  # the only one that takes knowledge
+        return source
+    lists = config if config.get("bw_list_method") == "edges" else {}
+    return with_knowledge(
+        source,
+        required=config.get("fixed_edges"),
+        forbidden=lists.get("black_list"),
+        allowed=lists.get("white_list"),
+    )
+
+
+def _dowhy(model: Any, classes: set[str]) -> Source | None:
+    """A `CausalModel` keeps its graph in private; those of `gcm` keep their mechanisms in it."""
+    if "CausalModel" in classes:
+        return networkx.read(model._graph._graph, None)
+    if "ProbabilisticCausalModel" in classes:
+        return Source(Graph(model.graph.nodes, model.graph.edges), "networkx")
+    return None
 
 
 def _gcastle(learner: Any, classes: set[str]) -> Source | None:
@@ -103,7 +150,15 @@ def _gcastle(learner: Any, classes: set[str]) -> Source | None:
     if getattr(learner, "causal_matrix", None) is None:
         raise _unfitted(learner)
     matrix = learner.causal_matrix
-    return Source(from_matrix(matrix, numpy.column_names(matrix) or None, None), "graph")
+    graph = from_matrix(matrix, numpy.column_names(matrix) or None, None)
+    if classes & _GCASTLE_PATTERNS:
+        graph = replace(graph, holds="pattern")
+    elif not classes & _GCASTLE_CLASSES:
+        warn(
+            f"{type_name(learner)} is not known here. Its matrix is read from row to column, and a "
+            "DAG stands for its class. If it identifies one DAG, pass kind='pdag'."
+        )
+    return Source(graph, "graph")
 
 
 def _pyagrum(value: Any, classes: set[str]) -> Source | None:
@@ -130,7 +185,9 @@ def _pyagrum(value: Any, classes: set[str]) -> Source | None:
 def _pywhy(value: Any, classes: set[str]) -> Source | None:
     """A layer for each kind of edge: a o-> c is the directed (a, c) and the circle (c, a)."""
     if any("TimeSeries" in name for name in classes):
-        raise GraphError(f"This {type_name(value)} is not read. {_LAGGED}")
+        raise GraphError(
+            f"This {type_name(value)} is not read. Of graphs with lags, only tigramite's are."
+        )
     if not hasattr(value, "get_graphs"):
         return None
     layers = {name: dict.fromkeys(layer.edges()) for name, layer in value.get_graphs().items()}
@@ -150,6 +207,7 @@ _READERS = {
     "lingam": _lingam,
     "causallearn.search.FCMBased": _lingam,
     "castle": _gcastle,
+    "dowhy": _dowhy,
     "pyagrum": _pyagrum,
     "pyAgrum": _pyagrum,
     "pywhy_graphs": _pywhy,

@@ -26,6 +26,16 @@ class Attributes:
     edges: dict[Edge, dict[Any, Any]] = field(default_factory=dict)
     latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps them apart from the nodes
 
+    def unobserved(self) -> set[Node]:
+        """The nodes that DoWhy or pgmpy marks as not measured."""
+        marked = {
+            v
+            for v, data in self.nodes.items()
+            if str(data.get("observed")).strip('"').lower() in ("no", "false")
+            or "latents" in str(data.get("roles"))
+        }
+        return marked | self.latents
+
 
 _NONE = Attributes()
 
@@ -45,6 +55,10 @@ class Source:
     experiments: bool = False  # they narrowed the class, and must not be in the data
     settled: bool = False  # a PAG of our own making, whose known marks need no warning
     named: bool = False  # by `names=`, so that labels such as X1 are meant
+    former_names: tuple[tuple[Node, Node], ...] = ()  # what nodes were called, and are now
+    required: tuple[Edge, ...] = ()  # of the preferred arrows, those whose tail is known too
+    confounded: tuple[Edge, ...] = ()  # pairs with a hidden cause, and perhaps an arrow as well
+    has_slices: bool = False  # edges repeat in each slice of time, and must be alike in all
 
     def __mec_source__(self) -> "Source":
         return self

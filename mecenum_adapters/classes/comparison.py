@@ -10,11 +10,12 @@ from mecenum_adapters.classes.members import WholeClass
 from mecenum_adapters.classes.opening import ClassOptions, open_dags
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.questions import member_at, optimiser
-from mecenum_adapters.core.extension import undirect
+from mecenum_adapters.core.extension import extend, undirect
 from mecenum_adapters.core.paths import Judge
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
+from mecenum_adapters.graph.closure import closed_pattern
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import pattern_problems, summary
 from mecenum_adapters.knowledge import KnowledgeLike
@@ -40,7 +41,10 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD."""
+    """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD.
+
+    Against a pattern only `class_shd` is defined, and the others are None.
+    """
 
     shd: Spread
     sid: Spread
@@ -48,6 +52,11 @@ class Comparison:
     closest: Any
 
     def __repr__(self) -> str:
+        if self.shd is None:
+            return (
+                f"SHD to the truth's CPDAG: {self.class_shd:,}\nThe truth is a class, so the "
+                "members' SHD and SID are not defined: they need one true DAG."
+            )
         return (
             f"SHD over the members: {self.shd}\nSID over the members: {self.sid}\n"
             f"SHD to the truth's CPDAG: {self.class_shd:,}"
@@ -79,6 +88,7 @@ def compare(
     -------
     Comparison
         `.shd` and `.sid`, each `(lowest, mean, highest)`; `.class_shd`; the `.closest` member.
+        If the truth has undirected edges, all but `.class_shd` are None.
 
     Raises
     ------
@@ -113,7 +123,10 @@ def compare(
         prepared = open_dags(given, options)
     if true.library == "edges" and set(true.graph.nodes) < set(given.graph.nodes):
         true = adapters.with_nodes(true, given.graph.nodes)
-    return _compare(prepared, _true_dag(true.graph, prepared.numbering), max_scores)
+    dag = _true_dag(true.graph, prepared.numbering)
+    if true.graph.undirected:
+        return Comparison(None, None, _class_shd(prepared.closed, dag), None)  # type: ignore[arg-type]
+    return _compare(prepared, dag, max_scores)
 
 
 def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
@@ -126,8 +139,14 @@ def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
         )
         raise GraphError(f"The nodes differ: {'; '.join(odd)}. Give both the same, as with names=.")
     for u, v, marks in marked_edges(truth):
-        if marks != "->":
-            raise GraphError(f"truth must be a DAG, but it has the edge {edge_text(u, v, marks)}.")
+        if marks not in ("->", "--"):
+            edge = edge_text(u, v, marks)
+            raise GraphError(f"truth must be a DAG or a CPDAG, but it has the edge {edge}.")
+    if truth.undirected and (member := closed_pattern(truth, numbering)):
+        extend(member)
+        return member
+    if truth.undirected:
+        raise GraphError(f"truth must be a DAG or a CPDAG:{summary(pattern_problems(truth))}")
     dag = numbering.pdag(truth)
     if dag.m < len(truth.directed) or not undirect(dag.copy()):
         raise GraphError(f"truth must be a DAG:{summary(pattern_problems(truth))}")
@@ -163,14 +182,25 @@ def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
         )
         return Spread(fixed + lowest, fixed + Fraction(mean), fixed + highest)
 
-    common = [(e, f) for e in range(closed.m) if (f := truth.find(*closed.ends(e))) >= 0]
-    unshared = closed.m + truth.m - 2 * len(common)
+    unshared = closed.m + truth.m - 2 * len(_common_edges(closed, truth))
+    return Comparison(
+        shd=spread(shds, unshared, closest),
+        sid=spread(sids, 0),
+        class_shd=_class_shd(closed, truth),
+        closest=member_at(prepared, closest),
+    )
+
+
+def _common_edges(first: Pdag, second: Pdag) -> list[tuple[int, int]]:
+    return [(e, f) for e in range(first.m) if (f := second.find(*first.ends(e))) >= 0]
+
+
+def _class_shd(closed: Pdag, truth: Pdag) -> int:
     cpdag = truth.copy()
     undirect(cpdag)
-    class_shd = unshared + sum(closed.points_to(e) != cpdag.points_to(f) for e, f in common)
-    return Comparison(
-        spread(shds, unshared, closest), spread(sids, 0), class_shd, member_at(prepared, closest)
-    )
+    common = _common_edges(closed, cpdag)
+    unlike = sum(closed.points_to(e) != cpdag.points_to(f) for e, f in common)
+    return closed.m + cpdag.m - 2 * len(common) + unlike
 
 
 def _weights(prepared: PreparedDags, pairs: Terms) -> list[tuple[list[Any], int]]:

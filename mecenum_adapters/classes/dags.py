@@ -188,7 +188,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
     def adjustment_set(self, x: Node, y: Node) -> frozenset[Node] | None:
         """A set that is valid for the effect of x on y in every member, or None if there is none.
 
-        Where x can cause y it is the O-set, which gives the least variance.
+        Where x can cause y it is the O-set, which gives the least variance. Nodes that DoWhy or
+        pgmpy marks as unobserved are avoided.
 
         >>> EquivalenceClass([("x", "y"), ("z", "y")]).adjustment_set("x", "y")
         frozenset({'z'})

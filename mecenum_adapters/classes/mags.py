@@ -125,7 +125,8 @@ def enumerate_mags(
 ) -> Iterator[Any]:
     """Every MAG of the class, once each, lazily and in flat memory, up to `max_mags`.
 
-    Consecutive MAGs differ in at most three edges. Takes the keywords of `MagClass`.
+    Takes the keywords of `MagClass`. From a PAG or a DAG without `hidden` or `knowledge`,
+    consecutive MAGs differ in at most three edges. Otherwise some may come last, in another order.
 
     Returns
     -------

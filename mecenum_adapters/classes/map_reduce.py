@@ -51,4 +51,9 @@ def map_reduce(
 
 def _fold(task: tuple[Iterable[Any], Callable[[Any], T], Callable[[T, T], T]]) -> T:
     members, fn, reduce = task
-    return functools.reduce(reduce, map(fn, members))
+    # `map` would take a StopIteration from `fn` for the end. A generator turns it into an error.
+    results = (fn(member) for member in members)
+    try:
+        return functools.reduce(reduce, results)
+    except StopIteration as error:  # from `reduce`
+        raise RuntimeError("reduce raised StopIteration") from error

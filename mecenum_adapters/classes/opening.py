@@ -10,15 +10,21 @@ from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.core.extension import topological_order
+from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.projection import project
-from mecenum_adapters.errors import ArgumentError, KnowledgeError, NotExtendableError
+from mecenum_adapters.errors import ArgumentError, GraphError, KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.closure import maximal_orientation
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import not_extendable, summary
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.knowledge.demands import apply_knowledge, apply_preferences, known_marks
+from mecenum_adapters.knowledge.demands import (
+    apply_knowledge,
+    apply_preferences,
+    known_marks,
+    note_lost,
+)
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Container, Kind, Layout, MagKind, Names
 from mecenum_adapters.support.messages import warn
@@ -88,7 +94,7 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
         if options.is_default:
             return known
         options = options.inheriting(known)
-    source = adapters.read(graph, options.layout, options.to, options.names)
+    source = adapters.read(graph, options.layout, options.to, options.names, options.kind)
     if options.to is not None:
         adapters.target(source, options.to)
     given = source.graph
@@ -99,11 +105,18 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
         given, numbering, options.kind, options.interventions, learned=source.learned
     )
     if options.knowledge is not None:
-        apply_knowledge(options.knowledge, closed, numbering)
+        apply_knowledge(options.knowledge, closed, numbering, source.former_names)
     if options.interventions is not None:
         source = replace(source, experiments=True)
     if source.preferred:
         apply_preferences(source.preferred, closed, numbering)
+    if source.has_slices and closed.oriented < closed.m:
+        u, v = numbering.edges(closed.open_edges())[0]
+        raise GraphError(
+            f"The edge {u} -- {v} of this dynamic network is undecided, and members would direct "
+            "it differently in each slice. Pass kind='pdag' for the network as it is, or direct "
+            "the edge with knowledge=."
+        )
     return PreparedDags(source, numbering, closed, options.to, options.limit)
 
 
@@ -112,7 +125,7 @@ def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
         if options.is_default:
             return known
         options = options.inheriting(known)
-    source = adapters.read(graph, options.layout, options.to, options.names)
+    source = adapters.read(graph, options.layout, options.to, options.names, options.kind)
     to = adapters.container_for_mags(source, options.to)
     is_pag = _is_pag(source.graph, options.kind)
     if options.hidden:
@@ -132,6 +145,7 @@ def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
         warn(" ".join(notes))
     prepared = PreparedMags(source, numbering, mags, to)
     _narrow(prepared, options.knowledge)
+    _prefer(prepared)
     return prepared
 
 
@@ -145,7 +159,9 @@ def _is_pag(graph: Graph, kind: str) -> bool:
 
 
 def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
-    rules = known_marks(knowledge, prepared.mags.whole, prepared.numbering)
+    rules = known_marks(
+        knowledge, prepared.mags.whole, prepared.numbering, prepared.source.former_names
+    )
     with prepared.counting():
         enough = prepared.mags.narrow(tuple(rules))
     if enough:
@@ -155,6 +171,24 @@ def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
             f"No MAG of the class satisfies the rule {rule}{others}. Drop or correct a rule, or "
             "call mec.repair(graph, knowledge=...) if the graph is at fault."
         )
+
+
+def _prefer(prepared: PreparedMags) -> None:
+    """A learner's own knowledge yields to the graph. Hidden nodes take their rules with them."""
+    vertices = prepared.numbering.vertices
+    whole = prepared.mags.whole
+    required = set(prepared.source.required)
+    lost = []
+    for u, v in prepared.source.preferred:
+        if u not in vertices or v not in vertices:
+            continue
+        marks = [(whole.slot(vertices[v], vertices[u]), HEAD)]
+        if (u, v) in required:
+            marks.append((whole.slot(vertices[u], vertices[v]), TAIL))
+        with prepared.counting():
+            if prepared.mags.narrow(tuple(marks)):
+                lost.append((u, v))
+    note_lost(lost)
 
 
 def _projected(dag: Graph, hidden: tuple[Node, ...], is_pag: bool) -> Graph:

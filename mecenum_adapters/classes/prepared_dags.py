@@ -92,7 +92,8 @@ class PreparedDags(Prepared):
         return (
             f"Counting the component of {names} needs more than work_limit="
             f"{self.work_limit:,} steps: its known arrows tangle too many nodes of one clique. "
-            "Raise work_limit, or give the knowledge as tiers. Listing members needs no count."
+            "Raise work_limit where the class is made, as in mec.EquivalenceClass, or give the "
+            "knowledge as tiers. Listing members needs no count."
         )
 
     @property

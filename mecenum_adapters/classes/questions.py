@@ -11,7 +11,9 @@ from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.counting.optimum import Optimiser, TooManyTerms
 from mecenum_adapters.core.extension import bucket_graph, extend
-from mecenum_adapters.core.paths import Paths, optimal_set
+from mecenum_adapters.core.paths import Paths, mediators, optimal_set
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import whole_number
@@ -128,9 +130,32 @@ def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] 
     closed = prepared.closed
     if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
         return None
-    found = optimal_set(closed, cause, effect)
-    if found is None:  # what separates the two in one member does so in all
-        member = closed.copy()
-        extend(member)
-        found = frozenset(member.parents(cause))
-    return frozenset(prepared.numbering.labels[v] for v in found)
+    member = closed.copy()
+    extend(member)
+    chosen = optimal_set(closed, cause, effect)
+    if chosen is None:  # what separates the two in one member does so in all
+        chosen = frozenset(member.parents(cause))
+    hidden = {prepared.numbering.vertices[v] for v in prepared.source.attributes.unobserved()}
+    if chosen & hidden:
+        chosen = _observed_set(member, cause, effect, hidden)
+    return None if chosen is None else frozenset(prepared.numbering.labels[v] for v in chosen)
+
+
+def _observed_set(dag: Pdag, x: int, y: int, hidden: set[int]) -> frozenset[int] | None:
+    """The observed ancestors that may be adjusted for. If any set is valid, this one is."""
+    between = mediators(dag, [x], y)
+    given = reach(dag.parents, [x, y]) - reach(dag.children, between) - hidden - {x, y}
+
+    def onward(state: tuple[int, bool]) -> list[tuple[int, bool]]:
+        """Walks whose colliders are just the vertices in `given`."""
+        v, by_head = state
+        steps = []
+        if v not in given:
+            steps += [(w, True) for w in dag.children(v)]
+        if by_head == (v in given):
+            steps += [(w, False) for w in dag.parents(v)]
+        return [step for step in steps if step[0] != x]
+
+    start = [(w, False) for w in dag.parents(x)]
+    start += [(w, True) for w in dag.children(x) if w not in between]
+    return None if any(v == y for v, _ in reach(onward, start)) else frozenset(given)

@@ -22,6 +22,7 @@ from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.graph.numbering import label_of
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
@@ -120,8 +121,8 @@ def _open_for(
     if isinstance(graph, WholeClass):
         source = prepared_of(graph).source
     else:
-        graph = source = adapters.read(graph, reading.layout, reading.to)
+        graph = source = adapters.read(graph, reading.layout, reading.to, kind=reading.kind)
     if reading.names is None and not table.is_array:
-        if names := names_for(source, table.variables, asked):
+        if names := names_for(source, table.variables, list(map(label_of, asked))):
             reading = replace(reading, names=names)
     return open_class(graph, reading)

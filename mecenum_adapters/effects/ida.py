@@ -188,7 +188,7 @@ def ida(
         estimator=estimator,
         contrast=contrast,
         outcome=outcome,
-        mean=mean,
+        mean=bool(mean),
         is_summarised=is_pair,
     )
     xs = _labels("x", x)

@@ -1,6 +1,7 @@
 """From a labelled MAG or PAG to its class, or else what is wrong with it, in the user's labels."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -11,14 +12,16 @@ from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.latent.pag import circle_graph, collider_heads, one_member, pag_of
 from mecenum_adapters.core.obstacles import holes
 from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.edge_arrays import numbered
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem
+from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing
 
-__all__ = ["Recovery", "is_latent", "labelled", "mark_text", "marked", "recover"]
+__all__ = ["Recovery", "as_kind", "is_latent", "labelled", "mark_text", "marked", "recover"]
 
 MARKS = "->o"  # by their codes
 _CODES = {
@@ -43,6 +46,16 @@ class Recovery(NamedTuple):
 def is_latent(graph: Graph) -> bool:
     """Whether it allows hidden causes. A bidirected edge alone may be a conflict of PC's."""
     return graph.has_circles or graph.holds in ("mag", "pag")
+
+
+def as_kind(graph: Graph, kind: str) -> Graph:
+    """The graph as what the user says that it is."""
+    if one_of("kind", kind, ("auto", "dag", "pdag", "mag", "pag")) == "auto":
+        return graph
+    if graph.has_circles and kind != "pag":
+        raise ArgumentError(f"kind={kind!r} needs a graph without circle marks. Use kind='pag'.")
+    holds: dict[str, Holds | None] = {"dag": None, "pdag": "pattern", "mag": "mag", "pag": "pag"}
+    return replace(graph, holds=holds[kind])
 
 
 def marked(graph: Graph, numbering: Numbering) -> Mixed:

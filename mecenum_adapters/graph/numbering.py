@@ -10,8 +10,9 @@ from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, trusted_graph
 from mecenum_adapters.graph.edge_arrays import labelled_edges, numbered
 from mecenum_adapters.support.messages import unknown_node
+from mecenum_adapters.support.runtime import is_instance
 
-__all__ = ["Numbering", "two_way_arcs"]
+__all__ = ["Numbering", "label_of", "two_way_arcs"]
 
 
 class Numbering:
@@ -45,6 +46,8 @@ class Numbering:
         try:
             return self.vertices[label]
         except (KeyError, TypeError):
+            if (name := label_of(label)) is not label:
+                return self.vertex(name, where)
             raise unknown_node(label, self.labels, where) from None
 
     def edges(self, pairs: Iterable[tuple[int, int]]) -> tuple[Edge, ...]:
@@ -79,6 +82,12 @@ class Numbering:
         """The way back. The edges come sorted by vertex."""
         arcs, lines = labelled_edges(pdag, self.labels)
         return trusted_graph(nodes=self.nodes, directed=arcs, undirected=lines, holds="pattern")
+
+
+def label_of(node: Node) -> Node:
+    """causal-learn's `GraphNode` stands for its name."""
+    is_node = is_instance(node, "causallearn.graph.GraphNode", "GraphNode")
+    return vars(node)["name"] if is_node else node
 
 
 def two_way_arcs(graph: Graph) -> list[Edge]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from mecenum_adapters.core.kernel import HEAD, TAIL
@@ -14,15 +14,22 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge.statements import Knowledge, KnowledgeLike, Lenient, tier_numbers
+from mecenum_adapters.knowledge.statements import (
+    Knowledge,
+    KnowledgeLike,
+    Lenient,
+    tabled_knowledge,
+    tier_numbers,
+)
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import is_instance
 
 if TYPE_CHECKING:
+    from causallearn.graph.GraphNode import GraphNode
     from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
     from pgmpy.causal_discovery import ExpertKnowledge
 
-__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands", "known_marks"]
+__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands", "known_marks", "note_lost"]
 
 
 class Demand(NamedTuple):
@@ -37,10 +44,15 @@ class Demand(NamedTuple):
     is_required: bool = False
 
 
-def apply_knowledge(knowledge: KnowledgeLike, closed: Pdag, numbering: Numbering) -> None:
+Former = Iterable[tuple[Node, Node]]  # what nodes were called before `names=`, and are now
+
+
+def apply_knowledge(
+    knowledge: KnowledgeLike, closed: Pdag, numbering: Numbering, former: Former
+) -> None:
     """Orient the closed graph as the knowledge demands, or name the rule that cannot hold."""
     rules: dict[int, str] = {}
-    for u, v, rule, _ in demands(knowledge, closed, numbering):
+    for u, v, rule, _ in demands(knowledge, closed, numbering, former):
         e = closed.find(u, v)
         was_open = closed.points_to(e) < 0
         if not closed.add(u, v):
@@ -58,18 +70,21 @@ def apply_knowledge(knowledge: KnowledgeLike, closed: Pdag, numbering: Numbering
 def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering) -> None:
     """A learner's own knowledge yields to the graph, as it does in pgmpy."""
     vertices = numbering.vertices
-    if lost := [f"{u} -> {v}" for u, v in arrows if not closed.add(vertices[u], vertices[v])]:
-        warn(
-            f"The learner's knowledge asks for {listing(lost)}, against its graph. The graph wins."
-        )
+    note_lost([(u, v) for u, v in arrows if not closed.add(vertices[u], vertices[v])])
+
+
+def note_lost(arrows: list[Edge]) -> None:
+    if arrows:
+        lost = listing(f"{u} -> {v}" for u, v in arrows)
+        warn(f"The learner's knowledge asks for {lost}, against its graph. The graph wins.")
 
 
 def known_marks(
-    knowledge: KnowledgeLike, mixed: Mixed, numbering: Numbering
+    knowledge: KnowledgeLike, mixed: Mixed, numbering: Numbering, former: Former
 ) -> dict[tuple[int, int], str]:
     """The slots and marks that the knowledge fixes in a MAG, each with its rule."""
     rules: dict[tuple[int, int], str] = {}
-    for u, v, rule, is_required in demands(knowledge, mixed.graph, numbering):
+    for u, v, rule, is_required in demands(knowledge, mixed.graph, numbering, former):
         rules.setdefault((mixed.slot(v, u), HEAD), rule)
         if is_required:
             rules.setdefault((mixed.slot(u, v), TAIL), rule)
@@ -81,16 +96,20 @@ def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
     return [rule for e, rule in rules.items() if e in behind]
 
 
-def demands(knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering) -> Iterator[Demand]:
+def demands(
+    knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering, former: Former
+) -> Iterator[Demand]:
     """The directions that the knowledge fixes on the edges of `skeleton`."""
     if knowledge is None:
         return iter(())
-    reader = _Reader(skeleton, numbering)
+    reader = _Reader(skeleton, numbering, former)
     if isinstance(knowledge, Lenient):
         knowledge = knowledge.knowledge
         reader.lenient = True
     if isinstance(knowledge, (str, os.PathLike)):
         knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
+    elif isinstance(knowledge, Mapping) or is_instance(knowledge, "pandas", "DataFrame"):
+        knowledge = tabled_knowledge(knowledge)
     if isinstance(knowledge, Knowledge):
         return reader.plain(knowledge)
     if is_instance(
@@ -101,12 +120,13 @@ def demands(knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering) -> I
         return reader.pgmpy(knowledge)
     raise UnsupportedTypeError(
         "knowledge must be a mec.Knowledge, causal-learn's BackgroundKnowledge, pgmpy's "
-        f"ExpertKnowledge or the path of a Tetrad knowledge file; got a {type(knowledge).__name__}."
+        f"ExpertKnowledge, a table of tiers or a file's path; got a {type(knowledge).__name__}."
     )
 
 
 class _Reader:
-    def __init__(self, skeleton: Pdag, numbering: Numbering) -> None:
+    def __init__(self, skeleton: Pdag, numbering: Numbering, former: Former) -> None:
+        self.renamed = {old: new for old, new in former if old not in numbering.vertices}
         self.skeleton = skeleton
         self.numbering = numbering
         self.lenient = False
@@ -150,28 +170,35 @@ class _Reader:
         numbers = tier_numbers(knowledge)
         yield from self.tiers({v: k for k, tier in zip(numbers, knowledge.tiers) for v in tier})
 
+    def label(self, node: GraphNode) -> Node:
+        return self.renamed.get(node.get_name(), node.get_name())
+
+    def matching(self, pattern: str, rule: str) -> set[Node]:
+        """The nodes whose name starts so, now or as the learner knew it."""
+        try:
+            start = re.compile(pattern)
+        except re.error as error:
+            raise ArgumentError(f"The rule {rule} is malformed: {error}") from None
+        names = {label: label for label in self.numbering.labels} | self.renamed
+        nodes = {label for name, label in names.items() if start.match(str(name))}
+        if not nodes:
+            warn(f"The rule {rule} has no effect: {pattern!r} matches no node.")
+        return nodes
+
     def causallearn(self, knowledge: BackgroundKnowledge) -> Iterator[Demand]:
         for word in "required", "forbidden":
-            named = [
-                (a.get_name(), b.get_name()) for a, b in vars(knowledge)[f"{word}_rules_specs"]
-            ]
-            for a, b in sorted(named, key=str):
+            specs = vars(knowledge)[f"{word}_rules_specs"]
+            for a, b in sorted([(self.label(a), self.label(b)) for a, b in specs], key=str):
                 yield from self.pair(word, a, b, lenient=True)
             for first, second in sorted(vars(knowledge)[f"{word}_pattern_rules_specs"]):
                 rule = f"{word} pattern {first!r} -> {second!r}"
-                try:
-                    tail = re.compile(first)
-                    head = re.compile(second)
-                except re.error as error:
-                    raise ArgumentError(f"The rule {rule} is malformed: {error}") from None
+                tails = self.matching(first, rule)
+                heads = self.matching(second, rule)
                 for u, v, a, b in self.arcs():
-                    if tail.match(str(a)) and head.match(str(b)):
-                        yield (
-                            Demand(u, v, rule, is_required=True)
-                            if word == "required"
-                            else Demand(v, u, rule)
-                        )
-        tier = {node.get_name(): k for node, k in knowledge.tier_value_map.items()}
+                    if a in tails and b in heads:
+                        is_required = word == "required"
+                        yield Demand(u, v, rule, is_required) if is_required else Demand(v, u, rule)
+        tier = {self.label(node): k for node, k in knowledge.tier_value_map.items()}
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
     def pgmpy(self, knowledge: ExpertKnowledge) -> Iterator[Demand]:

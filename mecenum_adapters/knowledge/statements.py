@@ -2,24 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
+from mecenum_adapters.formats.tier_table import tiers_in
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.arguments import collection
-from mecenum_adapters.support.choices import File, FilePath
+from mecenum_adapters.support.choices import File, FilePath, TableLike
 
 if TYPE_CHECKING:
     from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
     from pgmpy.causal_discovery import ExpertKnowledge
 
-__all__ = ["Knowledge", "KnowledgeLike", "Lenient", "numbered_knowledge", "tier_numbers"]
+__all__ = [
+    "Knowledge",
+    "KnowledgeLike",
+    "Lenient",
+    "numbered_knowledge",
+    "tabled_knowledge",
+    "tier_numbers",
+]
 
 KnowledgeLike: TypeAlias = (
-    "Knowledge | Lenient | BackgroundKnowledge | ExpertKnowledge | FilePath | None"
+    "Knowledge | Lenient | BackgroundKnowledge | ExpertKnowledge | FilePath | TableLike | None"
 )
 
 
@@ -74,7 +82,9 @@ class Knowledge:
     def read(
         cls, path: File, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
     ) -> Knowledge:
-        """Read a Tetrad knowledge file. Names with the wildcard `*` need the graph's `nodes`.
+        """Read a Tetrad knowledge file, or a table of variable and tier.
+
+        Names with the wildcard `*` need the graph's `nodes`.
 
         Returns
         -------
@@ -102,6 +112,17 @@ def numbered_knowledge(
     knowledge = Knowledge(required, forbidden, tiers)
     object.__setattr__(knowledge, "_tier_numbers", tier_numbers)
     return knowledge
+
+
+def tabled_knowledge(table: Any) -> Knowledge:
+    """From a dict of each node's tier, or a DataFrame with those two columns."""
+    if isinstance(table, Mapping):
+        tiers = tiers_in([("variable", "tier"), *table.items()])
+    else:
+        tiers = tiers_in(
+            [tuple(f"{name}:" for name in table.columns), *table.itertuples(index=False)]
+        )
+    return numbered_knowledge((), (), tiers.values(), tuple(tiers))
 
 
 def tier_numbers(knowledge: Knowledge) -> Sequence[int]:

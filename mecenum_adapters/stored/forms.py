@@ -112,7 +112,7 @@ FORMS = {
     "Source": Form(
         Source,
         "graph library attributes layout labelled ambiguous ordered learned preferred "
-        "column_names experiments settled named",
+        "column_names experiments settled named former_names required confounded has_slices",
     ),
     "Spread": Form(Spread, "lowest mean highest"),
 }

@@ -1,6 +1,6 @@
 """What kind of graph this is, and what keeps it from representing a DAG."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mecenum_adapters import adapters
@@ -8,10 +8,11 @@ from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count
-from mecenum_adapters.graph.mag_problems import is_latent, recover
+from mecenum_adapters.graph.mag_problems import as_kind, is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
-from mecenum_adapters.support.choices import Layout, Missing, Names, TableLike
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.choices import Kind, Layout, MagKind, Missing, Names, TableLike
 from mecenum_adapters.validity.fit import FitTest, fit_test
 
 __all__ = ["Diagnosis", "diagnose"]
@@ -22,7 +23,7 @@ _MEANINGS = {
     "mpdag": "an MPDAG; it represents the part of a class that has certain arrows",
     "pdag": "a PDAG; it represents some DAGs, and Meek's rules orient more of its edges",
     "mag": "a MAG; it stands for its class, which mec.MagClass holds",
-    "pag": "a PAG; it stands for MAGs, which mec.MagClass holds if there are no problems",
+    "pag": "a PAG; it stands for MAGs, which mec.MagClass holds",
     "invalid": "invalid; it represents no DAG",
 }
 
@@ -47,7 +48,10 @@ class Diagnosis:
         return {**findings, "source": self._source, "notes": self._notes}
 
     def __repr__(self) -> str:
-        return f"This graph is {_MEANINGS[self.kind]}.{summary(self.problems, 50)}{self._notes}"
+        meaning = _MEANINGS[self.kind]
+        if self._source is not None and is_latent(self._source.graph) and self.problems:
+            meaning = "invalid; it represents no MAG"
+        return f"This graph is {meaning}.{summary(self.problems, 50)}{self._notes}"
 
 
 def diagnose(
@@ -55,14 +59,17 @@ def diagnose(
     *,
     data: "TableLike | None" = None,
     missing: Missing = "raise",
+    kind: Kind | MagKind = "auto",
+    work_limit: int | None = None,
     layout: Layout | None = None,
     names: Names = None,
 ) -> Diagnosis:
     """Say what a graph is, and list its obstacles. Never raises on a graph.
 
-    The kind is `"dag"`, `"cpdag"`, `"mpdag"`, `"pdag"`, `"mag"`, `"pag"` or `"invalid"`. A PAG's
-    problems are those that keep it from standing for a class of MAGs. Cycles can be
-    exponentially many, so one that shares an edge with a listed cycle may be left out.
+    The kind is `"dag"`, `"cpdag"`, `"mpdag"`, `"pdag"`, `"mag"`, `"pag"` or `"invalid"`, the
+    last whenever there are problems. `kind=` says how to read a graph whose marks leave that open,
+    such as a PAG without circles. Cycles can be exponentially many, so one that shares an edge
+    with a listed cycle may be left out.
 
     With `data`, `.fit` tests a class of DAGs against it. It is None where that does not apply.
 
@@ -83,34 +90,41 @@ def diagnose(
       - The arrows 1 -> 2 -> 3 -> 1 form a directed cycle. At least one of them is wrong.
     """
     try:
-        source = adapters.read(graph, layout)
+        source = adapters.read(graph, layout, kind=kind)
     except (GraphError, UnknownNodeError) as error:
         nodes = getattr(error, "nodes", ())
         return Diagnosis("invalid", [Problem("malformed", nodes, (), str(error))], None)
     source = adapters.read(source, names=names)
+    if kind != "auto":
+        source = replace(source, graph=as_kind(source.graph, kind), ambiguous=False)
+    limit = WORK_LIMIT if work_limit is None else whole_number("work_limit", work_limit)
     notes: list[str] = []
-    (kind, problems) = _examine(source, notes)
+    verdict, problems = _examine(source, limit, notes)
     fit = None
     if data is not None:
-        table = Table(data, missing=missing).matched(source)
-        graph = source.graph
-        numbering = Numbering(graph.nodes)
-        closed = None if kind == "mag" or is_latent(graph) else closed_pattern(graph, numbering)
-        test = fit_test(closed, numbering.labels, table) if closed else "it needs a class of DAGs"
+        test = _fit(source, Table(data, missing=missing).matched(source))
         fit = None if isinstance(test, str) else test
         notes.append(str(fit or f"Its fit is not tested: {test}."))
-    return Diagnosis(kind, problems, source, fit, "".join(f"\n{note}" for note in notes))
+    return Diagnosis(verdict, problems, source, fit, "".join(f"\n{note}" for note in notes))
 
 
-def _examine(source: adapters.Source, notes: list[str]) -> tuple[str, list[Problem]]:
+def _fit(source: adapters.Source, table: Table) -> FitTest | str:
+    numbering = Numbering(source.graph.nodes)
+    closed = None if is_latent(source.graph) else closed_pattern(source.graph, numbering)
+    return fit_test(closed, numbering.labels, table) if closed else "it needs a class of DAGs"
+
+
+def _examine(
+    source: adapters.Source, work_limit: int, notes: list[str]
+) -> tuple[str, list[Problem]]:
     graph = source.graph
     numbering = Numbering(graph.nodes)
     is_pattern = graph.holds == "pattern" and not source.ambiguous
     if is_latent(graph) or (graph.bidirected and not graph.undirected and not is_pattern):
         is_pag = graph.has_circles or graph.holds == "pag"
-        found = recover(graph, numbering, WORK_LIMIT, is_pag=is_pag)
+        found = recover(graph, numbering, work_limit, is_pag=is_pag)
         notes += found.notes
-        if graph.has_circles or not found.problems:
+        if not found.problems:
             return "pag" if is_pag else "mag", found.problems
         if is_latent(graph):
             return "invalid", found.problems

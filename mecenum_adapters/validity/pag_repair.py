@@ -9,19 +9,19 @@ from mecenum_adapters.graph import Graph, Node, link_text
 from mecenum_adapters.graph.mag_problems import MARKS, labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.knowledge.demands import known_marks
+from mecenum_adapters.knowledge.demands import Former, known_marks
 from mecenum_adapters.support.messages import listing
 
 __all__ = ["repair_pag"]
 
 
 def repair_pag(
-    graph: Graph, numbering: Numbering, knowledge: KnowledgeLike
+    graph: Graph, numbering: Numbering, knowledge: KnowledgeLike, former: Former
 ) -> tuple[Graph, list[tuple[Node, Node, str, str]], bool]:
     """The PAG, its changes, and whether no MAG contradicts fewer marks for certain."""
     given = marked(graph, numbering)
     exact = True
-    rules = known_marks(knowledge, given, numbering)
+    rules = known_marks(knowledge, given, numbering, former)
     mags = recover(
         graph, numbering, WORK_LIMIT, is_pag=graph.has_circles or graph.holds == "pag"
     ).mags

@@ -6,6 +6,7 @@ from math import log
 from typing import Any, NamedTuple
 
 from mecenum_adapters import adapters
+from mecenum_adapters.adapters import Source
 from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.repair.marking import Marking
@@ -13,13 +14,21 @@ from mecenum_adapters.core.repair.nearest import Score, mend
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, LimitError
-from mecenum_adapters.graph import Graph, Node, link_text, marked_edges
+from mecenum_adapters.graph import Edge, Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern
-from mecenum_adapters.graph.mag_problems import is_latent
+from mecenum_adapters.graph.mag_problems import as_kind, is_latent
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.knowledge.demands import Demand, demands
-from mecenum_adapters.support.choices import Container, Layout, Names, TableLike
+from mecenum_adapters.support.choices import (
+    Container,
+    Kind,
+    Layout,
+    MagKind,
+    Missing,
+    Names,
+    TableLike,
+)
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
 from mecenum_adapters.validity.pag_repair import repair_pag
@@ -74,6 +83,8 @@ def repair(
     *,
     knowledge: KnowledgeLike = None,
     data: "TableLike | None" = None,
+    missing: Missing = "raise",
+    kind: Kind | MagKind = "auto",
     to: Container | None = None,
     layout: Layout | None = None,
     names: Names = None,
@@ -89,8 +100,10 @@ def repair(
     ----------
     knowledge
         As for `EquivalenceClass`. The result is then an MPDAG that respects it.
-    data
+    data, missing
         Numeric observations. The Gaussian BIC then chooses among equally small repairs.
+    kind
+        `"pag"` or `"mag"` for a graph that allows hidden causes, and has no circle to show it.
     to, layout, names
         As in `convert`. The result's container is by default that of the input.
 
@@ -109,38 +122,65 @@ def repair(
     >>> repair(Graph(directed=[("a", "b"), ("d", "c")], undirected=[("b", "c")]))
     <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
     """
-    source = adapters.read(graph, layout, to, names)
-    adapter = adapters.target(source, to)
-    given = source.graph
-    numbering = Numbering(given.nodes)
-    if is_latent(given):
+    source = adapters.read(graph, layout, to, names, kind)
+    single, doubled = _without_doubles(as_kind(source.graph, kind))
+    source = replace(source, graph=single)
+    if is_latent(single):
         if data is not None:
             raise ArgumentError("data= breaks ties between CPDAGs only. Leave it out for a PAG.")
-        _check_size(
-            numbering.pdag(Graph(given.nodes, undirected=(e[:2] for e in marked_edges(given))))
-        )
-        adapter = adapters.target(source, adapters.container_for_mags(source, to))
-        pag, changed, exact = repair_pag(given, numbering, knowledge)
-        source = replace(source, graph=pag, settled=source.settled or pag is not given)
-        return Repair(adapter.build(pag, source), [Change(*own) for own in changed], exact, source)
+        to = adapters.container_for_mags(source, to)
+        source, changes, exact = _repair_marks(source, knowledge)
+    else:
+        adapters.target(source, to)
+        table = None if data is None else Table(data, missing=missing).matched(source)
+        source, changes, exact = _repair_pattern(source, knowledge, table)
+    changes += [Change(u, v, "<->", _link_between(source.graph, u, v)) for u, v in doubled]
+    return Repair(adapters.target(source, to).build(source.graph, source), changes, exact, source)
+
+
+def _without_doubles(graph: Graph) -> tuple[Graph, list[Edge]]:
+    """An ADMG may have a bidirected edge beside an arrow. The arrow stays."""
+    if not graph.bidirected:
+        return graph, []
+    others = {frozenset((u, v)) for u, v, marks in marked_edges(graph) if marks != ">>"}
+    doubled = [edge for edge in graph.bidirected if frozenset(edge) in others]
+    single = tuple(edge for edge in graph.bidirected if frozenset(edge) not in others)
+    return replace(graph, bidirected=single), doubled
+
+
+def _link_between(graph: Graph, u: Node, v: Node) -> str:
+    a, _, marks = next(edge for edge in marked_edges(graph) if {edge[0], edge[1]} == {u, v})
+    return link_text(marks if a == u else marks[::-1])
+
+
+def _repair_marks(source: Source, knowledge: KnowledgeLike) -> tuple[Source, list[Change], bool]:
+    given = source.graph
+    numbering = Numbering(given.nodes)
+    _check_size(numbering.pdag(Graph(given.nodes, undirected=(e[:2] for e in marked_edges(given)))))
+    pag, changes, exact = repair_pag(given, numbering, knowledge, source.former_names)
+    source = replace(source, graph=pag, settled=source.settled or pag is not given)
+    return source, [Change(*change) for change in changes], exact
+
+
+def _repair_pattern(
+    source: Source, knowledge: KnowledgeLike, table: Table | None
+) -> tuple[Source, list[Change], bool]:
+    given = source.graph
+    numbering = Numbering(given.nodes)
     marked = numbering.pdag(given)
-    wanted = list(demands(knowledge, marked, numbering))
-    table = None if data is None else Table(data).matched(source)
+    wanted = list(demands(knowledge, marked, numbering, source.former_names))
     result = closed_pattern(given, numbering)
     exact = True
     if result is None or not all(result.add(u, v) for u, v, *_ in wanted):
         _check_size(marked)
         _check_demands(wanted, marked.n)
         marking = Marking(marked, {(u, v): v for u, v, *_ in wanted})
-        exact = mend(marking, _bic(table, marked, numbering) if table is not None else None)
+        exact = mend(marking, None if table is None else _bic(table, marked, numbering))
         result = marking.pdag()
     elif knowledge is None:
-        return Repair(adapter.build(given, source), [], exact=True, _source=source)
-    repaired = numbering.pattern(result)
-    source = replace(source, graph=repaired, ambiguous=False, learned=False)
-    return Repair(
-        adapter.build(repaired, source), _changes(given, result, numbering), exact, source
-    )
+        return source, [], exact
+    source = replace(source, graph=numbering.pattern(result), ambiguous=False, learned=False)
+    return source, _changes(given, result, numbering), exact
 
 
 def _check_size(graph: Pdag) -> None:
@@ -164,6 +204,9 @@ def _check_demands(wanted: list[Demand], n: int) -> None:
 
 def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
     """All DAGs on one skeleton have equally many parameters, so the fit alone decides."""
+    joined = [label for v, label in enumerate(numbering.labels) if graph.neighbours(v)]
+    table.places(joined)  # which words a missing column
+    table = table.complete(joined)
 
     @cache
     def moments(v: int) -> Moments:
@@ -173,7 +216,6 @@ def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
     def score(v: int, parents: frozenset[int]) -> float:
         return len(table) * log(moments(v).noise(v, parents))
 
-    table.places([label for v, label in enumerate(numbering.labels) if graph.neighbours(v)])
     return score
 
 

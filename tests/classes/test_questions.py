@@ -167,7 +167,7 @@ def test_a_large_clique_is_refused_before_any_score_unless_knowledge_orders_it()
     "truth, words",
     [
         ([("a", "B")], "only the graph has 'b'; only the truth has 'B'"),
-        ([("a", "b"), ("b", "a")], "the edge a -- b"),
+        (mec.Graph(bidirected=[("a", "b")]), "the edge a <-> b"),
         (mec.Graph(None, [("a", "b"), ("b", "a")]), "directed cycle"),
     ],
 )

@@ -33,11 +33,30 @@ class MagAnalysis(Analysis):
         self.mags = prepared.mags
         self._below = cache(lambda x: reach(partial(possible_children, self.mags.shared), [x]))
 
-    def _confounded(self, x: int, y: int) -> list[int]:
-        if y not in self._below(x):
+        self._undirected: dict[int, list[int]] = {}
+        for pair in prepared.source.confounded:
+            u, v = self.vertices(pair, "The learner")
+            self._undirected.setdefault(u, []).append(v)
+            self._undirected.setdefault(v, []).append(u)
+
+    def _confounded(self, x: int, y: int) -> list[tuple[int, int]]:
+        steps = []
+        if y in self._below(x):
+            with self.prepared.counting():
+                steps = [(x, b) for b in confounded_steps(self.mags, x, y)]
+        return steps or self._undirected_steps(x, y)
+
+    def _undirected_steps(self, x: int, y: int) -> list[tuple[int, int]]:
+        """The pairs that the learner could not direct, where a causal path might take them."""
+        if not self._undirected:
             return []
-        with self.prepared.counting():
-            return confounded_steps(self.mags, x, y)
+
+        def onward(v: int) -> list[int]:
+            return possible_children(self.mags.shared, v) + self._undirected.get(v, [])
+
+        before = reach(onward, [x], avoid=[y])
+        pairs = [(u, v) for u in sorted(before) for v in self._undirected.get(u, ()) if v != x]
+        return [(u, v) for u, v in pairs if y in reach(onward, [v], avoid=[x, u])]
 
     def verdict(self, x: int, y: int) -> Verdict:
         if self._confounded(x, y):
@@ -51,7 +70,7 @@ class MagAnalysis(Analysis):
         return None if verdict == "identified" else verdict
 
     def answer(self, x: int, y: int) -> Answer:
-        confounded = self.numbering.edges((x, b) for b in self._confounded(x, y))
+        confounded = self.numbering.edges(self._confounded(x, y))
         plans = [path_plan(self.mags.member, x, y)]
         leaves: list[list[Decisions]] = [[()]]
         if confounded and self.options.is_summarised:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import pickle
+import random
+import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.rows import rows_of
+from mecenum_adapters.data.rows import is_missing, rows_of
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.many.ensemble import AnyClass, Draw, Ensemble, Weighted
 from mecenum_adapters.effects.many.learned import named_by, nearest_class
@@ -46,6 +49,11 @@ __all__ = ["Bootstrap", "bootstrap"]
 MOST_RESAMPLES = 100_000
 
 
+class Fitter(Protocol):
+    def fit(self, data: Any, /) -> object: ...
+
+
+Learner = Callable[[Any], Any] | Fitter
 Groups = NDArray[np.intp] | None  # each row's cluster
 
 
@@ -134,7 +142,7 @@ class Bootstrap(Ensemble):
 
 @suggests_keywords
 def bootstrap(
-    learner: Callable[[Any], Any],
+    learner: Learner,
     data: TableLike,
     *,
     resamples: int = 40,
@@ -146,6 +154,7 @@ def bootstrap(
     kind: Kind | MagKind = "auto",
     layout: Layout | None = None,
     names: Names = None,
+    work_limit: int | None = None,
 ) -> Bootstrap:
     """Learn a graph from all rows and from each resample of them. Invalid results are repaired.
 
@@ -155,14 +164,15 @@ def bootstrap(
     ----------
     learner
         Takes a table of the type of `data`, and returns any graph that this package reads. Nodes
-        that are only numbered are the table's columns, in order.
+        that are only numbered are the table's columns, in order. Or an estimator of pgmpy, lingam
+        or gCastle, of which a copy is fitted each time.
     seed
-        Fixes the resamples, whatever `n_jobs` is.
+        Fixes the resamples and the learner's global random numbers, whatever `n_jobs` is.
     n_jobs, progress
         The processes that joblib uses (by default one, or what `parallel_config` says), and a bar.
     clusters
         A column's name, or a label for each row: resample whole clusters.
-    knowledge, kind, layout, names
+    knowledge, kind, layout, names, work_limit
         As for `EquivalenceClass`. A required arrow that a resample has no edge for is passed over.
 
     Returns
@@ -179,8 +189,10 @@ def bootstrap(
     >>> bootstrap(lambda rows: [("a", "b")], data, resamples=3).edge_probabilities()
     {('a', 'b'): 0.5, ('b', 'a'): 0.5}
     """
-    if not callable(learner):
-        raise UnsupportedTypeError("learner must be a function from a table to a graph.")
+    if not callable(learner) and not hasattr(learner, "fit") and not hasattr(learner, "learn"):
+        raise UnsupportedTypeError(
+            "learner must be a function from a table to a graph, or an estimator with fit()."
+        )
     if whole_number("resamples", resamples, 1) > MOST_RESAMPLES:
         raise LimitError(f"resamples is past the limit of {MOST_RESAMPLES:,}.")
     seeds = generator(seed).bit_generator.random_raw(resamples).tolist()
@@ -188,12 +200,17 @@ def bootstrap(
     table = Table(data, clusters=clusters).unmatched()
     if len(table) < 2:
         raise DataError(f"Too few rows to resample: there are {len(table)}.")
+    if table.clusters is not None and is_missing(table.cluster_column()).any():
+        raise DataError("bootstrap needs a cluster for every row. Drop the rows that have none.")
     job = _Job(
         learner=learner,
         data=rows_of(data, np.arange(len(table))),
         groups=table.groups,
         columns=[] if table.is_array else [table.variables, table.names],
-        reading=ClassOptions(kind=kind, knowledge=knowledge, layout=layout, names=names),
+        reading=ClassOptions(
+            kind=kind, knowledge=knowledge, layout=layout, names=names, work_limit=work_limit
+        ),
+        first_seed=seeds[0] ^ 1,
     )
     learned = _learn_all(job, seeds, n_jobs, "graph" if progress else None)
     for note in learned[0].warnings:
@@ -231,40 +248,71 @@ class _Learned(NamedTuple):
 class _Job:
     """What a worker needs to learn a class. The seed None stands for all rows."""
 
-    learner: Callable[[Any], Any]
+    learner: Learner
     data: TableLike
     groups: Groups
     columns: list[list[Node]]  # the names, without the column of clusters and with it
     reading: ClassOptions
+    first_seed: int  # of the global generators, for all rows
 
     def rows(self, seed: int | None) -> TableLike:
         rows: TableLike = rows_of(self.data, _resample(len(Table(self.data)), self.groups, seed)[0])
         return rows
 
     def learn(self, seed: int | None) -> _Learned:
-        graph = self.learner(self.rows(seed))
-        knowledge = self.reading.knowledge
-        if seed is not None and knowledge is not None:
-            knowledge = Lenient(knowledge)
+        with _seeded(self.first_seed if seed is None else seed):
+            graph = _run(self.learner, self.rows(seed))
+        reading = self.reading
+        if seed is not None and reading.knowledge is not None:
+            reading = replace(reading, knowledge=Lenient(reading.knowledge))
         with collected_warnings() as messages:
-            members, is_repaired = nearest_class(self._named(graph), self.reading.kind, knowledge)
+            members, is_repaired = nearest_class(self._named(graph), reading)
         return _Learned(members, is_repaired, messages)
 
     def _named(self, graph: object) -> adapters.Source:
-        source = adapters.read(graph, self.reading.layout, names=self.reading.names)
-        return source if self.reading.names is not None else named_by(source, self.columns)
+        reading = self.reading
+        source = adapters.read(graph, reading.layout, names=reading.names, kind=reading.kind)
+        return source if reading.names is not None else named_by(source, self.columns)
 
 
-def _learn(task: tuple[_Job, int | None]) -> _Learned | Exception:
+def _run(learner: Learner, rows: TableLike) -> object:
+    if callable(learner):
+        return learner(rows)
+    fitted = deepcopy(learner)
+    (getattr(fitted, "learn", None) or fitted.fit)(rows)  # gCastle's have both
+    return fitted
+
+
+@contextmanager
+def _seeded(seed: int) -> Iterator[None]:
+    """Learners such as BOSS draw from the global generators."""
+    python_state = random.getstate()
+    numpy_state = np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+    try:
+        yield
+    finally:
+        random.setstate(python_state)
+        np.random.set_state(numpy_state)
+
+
+class _Failed(NamedTuple):
+    error: Exception
+    trace: str  # which the error itself loses on its way from a worker
+
+
+def _learn(task: tuple[_Job, int | None]) -> _Learned | _Failed:
     job, seed = task
     try:
         return job.learn(seed)
     except Exception as error:
+        trace = traceback.format_exc()
         try:
             pickle.loads(pickle.dumps(error))
         except Exception:  # it could not leave a worker
-            return RuntimeError(repr(error))
-        return error
+            return _Failed(RuntimeError(repr(error)), trace)
+        return _Failed(error, trace)
 
 
 def _learn_all(job: _Job, seeds: list[int], n_jobs: int, unit: str | None) -> list[_Learned]:
@@ -272,8 +320,10 @@ def _learn_all(job: _Job, seeds: list[int], n_jobs: int, unit: str | None) -> li
     learned: list[_Learned] = []
     with closing(run_tasks(_learn, tasks, [1] * len(tasks), n_jobs, unit)) as outcomes:
         for k, outcome in enumerate(outcomes):
-            if isinstance(outcome, Exception):
-                raise _failure(outcome, job, seeds, k) from outcome
+            if isinstance(outcome, _Failed):
+                if outcome.error.__traceback__ is None:
+                    outcome.error.__cause__ = RuntimeError(f"In the worker:\n{outcome.trace}")
+                raise _failure(outcome.error, job, seeds, k) from outcome.error
             learned.append(outcome)
             if odd := set(outcome.members.nodes) ^ set(learned[0].members.nodes):
                 cause = ArgumentError(f"only some graphs have {listing(map(repr, odd))}")

@@ -1,18 +1,17 @@
 """How a learner's result becomes a class, whatever is wrong with it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
-from mecenum_adapters.classes.opening import allows_hidden
+from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
 from mecenum_adapters.effects.many.ensemble import AnyClass
 from mecenum_adapters.errors import KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.choices import Kind, MagKind
+from mecenum_adapters.support.choices import MagKind
 from mecenum_adapters.support.messages import serial_places
 from mecenum_adapters.validity.repair import repair
 
@@ -37,16 +36,16 @@ def named_by(source: Source, columns: list[list[Node]]) -> Source:
     return adapters.read(source, names={v: names[k] for v, k in zip(nodes, places)})
 
 
-def nearest_class(
-    source: Source, kind: Kind | MagKind, knowledge: KnowledgeLike
-) -> tuple[AnyClass, bool]:
+def nearest_class(source: Source, reading: ClassOptions) -> tuple[AnyClass, bool]:
     """The class, and whether the graph had to be repaired for it."""
-    make: Callable[..., AnyClass] = MagClass if allows_hidden(source, kind) else EquivalenceClass
+    is_latent = allows_hidden(source, reading.kind)
+    make: Callable[..., AnyClass] = MagClass if is_latent else EquivalenceClass
+    make = partial(make, work_limit=reading.work_limit, to=reading.to)
     try:
-        return make(source, kind=kind, knowledge=knowledge), False
+        return make(source, kind=reading.kind, knowledge=reading.knowledge), False
     except KnowledgeError:
-        source = adapters.read(make(source, kind=kind))
+        source = adapters.read(make(source, kind=reading.kind))
     except NotExtendableError:
-        if make is MagClass:
-            source = replace(source, graph=replace(source.graph, holds="pag"))
-    return make(repair(source, knowledge=knowledge, to="graph")), True
+        pass
+    kind: MagKind = "pag" if is_latent else "auto"
+    return make(repair(source, knowledge=reading.knowledge, kind=kind, to="graph")), True
