@@ -19,6 +19,8 @@ cdef enum:
     HEAD = 1
     CIRCLE = 2
     ABSENT = 3
+    BARRED = 0
+    REQUIRED = 2
 
 cdef inline void copy(Bytes target, Size offset, Bytes source, Size length) noexcept nogil:
     # The length comes from the last address so that a checked build tests both ends.

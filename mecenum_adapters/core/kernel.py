@@ -18,6 +18,9 @@ BLOCKED = -2  # an edge that counts as an adjacency but can take no direction
 # The marks at the end of an edge. A circle's value is one of the first two.
 TAIL, HEAD, CIRCLE, ABSENT = range(4)
 
+# What knowledge says of an arrow.
+BARRED, FREE, REQUIRED = range(3)
+
 
 def longs(length: int, value: int = 0) -> Longs:
     return array("q", (value,)) * length

@@ -1,0 +1,1 @@
+"""Drawing DAGs in proportion to how well they fit the data."""

@@ -1,0 +1,2 @@
+cdef int _MOST_TURNS, _STEPS
+cdef double _IMPOSSIBLE, _MOVING, _ONWARD
