@@ -18,6 +18,7 @@ from mecenum_adapters.classes.mags import MagClass, enumerate_mags
 from mecenum_adapters.drawing.draw import draw
 from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
 from mecenum_adapters.effects.many.bootstrap import bootstrap
+from mecenum_adapters.effects.many.posterior import posterior
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 from mecenum_adapters.formats.files import read_graph, write_graph
@@ -55,6 +56,7 @@ __all__ = [
     "errors",
     "ida",
     "joint_ida",
+    "posterior",
     "read_graph",
     "repair",
     "sample_dags",

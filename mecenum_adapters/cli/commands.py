@@ -8,6 +8,7 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 import mecenum_adapters as mec
+from mecenum_adapters.adapters import Source
 from mecenum_adapters.cli.inputs import (
     read_class,
     read_data,
@@ -22,6 +23,7 @@ from mecenum_adapters.cli.output import (
     emit,
     in_flags,
 )
+from mecenum_adapters.effects.many.posterior import Posterior
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.files import (
@@ -127,11 +129,29 @@ def direct(options: Namespace) -> None:
     emit(options, [table.to_json(orient="records", double_precision=15) if options.json else text])
 
 
+def _weighed(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
+    names = "seed", "draws", "effort", "edge_odds"
+    given = {name: vars(options)[name] for name in names if vars(options)[name] is not None}
+    if not options.posterior:
+        if given:
+            raise ArgumentError("--seed, --draws, --effort and --edge-odds belong to --posterior.")
+        return None
+    return mec.posterior(
+        source,
+        knowledge=read_knowledge(options, source.graph),
+        kind=options.kind,
+        missing=options.missing,
+        progress=sys.stderr.isatty(),
+        **data,
+        **given,
+    )
+
+
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = read_source(options)
-    dags = read_class(options, source, takes_pags=True)
     data = read_data(options, source.graph, numeric=not options.estimator)
+    dags = _weighed(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
@@ -148,6 +168,8 @@ def ida(options: Namespace) -> None:
         facts["interval"] = effects.interval if effects.has_errors else None
         if effects.verdict == "unbounded":  # JSON has no infinity
             facts["bounds"] = facts["interval"] = None, None
+        if isinstance(dags, Posterior):
+            facts |= {"posterior_range": effects.posterior_range, "disagreement": dags.disagreement}
         emit(options, [as_json(facts | {"rows": rows})])
         return
     noun = "candidate" if effects.verdict == "unbounded" else "effect"

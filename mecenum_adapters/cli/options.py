@@ -57,6 +57,11 @@ def parser() -> ArgumentParser:
     add("--estimator", choices=["categorical"], help="in place of least squares")
     add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
     add("--outcome", help="a level of y")
+    add("--posterior", action="store_true", help="also weigh all classes that fit the data")
+    add("--seed", type=int, help="of the posterior")
+    add("--draws", type=int, metavar="N", help="from the posterior (default: 400)")
+    add("--effort", type=float, help="scales the posterior's work (default: 1)")
+    add("--edge-odds", type=float, metavar="ODDS", help="of an arrow, in the posterior's prior")
 
     add = command("compare", commands.compare, _class, _json)
     add("truth", help="a file with the true DAG")

@@ -26,8 +26,8 @@ __all__ = [
 ]
 
 _KEYWORDS = (
-    "clusters|columns|contrast|encoding|estimator|format|index|kind|knowledge|layout|max_cases|max_scores|method"
-    "|names|missing|outcome|se|work_limit"
+    "clusters|columns|contrast|edge_odds|effort|encoding|estimator|format|index|kind|knowledge"
+    "|layout|max_cases|max_scores|method|names|missing|outcome|se|work_limit"
 )
 
 
@@ -38,6 +38,7 @@ def in_flags(message: str) -> str:
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
     message = message.replace("header=True", "--header").replace("header=False", "--no-header")
     message = re.sub(r"work_limit where the class is made, as in mec\.\w+", "--work-limit", message)
+    message = message.replace("mec.posterior", "--posterior")
     message = message.replace("mecenum diagnose", "mecenum info")
     message = message.replace("mec.MagClass or mec.enumerate_mags", "--mags")
     message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")

@@ -17,7 +17,7 @@ from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
-from mecenum_adapters.effects.many.bootstrap import Bootstrap
+from mecenum_adapters.effects.many.ensemble import Ensemble
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number
@@ -56,7 +56,8 @@ def draw(
     ----------
     graph
         Any graph or class. The result of `diagnose` shows its obstacles, that of `repair` its
-        changes, that of `bootstrap` each edge's share, and a slice of a class its members.
+        changes, that of `posterior` or `bootstrap` each edge's share, and a slice of a class
+        its members.
     shares
         Label each undecided edge with its more common direction and that share of the members.
     labels
@@ -87,7 +88,7 @@ def draw(
     from mecenum_adapters.drawing.canvas import ALARM, FAINT, OPEN, paint
 
     if names is not None:
-        if isinstance(graph, (Bootstrap, Diagnosis, Repair)) or type(graph) is Members:
+        if isinstance(graph, (Ensemble, Diagnosis, Repair)) or type(graph) is Members:
             raise ArgumentError("Pass names= to the call that made this result.")
         graph = adapters.read(graph, names=names)
     if type(graph) is Members:
@@ -118,16 +119,17 @@ def draw(
         colours |= {frozenset(change[:2]): ALARM for change in graph.changes}
         notes = list(map(printable, graph.changes))
     texts = {} if labels is None else edge_labels.given(labels, shown)
-    if isinstance(graph, Bootstrap) and members is None:
-        resampled = graph.edge_probabilities()
-        panels = [shown := edge_labels.with_frequent(shown, resampled, colours, FAINT)]
-        texts = texts or edge_labels.resampled(shown, resampled)
+    if isinstance(graph, Ensemble) and members is None:
+        probabilities = graph.edge_probabilities()
+        shown = edge_labels.with_frequent(shown, probabilities, colours, FAINT)
+        panels = [shown]
+        texts = texts or edge_labels.over_graphs(shown, probabilities)
         if labels is None:
-            notes = [edge_labels.RESAMPLED]
+            notes = [edge_labels.WEIGHED if graph.has_one_table else edge_labels.RESAMPLED]
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
     placement = Placement(shown, pos, 0.9 if texts else 0.5)
-    tone = OPEN if isinstance(graph, Bootstrap) else ALARM
+    tone = OPEN if isinstance(graph, Ensemble) else ALARM
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes, tone)
     for own, panel in zip(axes, panels):
         paint(own, panel, placement, colours, texts, alarming)

@@ -13,11 +13,15 @@ from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["RESAMPLED", "given", "resampled", "shares", "with_frequent"]
+__all__ = ["RESAMPLED", "WEIGHED", "given", "over_graphs", "shares", "with_frequent"]
 
 RESAMPLED = (
     "Each figure is the share of resamples with that arrow. Grey edges are in most resamples, but "
     "not in the graph from all rows."
+)
+WEIGHED = (
+    "Each figure is the posterior probability of that arrow. Grey edges are more likely than not, "
+    "but are not in the given graph."
 )
 
 
@@ -32,7 +36,7 @@ def shares(graph: Graph, probabilities: Mapping[Edge, Any]) -> dict[Edge, str]:
     return {arrow: _percent(probabilities[arrow]) for arrow in arrows}
 
 
-def resampled(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge, str]:
+def over_graphs(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge, str]:
     """Each arrow's share, and that of its reverse where it is not rare."""
     texts = {}
     for u, v, marks in marked_edges(graph):
@@ -48,7 +52,7 @@ def with_frequent(
     colours: dict[frozenset[Node], str],
     colour: str,
 ) -> Graph:
-    """With the edges that most resamples have, which get the colour."""
+    """With the edges that most graphs have, which get the colour."""
     drawn = {frozenset(edge[:2]) for edge in marked_edges(graph)}
     extra = []
     for (u, v), share in probabilities.items():

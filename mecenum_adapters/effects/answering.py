@@ -1,7 +1,8 @@
 """From a call's checked keywords to its answer, on one class and over many."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,16 +14,20 @@ from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.data.matching import names_for
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.analysis import Analysis, analyse, on_dags
-from mecenum_adapters.effects.analysis.direct import direct_columns
+from mecenum_adapters.effects.analysis.by_cause import RowsByCause
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
+from mecenum_adapters.effects.analysis.direct import arrow_bands, direct_columns
 from mecenum_adapters.effects.analysis.screening import Columns, as_frame, screen
+from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.many.ensemble import Ensemble, over_classes
 from mecenum_adapters.effects.options import Options, Sample
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
-from mecenum_adapters.graph import Node
+from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.numbering import label_of
+from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
@@ -50,7 +55,11 @@ class Study:
             graph = graph.given
         else:
             table = sample.table()
-        self.analysis = analyse(_open_for(table, graph, reading, asked), table, options)
+        prepared = _open_for(table, graph, reading, asked)
+        self.analysis = analyse(prepared, Estimator(table, prepared, options))
+        self.cautions = [] if self.graphs is None else self.graphs.cautions(table)
+        for caution in self.cautions:
+            warn(caution)
 
     def total_effect(self, x: Node, y: Node) -> EffectSet:
         def ask(analysis: Analysis) -> Answer:
@@ -83,7 +92,8 @@ class Study:
         if levels := answer.findings.levels:  # a resample may lack some, and choose others
             options = replace(options, contrast=levels.contrast, outcome=levels.outcome)
         drawn = over_classes(self.graphs, self.analysis, options, lambda other: ask(other).bands)
-        return EffectSet(answer, self.graphs.range_of(answer.bands, drawn, options.level))
+        span = self.graphs.range_of(answer.bands, drawn, options.level)
+        return EffectSet(answer, replace(span, cautions=self.cautions))
 
     def screening(self, xs: Sequence[Node] | None, ys: Sequence[Node] | None) -> "DataFrame":
         """None stands for all nodes."""
@@ -97,21 +107,72 @@ class Study:
             )
 
         columns = ask(given)
-        if self.graphs is not None:
-            drawn = over_classes(self.graphs, given, given.options, lambda a: _widest(ask(a)))
-            span = self.graphs.range_of(_widest(columns), drawn, given.options.level)
-            columns |= {f"{span.kind}_lower": span.lower, f"{span.kind}_upper": span.upper}
-        return as_frame(columns, given.labels)
+        if (graphs := self.graphs) is None:
+            return as_frame(columns, given.labels)
+        if graphs.has_one_table:
+            spans = list(_ranges_by_cause(graphs, given, columns))
+        else:
+            drawn = over_classes(graphs, given, given.options, lambda other: _widest(ask(other)))
+            spans = [graphs.range_of(_widest(columns), drawn, given.options.level)]
+        return as_frame(columns | _range_columns(spans), given.labels)
 
     def direct_effects(self) -> "DataFrame":
         pandas = require("pandas", "direct_effects", "pandas")
-        return pandas.DataFrame(direct_columns(on_dags(self.analysis, "Direct effects")))
+        given = on_dags(self.analysis, "Direct effects")
+        frame: DataFrame = pandas.DataFrame(direct_columns(given))
+        if self.graphs is None or not self.graphs.has_one_table or frame.empty:
+            return frame
+        arrows = list(zip(frame["tail"], frame["head"]))
+        return frame.assign(**_arrow_ranges(self.graphs, given, arrows))
 
 
 def _widest(columns: Columns) -> Bands:
     lower = np.fmin(columns["lowest"], columns.get("ci_lower", np.nan))
     upper = np.fmax(columns["highest"], columns.get("ci_upper", np.nan))
     return Bands.between(lower, upper)
+
+
+def _range_columns(spans: list[Range]) -> Columns:
+    return {
+        f"{spans[0].kind}_lower": np.concatenate([span.lower for span in spans]),
+        f"{spans[0].kind}_upper": np.concatenate([span.upper for span in spans]),
+    }
+
+
+def _ranges_by_cause(graphs: Ensemble, given: Analysis, columns: Columns) -> Iterator[Range]:
+    """A mixture needs every row of every class, so it takes one x of the table at a time."""
+    rows = RowsByCause(given)
+    is_empty = np.isnan(columns["lowest"])
+    starts = np.flatnonzero(np.diff(columns["x"])) + 1
+    for places in np.split(np.arange(len(is_empty)), starts):
+        ends = np.full((2, len(places)), np.nan)
+        filled = ~is_empty[places]
+        if filled.any():
+            ask = partial(
+                rows.bands, x=int(columns["x"][places[0]]), ys=columns["y"][places[filled]]
+            )
+            drawn = over_classes(graphs, given, given.options, ask)
+            span = graphs.range_of(ask(given), drawn, given.options.level)
+            ends[:, filled] = span.lower, span.upper
+        yield Range(kind="posterior", lower=ends[0], upper=ends[1], graphs=0)
+
+
+def _arrow_ranges(graphs: Ensemble, given: DagAnalysis, arrows: list[Edge]) -> Columns:
+    """Each arrow's probability, and the range of its coefficient where it is present."""
+
+    def ask(analysis: Analysis) -> dict[Edge, tuple[float, Bands]]:
+        return arrow_bands(on_dags(analysis, "Direct effects"), arrows)
+
+    drawn = list(over_classes(graphs, given, given.options, ask))
+    unknown = Bands.between(np.array([np.nan]), np.array([np.nan]))
+    spans = []
+    for arrow in arrows:
+        having = [(weight, *found[arrow]) for weight, found in drawn if arrow in found]
+        weighted = [(weight * share, bands) for weight, share, bands in having]
+        spans.append(graphs.range_of(unknown, weighted, given.options.level))
+    probabilities = graphs.edge_probabilities()
+    probability = np.array([probabilities.get(arrow, 0.0) for arrow in arrows])
+    return {"probability": probability} | _range_columns(spans)
 
 
 def _open_for(

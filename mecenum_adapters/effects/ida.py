@@ -107,8 +107,8 @@ def ida(
     """The possible total effects of x on y, as an `EffectSet`.
 
     If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
-    DataFrame with the verdict and bounds of each effect. On the result of `bootstrap`, which
-    brings its data, both also have the resampled range.
+    DataFrame with the verdict and bounds of each effect. On the result of `posterior` or
+    `bootstrap`, which brings its data, both also have the range over its graphs.
 
     On a PAG, a MAG or a `MagClass`, an effect is zero, identified or unbounded. The values of an
     unbounded one are candidates, not bounds.
@@ -282,8 +282,9 @@ def direct_effects(
     """A row for each arrow that some member has, with the range of its coefficient.
 
     The columns are `tail`, `head`, the `share` of members that have the arrow, and its `lowest`
-    and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. The
-    keywords are those of `ida`.
+    and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. A
+    posterior adds the arrow's `probability`, and from `posterior_lower` to `posterior_upper` the
+    range of its coefficient where it is present. The keywords are those of `ida`.
 
     Returns
     -------

@@ -29,7 +29,15 @@ if TYPE_CHECKING:
     from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
     from pgmpy.causal_discovery import ExpertKnowledge
 
-__all__ = ["Demand", "apply_knowledge", "apply_preferences", "demands", "known_marks", "note_lost"]
+__all__ = [
+    "Demand",
+    "apply_knowledge",
+    "apply_preferences",
+    "demands",
+    "known_marks",
+    "note_lost",
+    "requires_edges",
+]
 
 
 class Demand(NamedTuple):
@@ -112,9 +120,7 @@ def demands(
         knowledge = tabled_knowledge(knowledge)
     if isinstance(knowledge, Knowledge):
         return reader.plain(knowledge)
-    if is_instance(
-        knowledge, "causallearn.utils.PCUtils.BackgroundKnowledge", "BackgroundKnowledge"
-    ):
+    if not requires_edges(knowledge):
         return reader.causallearn(knowledge)
     if any(cls.__name__ == "ExpertKnowledge" for cls in type(knowledge).__mro__):
         return reader.pgmpy(knowledge)
@@ -122,6 +128,12 @@ def demands(
         "knowledge must be a mec.Knowledge, causal-learn's BackgroundKnowledge, pgmpy's "
         f"ExpertKnowledge, a table of tiers or a file's path; got a {type(knowledge).__name__}."
     )
+
+
+def requires_edges(knowledge: object) -> bool:
+    """causal-learn's required arrows only direct the edges that exist."""
+    module = "causallearn.utils.PCUtils.BackgroundKnowledge"
+    return not is_instance(knowledge, module, "BackgroundKnowledge")
 
 
 class _Reader:

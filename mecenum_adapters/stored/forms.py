@@ -23,6 +23,8 @@ from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.estimators.linear import Estimate
 from mecenum_adapters.effects.many.bootstrap import Bootstrap
+from mecenum_adapters.effects.many.posterior import Posterior
+from mecenum_adapters.effects.options import Sample
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.graph import Graph, trusted_graph
@@ -104,11 +106,13 @@ FORMS = {
     "MagClass": Form(MagClass, "prepared picked limit", partial(_whole_class, MagClass)),
     "Members": Form(Members, "prepared picked limit"),
     "Outlook": Form(Outlook, "worst_case expected"),
+    "Posterior": Form(Posterior, "sample classes weights given best disagreement notes"),
     "PreparedDags": Form(PreparedDags, "source to work_limit", PreparedDags.restored),
     "PreparedMags": Form(PreparedMags, "source to work_limit", PreparedMags.restored),
     "Problem": Form(Problem, "kind nodes edges message"),
-    "Range": Form(Range, "kind lower upper graphs notes"),
+    "Range": Form(Range, "kind lower upper graphs notes cautions positive negative"),
     "Repair": Form(Repair, "graph changes exact source", _repair),
+    "Sample": Form(Sample, "data cov n clusters missing"),
     "Source": Form(
         Source,
         "graph library attributes layout labelled ambiguous ordered learned preferred "

@@ -1,14 +1,14 @@
 """Running tasks through joblib, in order, with a progress bar."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.runtime import require
 
-__all__ = ["run_tasks", "workers"]
+__all__ = ["progress_bar", "run_tasks", "workers"]
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -39,11 +39,20 @@ def run_tasks(
     """
     import joblib
 
-    tqdm = require("tqdm.auto", "progress=True", "parallel").tqdm if unit else None
     streams = joblib.parallel.get_active_backend()[0].supports_return_generator
     pool = joblib.Parallel(n_jobs, return_as="generator" if streams else "list", batch_size=1)
-    with tqdm(total=sum(sizes), unit=unit) if tqdm else nullcontext() as bar:
+    with progress_bar(sum(sizes), unit) as advance:
         for result, size in zip(pool(map(joblib.delayed(run), tasks)), sizes, strict=True):
-            if bar is not None:
-                bar.update(size)
+            advance(size)
             yield result
+
+
+@contextmanager
+def progress_bar(total: int, unit: str | None) -> Iterator[Callable[[int], object]]:
+    """A function that advances it. Without a unit there is none. An early end fills it."""
+    if unit is None:
+        yield lambda done: None
+        return
+    with require("tqdm.auto", "progress=True", "parallel").tqdm(total=total, unit=unit) as bar:
+        yield bar.update
+        bar.total = bar.n

@@ -27,6 +27,9 @@ mags = mec.MagClass(instances.uniform_dag(14, 1.5), hidden=[0, 1])
 print(mags.size, mags.sample(3, seed=0), list(mec.enumerate_mags(mags, max_mags=50)))
 print(mec.ida(mags, cov=np.eye(12) + 1).verdict.tolist(), mec.compare(dags, dags[3]))
 print(mec.ida(instances.chordal(10), cov=np.eye(10) + 1, n=50).round(9).to_csv())
+noise = np.random.default_rng(0).normal(size=(40, 3)).cumsum(axis=1)
+for data in noise, noise > 0:
+    print(mec.posterior(None, data, seed=0, effort=0.001).weights.tolist())
 broken = instances.damaged(instances.cpdag(instances.uniform_dag(15, 2)), 6)
 print(mec.repair(broken).changes)
 exact._REGION_WORK, nearest._WINDOWS = 0, 1

@@ -3,19 +3,16 @@
 from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
-from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.mags import MagAnalysis
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError
 
 __all__ = ["Analysis", "analyse", "on_dags"]
 
 
-def analyse(prepared: Prepared, table: Table, options: Options) -> Analysis:
-    estimator = Estimator(table, prepared.source, prepared.numbering.labels, options)
+def analyse(prepared: Prepared, estimator: Estimator) -> Analysis:
     if isinstance(prepared, PreparedMags):
         return MagAnalysis(prepared, estimator)
     assert isinstance(prepared, PreparedDags)

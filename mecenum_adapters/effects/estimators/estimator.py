@@ -1,10 +1,11 @@
 """One table, and the ways in which the rows of an effect are estimated from it."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from copy import copy
 
 import numpy as np
 
-from mecenum_adapters.adapters import Source
+from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.estimators import linear
@@ -27,12 +28,21 @@ RowEstimator = Callable[[Iterable[int], bool], Estimate]  # for some rows; robus
 class Estimator:
     """Nodes are vertices, which `labels` names."""
 
-    def __init__(self, table: Table, source: Source, labels: list[Node], options: Options) -> None:
-        self.table = table.matched(source)
-        self.labels = labels
+    def __init__(self, table: Table, prepared: Prepared, options: Options) -> None:
+        self.table = table.matched(prepared.source)
+        self.labels = prepared.numbering.labels
         self.options = options
         self.robust = options.is_robust(table)
-        self._after_experiments = source.experiments
+        self._after_experiments = prepared.source.experiments
+        self._returned: dict[Hashable, Estimate] = {}  # by the user's own estimator
+        self._findings: dict[Hashable, Findings] | None = None
+
+    def remembering(self, options: Options) -> "Estimator":
+        """One for many classes on this table, which fits their shared adjustments once."""
+        twin = copy(self)
+        twin.options = options
+        twin._findings = {}
+        return twin
 
     def moments(
         self, regressors: Iterable[int], outcomes: Sequence[int], numeric: Collection[int]
@@ -58,6 +68,14 @@ class Estimator:
 
     def by_adjustment(self, x: int, y: int, sets: Sequence[Adjustment]) -> Findings:
         """A row for each set. One that holds y gives exactly 0."""
+        if self._findings is None:
+            return self._adjusted(x, y, sets)
+        key = x, y, tuple(sets)
+        if key not in self._findings:
+            self._findings[key] = self._adjusted(x, y, sets)
+        return self._findings[key]
+
+    def _adjusted(self, x: int, y: int, sets: Sequence[Adjustment]) -> Findings:
         needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
         regressors = {x}.union(*needed)
         if self.options.estimator is None:
@@ -127,12 +145,16 @@ class Estimator:
         needed: list[frozenset[int]],
     ) -> Findings:
         data = table.own_rows()
+        rows = None if table.kept is None else hash(table.kept.tobytes())
         cause, outcome = (table.name_of(self.labels[v]) for v in (x, y))
         estimates: dict[Adjustment, Estimate] = {}
         for others in needed:
-            labels = self._named(others)
-            answer = function(data, cause, outcome, list(map(table.name_of, labels)))
-            estimates[others] = _as_estimate(answer, labels)
+            key = x, y, others, rows
+            if key not in self._returned:
+                labels = self._named(others)
+                answer = function(data, cause, outcome, list(map(table.name_of, labels)))
+                self._returned[key] = _as_estimate(answer, labels)
+            estimates[others] = self._returned[key]
         return Findings(
             estimates=_in_rows(estimates, sets),
             n=len(table),

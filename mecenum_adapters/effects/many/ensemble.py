@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.dags import EquivalenceClass
@@ -12,6 +12,7 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.effects.analysis import Analysis, analyse
+from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.options import Options, Sample
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands
@@ -20,6 +21,8 @@ from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import collected_warnings, warn
 
 __all__ = ["AnyClass", "Draw", "Ensemble", "Weighted", "over_classes"]
+
+T = TypeVar("T")
 
 AnyClass = EquivalenceClass | MagClass
 Weighted = Iterable[tuple[float, Bands]]
@@ -33,6 +36,8 @@ class Draw(NamedTuple):
 
 class Ensemble(ABC):
     """Many classes that bring their data. In any call it stands for one of them, `given`."""
+
+    has_one_table = False  # then its classes can share their fits
 
     @property
     @abstractmethod
@@ -56,20 +61,31 @@ class Ensemble(ABC):
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
         """The rule that turns the classes' intervals into a range."""
 
+    def cautions(self, table: Table) -> list[str]:
+        """Why its ranges on this table are in doubt."""
+        return []
+
 
 def over_classes(
-    graphs: Ensemble, given: Analysis, options: Options, ask: Callable[[Analysis], Bands]
-) -> Iterator[tuple[float, Bands]]:
+    graphs: Ensemble, given: Analysis, options: Options, ask: Callable[[Analysis], T]
+) -> Iterator[tuple[float, T]]:
     """Each class's weight and answer. One whose rows cannot give it is left out, with a warning."""
     options = replace(options, is_summarised=False, mean=False)
+    shared = given.estimator.remembering(options)
     failures = []
+    lost = 0.0
     for k, (members, weight, table) in enumerate(graphs.draws(given.estimator.table), 1):
+        prepared = prepared_of(members)
         try:
             with collected_warnings():
-                bands = ask(analyse(prepared_of(members), table, options))
+                estimator = shared if graphs.has_one_table else Estimator(table, prepared, options)
+                answer = ask(analyse(prepared, estimator))
         except DataError as error:
-            failures.append(f"Resample {k}: {error}")
+            failures.append(f"{'Class' if graphs.has_one_table else 'Resample'} {k}: {error}")
+            lost += weight
         else:
-            yield weight, bands
-    if failures:
+            yield weight, answer
+    if failures and graphs.has_one_table:
+        warn(f"The posterior range leaves out {lost:.1%} of the weight. {failures[0]}")
+    elif failures:
         warn(f"The resampled range leaves out {len(failures):,} resamples. {failures[0]}")

@@ -49,8 +49,13 @@ class Answer:
 class Range:
     """Where some effects lie over many graphs."""
 
-    kind: Literal["resampled"]
+    kind: Literal["resampled", "posterior"]
     lower: Floats
     upper: Floats
     graphs: int
     notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()  # why the range itself is in doubt
+
+    # Of a posterior: the weight of the classes whose bounds have this sign.
+    positive: Floats | None = None
+    negative: Floats | None = None

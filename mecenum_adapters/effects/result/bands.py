@@ -1,5 +1,6 @@
 """From the rows of one class to the bounds and the interval that span them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,6 +38,24 @@ class Bands:
         values = np.array([lower, upper])
         estimates = Estimate(values, np.full(values.shape, np.nan), np.full(2, np.inf))
         return cls.of(estimates, np.zeros(len(lower), np.bool_))
+
+    @classmethod
+    def side_by_side(cls, parts: Sequence["Bands"]) -> "Bands":
+        """The effects of several. One with fewer rows repeats them."""
+        height = max(len(part.values) for part in parts)
+
+        def joined(name: str) -> Floats:
+            blocks = [np.broadcast_to(getattr(part, name), part.values.shape) for part in parts]
+            return np.hstack([np.resize(block, (height, block.shape[1])) for block in blocks])
+
+        return cls(
+            values=joined("values"),
+            errors=joined("errors"),
+            freedom=joined("freedom"),
+            slack=joined("slack"),
+            has_zero=np.concatenate([part.has_zero for part in parts]),
+            limit=parts[0].limit,
+        )
 
     @property
     def has_errors(self) -> bool:

@@ -40,7 +40,7 @@ class EffectSet:
     confounded
         On a PAG, the first steps that a hidden cause may share.
     over_graphs
-        On a bootstrap, the range over its graphs, and how many stand behind it.
+        On a bootstrap or a posterior, the range over its graphs, and how many stand behind it.
     values
         A float for each row.
     adjustment_sets
@@ -201,6 +201,11 @@ class EffectSet:
         It shows how far the answer moves with the learned graph. It is no confidence interval.
         """
         return self._range("resampled")
+
+    @property
+    def posterior_range(self) -> tuple[Any, Any] | None:
+        """On a posterior, a credible range at `level` over all classes, each with its bounds."""
+        return self._range("posterior")
 
     def _range(self, kind: str) -> tuple[Any, Any] | None:
         span = self.over_graphs

@@ -104,7 +104,7 @@ def _label_axes(ax: Axes, effects: EffectSet, lines: _Lines) -> None:
     if len(lines.rows) <= _LABELLED:
         for k, (row, size) in enumerate(zip(lines.rows, lines.sizes)):
             name = case_text(effects, row, 3) if size == 1 else f"{size:,} cases"
-            if lines.shares is not None:
+            if lines.shares is not None and len(lines.rows) > 1:
                 name += f"  ({100 * lines.shares[k]:.3g}% of members)"
             names.append(printable(name))
     else:
@@ -114,7 +114,7 @@ def _label_axes(ax: Axes, effects: EffectSet, lines: _Lines) -> None:
     caption = [printable(effects.title)]
     if effects.confounded:
         caption.append("Candidates only: the effect is unbounded.")
-    if lines.shares is not None:
+    if lines.shares is not None and len(lines.rows) > 1:
         caption.append("Shares of members are not probabilities.")
     ax.set_xlabel("\n".join(caption), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)

@@ -19,7 +19,7 @@ __all__ = ["summary"]
 
 def summary(effects: EffectSet) -> list[str]:
     """A heading and some lines. DAGs are not counted for it."""
-    lines = [_heading(effects), _verdict(effects)]
+    lines = [_heading(effects), *_posterior(effects), _verdict(effects)]
     for k, x in enumerate(effects.causes):
         lead = f"{x}: " if effects.is_joint else ""
         lines += [lead + line for line in _figures(effects, k)]
@@ -33,6 +33,21 @@ def _heading(effects: EffectSet) -> str:
     if effects.n is not None:
         facts.append(plural(effects.n, "row"))
     return f"EffectSet: {effects.title} ({', '.join(facts)})"
+
+
+def _posterior(effects: EffectSet) -> Iterator[str]:
+    span = effects.over_graphs
+    if span is None or span.positive is None or span.negative is None:
+        return
+    for k, x in enumerate(effects.causes):
+        lead = f"{x}: " if effects.is_joint else ""
+        ends = _pair((span.lower, span.upper), k)
+        signs = (
+            f"{span.positive[k]:.0%} of the weight says positive, {span.negative[k]:.0%} negative"
+        )
+        yield f"{lead}Posterior range {ends} at {_level(effects)}; {signs}."
+    yield from span.cautions
+    yield from span.notes
 
 
 def _verdict(effects: EffectSet) -> str:
@@ -59,7 +74,7 @@ def _figures(effects: EffectSet, k: int) -> Iterator[str]:
             yield f"An adjustment set: {cell_text(others)}."
     if effects.has_errors:
         yield from _unexpected_effect(effects, k)
-    if span := effects.over_graphs:
+    if (span := effects.over_graphs) and span.kind == "resampled":
         ends = _pair((span.lower, span.upper), k)
         yield f"Resampled range {ends}, relearning on {plural(span.graphs, 'resample')}."
 

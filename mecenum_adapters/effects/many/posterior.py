@@ -1,0 +1,375 @@
+"""Weighing every class by how well it fits the data."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from math import inf
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters import adapters
+from mecenum_adapters.adapters import Source
+from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.members import WholeClass, prepared_of
+from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
+from mecenum_adapters.core.extension import extend, undirect
+from mecenum_adapters.core.kernel import BARRED
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.sampling.runs import Arcs, Model
+from mecenum_adapters.data.matching import names_for
+from mecenum_adapters.data.table import Floats, Table
+from mecenum_adapters.effects.many.ensemble import Draw, Ensemble, Weighted
+from mecenum_adapters.effects.many.learned import nearest_class
+from mecenum_adapters.effects.many.mixture import mixture_range
+from mecenum_adapters.effects.many.model import arrow_rules, model_of
+from mecenum_adapters.effects.many.sampling import AGREEMENT, Drawn, draw_dags
+from mecenum_adapters.effects.options import Sample
+from mecenum_adapters.effects.result.answer import Range
+from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.errors import ArgumentError, DataError, LimitError
+from mecenum_adapters.graph import Edge, Graph
+from mecenum_adapters.graph.closure import compelled_count
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge import KnowledgeLike, Lenient
+from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
+from mecenum_adapters.support.choices import (
+    Container,
+    FilePath,
+    Kind,
+    Layout,
+    Missing,
+    Names,
+    Seed,
+    TableLike,
+)
+from mecenum_adapters.support.messages import listing, plural, warn
+from mecenum_adapters.support.parallel import workers
+
+__all__ = ["Posterior", "posterior"]
+
+MOST_NODES = 500
+MOST_DRAWS = 100_000
+_FAR_WORSE = 5  # in log score, below the worst DAG drawn
+_DENSE = 4  # edges at a node, on average
+_CLUSTERED = "The weights take rows as independent, so with clusters this range is too narrow."
+
+
+class Posterior(Ensemble):
+    """What `posterior` returns. It stands for `given` in any call.
+
+    Attributes
+    ----------
+    classes, weights
+        The distinct classes drawn, heaviest first, and their shares of the draws.
+    given, best
+        The class passed in, repaired if need be, and the best-scoring class met.
+    disagreement
+        The largest gap between the arrow probabilities of two independent runs.
+    notes
+        What a reader of any range must be told.
+    """
+
+    has_one_table = True
+
+    def __init__(
+        self,
+        *,
+        sample: Sample,
+        classes: list[EquivalenceClass],
+        weights: Floats,
+        given: EquivalenceClass,
+        best: EquivalenceClass,
+        disagreement: float,
+        notes: Sequence[str],
+    ) -> None:
+        self.sample = sample
+        self.classes = classes
+        self.weights = weights
+        self._given = given
+        self.best = best
+        self.disagreement = disagreement
+        self.notes = notes
+
+    @property
+    def given(self) -> EquivalenceClass:
+        return self._given
+
+    def edge_probabilities(self) -> dict[Edge, float]:
+        """For each arrow, its exact share of a class's members, weighted over the classes."""
+        total: dict[Edge, float] = {}
+        for members, weight in zip(self.classes, self.weights.tolist()):
+            for edge, share in members.edge_probabilities().items():
+                total[edge] = total.get(edge, 0) + weight * share
+        return {edge: min(total[edge], 1.0) for edge in sorted(total, key=lambda e: -total[e])}
+
+    def table_for(self, sample: Sample, reading: ClassOptions) -> Table:
+        """Other data may stand in for its own, such as the same rows with a column of clusters."""
+        if not reading.is_default:
+            raise ArgumentError(
+                "A posterior brings its classes. Pass knowledge=, names= and the like to "
+                "posterior itself."
+            )
+        own = self.sample
+        if own.missing == "drop":
+            sample = replace(sample, missing="drop")
+        if sample.data is None and sample.cov is None:
+            sample = replace(sample, data=own.data, cov=own.cov)
+        if sample.cov is not None and sample.n is None:
+            sample = replace(sample, n=own.n)
+        table = sample.table()
+        if (table.n or len(table)) != (own.n or len(Table(own.data))):
+            raise DataError("The data must have the rows that were weighed. Or leave them out.")
+        return table
+
+    def draws(self, table: Table) -> Iterator[Draw]:
+        for members, weight in zip(self.classes, self.weights.tolist()):
+            yield Draw(members, weight, table)
+
+    def cautions(self, table: Table) -> list[str]:
+        cautions = [] if self.disagreement <= AGREEMENT else [_unsettled(self.disagreement)]
+        return cautions if table.clusters is None else [*cautions, _CLUSTERED]
+
+    def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
+        """A credible range. The given class has no say beyond its weight."""
+        pairs = list(drawn)
+        if not pairs:
+            unknown = np.full(len(given.has_zero), np.nan)
+            return Range(kind="posterior", lower=unknown, upper=unknown, graphs=0)
+        weights = np.array([weight for weight, _ in pairs])
+        weights /= weights.sum()
+        classes = [bands for _, bands in pairs]
+        lower, upper = mixture_range(weights, classes, level)
+        lowest, highest = np.swapaxes([bands.bounds() for bands in classes], 0, 1)
+        return Range(
+            kind="posterior",
+            lower=lower,
+            upper=upper,
+            graphs=len(classes),
+            notes=self.notes,
+            positive=weights @ (lowest > 0),
+            negative=weights @ (highest < 0),
+        )
+
+    def __repr__(self) -> str:
+        classes = f"{len(self.classes):,} class{'' if len(self.classes) == 1 else 'es'}"
+        heading = (
+            f"Posterior over {classes} on {plural(len(self.given.nodes), 'node')}; the heaviest "
+            f"has {self.weights[0]:.0%} of the weight. The runs differ by {self.disagreement:.2f}."
+        )
+        return "\n  ".join([heading, *self.cautions(Table({})), *self.notes])
+
+
+@suggests_keywords
+def posterior(
+    graph: Any,
+    data: TableLike | None = None,
+    *,
+    cov: TableLike | FilePath | None = None,
+    n: int | None = None,
+    draws: int = 400,
+    seed: Seed = None,
+    knowledge: KnowledgeLike = None,
+    edge_odds: float | None = None,
+    effort: float = 1,
+    missing: Missing = "raise",
+    n_jobs: int | None = None,
+    progress: bool = False,
+    kind: Kind = "auto",
+    to: Container | None = None,
+    layout: Layout | None = None,
+    names: Names = None,
+) -> Posterior:
+    """Draw classes in proportion to how well they fit. Pass the result to `ida` for a range.
+
+    Numbers are scored by BGe, and an all-categorical table by BDeu. Both take the rows as
+    independent, and no common cause as hidden.
+
+    Parameters
+    ----------
+    graph
+        Gives the nodes, the members' container and one starting point; the weights do not depend
+        on its edges. With None, the nodes are the table's columns and `given` is `best`.
+    data, cov, n, missing
+        As for `ida`. Under `"drop"`, the weights rest on the rows that are complete in all nodes.
+    draws
+        How many DAGs are drawn. Each counts for its class.
+    seed
+        Fixes the result, whatever `n_jobs` is, with or without compiled kernels.
+    knowledge
+        A DAG that breaks it has no weight, and each class is narrowed by it.
+    edge_odds
+        What each arrow multiplies a DAG's prior weight by; by default min(1, 2 / nodes).
+    effort
+        Scales the work that may be spent while the runs disagree.
+    n_jobs, progress
+        The processes that joblib uses, of which four can be kept busy, and a bar.
+    kind, to, layout, names
+        As for `EquivalenceClass`.
+
+    Returns
+    -------
+    Posterior
+        `.classes`, `.weights`, `.given`, `.best`, `.disagreement` and `.edge_probabilities()`.
+
+    Raises
+    ------
+    ArgumentError
+        If the graph allows hidden causes.
+    DataError
+        If the table mixes numbers and levels, or has constant or collinear columns.
+    LimitError
+        Past 500 nodes, 100,000 draws or 100 levels of a column.
+
+    >>> cov = {"a": [1, 0, 1], "b": [0, 1, 1], "c": [1, 1, 3]}
+    >>> posterior(None, cov=cov, n=500, seed=0).best.directed_edges
+    (('a', 'c'), ('b', 'c'))
+    """
+    if whole_number("draws", draws, 1) > MOST_DRAWS:
+        raise LimitError(f"draws is past the limit of {MOST_DRAWS:,}.")
+    _check_positive("effort", effort)
+    if edge_odds is not None:
+        _check_positive("edge_odds", edge_odds)
+    random = generator(seed)
+    n_jobs = workers(n_jobs, 1, "posterior")
+    reading = ClassOptions(kind=kind, knowledge=knowledge, to=to, layout=layout, names=names)
+    if isinstance(graph, WholeClass):
+        reading = reading.inheriting(prepared_of(graph))
+    sample = Sample(data=data, cov=cov, n=n, missing=missing)
+    table = sample.table()
+    source = _source_for(graph, table, reading)
+    numbering = Numbering(source.graph.nodes)
+    odds = min(1, 2 / len(numbering.labels)) if edge_odds is None else edge_odds
+    rules = arrow_rules(knowledge, numbering, source.former_names)
+    model = model_of(table.matched(source), numbering.labels, rules, odds)
+    given = None if graph is None else _given_class(graph, source, reading)
+    drawn = draw_dags(
+        model,
+        None if given is None else _member(given),
+        draws=int(draws),
+        effort=effort,
+        generator=random,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    _warn_of(drawn, model, suggests_odds=edge_odds is None)
+
+    def class_of(pattern: Graph) -> EquivalenceClass:
+        plain = replace(source, graph=pattern, preferred=(), required=(), has_slices=False)
+        return EquivalenceClass(plain, kind="pdag", to=reading.to, work_limit=reading.work_limit)
+
+    patterns = Counter(_pattern(draw.arcs, model, numbering) for draw in drawn.draws).most_common()
+    best = class_of(_pattern(drawn.best.arcs, model, numbering))
+    kept = deepcopy(table.given)
+    return Posterior(
+        sample=replace(sample, data=kept) if cov is None else replace(sample, cov=kept, n=table.n),
+        classes=[class_of(pattern) for pattern, _ in patterns],
+        weights=np.array([count / draws for _, count in patterns]),
+        given=best if given is None else given,
+        best=best,
+        disagreement=drawn.disagreement,
+        notes=_misfit(drawn),
+    )
+
+
+def _check_positive(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < inf:
+        raise ArgumentError(f"{name} must be a positive number; got {value!r}")
+
+
+def _source_for(graph: object, table: Table, reading: ClassOptions) -> Source:
+    """The graph, with the names that the table has for its nodes."""
+    if graph is None:
+        columns = Table(table.given, table.name).unmatched().names
+        source = adapters.read(Graph(columns), reading.layout, reading.to, reading.names)
+    else:
+        source = adapters.read(graph, reading.layout, reading.to, reading.names, reading.kind)
+    if reading.names is None and not table.is_array:
+        if names := names_for(source, table.variables, table.variables):
+            source = adapters.read(source, names=names)
+    if allows_hidden(source, reading.kind):
+        raise ArgumentError(
+            "posterior weighs DAGs, but this graph allows hidden causes. Use mec.bootstrap with "
+            "FCI, or pass None as the graph to assume that there are none."
+        )
+    if source.library == "edges":
+        source = _with_isolated(source, table)
+    if not source.graph.nodes:
+        raise DataError("There are no nodes. Pass a table with columns.")
+    if len(source.graph.nodes) > MOST_NODES:
+        raise LimitError(
+            f"{len(source.graph.nodes):,} nodes are past the limit of {MOST_NODES} for a "
+            "posterior. Choose fewer columns, or use mec.bootstrap."
+        )
+    return source
+
+
+def _with_isolated(source: Source, table: Table) -> Source:
+    """A list of edges cannot name a node without one, which the posterior may still join."""
+    columns = Table(table.given, table.name).unmatched().names
+    if not set(source.graph.nodes) < set(columns):
+        return source
+    others = listing(repr(name) for name in columns if name not in source.graph.nodes)
+    warn(f"The columns {others} have no edge, and are taken as nodes. If they are none, drop them.")
+    return adapters.with_nodes(source, columns)
+
+
+def _given_class(graph: object, source: Source, reading: ClassOptions) -> EquivalenceClass:
+    knowledge = None if reading.knowledge is None else Lenient(reading.knowledge)
+    given, is_repaired = nearest_class(source, replace(reading, knowledge=knowledge))
+    assert isinstance(given, EquivalenceClass)
+    closed = prepared_of(given).closed
+    may_know = bool(source.preferred) or isinstance(graph, (WholeClass, Ensemble))
+    if knowledge is None and may_know and not is_repaired:
+        if compelled_count(closed) < closed.oriented:
+            warn(
+                "This graph was narrowed by knowledge, which does not bind the posterior. Pass "
+                "that as knowledge= too."
+            )
+    return given
+
+
+def _member(members: EquivalenceClass) -> Arcs:
+    dag = prepared_of(members).closed.copy()
+    extend(dag)
+    return tuple(dag.arcs())
+
+
+def _pattern(arcs: Arcs, model: Model, numbering: Numbering) -> Graph:
+    """The DAG's class, narrowed by the knowledge."""
+    graph = Pdag(model.n, [u for u, _ in arcs], [v for _, v in arcs], len(arcs))
+    undirect(graph)
+    for u, v in arcs:
+        if model.rules[v, u] == BARRED:
+            graph.add(u, v)
+    return numbering.pattern(graph)
+
+
+def _unsettled(disagreement: float) -> str:
+    return (
+        f"Not to be trusted yet: the runs disagree by {disagreement:.2f} on an arrow's "
+        "probability. Raise effort=."
+    )
+
+
+def _warn_of(drawn: Drawn, model: Model, *, suggests_odds: bool) -> None:
+    if drawn.disagreement > AGREEMENT:
+        warn(_unsettled(drawn.disagreement))
+    degree = 2 * np.mean([len(draw.arcs) for draw in drawn.draws]) / model.n
+    if suggests_odds and degree > _DENSE:
+        warn(
+            f"The graphs drawn are dense, with {degree:.1f} edges at a node. The default prior "
+            "expects few, and its ranges are then too narrow. Pass edge_odds=1."
+        )
+
+
+def _misfit(drawn: Drawn) -> list[str]:
+    """Even the true graph lies some way below the best, so the draws set the scale."""
+    if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
+        return []
+    gap = drawn.best.score - drawn.given_score
+    return [f"Your graph fits far worse than the best one, by {gap:,.0f} in log score."]
