@@ -1,102 +1,97 @@
-"""How often intervals hold the true effect after real learners: `python -m benchmarks.coverage`."""
+"""How often ranges hold the true effect after real learners: `python -m benchmarks.coverage`."""
 
 import argparse
-import random
-import time
 import warnings
 
 import flopsearch
 import numpy as np
 from causallearn.search.ConstraintBased.PC import pc
-from causallearn.search.PermutationBased.BOSS import boss
-from causallearn.search.ScoreBased.GES import ges
 from joblib import Parallel, delayed
 from tqdm import tqdm
 
 import mecenum_adapters as mec
+from benchmarks.models import Setting, simulate
 
-LEARNERS = {
-    "PC": lambda rows: pc(rows, show_progress=False),
-    "GES": ges,
-    "BOSS": lambda rows: boss(rows, verbose=False),
-    "FLOP": lambda rows: flopsearch.flop(rows, 2.0, restarts=20) != 0,
-}
-ROWS = [(name, n) for n in (10, 20) for name in LEARNERS if (name, n) != ("GES", 20)]
-
-
-def model(n, seed):
-    """Standardised data, and the true total effects in its units."""
-    rng = np.random.default_rng(seed)
-    degree, rows = (2, 3)[seed % 2], (500, 5000)[seed // 2 % 2]
-    weights = np.triu(rng.random((n, n)) < degree / (n - 1), 1) * rng.uniform(0.3, 1, (n, n))
-    order = rng.permutation(n)
-    total = np.linalg.inv(np.eye(n) - (weights * rng.choice([-1, 1], (n, n)))[order][:, order])
-    data = rng.normal(size=(rows, n)) * rng.uniform(0.7, 1.3, n) @ total
-    spread = data.std(axis=0)
-    return (data - data.mean(axis=0)) / spread, total * spread[:, None] / spread
+SETTINGS = [
+    Setting(10, 2, 500),
+    Setting(10, 3, 5000),
+    Setting(20, 3, 500),
+    Setting(10, 3, 100),
+    Setting(10, 2, 500, "weak edges"),
+    Setting(10, 5, 500),
+    Setting(10, 5, 500, "edge_odds=1"),
+    Setting(10, 2, 1000, "uneven noise"),
+    Setting(10, 2, 1000, "hidden causes"),
+    Setting(40, 3, 1000),
+    Setting(50, 3, 1000),
+]
+COLUMNS = ["True class", "PC", "PC resampled", "FLOP resampled", "Posterior"]
 
 
-def tally(name, n, seed, resamples):
-    """Counts of pairs, given the graph and resampled; the learner's seconds; the share repaired."""
+def learn_by_pc(rows):
+    return pc(rows, show_progress=False)
+
+
+def learn_by_flop(rows):
+    return flopsearch.flop(rows, 2.0, restarts=20) != 0
+
+
+def tally(truth, lower, upper):
+    """Covered, found and false effects; the non-zero ones; the ranges that exclude 0."""
+    is_real = abs(truth) > 1e-9
+    claim = np.where(lower > 0, 1, np.where(upper < 0, -1, 0))
+    is_right = is_real & (claim == np.sign(truth))
+    is_covered = is_real & (lower <= truth) & (truth <= upper)
+    is_false = (claim != 0) & ~is_right
+    return np.sum([is_covered, is_right, is_false, is_real, claim != 0], axis=1)
+
+
+def cell(counts):
+    covered, found, false, real, claims = counts
+    if not real:
+        return ""
+    shares = covered / real, found / real, false / max(claims, 1)
+    return " / ".join(f"{100 * share:.0f}" for share in shares)
+
+
+def one_model(setting, seed):
+    """The counts of each column, and whether the posterior's runs disagreed."""
     warnings.simplefilter("ignore")
-    random.seed(seed)  # BOSS shuffles
-    (data, total), learning = model(n, seed), []
+    model = simulate(setting, seed)
+    names = range(setting.nodes)
 
-    def learner(rows):
-        start = time.perf_counter()
-        result = LEARNERS[name](rows)
-        learning.append(time.perf_counter() - start)
-        return result
+    def counts(table, ends):
+        truth = model.effects[table.x, table.y]
+        return tally(truth, table[f"{ends}_lower"], table[f"{ends}_upper"])
 
-    graphs = mec.bootstrap(
-        learner,
-        data,
-        resamples=resamples,
-        seed=seed,
-        layout="row-to-column" if name == "FLOP" else None,
-        names=range(n),
-    )
-    table = mec.ida(graphs)
-    truth = total[table.x, table.y]
-    real, counts = abs(truth) > 1e-9, []
-    for ends in "ci", "resampled":
-        lower, upper = table[f"{ends}_lower"], table[f"{ends}_upper"]
-        claim = np.where(lower > 0, 1, np.where(upper < 0, -1, 0))
-        right = real & (claim == np.sign(truth))
-        covered = real & (lower <= truth) & (truth <= upper)
-        counts.append(
-            [
-                covered.sum(),
-                right.sum(),
-                ((claim != 0) & ~right).sum(),
-                real.sum(),
-                (claim != 0).sum(),
-            ]
-        )
-    return counts, np.mean(learning), graphs.repaired / len(learning)
+    odds = 1 if setting.twist == "edge_odds=1" else None
+    learned = learn_by_pc(model.data)
+    graphs = mec.posterior(learned, model.data, seed=seed, edge_odds=odds, names=names)
+    weighed = mec.ida(graphs)
+    true = mec.ida(model.dag, data=model.data, method="optimal")
+    resampled = [np.zeros(5, int), np.zeros(5, int)]
+    for k, (learner, layout) in enumerate([(learn_by_pc, None), (learn_by_flop, "row-to-column")]):
+        if odds is None and (setting.nodes <= 20 or learner is learn_by_flop):
+            many = mec.bootstrap(learner, model.data, seed=seed, layout=layout, names=names)
+            resampled[k] = counts(mec.ida(many), "resampled")
+    columns = [counts(true, "ci"), counts(weighed, "ci"), *resampled, counts(weighed, "posterior")]
+    return columns, graphs.disagreement > 0.1
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--models", type=int, default=100)
-    parser.add_argument("--resamples", type=int, default=40)
+    parser.add_argument("--nodes", type=int, default=600, help="in all of a row's models together")
     parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--learners", nargs="+", choices=LEARNERS, default=LEARNERS)
     options = parser.parse_args()
-    print("| Learner | Nodes | Covered | Found | False | Repaired | Learner, ms |")
-    print("|---" + "|--:" * 6 + "|")
-    for name, n in (row for row in ROWS if row[0] in options.learners):
-        tasks = (delayed(tally)(name, n, seed, options.resamples) for seed in range(options.models))
+    print(f"| Nodes, degree, rows | {' | '.join(COLUMNS)} | Unsettled |")
+    print("|---" * 7 + "|")
+    for setting in SETTINGS:
+        models = max(1, options.nodes // setting.nodes)
+        tasks = (delayed(one_model)(setting, seed) for seed in range(models))
         results = Parallel(options.jobs, return_as="generator")(tasks)
-        counts, learning, repaired = zip(*tqdm(results, name, options.models, leave=False))
-        sums = np.sum(counts, axis=0)
-        shares = 100 * sums[:, :3] / sums[:, [3, 3, 4]].clip(1)
-        cells = [f"{given:.0f} → {resampled:.1f}" for given, resampled in shares.T]
-        cells += [
-            f"{100 * np.mean(repaired):.0f}",
-            f"{1e3 * np.mean(learning):.0f}",
-        ]
-        print(f"| {name} | {n} | {' | '.join(cells)} |", flush=True)
+        counts, unsettled = zip(*tqdm(results, str(setting), models, leave=False))
+        cells = " | ".join(map(cell, np.sum(counts, axis=0)))
+        print(f"| {setting} | {cells} | {sum(unsettled)} of {models} |", flush=True)
 
 
 if __name__ == "__main__":
