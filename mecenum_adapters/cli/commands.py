@@ -168,6 +168,8 @@ def ida(options: Namespace) -> None:
         facts["interval"] = effects.interval if effects.has_errors else None
         if effects.verdict == "unbounded":  # JSON has no infinity
             facts["bounds"] = facts["interval"] = None, None
+        facts["checks"] = [check and check._asdict() for check in effects.checks]
+        facts["robustness"] = effects.robustness if effects.is_one_slope else None
         if isinstance(dags, Posterior):
             facts |= {"posterior_range": effects.posterior_range, "disagreement": dags.disagreement}
         emit(options, [as_json(facts | {"rows": rows})])

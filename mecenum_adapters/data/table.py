@@ -26,6 +26,8 @@ __all__ = ["Floats", "Table", "missing_values"]
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 
+_MOST_COPIED = 200_000  # cells
+
 
 def missing_values(label: Node, count: int) -> DataError:
     return DataError(
@@ -153,6 +155,26 @@ class Table:
 
     def name_of(self, label: Node) -> Node:
         return self.renamed.get(label, label)
+
+    def has(self, label: Node) -> bool:
+        """Whether exactly one column belongs to this node."""
+        name = self.name_of(label)
+        is_unique = len(self.place) == len(self.names) or self.names.count(name) == 1
+        return name in self.place and is_unique
+
+    def snapshot(self) -> "Table":
+        """For later use. A small table is copied, so that the user may go on to change theirs."""
+        twin = copy(self)
+        is_small = len(self) * len(self.names) <= _MOST_COPIED
+        if self.is_frame:
+            twin.value = self.value.copy(deep=is_small)
+        elif type(self.value) is dict:
+            twin.value = {k: copy(v) if is_small else v for k, v in self.value.items()}
+        elif self.is_array and is_small:
+            twin.value = self.value.copy()
+        if is_small:
+            twin.clusters = copy(self.clusters)
+        return twin
 
     def places(self, labels: Sequence[Node]) -> list[int]:
         labels = list(map(self.name_of, labels)) if self.renamed else labels

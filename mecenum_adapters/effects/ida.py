@@ -57,6 +57,7 @@ class Keywords(TypedDict, total=False):
     contrast: Iterable[Hashable] | None
     outcome: Hashable
     mean: bool
+    check: bool
     max_cases: int | None
     max_dags: int
     kind: Kind | MagKind
@@ -94,6 +95,7 @@ def ida(
     contrast: Iterable[Hashable] | None = None,
     outcome: Hashable = None,
     mean: bool = False,
+    check: bool = False,
     max_cases: int | None = None,
     max_dags: int = MOST_WALKED,
     kind: Kind | MagKind = "auto",
@@ -140,6 +142,9 @@ def ida(
         with `contrast=(a, b)`. Of two levels, the higher is by default a, and the outcome.
     mean
         When screening, add each effect's average over the DAGs. This needs counts.
+    check
+        When screening, add `check_p`: the least p-value of each effect's `checks`, allowing for
+        their number. It costs further regressions for each pair.
     max_cases, max_dags
         The most rows (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
         that `"global"` walks.
@@ -189,6 +194,7 @@ def ida(
         contrast=contrast,
         outcome=outcome,
         mean=bool(mean),
+        check=bool(check),
         is_summarised=is_pair,
     )
     xs = _labels("x", x)

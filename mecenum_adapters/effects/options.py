@@ -45,6 +45,7 @@ class Options:
     contrast: Iterable[Hashable] | None = None
     outcome: Hashable = None
     mean: bool = False
+    check: bool = False
     is_summarised: bool = True  # else only the verdict and the bounds are needed
 
     def __post_init__(self) -> None:

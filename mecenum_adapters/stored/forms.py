@@ -22,10 +22,12 @@ from mecenum_adapters.effects.cases.mags import MagCases
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.effects.estimators.wider import Check, Yardstick
 from mecenum_adapters.effects.many.bootstrap import Bootstrap
 from mecenum_adapters.effects.many.posterior import Posterior
 from mecenum_adapters.effects.options import Sample
 from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.doubts import Examined
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.graph import Graph, trusted_graph
 from mecenum_adapters.graph.problems import Problem
@@ -78,11 +80,14 @@ def _repair(graph: object, changes: list[Change], exact: bool, source: Source) -
 
 
 FORMS = {
-    "Answer": Form(Answer, "causes y is_joint method level cases adjustment_sets findings"),
+    "Answer": Form(
+        Answer, "causes y is_joint method level cases adjustment_sets findings examination lag"
+    ),
     "Attributes": Form(Attributes, "graph nodes edges latents"),
     "Bootstrap": Form(Bootstrap, "data groups seeds classes repaired"),
     "Case": Form(Case, "arcs x parents"),
     "Change": Form(Change, "u v before after"),
+    "Check": Form(Check, "added value p_value movers"),
     "Comparison": Form(Comparison, "shd sid class_shd closest"),
     "DagCases": Form(DagCases, "prepared xs y rows known_counts"),
     "Diagnosis": Form(Diagnosis, "kind problems source fit notes", _diagnosis),
@@ -91,7 +96,8 @@ FORMS = {
         EquivalenceClass, "prepared picked limit", partial(_whole_class, EquivalenceClass)
     ),
     "Estimate": Form(Estimate, "values errors freedom"),
-    "Findings": Form(Findings, "estimates n notes cautions title levels unsupported"),
+    "Examined": Form(Examined, "checks yardstick"),
+    "Findings": Form(Findings, "estimates n notes cautions classical title levels unsupported"),
     "FitTest": Form(FitTest, "statistic df p_value"),
     "Gap": Form(Gap, "stratum level share"),
     "Graph": Form(
@@ -119,4 +125,5 @@ FORMS = {
         "column_names experiments settled named former_names required confounded has_slices",
     ),
     "Spread": Form(Spread, "lowest mean highest"),
+    "Yardstick": Form(Yardstick, "node on_x on_y"),
 }

@@ -1,9 +1,11 @@
 """Effects on a class of DAGs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.paths import Paths, optimal_set
+from mecenum_adapters.effects.analysis.examination import Examiner
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import (
     Case,
@@ -51,7 +53,13 @@ class DagAnalysis(Analysis):
             sets = optimal_sets(self.prepared, rows, x, y)
         cases = DagCases(prepared=self.prepared, xs=[x], y=y, rows=rows, known_counts=counts)
         findings = self.estimator.by_adjustment(x, y, sets)
-        return self._answer(cases, list(map(self.labelled, sets)), findings, is_joint=False)
+        named = list(map(self.labelled, sets))
+        answer = self._answer(cases, list(named), findings, is_joint=False)
+        if findings.classical is None:
+            return answer
+        table = self.estimator.table.snapshot()
+        examiner = Examiner(cases=cases, sets=named, classical=findings.classical, table=table)
+        return replace(answer, examination=examiner)
 
     def joint_answer(self, xs: Sequence[int], y: int) -> Answer:
         if self.options.method == "efficient":

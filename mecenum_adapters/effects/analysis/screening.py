@@ -15,6 +15,7 @@ from mecenum_adapters.effects.analysis.extremes import widen
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import count_cases
 from mecenum_adapters.effects.estimators import linear
+from mecenum_adapters.effects.result.doubts import least_p_value
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node
@@ -49,7 +50,8 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         )
     if not xs or not ys:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    if isinstance(analysis, DagAnalysis) and analysis.options.regresses_on_parents:
+    is_shared = analysis.options.regresses_on_parents and not analysis.options.check
+    if isinstance(analysis, DagAnalysis) and is_shared:
         cases = {x: analysis.parent_cases(x) for x in xs}
         regressors = set(xs).union(*(case.parents for rows, _ in cases.values() for case in rows))
         if analysis.estimator.keeps_all_rows(regressors.union(ys)):
@@ -157,6 +159,8 @@ def _pair_by_pair(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
     names = ["x", "y", *_FIGURES, "cases"]
     if analysis.options.mean:
         names.append("mean")
+    if analysis.options.check:
+        names.append("check_p")
     names.append("verdict")
     if table.drops:
         names.append("n")
@@ -188,6 +192,7 @@ def _row(analysis: Analysis, x: int, y: int, notes: list[str]) -> Row:
         **dict(zip(_FIGURES, (*effects.bounds, effects.min_abs, *interval))),
         "cases": len(effects),
         "mean": effects.mean if analysis.options.mean else None,
+        "check_p": least_p_value(effects.checks),
         "verdict": VERDICTS.index(effects.verdict),
         "n": effects.n,
         "contrast": answer.findings.title,

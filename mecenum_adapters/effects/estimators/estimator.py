@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 
@@ -125,7 +126,12 @@ class Estimator:
             fitted = linear.adjusted(moments, [(x, others) for others in place], [y], robust)
             return fitted.rows([place[others] for others in wanted])
 
-        return self._linear_findings(moments, estimate, len(sets))
+        findings = self._linear_findings(moments, estimate, len(sets))
+        if not (self.options.is_summarised or self.options.check) or moments.n is None:
+            return findings
+        robust = False
+        classical = estimate(range(len(sets)), robust) if self.robust else findings.estimates
+        return replace(findings, classical=classical)
 
     def _linear_findings(self, moments: Moments, estimate: RowEstimator, rows: int) -> Findings:
         estimates = estimate(range(rows), self.robust)

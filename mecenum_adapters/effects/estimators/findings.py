@@ -16,6 +16,9 @@ class Findings:
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()  # those that a table must warn of, as it has no summary
 
+    # Where each row is one least-squares slope: with classical errors, whatever `se` is.
+    classical: Estimate | None = None
+
     # Of a categorical effect.
     title: str | None = None
     levels: Levels | None = None

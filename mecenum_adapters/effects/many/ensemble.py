@@ -70,7 +70,7 @@ def over_classes(
     graphs: Ensemble, given: Analysis, options: Options, ask: Callable[[Analysis], T]
 ) -> Iterator[tuple[float, T]]:
     """Each class's weight and answer. One whose rows cannot give it is left out, with a warning."""
-    options = replace(options, is_summarised=False, mean=False)
+    options = replace(options, is_summarised=False, mean=False, check=False)
     shared = given.estimator.remembering(options)
     failures = []
     lost = 0.0

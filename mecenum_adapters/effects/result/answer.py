@@ -11,6 +11,8 @@ from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.effects.result.doubts import Examination, Examined
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 
 __all__ = ["AdjustmentSet", "Answer", "Range"]
@@ -30,6 +32,18 @@ class Answer:
     cases: Cases
     adjustment_sets: list[AdjustmentSet]
     findings: Findings
+    examination: Examination | None = None
+    lag: int | None = None  # steps of time from x to y
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the table behind the examination."""
+        state = dict(vars(self))
+        if self.examination is not None:
+            try:
+                state["examination"] = Examined(self.examination.checks, self.examination.yardstick)
+            except DataError:  # the table has changed
+                state["examination"] = None
+        return state
 
     @cached_property
     def bands(self) -> Bands:

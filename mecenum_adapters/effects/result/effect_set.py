@@ -1,21 +1,25 @@
 """The possible effects of x on y, a row for each case that the graph distinguishes."""
 
+from dataclasses import replace
 from functools import cached_property
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.table import Floats
+from mecenum_adapters.effects.estimators.wider import Check, Yardstick
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Ends
+from mecenum_adapters.effects.result.doubts import bias, robustness_values
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary
-from mecenum_adapters.errors import DataError, LimitError
+from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.messages import listing, warn
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,13 +27,19 @@ if TYPE_CHECKING:
 
 __all__ = ["EffectSet"]
 
+_NO_SLOPE = (
+    "A hidden cause's strength is defined for one least-squares slope with its error, and so not "
+    "for method='efficient', joint effects, estimator=, PAGs, cov= without n=, or results stored "
+    "before release 0.3.0."
+)
+
 
 class EffectSet:
     """What `ida` and `joint_ida` return. For a joint effect, each figure has an entry per x.
 
     Attributes
     ----------
-    x, y, method, level
+    x, y, method, level, lag
         What was asked.
     causes, is_joint
         Each x, as a tuple, and whether they are set at once.
@@ -64,6 +74,7 @@ class EffectSet:
         self.y = answer.y
         self.method = answer.method
         self.level = answer.level
+        self.lag = answer.lag
         self.confounded = answer.cases.confounded
         self.adjustment_sets: list[Any] = answer.adjustment_sets
         findings = answer.findings
@@ -185,8 +196,12 @@ class EffectSet:
     @property
     def intervals(self) -> Floats:
         """A confidence interval for each value, on a last axis of length two."""
+        return self.intervals_at(self.level)
+
+    def intervals_at(self, level: float) -> Floats:
+        """The `intervals` at another level."""
         self._need_errors()
-        return self._shaped(np.stack(self._answer.bands.intervals(self.level), axis=-1))
+        return self._shaped(np.stack(self._answer.bands.intervals(level), axis=-1))
 
     @property
     def interval(self) -> tuple[Any, Any]:
@@ -212,6 +227,60 @@ class EffectSet:
         if span is None or span.kind != kind:
             return None
         return self._pair((span.lower, span.upper))
+
+    @property
+    def checks(self) -> list[Check | None]:
+        """For each row, the effect after adjusting also for all that cannot descend from x.
+
+        If the graph is right, that is the same number. A row has None if it is no single slope,
+        has no causal path or leaves nothing to add. Worked out on first use.
+        """
+        examination = self._answer.examination
+        return [None] * len(self) if examination is None else list(examination.checks)
+
+    @property
+    def is_one_slope(self) -> bool:
+        """Whether each row is a least-squares slope with an error, as `robustness` needs."""
+        return self._answer.findings.classical is not None
+
+    @property
+    def robustness(self) -> float | None:
+        """The share of the residual variance of both x and y that a hidden cause must explain to
+        take the effect to 0, in the weakest row. It is 0 if the bounds hold 0.
+        """
+        classical = self._answer.findings.classical
+        if classical is None:
+            warn(_NO_SLOPE)
+            return None
+        lowest, highest = self.bounds
+        return 0.0 if lowest <= 0 <= highest else float(robustness_values(classical).min())
+
+    @property
+    def yardstick(self) -> Yardstick | None:
+        """To compare with `robustness`: the strongest measured covariate, and its two shares."""
+        examination = self._answer.examination
+        return None if examination is None else examination.yardstick
+
+    def bounds_if_confounded(self, on_x: float, on_y: float) -> tuple[float, float]:
+        """The bounds, allowing for a hidden cause that explains the share `on_x` of the residual
+        variance of x, and `on_y` of that of y given x. A row without a causal path stays as it is.
+
+        >>> import mecenum_adapters as mec
+        >>> effects = mec.ida([(0, 1)], 0, 1, cov=[[4, 4], [4, 8]], n=100, kind="pdag")
+        >>> np.round(effects.bounds_if_confounded(0.2, 0.04), 3).tolist()
+        [0.9, 1.1]
+        """
+        classical = self._answer.findings.classical
+        if classical is None:
+            raise ArgumentError(_NO_SLOPE)
+        are_numbers = isinstance(on_x, Real) and isinstance(on_y, Real)
+        if not (are_numbers and 0 <= on_x < 1 and 0 <= on_y <= 1):
+            raise ArgumentError(
+                f"on_x and on_y are shares from 0 to 1, and on_x is below 1; got {on_x!r} and "
+                f"{on_y!r}"
+            )
+        slack = np.where(self._causal, bias(classical, on_x, on_y), 0)
+        return self._pair(replace(self._answer.bands, slack=slack[:, None]).bounds())
 
     def to_frame(self) -> "DataFrame":
         """A tidy DataFrame: a row for each case, and for each x of a joint effect."""

@@ -1,4 +1,4 @@
-"""An effect set in words."""
+"""An effect set in words, the most important first."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mecenum_adapters.effects.result.doubts import ALARM, least_p_value
 from mecenum_adapters.effects.result.views import case_text, cell_text, known_counts
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, plural
 
 if TYPE_CHECKING:
@@ -16,16 +18,27 @@ if TYPE_CHECKING:
 
 __all__ = ["summary"]
 
+_MOST_LINES = 8
+
 
 def summary(effects: EffectSet) -> list[str]:
     """A heading and some lines. DAGs are not counted for it."""
-    lines = [_heading(effects), *_posterior(effects), _verdict(effects)]
-    for k, x in enumerate(effects.causes):
-        lead = f"{x}: " if effects.is_joint else ""
-        lines += [lead + line for line in _figures(effects, k)]
+    try:
+        alarms = list(_alarms(effects))
+        is_doubted = alarms or (effects.over_graphs and effects.over_graphs.notes)
+        hidden_cause = [] if is_doubted else list(_hidden_cause(effects))  # of a wrong slope
+    except DataError as error:
+        alarms = [f"The graph is not checked. {error}"]
+        hidden_cause = []
+    lines = [_heading(effects), *_posterior(effects), *alarms, _verdict(effects)]
+    for k in range(len(effects.causes)):
+        lines += [_lead(effects, k) + line for line in _figures(effects, k)]
     if gaps := sum(map(len, effects.unsupported)):
         lines.append(f"Strata without support widen the bounds: {gaps:,} in `.unsupported`.")
-    return [*lines, *effects.notes]
+    lines += effects.notes
+    if len(lines) < _MOST_LINES:
+        return lines + hidden_cause
+    return [*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])]
 
 
 def _heading(effects: EffectSet) -> str:
@@ -39,15 +52,73 @@ def _posterior(effects: EffectSet) -> Iterator[str]:
     span = effects.over_graphs
     if span is None or span.positive is None or span.negative is None:
         return
-    for k, x in enumerate(effects.causes):
-        lead = f"{x}: " if effects.is_joint else ""
+    for k, (positive, negative) in enumerate(zip(span.positive, span.negative)):
         ends = _pair((span.lower, span.upper), k)
-        signs = (
-            f"{span.positive[k]:.0%} of the weight says positive, {span.negative[k]:.0%} negative"
-        )
-        yield f"{lead}Posterior range {ends} at {_level(effects)}; {signs}."
+        signs = _signs(positive, negative)
+        yield f"{_lead(effects, k)}Posterior range {ends} at {_level(effects)}; {signs}."
     yield from span.cautions
     yield from span.notes
+
+
+def _signs(positive: float, negative: float) -> str:
+    """A class has a sign if its bounds have. Most of the rest allow no effect."""
+    (most, sign), (least, other) = sorted([(positive, "positive"), (negative, "negative")])[::-1]
+    if most < 0.005:
+        return "all of the weight allows an effect of 0"
+    words = f"{_share(most)} of the weight says {sign}"
+    if least >= 0.005:
+        words += f", {_share(least)} {other}"
+    if 1 - most - least >= 0.005:
+        words += f", {_share(1 - most - least)} allows 0"
+    return words
+
+
+def _alarms(effects: EffectSet) -> Iterator[str]:
+    """The first way in which the data contradict the graph, and what to do about it."""
+    alarm = _moved_effect(effects) or _unexpected_effect(effects)
+    if alarm is None:
+        return
+    yield alarm
+    can_weigh = effects.method != "paths" and effects.lag is None
+    if can_weigh and effects.posterior_range is None:
+        yield "Do not rely on this graph: mec.posterior weighs all the graphs that fit."
+
+
+def _moved_effect(effects: EffectSet) -> str | None:
+    p_value = least_p_value(effects.checks)
+    if not p_value < ALARM:
+        return None
+    checks = {row: check for row, check in enumerate(effects.checks) if check is not None}
+    row = min(checks, key=lambda row: checks[row].p_value)
+    check = checks[row]
+    rest = len(check.added) - len(check.movers)
+    nodes = listing(check.movers) + (f" and {rest:,} more" if rest else "")
+    chance = f"p = {p_value:.1g}" if p_value > 1e-99 else "p < 1e-99"
+    return (
+        f"The data contradict the graph: adjusting also for {nodes} gives {check.value:.4g}, "
+        f"not {effects.values[row]:.4g} ({chance})."
+    )
+
+
+def _unexpected_effect(effects: EffectSet) -> str | None:
+    """A value far from 0 in a row that has no causal path."""
+    if not effects.has_errors:
+        return None
+    shape = len(effects), len(effects.causes)
+    is_tested = ~effects.causal_paths.reshape(shape) & (effects.standard_errors.reshape(shape) > 0)
+    if not is_tested.any():
+        return None
+    strict = effects.intervals_at(1 - ALARM / is_tested.sum()).reshape(*shape, 2)
+    usual = effects.intervals.reshape(*shape, 2)
+    is_off = is_tested & (strict.prod(axis=2) > 0) & (usual.prod(axis=2) > 0)
+    if not is_off.any():
+        return None
+    row, k = np.argwhere(is_off)[0]
+    where = f" where {case_text(effects, row, 2)}" if len(effects) > 1 else ""
+    return (
+        f"{_lead(effects, k)}The data contradict the graph{where}: it has no causal path, but the "
+        f"interval is {_pair(usual[row, k], 0)}."
+    )
 
 
 def _verdict(effects: EffectSet) -> str:
@@ -72,8 +143,6 @@ def _figures(effects: EffectSet, k: int) -> Iterator[str]:
             yield "No adjustment set gives it."
         else:
             yield f"An adjustment set: {cell_text(others)}."
-    if effects.has_errors:
-        yield from _unexpected_effect(effects, k)
     if (span := effects.over_graphs) and span.kind == "resampled":
         ends = _pair((span.lower, span.upper), k)
         yield f"Resampled range {ends}, relearning on {plural(span.graphs, 'resample')}."
@@ -103,18 +172,20 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
     yield f"One of them holds if nothing hidden confounds {effects.x} with its first steps."
 
 
-def _unexpected_effect(effects: EffectSet, k: int) -> Iterator[str]:
-    """The first row that has no causal path, and yet an interval without 0."""
-    causal = effects.causal_paths.reshape(len(effects), -1)[:, k]
-    lower, upper = effects.intervals.reshape(len(effects), -1, 2)[:, k].T
-    rows = np.flatnonzero(~causal & ((lower > 0) | (upper < 0)))
-    if len(rows):
-        row = rows[0]
-        where = f" where {case_text(effects, row, 3)}" if len(effects) > 1 else ""
-        yield (
-            f"The data contradict the graph{where}: with no causal path the {_level(effects)} "
-            f"interval should hold 0, but it is [{lower[row]:.4g}, {upper[row]:.4g}]."
-        )
+def _hidden_cause(effects: EffectSet) -> Iterator[str]:
+    if not effects.is_one_slope:
+        if effects.has_errors and effects.method != "paths" and effects.verdict != "zero":
+            yield "Untested for a wrong graph or a hidden cause: those tests need a single slope."
+        return
+    if not effects.robustness:
+        return
+    line = (
+        f"To erase it, a hidden cause must explain {_share(effects.robustness)} of the residual "
+        f"variance of {effects.x} and {effects.y}"
+    )
+    if yardstick := effects.yardstick:
+        line += f"; {yardstick.node} explains {_share(yardstick.on_x)} and {_share(yardstick.on_y)}"
+    yield line + "."
 
 
 def _sign(lowest: float, highest: float) -> str:
@@ -126,9 +197,17 @@ def _sign(lowest: float, highest: float) -> str:
     return f"zero or {sign}" if 0 in (lowest, highest) else sign
 
 
+def _lead(effects: EffectSet, k: int) -> str:
+    return f"{effects.causes[k]}: " if effects.is_joint else ""
+
+
 def _pair(ends: ArrayLike, k: int) -> str:
     lower, upper = np.reshape(ends, (2, -1))[:, k]
     return f"[{lower:.4g}, {upper:.4g}]"
+
+
+def _share(share: float) -> str:
+    return f"{max(share, 0):.0%}" if share >= 0.01 else f"{max(share, 0):.1%}"
 
 
 def _level(effects: EffectSet) -> str:
