@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 from tqdm import tqdm
 
 import mecenum_adapters as mec
+from benchmarks import series
 from benchmarks.models import Setting, simulate
 
 SETTINGS = [
@@ -78,6 +79,13 @@ def one_model(setting, seed):
     return columns, graphs.disagreement > 0.1
 
 
+def across_time(models, jobs):
+    results = Parallel(jobs)(delayed(series.after_pcmciplus)(seed) for seed in range(models))
+    counts = sum(tally(truth, table.ci_lower, table.ci_upper) for truth, table, _ in results)
+    invalid = sum(not is_valid for *_, is_valid in results)
+    return f"After PCMCI+, lags 0 to 3: {cell(counts)}; {invalid} of {models} results are no class."
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=600, help="in all of a row's models together")
@@ -92,6 +100,7 @@ def main():
         counts, unsettled = zip(*tqdm(results, str(setting), models, leave=False))
         cells = " | ".join(map(cell, np.sum(counts, axis=0)))
         print(f"| {setting} | {cells} | {sum(unsettled)} of {models} |", flush=True)
+    print(f"\n{across_time(options.nodes // 6, options.jobs)}")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import argparse
 import os
 
 import mecenum_adapters as mec
-from benchmarks import answering, growth, hidden, listing
+from benchmarks import answering, growth, hidden, listing, series
 from benchmarks.measuring import HEADER
 
 TABLES = {
@@ -22,6 +22,7 @@ TABLES = {
         answering.global_ida,
         answering.effects,
         answering.screening,
+        series.lags,
         answering.questions,
         answering.small_jobs,
         answering.processes,

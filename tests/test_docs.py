@@ -27,8 +27,14 @@ EXAMPLES = {
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
     "quickstart": r"leaves 3 DAGs.*Bounds \[0, 10\.23\].*Estimate 10\.23.*range: 4\.6 to 12\.9",
+    "time_series": r"2 DAGs.* 1 identified +0\.\d+ +0\.6",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
+
+
+def skip_without_peers(code):
+    for library in re.findall(r"^from (dowhy|tigramite)", code, re.M):
+        pytest.importorskip(library)
 
 
 def name_of(path):
@@ -43,8 +49,7 @@ def test_code_blocks_print_what_the_page_shows(page, tmp_path, monkeypatch, caps
     monkeypatch.setenv("MPLBACKEND", "agg")
     names = {"__name__": "__main__"}
     for language, code, shown in BLOCK.findall(page.read_text("utf-8")):
-        if "dowhy" in code:
-            pytest.importorskip("dowhy")
+        skip_without_peers(code)
         if language == "python":
             exec(code, names)
         else:
@@ -55,6 +60,7 @@ def test_code_blocks_print_what_the_page_shows(page, tmp_path, monkeypatch, caps
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=name_of)
 def test_examples(path, tmp_path):
+    skip_without_peers(path.read_text("utf-8"))
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     out = subprocess.check_output([sys.executable, path], cwd=tmp_path, env=environment, text=True)
     assert re.search(EXAMPLES[path.stem], out, re.S), out

@@ -23,7 +23,7 @@ from mecenum_adapters.adapters.source import Adapter, Builder, Source, StandIn
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.support.arguments import one_of
-from mecenum_adapters.support.choices import Container, Layout, Names
+from mecenum_adapters.support.choices import Layout, Names, Target
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import type_name
 
@@ -76,7 +76,7 @@ def _read(value: object, layout: str | None, kind: str) -> Source:
     if hasattr(type(value), "__mec_source__"):  # `isinstance` on a protocol is slow
         return cast(StandIn, value).__mec_source__()
     if tigramite.recognise(value):
-        return tigramite.read_as(value, kind)
+        return tigramite.read(value, layout, kind)
     if source := results.read(value, layout) or plain.read(value, layout):
         return source
     for adapter in ADAPTERS.values():
@@ -105,15 +105,16 @@ def with_nodes(source: Source, nodes: Iterable[Node]) -> Source:
 
 
 def target(source: Source, to: str | None) -> Adapter:
-    return ADAPTERS[source.library if to is None else one_of("to", to, ADAPTERS)]
+    targets: dict[str, Adapter] = {**ADAPTERS, "tigramite": tigramite}
+    return targets[source.library if to is None else one_of("to", to, targets)]
 
 
-def container_for_mags(source: Source, to: Container | None) -> Container:
+def container_for_mags(source: Source, to: Target | None) -> Target:
     """`to`, or the input's container, or "graph" if that cannot hold a bidirected edge."""
     able = ["graph", "causallearn", "pgmpy"]
     if source.layout not in (None, "row-to-column", "column-to-row"):
         able += ["numpy", "pandas"]
-    chosen = to or cast(Container, source.library if source.library in able else "graph")
+    chosen = to or cast(Target, source.library if source.library in able else "graph")
     adapter = target(source, chosen)
     if chosen not in able:
         raise ArgumentError(
@@ -126,7 +127,7 @@ def container_for_mags(source: Source, to: Container | None) -> Container:
 
 
 def convert(
-    graph: Any, to: Container = "graph", *, layout: Layout | None = None, names: Names = None
+    graph: Any, to: Target = "graph", *, layout: Layout | None = None, names: Names = None
 ) -> Any:
     """The same graph in another container. Nothing is oriented, and no edge is dropped.
 
@@ -135,7 +136,8 @@ def convert(
     graph
         Any supported graph.
     to
-        `"graph"`, `"causallearn"`, `"pgmpy"`, `"networkx"`, `"numpy"`, `"pandas"` or `"edges"`.
+        `"graph"`, `"causallearn"`, `"pgmpy"`, `"networkx"`, `"numpy"`, `"pandas"`, `"edges"` or
+        `"tigramite"`.
     layout
         The coding of the matrix read or written: `"row-to-column"`, `"column-to-row"`,
         `"pcalg"`, `"pcalg-pag"` or `"causallearn"`.

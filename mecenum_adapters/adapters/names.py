@@ -6,6 +6,7 @@ from dataclasses import replace
 from mecenum_adapters.adapters.source import Attributes, Source
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, Node, relabelled
+from mecenum_adapters.graph.window import timed, variables_of
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing, plural, serial_places, unknown_node, warn
 
@@ -21,6 +22,8 @@ def context_hint(source: Source, columns: int) -> str:
 
 def renamed(source: Source, names: Iterable[Node]) -> Source:
     """`names` lists the new labels in order, or maps old ones to them."""
+    if source.is_lagged:
+        names = _through_time(source, names)
     graph = source.graph
     kept = source.attributes
     if isinstance(names, Mapping):
@@ -53,6 +56,15 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
         column_names=(),
         named=True,
     )
+
+
+def _through_time(source: Source, names: Iterable[Node]) -> dict[Node, Node]:
+    """Of a window graph, `names` are those of the variables."""
+    nodes = source.graph.nodes
+    variables = variables_of(nodes)
+    plain = renamed(Source(Graph(variables), source.library), names)
+    new = dict(zip(variables, variables)) | dict(plain.former_names)
+    return {(v, step): (new[v], step) for v, step in timed(nodes)}
 
 
 def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:

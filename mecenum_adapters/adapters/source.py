@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.graph import Edge, Graph, Node
+from mecenum_adapters.graph.window import is_window
 
 __all__ = ["Adapter", "Attributes", "Builder", "Source", "StandIn", "copier"]
 
@@ -59,6 +60,13 @@ class Source:
     required: tuple[Edge, ...] = ()  # of the preferred arrows, those whose tail is known too
     confounded: tuple[Edge, ...] = ()  # pairs with a hidden cause, and perhaps an arrow as well
     has_slices: bool = False  # edges repeat in each slice of time, and must be alike in all
+    lags: int = 0  # the largest that a learner of time series looked at
+    is_untested: bool = False  # nothing tried to direct the links within a step
+
+    @property
+    def is_lagged(self) -> bool:
+        """Whether its nodes are those of a window graph."""
+        return bool(self.lags) and is_window(self.graph.nodes)
 
     def __mec_source__(self) -> "Source":
         return self

@@ -5,18 +5,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.adapters.source import Source
+from mecenum_adapters.adapters import native
+from mecenum_adapters.adapters.source import Builder, Source
 from mecenum_adapters.adapters.spelling import marks_of
 from mecenum_adapters.errors import GraphError
-from mecenum_adapters.graph import from_marks
+from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, marked_edges
+from mecenum_adapters.graph.window import timed, variables_of
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["read_as", "recognise"]
+__all__ = ["build", "members", "read", "recognise"]
 
 Links = NDArray[np.str_]
 
 _IN_PATTERNS = {"o-o": "--", "x-x": "<->"}
 _OF_PAGS = ["o->", "<-o", "<->"]
+_WRITTEN = {"->": ("-->", "<--"), "--": ("o-o", "o-o"), ">>": ("x-x", "x-x")}
 
 
 def recognise(value: object) -> bool:
@@ -27,21 +30,59 @@ def recognise(value: object) -> bool:
     return is_square and (isinstance(value, dict) or links.ndim == 3 or "" in links)
 
 
-def read_as(value: Any, kind: str) -> Source:
+def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
+    """With lagged links, the window graph: each variable now, and a root for each lagged parent."""
     result = value if isinstance(value, dict) else {"graph": value}
     links = np.atleast_3d(result["graph"])
-    if (links[..., 1:] != "").any():
-        raise GraphError("This result of tigramite has lags, which are not read.")
     is_pag = _is_pag(result, links, kind)
+    lagged = [(u, v, k) for u, v, k in np.argwhere(links != "").tolist() if k]
+    if lagged and is_pag:
+        raise GraphError(
+            "This result allows hidden causes, as LPCMCI's do, and has lags. The two together are "
+            "not supported: use run_pcmciplus, which assumes that none is hidden."
+        )
+    nodes: list[Node] = [(v, 0) if lagged else v for v in range(len(links))]
     edges = []
     for u, v in np.argwhere(links[..., 0] != "").tolist():
         link = str(links[u, v, 0])
         marks = marks_of(link if is_pag else _IN_PATTERNS.get(link, link))
         if not marks:
             raise GraphError(f"tigramite's link {u} {link} {v} has a mark that is not supported.")
-        edges.append((u, v, marks))
-    graph = from_marks(range(len(links)), edges, "pag" if is_pag else "pattern")
-    return Source(graph, "graph", labelled=False)
+        edges.append((nodes[u], nodes[v], marks))
+    for u, v, k in lagged:
+        if links[u, v, k] != "-->":
+            raise GraphError(f"The link {u} {links[u, v, k]} {v} at lag {k} must be '-->'.")
+        edges.append(((u, -k), (v, 0), "->"))
+    nodes += [(u, -k) for k, u in sorted({(k, u) for u, _, k in lagged})]
+    return Source(
+        from_marks(nodes, edges, "pag" if is_pag else "pattern"),
+        "graph",
+        labelled=False,
+        lags=links.shape[2] - 1,
+        is_untested="conf_matrix" in result and "sepsets" not in result and "o-o" in links,
+    )
+
+
+def build(graph: Graph, source: Source) -> Links:
+    """The variables are in the graph's order."""
+    node = dict(zip(graph.nodes, timed(graph.nodes)))
+    place = {variable: k for k, variable in enumerate(variables_of(graph.nodes))}
+    depth = max([source.lags, *(-step for _, step in node.values())])
+    links = np.full((len(place), len(place), depth + 1), "", "<U3")
+    for a, b, marks in marked_edges(graph):
+        (u, first), (v, second) = node[a], node[b]
+        is_conflict = marks == ">>" and graph.holds == "pattern"
+        if second or (marks != "->" and (first or not (marks == "--" or is_conflict))):
+            raise GraphError(f"to='tigramite' cannot hold the edge {edge_text(a, b, marks)}.")
+        links[place[u], place[v], -first] = _WRITTEN[marks][0]
+        if not first:
+            links[place[v], place[u], 0] = _WRITTEN[marks][1]
+    return links
+
+
+def members(graph: Graph, source: Source) -> Builder:
+    dags = native.members(graph, source)
+    return lambda rows: (build(dag, source) for dag in dags(rows))
 
 
 def _is_pag(result: dict[str, Any], links: Links, kind: str) -> bool:

@@ -20,7 +20,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import pattern_problems, summary
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import suggests_keywords
-from mecenum_adapters.support.choices import Container, Kind, Layout, Names
+from mecenum_adapters.support.choices import Kind, Layout, Names, Target
 from mecenum_adapters.support.messages import listing, serial_places
 
 __all__ = ["Comparison", "Spread", "compare"]
@@ -72,7 +72,7 @@ def compare(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,

@@ -20,7 +20,7 @@ from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Container, Kind, Layout, Names, Order, Seed
+from mecenum_adapters.support.choices import Kind, Layout, Names, Order, Seed, Target
 from mecenum_adapters.support.messages import listing, plural
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
@@ -81,7 +81,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         kind: Kind = "auto",
         knowledge: KnowledgeLike = None,
         interventions: Iterable[Iterable[Node]] | None = None,
-        to: Container | None = None,
+        to: Target | None = None,
         layout: Layout | None = None,
         work_limit: int | None = None,
         names: Names = None,
@@ -234,7 +234,7 @@ def enumerate_dags(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,
@@ -286,7 +286,7 @@ def count_dags(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,
@@ -328,7 +328,7 @@ def sample_dags(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,

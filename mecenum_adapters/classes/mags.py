@@ -12,7 +12,7 @@ from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Container, Layout, MagKind, Names
+from mecenum_adapters.support.choices import Layout, MagKind, Names, Target
 from mecenum_adapters.support.messages import plural
 
 __all__ = ["MagClass", "enumerate_mags"]
@@ -59,7 +59,7 @@ class MagClass(WholeClass[PreparedMags]):
         kind: MagKind = "auto",
         knowledge: KnowledgeLike = None,
         hidden: Iterable[Node] = (),
-        to: Container | None = None,
+        to: Target | None = None,
         layout: Layout | None = None,
         work_limit: int | None = None,
         names: Names = None,
@@ -118,7 +118,7 @@ def enumerate_mags(
     kind: MagKind = "auto",
     knowledge: KnowledgeLike = None,
     hidden: Iterable[Node] = (),
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,

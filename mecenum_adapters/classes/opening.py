@@ -26,7 +26,7 @@ from mecenum_adapters.knowledge.demands import (
     note_lost,
 )
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Container, Kind, Layout, MagKind, Names
+from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names, Target
 from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -41,7 +41,7 @@ class ClassOptions:
     knowledge: KnowledgeLike = None
     interventions: Iterable[Iterable[Node]] | None = None
     hidden: tuple[Node, ...] = ()
-    to: Container | None = None
+    to: Target | None = None
     layout: Layout | None = None
     work_limit: int | None = None
     names: Names = None
@@ -97,6 +97,8 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
     source = adapters.read(graph, options.layout, options.to, options.names, options.kind)
     if options.to is not None:
         adapters.target(source, options.to)
+    if source.is_lagged and options.kind == "dag":
+        raise ArgumentError("kind='dag' would turn arrows back in time. Leave it out.")
     given = source.graph
     numbering = Numbering(given.nodes) if is_ordered else Numbering.unsorted(given)
     if not COMPILED:
@@ -126,6 +128,8 @@ def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
             return known
         options = options.inheriting(known)
     source = adapters.read(graph, options.layout, options.to, options.names, options.kind)
+    if source.is_lagged:
+        raise ArgumentError("MAGs with lags are not supported. Use mec.EquivalenceClass.")
     to = adapters.container_for_mags(source, options.to)
     is_pag = _is_pag(source.graph, options.kind)
     if options.hidden:

@@ -9,7 +9,7 @@ from mecenum_adapters.enumerators import Enumerator, Rows
 from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges, relabelled
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.support.choices import Container
+from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.messages import collected_warnings
 
 __all__ = ["Prepared"]
@@ -21,7 +21,7 @@ class Prepared(ABC):
     width: int
 
     def __init__(
-        self, source: adapters.Source, numbering: Numbering, to: Container | None, work_limit: int
+        self, source: adapters.Source, numbering: Numbering, to: Target | None, work_limit: int
     ) -> None:
         self.source = source
         self.numbering = numbering

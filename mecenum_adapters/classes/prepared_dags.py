@@ -19,7 +19,7 @@ from mecenum_adapters.enumerators.ranking import rank, seek, write_members
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Graph, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.support.choices import Container
+from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.lazy import lazy
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import COMPILED, note_work
@@ -35,7 +35,7 @@ class PreparedDags(Prepared):
         source: adapters.Source,
         numbering: Numbering,
         closed: Pdag,
-        to: Container | None,
+        to: Target | None,
         work_limit: int,
     ) -> None:
         super().__init__(source, numbering, to, work_limit)
@@ -45,7 +45,7 @@ class PreparedDags(Prepared):
 
     @classmethod
     def restored(
-        cls, source: adapters.Source, to: Container | None, work_limit: int
+        cls, source: adapters.Source, to: Target | None, work_limit: int
     ) -> "PreparedDags":
         numbering = Numbering(source.graph.nodes)
         closed = numbering.pdag(source.graph)

@@ -20,7 +20,7 @@ from mecenum_adapters.errors import LimitError, MecError
 from mecenum_adapters.graph import Edge, Graph, marked_edges, trusted_graph
 from mecenum_adapters.graph.mag_problems import labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.support.choices import Container
+from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.messages import listing
 
 __all__ = ["PreparedMags"]
@@ -30,14 +30,14 @@ class PreparedMags(Prepared):
     """`to` is the members' container, never None."""
 
     def __init__(
-        self, source: adapters.Source, numbering: Numbering, mags: MagSet, to: Container | None
+        self, source: adapters.Source, numbering: Numbering, mags: MagSet, to: Target | None
     ) -> None:
         super().__init__(source, numbering, to, mags.budget.limit)
         self.mags = mags
         self.width = len(mags.circles)
 
     @classmethod
-    def restored(cls, source: adapters.Source, to: Container, work_limit: int) -> "PreparedMags":
+    def restored(cls, source: adapters.Source, to: Target, work_limit: int) -> "PreparedMags":
         numbering = Numbering(source.graph.nodes)
         mags = recover(source.graph, numbering, 2**62, is_pag=True).mags
         assert mags is not None

@@ -119,7 +119,7 @@ class Moments:
             self.labels += [labels[v]] * blocks[-1].shape[1]
         rest = [v for v in used if v not in self.parts]
         numbers = [table.numbers([labels[v] for v in rest])] if rest else []
-        return rest + self.expand(self.parts), np.hstack(numbers + blocks)
+        return rest + self.expand(self.parts), np.hstack(numbers + blocks) if blocks else numbers[0]
 
     def _read_data(self, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
         self.n = len(self.values)

@@ -15,12 +15,12 @@ from mecenum_adapters.adapters.names import context_hint
 from mecenum_adapters.data.columns import category_of, values_of
 from mecenum_adapters.data.matching import array_order, by_position
 from mecenum_adapters.data.rows import is_missing, rows_of
-from mecenum_adapters.errors import DataError, UnsupportedTypeError
+from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Clusters, Missing, TableLike
 from mecenum_adapters.support.messages import listing, nearest, plural
-from mecenum_adapters.support.runtime import is_instance, type_name
+from mecenum_adapters.support.runtime import comes_from, is_instance, type_name
 
 __all__ = ["Floats", "Table", "missing_values"]
 
@@ -98,6 +98,11 @@ class Table:
     def _as_columns(self, value: object) -> dict[str, Any]:
         import narwhals.stable.v1 as nw
 
+        if comes_from(value, "tigramite"):
+            raise ArgumentError(
+                "A DataFrame of tigramite is a time series, whose rows are not independent. Only "
+                "mec.ida takes it, with a graph that has lags."
+            )
         names = getattr(value, "column_names", ())  # Arrow allows one twice
         if repeated := [name for name, count in Counter(names).items() if count > 1]:
             raise DataError(f"{self.name} has several columns named {repeated[0]!r}. Keep one.")
@@ -259,21 +264,21 @@ class Table:
     def _in_use(self, rows: NDArray[Any]) -> NDArray[Any]:
         return rows if self.kept is None else rows[self.kept]
 
-    def _raw(self, label: Node) -> Any:
+    def raw_column(self, label: Node) -> Any:
         (k,) = self.places([label])
         return self.value[:, k] if self.is_array else self.value[self.names[k]]
 
     def column(self, label: Node) -> NDArray[Any]:
         """One column, of any type."""
-        return self._in_use(values_of(self._raw(label)))
+        return self._in_use(values_of(self.raw_column(label)))
 
     def level_order(self, label: Node) -> list[Any] | None:
         """The levels of an ordered category, lowest first."""
-        category = category_of(self._raw(label))
+        category = category_of(self.raw_column(label))
         return None if category is None else category.order
 
     def is_category(self, label: Node) -> bool:
-        return category_of(self._raw(label)) is not None
+        return category_of(self.raw_column(label)) is not None
 
     def columns(self, labels: Sequence[Node]) -> list[NDArray[Any]]:
         places = self.places(labels)
@@ -303,13 +308,13 @@ class Table:
         """These columns as floats, NaN where missing."""
         if (plain := self.plain_numbers(labels)) is not None:
             return plain
-        return np.column_stack(list(map(self._floats, labels, self.columns(labels))))
+        return np.array(list(map(self._floats, labels, self.columns(labels)))).T
 
     def _floats(self, label: Node, column: NDArray[Any]) -> Floats:
         if self.is_category(label):
             found = "categories"
         elif column.dtype.kind in "biuf":
-            return column.astype(float)
+            return column.astype(float, copy=False)
         elif column.dtype != object:
             found = repr(str(column[0])) if len(column) else str(column.dtype)
         else:

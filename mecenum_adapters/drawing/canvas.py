@@ -55,7 +55,7 @@ def paint(
         )
         box.set(facecolor="#fdeee2" if label in alarming else "#f4f4f4", edgecolor=colour, zorder=3)
         ax.add_patch(box).set_linewidth(zoom)
-        write(centre[0], centre[1], printable(label), size=FONT_SIZE * zoom)
+        write(centre[0], centre[1], printable(placement.captions[label]), size=FONT_SIZE * zoom)
     drawn: Counter[frozenset[Node]] = Counter()
     routes: list[Floats] = []
     written: list[Floats] = []

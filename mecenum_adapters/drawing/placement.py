@@ -8,6 +8,7 @@ import numpy as np
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
+from mecenum_adapters.graph.window import captions
 
 __all__ = ["FONT_SIZE", "Placement"]
 
@@ -21,7 +22,8 @@ class Placement:
     def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None, gap: float) -> None:
         self.gap = gap  # between boxes
         self.place = {v: k for k, v in enumerate(graph.nodes)}
-        self.halves = np.array([_half_size(str(v)) for v in graph.nodes]).reshape(-1, 2)
+        self.captions = captions(graph.nodes)
+        self.halves = np.array(list(map(_half_size, self.captions.values()))).reshape(-1, 2)
         if positions is None:
             self.centres = self._arranged(graph)
         else:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mecenum_adapters import adapters
+from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, open_class
 from mecenum_adapters.classes.prepared import Prepared
@@ -33,7 +34,7 @@ from mecenum_adapters.support.runtime import require
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Study"]
+__all__ = ["Study", "read_once"]
 
 
 class Study:
@@ -48,6 +49,12 @@ class Study:
         options: Options,
         asked: Sequence[Node] = (),
     ) -> None:
+        graph, source = read_once(graph, reading)
+        if source.is_lagged:
+            raise ArgumentError(
+                "Joint and direct effects are not defined here for a graph with lags: they would "
+                "rest on every lagged link. mec.ida gives the total effect of one variable."
+            )
         self.graphs: Ensemble | None = None
         if isinstance(graph, Ensemble):
             self.graphs = graph
@@ -55,21 +62,14 @@ class Study:
             graph = graph.given
         else:
             table = sample.table()
-        prepared = _open_for(table, graph, reading, asked)
-        self.analysis = analyse(prepared, Estimator(table, prepared, options))
+        prepared = _open_for(table, graph, source, reading, asked)
+        self.analysis = analyse(prepared, Estimator.of(prepared, table, options))
         self.cautions = [] if self.graphs is None else self.graphs.cautions(table)
         for caution in self.cautions:
             warn(caution)
 
     def total_effect(self, x: Node, y: Node) -> EffectSet:
-        def ask(analysis: Analysis) -> Answer:
-            cause = analysis.numbering.vertex(x, "x")
-            outcome = analysis.numbering.vertex(y, "y")
-            if cause == outcome:
-                raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-            return analysis.answer(cause, outcome)
-
-        return self._effect_set(ask)
+        return self._effect_set(lambda analysis: analysis.answer(*analysis.pair(x, y)))
 
     def joint_effect(self, xs: Sequence[Node], y: Node) -> EffectSet:
         def ask(analysis: Analysis) -> Answer:
@@ -175,14 +175,20 @@ def _arrow_ranges(graphs: Ensemble, given: DagAnalysis, arrows: list[Edge]) -> C
     return {"probability": probability} | _range_columns(spans)
 
 
+def read_once(graph: object, reading: ClassOptions) -> tuple[object, Source]:
+    """What to open, and its source. Reading may warn, and a class keeps its counts."""
+    if isinstance(graph, Ensemble):
+        return graph, prepared_of(graph.given).source
+    if isinstance(graph, WholeClass):
+        return graph, prepared_of(graph).source
+    source = adapters.read(graph, reading.layout, reading.to, kind=reading.kind)
+    return source, source
+
+
 def _open_for(
-    table: Table, graph: object, reading: ClassOptions, asked: Sequence[Node]
+    table: Table, graph: object, source: Source, reading: ClassOptions, asked: Sequence[Node]
 ) -> Prepared:
     """A graph whose nodes are only numbered takes the table's names, if those are asked about."""
-    if isinstance(graph, WholeClass):
-        source = prepared_of(graph).source
-    else:
-        graph = source = adapters.read(graph, reading.layout, reading.to, kind=reading.kind)
     if reading.names is None and not table.is_array:
         if names := names_for(source, table.variables, list(map(label_of, asked))):
             reading = replace(reading, names=names)

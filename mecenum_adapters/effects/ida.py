@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, 
 
 from numpy.typing import NDArray
 
+from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.effects.answering import Study
+from mecenum_adapters.effects.answering import Study, read_once
 from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator, Sample
 from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.effects.series import SeriesStudy
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
 from mecenum_adapters.support.choices import (
     Clusters,
-    Container,
     FilePath,
     IdaMethod,
     JointMethod,
@@ -27,6 +28,7 @@ from mecenum_adapters.support.choices import (
     Names,
     StandardError,
     TableLike,
+    Target,
 )
 
 if TYPE_CHECKING:
@@ -63,10 +65,11 @@ class Keywords(TypedDict, total=False):
     kind: Kind | MagKind
     knowledge: KnowledgeLike
     interventions: Iterable[Iterable[Node]] | None
-    to: Container | None
+    to: Target | None
     layout: Layout | None
     work_limit: int | None
     names: Names
+    lag: int | Iterable[int] | None
 
 
 @overload
@@ -101,10 +104,11 @@ def ida(
     kind: Kind | MagKind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,
+    lag: int | Iterable[int] | None = None,
 ) -> EffectSet | DataFrame:
     """The possible total effects of x on y, as an `EffectSet`.
 
@@ -150,6 +154,9 @@ def ida(
         that `"global"` walks.
     kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
+    lag
+        For a result of tigramite's PCMCI+, with `data` in time order: the steps from x to y, by
+        default 0. A list gives a DataFrame with a row for each.
 
     Returns
     -------
@@ -183,7 +190,7 @@ def ida(
         names=names,
     )
     sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
-    is_pair = not (_is_many(x) or _is_many(y))
+    is_pair = not (_is_many(x) or _is_many(y) or isinstance(lag, Iterable))
     options = Options(
         method=method,
         level=level,
@@ -200,6 +207,14 @@ def ida(
     xs = _labels("x", x)
     ys = _labels("y", y)
     asked = [*(xs or ()), *(ys or ())]
+    graph, source = read_once(graph, reading)
+    if lag is not None or source.is_lagged:
+        window = adapters.read(graph)
+        series = SeriesStudy(window, reading=reading, sample=sample, options=options, asked=asked)
+        steps = 0 if lag is None else lag
+        return (
+            series.total_effect(*asked, lag=steps) if is_pair else series.screening(xs, ys, steps)
+        )
     study = Study(graph, reading=reading, sample=sample, options=options, asked=asked)
     return study.total_effect(*asked) if is_pair else study.screening(xs, ys)
 
@@ -222,7 +237,7 @@ def joint_ida(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,
@@ -280,7 +295,7 @@ def direct_effects(
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
     interventions: Iterable[Iterable[Node]] | None = None,
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     work_limit: int | None = None,
     names: Names = None,

@@ -18,6 +18,7 @@ from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.effects.cases.dags import Case, DagCases
+from mecenum_adapters.effects.cases.lags import LagCases
 from mecenum_adapters.effects.cases.mags import MagCases
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
@@ -107,6 +108,7 @@ FORMS = {
         trusted_graph,
     ),
     "Knowledge": Form(Knowledge, "required forbidden tiers tier_numbers", numbered_knowledge),
+    "LagCases": Form(LagCases, "prepared rows orientations causal is_identified"),
     "Levels": Form(Levels, "contrast outcome"),
     "MagCases": Form(MagCases, "prepared confounded leaves has_path"),
     "MagClass": Form(MagClass, "prepared picked limit", partial(_whole_class, MagClass)),
@@ -122,7 +124,8 @@ FORMS = {
     "Source": Form(
         Source,
         "graph library attributes layout labelled ambiguous ordered learned preferred "
-        "column_names experiments settled named former_names required confounded has_slices",
+        "column_names experiments settled named former_names required confounded has_slices "
+        "lags is_untested",
     ),
     "Spread": Form(Spread, "lowest mean highest"),
     "Yardstick": Form(Yardstick, "node on_x on_y"),

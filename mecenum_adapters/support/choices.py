@@ -27,6 +27,7 @@ __all__ = [
     "Seed",
     "StandardError",
     "TableLike",
+    "Target",
     "Verdict",
 ]
 
@@ -49,4 +50,5 @@ Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]
 StandardError = Literal["classical", "robust"]
+Target = Container | Literal["tigramite"]  # which holds time, and no labels
 Verdict = Literal["zero", "identified", "bounded", "unbounded"]

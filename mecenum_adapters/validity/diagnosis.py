@@ -102,7 +102,9 @@ def diagnose(
     verdict, problems = _examine(source, limit, notes)
     fit = None
     if data is not None:
-        test = _fit(source, Table(data, missing=missing).matched(source))
+        test: FitTest | str = "the test takes rows as independent, which a series' are not"
+        if not source.is_lagged:
+            test = _fit(source, Table(data, missing=missing).matched(source))
         fit = None if isinstance(test, str) else test
         notes.append(str(fit or f"Its fit is not tested: {test}."))
     return Diagnosis(verdict, problems, source, fit, "".join(f"\n{note}" for note in notes))

@@ -18,16 +18,17 @@ from mecenum_adapters.graph import Edge, Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern
 from mecenum_adapters.graph.mag_problems import as_kind, is_latent
 from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.window import timed
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.knowledge.demands import Demand, demands
 from mecenum_adapters.support.choices import (
-    Container,
     Kind,
     Layout,
     MagKind,
     Missing,
     Names,
     TableLike,
+    Target,
 )
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.runtime import note_work
@@ -85,7 +86,7 @@ def repair(
     data: "TableLike | None" = None,
     missing: Missing = "raise",
     kind: Kind | MagKind = "auto",
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     names: Names = None,
 ) -> Repair:
@@ -132,6 +133,8 @@ def repair(
         source, changes, exact = _repair_marks(source, knowledge)
     else:
         adapters.target(source, to)
+        if source.is_lagged and data is not None:
+            raise ArgumentError("data= takes rows as independent. Leave it out for a time series.")
         table = None if data is None else Table(data, missing=missing).matched(source)
         source, changes, exact = _repair_pattern(source, knowledge, table)
     changes += [Change(u, v, "<->", _link_between(source.graph, u, v)) for u, v in doubled]
@@ -173,6 +176,8 @@ def _repair_pattern(
     exact = True
     if result is None or not all(result.add(u, v) for u, v, *_ in wanted):
         _check_size(marked)
+        if source.is_lagged:
+            wanted += _forward_in_time(given, numbering)
         _check_demands(wanted, marked.n)
         marking = Marking(marked, {(u, v): v for u, v, *_ in wanted})
         exact = mend(marking, None if table is None else _bic(table, marked, numbering))
@@ -181,6 +186,13 @@ def _repair_pattern(
         return source, [], exact
     source = replace(source, graph=numbering.pattern(result), ambiguous=False, learned=False)
     return source, _changes(given, result, numbering), exact
+
+
+def _forward_in_time(window: Graph, numbering: Numbering) -> list[Demand]:
+    steps = dict(zip(window.nodes, timed(window.nodes)))
+    vertices = numbering.vertices
+    arrows = [(u, v) for u, v in window.directed if steps[u][1] < 0]
+    return [Demand(vertices[u], vertices[v], f"{u} before {v}") for u, v in arrows]
 
 
 def _check_size(graph: Pdag) -> None:

@@ -194,14 +194,12 @@ def test_tigramite():
     from tigramite import data_processing, lpcmci, pcmci
     from tigramite.independence_tests.parcorr import ParCorr
 
-    def run(method, values=ARRAY):
-        return method(data_processing.DataFrame(values), ParCorr(), verbosity=0)
+    def run(method):
+        return method(data_processing.DataFrame(ARRAY), ParCorr(), verbosity=0)
 
     assert mec.convert(run(pcmci.PCMCI).run_pcmciplus(tau_max=0), names=NAMES) == PATTERN
     pag = mec.convert(run(lpcmci.LPCMCI).run_lpcmci(tau_max=0), names=NAMES)
     assert pag == mec.Graph(nondirected=CHAIN.directed)
-    with pytest.raises(GraphError, match="lags"):
-        mec.convert(run(pcmci.PCMCI, ARRAY.cumsum(axis=0)).run_pcmciplus(tau_max=1))
 
 
 def test_gcastles_matrix_keeps_its_positions_and_brings_its_labels():

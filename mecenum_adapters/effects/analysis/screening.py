@@ -42,7 +42,7 @@ Row = dict[str, float | str | None]
 def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
     """A row for each pair. Where it can be done, all outcomes share each regression on parents."""
     ys = list(dict.fromkeys(ys))
-    xs = [x for x in dict.fromkeys(xs) if ys != [x]]
+    xs = [x for x in dict.fromkeys(xs) if ys != [x] or analysis.allows_same]
     if len(xs) * len(ys) > MOST_PAIRS:
         raise LimitError(
             f"{len(xs) * len(ys):,} pairs are past the limit of {MOST_PAIRS:,}. Pass a list of "
@@ -151,7 +151,7 @@ def _estimates(
 
 def _pair_by_pair(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
     notes: list[str] = []
-    pairs = [(x, y) for x in xs for y in ys if x != y]
+    pairs = [(x, y) for x in xs for y in ys if x != y or analysis.allows_same]
     rows = [{"x": x, "y": y, **_row(analysis, x, y, notes)} for x, y in pairs]
     for note in dict.fromkeys(notes):
         warn(note)

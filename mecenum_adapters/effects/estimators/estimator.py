@@ -1,6 +1,7 @@
 """One table, and the ways in which the rows of an effect are estimated from it."""
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
@@ -21,6 +22,7 @@ from mecenum_adapters.support.messages import listing, plural, warn
 __all__ = ["Adjustment", "Estimator"]
 
 _COMPARED = 20  # rows whose robust error is looked at unasked, besides the extreme ones
+_COMPARED_CELLS = 10_000_000  # of the table, times those rows
 
 Adjustment = frozenset[int] | None  # None where the graph says that there is no effect
 RowEstimator = Callable[[Iterable[int], bool], Estimate]  # for some rows; robust or not
@@ -29,14 +31,32 @@ RowEstimator = Callable[[Iterable[int], bool], Estimate]  # for some rows; robus
 class Estimator:
     """Nodes are vertices, which `labels` names."""
 
-    def __init__(self, table: Table, prepared: Prepared, options: Options) -> None:
-        self.table = table.matched(prepared.source)
-        self.labels = prepared.numbering.labels
+    def __init__(
+        self, table: Table, labels: list[Node], options: Options, *, after_experiments: bool = False
+    ) -> None:
+        self.table = table
+        self.labels = labels
         self.options = options
         self.robust = options.is_robust(table)
-        self._after_experiments = prepared.source.experiments
+        self._after_experiments = after_experiments
+        self._shared: Moments | None = None
         self._returned: dict[Hashable, Estimate] = {}  # by the user's own estimator
         self._findings: dict[Hashable, Findings] | None = None
+
+    @classmethod
+    def of(cls, prepared: Prepared, table: Table, options: Options) -> "Estimator":
+        source = prepared.source
+        labels = prepared.numbering.labels
+        return cls(table.matched(source), labels, options, after_experiments=source.experiments)
+
+    def sharing(self) -> "Estimator":
+        """One that reads the table once for all its slopes, if every column is whole and usable."""
+        twin = copy(self)
+        vertices = range(len(self.labels))
+        if self.options.estimator is None and self.keeps_all_rows(vertices):
+            with suppress(DataError):
+                twin._shared = self.moments(vertices, (), vertices)
+        return twin
 
     def remembering(self, options: Options) -> "Estimator":
         """One for many classes on this table, which fits their shared adjustments once."""
@@ -80,7 +100,8 @@ class Estimator:
         needed = list(dict.fromkeys(s for s in sets if s is not None and y not in s))
         regressors = {x}.union(*needed)
         if self.options.estimator is None:
-            return self._least_squares(self.moments(regressors, [y], (x, y)), x, y, sets)
+            moments = self._shared or self.moments(regressors, [y], (x, y))
+            return self._least_squares(moments, x, y, sets)
         used = self._named(regressors | {y})
         self.table.places(used)  # which words a missing column
         table = self.table.complete(used)
@@ -137,7 +158,7 @@ class Estimator:
         estimates = estimate(range(rows), self.robust)
         notes = self._sample_notes(moments.table)
         if self.options.is_summarised and moments.from_data and not self.robust:
-            notes += _uneven_noise(estimates, estimate)
+            notes += _uneven_noise(estimates, estimate, moments.values.size)
         cautions = self.cautions(moments)
         return Findings(estimates=estimates, n=moments.n, notes=notes, cautions=cautions)
 
@@ -208,10 +229,11 @@ def _in_rows(estimates: dict[Adjustment, Estimate], sets: Sequence[Adjustment]) 
     return linear.stacked([estimates.get(others) or linear.exact_zero() for others in sets])
 
 
-def _uneven_noise(classical: Estimate, estimate: RowEstimator) -> list[str]:
+def _uneven_noise(classical: Estimate, estimate: RowEstimator, cells: int) -> list[str]:
     """A note, if the robust error of the first or the extreme rows is much the larger."""
     extremes = *classical.values.argmin(axis=0), *classical.values.argmax(axis=0)
-    rows = list({*range(min(len(classical.values), _COMPARED)), *extremes})
+    first = min(len(classical.values), _COMPARED, _COMPARED_CELLS // cells)
+    rows = list({*range(first), *extremes})
     errors = classical.errors[rows]
     robust = True
     ratios = estimate(rows, robust).errors[errors > 0] / errors[errors > 0]

@@ -272,6 +272,11 @@ class _Job:
     def _named(self, graph: object) -> adapters.Source:
         reading = self.reading
         source = adapters.read(graph, reading.layout, names=reading.names, kind=reading.kind)
+        if source.is_lagged:
+            raise ArgumentError(
+                "it has lags, but bootstrap draws single rows, which breaks their order in time. "
+                "Pass the learner's result to mec.ida, with lag=."
+            )
         return source if reading.names is not None else named_by(source, self.columns)
 
 

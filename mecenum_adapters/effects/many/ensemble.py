@@ -78,7 +78,9 @@ def over_classes(
         prepared = prepared_of(members)
         try:
             with collected_warnings():
-                estimator = shared if graphs.has_one_table else Estimator(table, prepared, options)
+                estimator = (
+                    shared if graphs.has_one_table else Estimator.of(prepared, table, options)
+                )
                 answer = ask(analyse(prepared, estimator))
         except DataError as error:
             failures.append(f"{'Class' if graphs.has_one_table else 'Resample'} {k}: {error}")

@@ -38,7 +38,6 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
 from mecenum_adapters.support.choices import (
-    Container,
     FilePath,
     Kind,
     Layout,
@@ -46,6 +45,7 @@ from mecenum_adapters.support.choices import (
     Names,
     Seed,
     TableLike,
+    Target,
 )
 from mecenum_adapters.support.messages import listing, plural, warn
 from mecenum_adapters.support.parallel import workers
@@ -180,7 +180,7 @@ def posterior(
     n_jobs: int | None = None,
     progress: bool = False,
     kind: Kind = "auto",
-    to: Container | None = None,
+    to: Target | None = None,
     layout: Layout | None = None,
     names: Names = None,
 ) -> Posterior:
@@ -288,6 +288,11 @@ def _source_for(graph: object, table: Table, reading: ClassOptions) -> Source:
         source = adapters.read(Graph(columns), reading.layout, reading.to, reading.names)
     else:
         source = adapters.read(graph, reading.layout, reading.to, reading.names, reading.kind)
+    if source.is_lagged:
+        raise ArgumentError(
+            "posterior takes rows as independent, but this graph has lags, so they are not. Pass "
+            "it to mec.ida, with lag=."
+        )
     if reading.names is None and not table.is_array:
         if names := names_for(source, table.variables, table.variables):
             source = adapters.read(source, names=names)

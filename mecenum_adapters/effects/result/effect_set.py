@@ -103,7 +103,8 @@ class EffectSet:
     def title(self) -> str:
         """The effect in words."""
         kind = "joint effect" if self.is_joint else "effect"
-        return self._answer.findings.title or f"{kind} of {listing(self.causes)} on {self.y}"
+        title = self._answer.findings.title or f"{kind} of {listing(self.causes)} on {self.y}"
+        return title if self.lag is None else f"{title} at lag {self.lag}"
 
     @property
     def counts(self) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-from mecenum_adapters.errors import LimitError
+from mecenum_adapters.errors import LimitError, NotExtendableError
 from mecenum_adapters.support.messages import Count, listing, rounded
 from mecenum_adapters.support.runtime import require
 
@@ -28,7 +28,7 @@ def known_counts(effects: EffectSet) -> list[int] | None:
     """None where counting is refused."""
     try:
         return effects.counts
-    except LimitError:
+    except (LimitError, NotExtendableError):
         return None
 
 
@@ -51,6 +51,8 @@ def records(effects: EffectSet, rows: int) -> list[dict[str, Any]]:
         for k, x in enumerate(effects.causes):
             record: dict[str, Any] = {"case": row} if effects.is_joint else {}
             record |= {"x": x, "y": effects.y}
+            if effects.lag is not None:
+                record["lag"] = effects.lag
             record |= {name: column[row][k] for name, column in columns.items()}
             record["count"] = counts[row] if counts else None
             record["share"] = counts[row] / total if counts else None

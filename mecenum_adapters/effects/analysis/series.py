@@ -1,0 +1,158 @@
+"""The effect of x now on y some steps later.
+
+It is the slope of y on x beside x's parents within the step and all variables at all lags. So the
+lagged parents need not have been learned rightly.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+
+from mecenum_adapters.adapters import Source
+from mecenum_adapters.classes.opening import ClassOptions, open_dags
+from mecenum_adapters.classes.prepared_dags import PreparedDags
+from mecenum_adapters.core.paths import Paths
+from mecenum_adapters.core.pdag import Pdag
+from mecenum_adapters.core.reach import reach
+from mecenum_adapters.data.series import Flags, lagged
+from mecenum_adapters.data.table import Table
+from mecenum_adapters.effects.analysis.protocol import Analysis
+from mecenum_adapters.effects.cases.dags import Case, by_parents
+from mecenum_adapters.effects.cases.lags import LagCases, acyclic_directions, directed_as, unrolled
+from mecenum_adapters.effects.estimators.estimator import Estimator
+from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.errors import KnowledgeError, LimitError
+from mecenum_adapters.graph.closure import closed_pattern
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.graph.window import timed, variables_of
+from mecenum_adapters.knowledge.demands import demands
+from mecenum_adapters.support.choices import Verdict
+from mecenum_adapters.support.messages import warn
+
+__all__ = ["SeriesAnalysis", "Window", "open_window"]
+
+_ROWS_A_REGRESSOR = 3
+_NO_CLASS = "The graph is no valid class, so every acyclic direction of the links at x is tried."
+_FEW_ROWS = "Too few rows for all lags: only the learned lagged parents of x are adjusted for."
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Window:
+    source: Source
+    numbering: Numbering
+    graph: Pdag
+    prepared: PreparedDags | None  # None if it stands for no class
+
+
+def open_window(source: Source, reading: ClassOptions) -> Window:
+    """Most results of PCMCI+ represent no DAG, and repairing them loses the true effect."""
+    given = source.graph
+    numbering = Numbering(given.nodes)
+    if not source.is_untested and closed_pattern(given, numbering):
+        prepared = open_dags(source, replace(reading, kind="pdag"))
+        return Window(source=source, numbering=numbering, graph=prepared.closed, prepared=prepared)
+    warn(_NO_CLASS)
+    loose = replace(given, undirected=(*given.undirected, *given.bidirected), bidirected=())
+    graph = numbering.pdag(loose)
+    for u, v, rule, _ in demands(reading.knowledge, graph, numbering, source.former_names):
+        edge = graph.find(u, v)
+        if graph.points_to(edge) == u:
+            raise KnowledgeError(f"The rule {rule} contradicts the graph or another rule. Drop it.")
+        if graph.points_to(edge) != v:
+            graph.orient(edge, v)
+    return Window(source=source, numbering=numbering, graph=graph, prepared=None)
+
+
+class SeriesAnalysis(Analysis):
+    """Its vertices are the variables. Those of its estimator are columns of the lagged table."""
+
+    def __init__(
+        self, window: Window, table: Table, breaks: Flags, options: Options, lag: int
+    ) -> None:
+        self.window = window
+        self.lag = lag
+        self.allows_same = lag > 0
+        numbering = Numbering(variables_of(window.source.graph.nodes))
+        self._nodes = timed(window.numbering.labels)
+        self._places = [(numbering.vertices[v], step) for v, step in self._nodes]
+        depth = max(window.source.lags, *(-step for _, step in self._nodes))
+        steps = dict.fromkeys([*range(0, -depth - 1, -1), lag])
+        columns = [(v, step) for step in steps for v in numbering.labels]
+        self._column = dict(zip(columns, range(len(columns))))
+        rows = lagged(table, breaks, columns)
+        self._past = frozenset(k for (_, step), k in self._column.items() if step < 0)
+        self._notes = [] if window.prepared else [_NO_CLASS]
+        if len(rows.complete(columns)) < _ROWS_A_REGRESSOR * (len(self._past) + 2):
+            self._past = frozenset()
+            self._notes.append(_FEW_ROWS)
+            warn(_FEW_ROWS)
+        estimator = Estimator(rows, list(columns), options)
+        # A screening's pairs have nearly all their regressors in common.
+        super().__init__(numbering, estimator if options.is_summarised else estimator.sharing())
+        self._rows = cache(self._parent_cases)
+
+    def _parent_cases(self, x: int) -> list[tuple[Case, set[int]]]:
+        """Each with the vertices of the unrolled graph that a causal path reaches."""
+        window = self.window
+        cause = self._places.index((x, 0))
+        most = self.options.most_cases
+        if window.prepared:
+            cases = by_parents(window.prepared, [cause], most)
+        elif 2 ** len(window.graph.siblings(cause)) > most:
+            raise LimitError(
+                f"The links at {self.labels[x]!r} have more than max_cases={most:,} directions. "
+                "Direct some with knowledge=, or raise max_cases."
+            )
+        else:
+            fixed = Case((), cause, frozenset(window.graph.parents(cause)))
+            cases = list(acyclic_directions(window.graph, cause)) or [fixed]
+        return [(case, self._reached(case, x)) for case in cases]
+
+    def _reached(self, case: Case, x: int) -> set[int]:
+        own = directed_as(self.window.graph, case, closes=bool(self.window.prepared))
+        graph = unrolled(own, self._places, self.lag)
+        return reach(lambda v: graph.children(v) + graph.siblings(v), [x], graph.parents(x))
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return Paths(unrolled(self.window.graph, self._places, self.lag))
+
+    def _cases(self, x: int, y: int) -> LagCases:
+        window = self.window
+        rows = self._rows(x)
+        outcome = self.lag * len(self.labels) + y
+        return LagCases(
+            prepared=window.prepared,
+            rows=[case for case, _ in rows],
+            orientations=[window.numbering.edges(case.all_arcs(window.graph)) for case, _ in rows],
+            causal=np.array([[outcome in reached] for _, reached in rows]),
+            is_identified=len(rows) == 1 or self._paths.undecided_start([x], outcome) is None,
+        )
+
+    def verdict(self, x: int, y: int) -> Verdict:
+        cases = self._cases(x, y)
+        if not cases.causal.any():
+            return "zero"
+        return "identified" if cases.is_identified else "bounded"
+
+    def answer(self, x: int, y: int) -> Answer:
+        cases = self._cases(x, y)
+        cause = self._column[self.labels[x], 0]
+        outcome = self._column[self.labels[y], self.lag]
+        sets = [
+            self._past.union(self._column[self._nodes[v]] for v in case.parents)
+            for case in cases.rows
+        ]
+        findings = self.estimator.by_adjustment(cause, outcome, sets)
+        return Answer(
+            causes=(self.labels[x],),
+            y=self.labels[y],
+            lag=self.lag,
+            method=self.options.method,
+            level=float(self.options.level),
+            cases=cases,
+            adjustment_sets=[frozenset(self.estimator.labels[k] for k in own) for own in sets],
+            findings=replace(findings, notes=[*self._notes, *findings.notes]),
+        )

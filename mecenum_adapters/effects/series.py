@@ -1,0 +1,124 @@
+"""From a call on a time series to its answer."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from mecenum_adapters import adapters
+from mecenum_adapters.adapters import Source
+from mecenum_adapters.classes.opening import ClassOptions
+from mecenum_adapters.data.matching import names_for
+from mecenum_adapters.data.series import breaks_in, from_tigramite
+from mecenum_adapters.effects.analysis.screening import as_frame, screen
+from mecenum_adapters.effects.analysis.series import SeriesAnalysis, open_window
+from mecenum_adapters.effects.options import Options, Sample
+from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Graph, Node
+from mecenum_adapters.graph.mag_problems import is_latent
+from mecenum_adapters.graph.window import is_window, variables_of
+from mecenum_adapters.support.arguments import collection, whole_number
+from mecenum_adapters.support.runtime import comes_from, require
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+__all__ = ["SeriesStudy"]
+
+
+class SeriesStudy:
+    """A window graph with its series. `asked` are the variables that the call names."""
+
+    def __init__(
+        self,
+        source: Source,
+        *,
+        reading: ClassOptions,
+        sample: Sample,
+        options: Options,
+        asked: Sequence[Node],
+    ) -> None:
+        _check(source, reading, sample, options)
+        joins = None
+        is_tigramite = bool(comes_from(sample.data, "tigramite"))
+        if is_tigramite:
+            missing = sample.missing if vars(sample.data)["missing_flag"] is None else "drop"
+            data, joins = from_tigramite(sample.data)
+            sample = replace(sample, data=data, missing=missing)
+        self.table = sample.table()
+        if is_window(source.graph.nodes):
+            source = replace(source, lags=max(1, source.lags))
+        source = adapters.read(source, names=reading.names)
+        if reading.names is None and not self.table.is_array:
+            columns = self.table.variables
+            if is_tigramite and _variables(source).graph.nodes == tuple(range(len(columns))):
+                source = self._named_by_frame(source, asked)
+            elif names := names_for(_variables(source), columns, asked):
+                source = adapters.read(source, names=names)
+        self.table.matched(_variables(source))
+        self.breaks = breaks_in(self.table) if joins is None else joins | breaks_in(self.table)
+        self.window = open_window(source, replace(reading, names=None, layout=None))
+        self.options = options
+
+    def _named_by_frame(self, source: Source, asked: Sequence[Node]) -> Source:
+        """tigramite numbers its variables as its frame does, so this is no guess."""
+        names = self.table.variables
+        if set(asked) <= set(names):
+            return adapters.read(source, names=names)
+        return replace(source, column_names=tuple(names))
+
+    def _analysis(self, lag: object) -> SeriesAnalysis:
+        steps = whole_number("lag", lag)
+        return SeriesAnalysis(self.window, self.table, self.breaks, self.options, steps)
+
+    def total_effect(self, x: Node, y: Node, *, lag: object) -> EffectSet:
+        analysis = self._analysis(lag)
+        return EffectSet(analysis.answer(*analysis.pair(x, y)))
+
+    def screening(
+        self, xs: Sequence[Node] | None, ys: Sequence[Node] | None, lag: object
+    ) -> "DataFrame":
+        """None stands for all variables. At lag 0, none is its own outcome."""
+        pandas = require("pandas", "Screening", "pandas")
+        lags = collection("lag", lag) if isinstance(lag, Iterable) else (lag,)
+        if not lags:
+            raise ArgumentError("lag must list at least one number of steps.")
+        variables = variables_of(self.window.source.graph.nodes)
+        causes = variables if xs is None else xs
+        outcomes = variables if ys is None else ys
+        is_one_variable = len({*causes, *outcomes}) == 1
+        frames = []
+        for steps in lags:
+            if steps == 0 and is_one_variable and any(lags):
+                continue
+            analysis = self._analysis(steps)
+            vertices = analysis.vertices(causes, "x"), analysis.vertices(outcomes, "y")
+            frame = as_frame(screen(analysis, *vertices), analysis.labels)
+            frame.insert(2, "lag", analysis.lag)
+            frames.append(frame)
+        table: DataFrame = pandas.concat(frames, ignore_index=True)
+        return table
+
+
+def _variables(source: Source) -> Source:
+    """What the table's columns are matched to."""
+    return replace(source, graph=Graph(variables_of(source.graph.nodes)))
+
+
+def _check(source: Source, reading: ClassOptions, sample: Sample, options: Options) -> None:
+    if is_latent(source.graph) or reading.kind in ("mag", "pag"):
+        raise ArgumentError("Effects across time assume no hidden causes. Use run_pcmciplus.")
+    if not source.lags and not is_window(source.graph.nodes):
+        raise ArgumentError(
+            "lag= needs a graph with time, such as tigramite's run_pcmciplus gives with "
+            "tau_max=1 or more. This one has none, so leave lag= out."
+        )
+    if options.method not in ("local", "global"):
+        raise ArgumentError(
+            f"method={options.method!r} trusts every lagged link, and needs the graph at every "
+            "step. Across time, use the default, which adjusts for the whole past."
+        )
+    if sample.cov is not None:
+        raise ArgumentError("A covariance has no lags. Pass the series, in time order, as data=.")
+    if reading.interventions is not None:
+        raise ArgumentError("interventions= needs a graph without time. Use knowledge=.")
