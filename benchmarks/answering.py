@@ -1,8 +1,11 @@
 """The speed of counts, samples, effects and files. Each function is a table."""
 
 import operator
+import subprocess
+import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import cliquepicking
@@ -13,7 +16,7 @@ from causallearn.search.ConstraintBased.PC import pc
 
 import mecenum_adapters as mec
 from benchmarks import instances
-from benchmarks.cases import chordal, families, numbered_arcs
+from benchmarks.cases import chordal, families, network, numbered_arcs
 from benchmarks.listing import sparse_cpdag, works
 from benchmarks.measuring import Row, drain, race
 
@@ -138,6 +141,17 @@ def screening():
         )
 
 
+def optimal():
+    """All pairs with `method="optimal"`, beside `"local"`"""
+    for name in "alarm", "hailfinder", "pathfinder":
+        graph = network(name)
+        values = np.random.default_rng(0).normal(size=(1000, len(graph.nodes)))
+        data = pd.DataFrame(values, columns=graph.nodes)
+        methods = "optimal", "local"
+        jobs = (partial(mec.ida, graph, data=data, method=method) for method in methods)
+        yield Row(f"`{name}`", *race(*jobs), at_most=15)
+
+
 def questions():
     """Questions to the whole class"""
     graph = chordal(1024)
@@ -206,3 +220,14 @@ def files():
             for path, n in zip(paths, (1581, 500) if format == "matrix" else (50_000, 5_000)):
                 mec.write_graph(sparse_cpdag(n), path, format=format)
             yield Row(format, *race(*(lambda path=path: mec.read_graph(path) for path in paths)))
+
+
+def importing():
+    """A new process that imports the package, beside one that imports NumPy"""
+    ours = "import mecenum_adapters as mec"
+    lines = ours, f"{ours}; mec.count_dags([(0, 1)])", f"{ours}; mec.ida", "import numpy"
+    jobs = (partial(subprocess.check_call, [sys.executable, "-c", line]) for line in lines)
+    bare, counting, effects, numpy = race(*jobs, seconds=8)
+    yield Row("the import", bare, numpy, at_most=1.3)
+    yield Row("with a first count", counting, numpy)
+    yield Row("with all that `ida` needs", effects, numpy)

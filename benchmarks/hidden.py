@@ -5,7 +5,7 @@ statements that are not proved.
 import random
 import sys
 from contextlib import suppress
-from itertools import combinations, permutations, product
+from itertools import combinations, pairwise, permutations, product
 from pathlib import Path
 
 from tqdm import tqdm
@@ -46,6 +46,17 @@ def mags():
     yield Row(
         "peak memory, 1,000,000 MAGs beside 100,000", *map(peak_memory, jobs), at_most=1.1, unit="B"
     )
+
+
+def mag_batches():
+    """`batches` per MAG, beside a microsecond"""
+    cases = [(f"{n:,} nodes, sparse", confounded(n)[1]) for n in (30, 100, 1000)]
+    cases.append(("path of 60 nodes", mec.MagClass(mec.Graph(nondirected=pairwise(range(60))))))
+    cases.append(("6-clique", mec.MagClass(mec.Graph(nondirected=combinations(range(6), 2)))))
+    for name, members in cases:
+        part = members[:20_000]
+        (time,) = race(lambda part=part: drain(part.batches()))
+        yield Row(f"{name}, {len(members.circles):,} circles", time / part.size, 1e-6)
 
 
 def _members(mags):

@@ -93,6 +93,24 @@ def split(n: int) -> mec.Graph:
     return mec.Graph(range(n), undirected=[(u, v) for u in range(n // 2) for v in range(u + 1, n)])
 
 
+def interval(n: int, seed: int = 0) -> mec.Graph:
+    """Each node is the span between two uniform points, and is joined to those that it meets."""
+    rng = random.Random(seed)
+    spans = [sorted([rng.random(), rng.random()]) for _ in range(n)]
+    pairs = combinations(range(n), 2)
+    edges = [(u, v) for u, v in pairs if spans[u][0] < spans[v][1] and spans[v][0] < spans[u][1]]
+    return mec.Graph(range(n), undirected=edges)
+
+
+def clique_less_an_edge(n: int) -> mec.Graph:
+    return mec.Graph(range(n), undirected=clique(n).undirected[:-1])
+
+
+def clique_with_an_arrow(n: int) -> mec.Graph:
+    *edges, arrow = clique(n).undirected
+    return mec.Graph(range(n), [arrow], edges)
+
+
 def linear_data(n: int, degree: float, rows: int, seed: int) -> tuple[mec.Graph, np.ndarray]:
     """A random DAG and Gaussian data from it, with weights of size 0.3 to 1 and either sign."""
     rng = np.random.default_rng(seed)

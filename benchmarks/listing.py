@@ -75,6 +75,13 @@ def against_mcs():
         yield Row(name, *times, at_least=target)
 
 
+def mcs():
+    """`"mcs"` per DAG, beside a microsecond"""
+    cases = [(f"chordal, {n:,} nodes", chordal(n)) for n in (16, 128, 1024)]
+    for name, graph in [*cases, *families(), ("split graph, 100 nodes", instances.split(100))]:
+        yield Row(name, *per_dag(walk(mec.EquivalenceClass(graph), "mcs", 100_000)), 1e-6)
+
+
 def edge_lists():
     """All DAGs as edge lists, per DAG, beside `cliquepicking.mec_list_dags`"""
     cases = [("chordal, 16 nodes, 48 edges", chordal(16, 3, seed), 60) for seed in range(3)]

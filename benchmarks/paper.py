@@ -14,6 +14,8 @@ from tqdm import tqdm
 
 import mecenum_adapters as mec
 from benchmarks import instances
+from benchmarks.dense import longest_delay
+from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.enumerators import METHODS
 
 SIZES = (16, 32, 64, 128, 256, 512, 1024)
@@ -54,24 +56,13 @@ def mean_delay(prepared, method, seconds, rng):
     return spent / total
 
 
-def longest_delay(prepared, method, members=2000, repeats=5):
-    """Nanoseconds. A walk repeats exactly, so the least time of each step is free of noise."""
-    out, clock, runs = bytearray(prepared.width), time.perf_counter_ns, []
-    for _ in range(repeats):
-        fill, times = METHODS[method](prepared.buckets).fill, []
-        for _ in range(min(members, prepared.size + 1)):  # the last call finds the end
-            start = clock()
-            fill(out, 1)
-            times.append(clock() - start)
-        runs.append(times)
-    return np.min(runs, axis=0).max()
-
-
 def measure(seeds, seconds):
     means, longest, rng = defaultdict(list), defaultdict(list), random.Random(0)
     runs = list(product(FAMILIES, DENSITIES, SIZES, range(seeds)))
     for family, density, n, seed in tqdm(runs, unit="graph"):
-        prepared = mec.EquivalenceClass(FAMILIES[family](n, DENSITIES[density](n), seed))._prepared
+        prepared = prepared_of(
+            mec.EquivalenceClass(FAMILIES[family](n, DENSITIES[density](n), seed))
+        )
         for method in METHODS:
             means[f"{family}, {density}", method, n].append(
                 mean_delay(prepared, method, seconds, rng)
@@ -81,8 +72,8 @@ def measure(seeds, seconds):
                 longest[f"{family}, {density}", method, n].append(
                     longest_delay(prepared, method) / size
                 )
-    for n in SIZES[:5]:  # splitting and Meek's rules go over this graph once for each clique node
-        prepared = mec.EquivalenceClass(instances.split(n))._prepared
+    for n in SIZES[:5]:  # Meek's rules go over this graph once for each clique node
+        prepared = prepared_of(mec.EquivalenceClass(instances.split(n)))
         for method in METHODS:
             delay = longest_delay(prepared, method) / (n + prepared.closed.m)
             longest["split graph", method, n].append(delay)

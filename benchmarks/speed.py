@@ -4,7 +4,7 @@ import argparse
 import os
 
 import mecenum_adapters as mec
-from benchmarks import answering, growth, hidden, listing, series
+from benchmarks import answering, dense, growth, hidden, listing, series
 from benchmarks.measuring import HEADER
 
 TABLES = {
@@ -15,18 +15,25 @@ TABLES = {
         listing.edge_lists,
         listing.containers,
         listing.scaling,
+        listing.mcs,
+        dense.delays,
+        dense.dense_sampling,
+        dense.tiers,
         growth.growth,
         hidden.mags,
+        hidden.mag_batches,
         answering.counting,
         answering.sampling,
         answering.global_ida,
         answering.effects,
         answering.screening,
+        answering.optimal,
         series.lags,
         answering.questions,
         answering.small_jobs,
         answering.processes,
         answering.files,
+        answering.importing,
     )
 }
 
