@@ -23,19 +23,28 @@ class Search:
 
     In a bucket of a closed, extendable graph some vertex of the highest label is always
     eligible, so only eligible vertices are kept in the lists. Each visit points the edges
-    to unvisited neighbours away: `row[e]` is 1 for tail -> head.
+    to unvisited neighbours away: `row[e]` is 1 if e leads from its lower to its higher vertex.
+
+    Ties go to the neighbours of the latest visit: to the highest, or with `prefers_low` the lowest.
+    With `skips_sinks`, a vertex whose neighbours are all visited is dropped: it orients nothing.
     """
 
-    def __init__(self, graph: Pdag) -> None:
+    def __init__(self, graph: Pdag, prefers_low: Int = 0, skips_sinks: Int = 0) -> None:
+        n = graph.n
         self.graph = graph
+        self.prefers_low = prefers_low
         self.top = 0
-        self.label = ints(graph.n)
-        self.latest = ints(graph.n)  # the neighbour visited last; not restored by `unvisit`
-        self.waiting = ints(graph.n)
-        self.first = ints(graph.n + 1, -1)  # a doubly linked list for each label
-        self.after = ints(graph.n)
-        self.before = ints(graph.n)
-        self.active = flags(graph.n)
+        self.label = ints(n)
+        self.final_label = ints(n, -1)
+        for v in range(n if skips_sinks else 0):
+            self.final_label[v] = graph.start[v + 1] - graph.start[v]
+        self.waiting = ints(n)
+        self.first = ints(n + 1, -1)
+        self.after = ints(n)
+        self.before = ints(n)
+        self.onward = ints(2 * graph.m)
+        self.onward_end = ints(n)
+        self.active = ints(n)
         self.row = flags(graph.m)
 
     def begin(self, vertices: Ints, low: Int, high: Int) -> None:
@@ -53,73 +62,81 @@ class Search:
                         self.waiting[v] += self.active[self.graph.neighbour[i]]
             self.link(v)
 
-    def abandon(self, vertices: Ints, low: Int, high: Int) -> None:
-        """Drop the vertices that `begin` was given and that are still unvisited."""
-        for k in range(low, high):
-            if self.active[vertices[k]]:
-                self.unlink(vertices[k])
-                self.active[vertices[k]] = 0
-
-    def best(self) -> Int:
-        """An eligible vertex of the highest label, or -1."""
-        while self.top > 0 and self.first[self.top] < 0:
-            self.top -= 1
-        return self.first[self.top]
+    def finish(self, out: Ints, end: Int) -> Int:
+        """Visit and append all that is left, each time an eligible vertex of the highest label."""
+        while True:
+            top = self.top
+            while top > 0 and self.first[top] < 0:
+                top -= 1
+            self.top = top
+            v = self.first[top]
+            if v < 0:
+                return end
+            self.visit(v)
+            out[end] = v
+            end += 1
 
     def visit(self, v: Int) -> None:
         self.unlink(v)
         self.active[v] = 0
-        for i in range(self.graph.start[v], self.graph.start[v + 1]):
+        first = self.graph.start[v]
+        last = self.graph.start[v + 1] - 1
+        end = first
+        most = last + 1 - self.label[v]
+        for k in range(first, last + 1):
+            i = first + last - k if self.prefers_low else k
             w = self.graph.neighbour[i]
             if self.active[w]:
-                e = self.graph.edge[i]
-                self.row[e] = self.graph.tail[e] == v
-                self.unlink(w)
-                self.label[w] += 1
-                self.latest[w] = v
-                self.waiting[w] -= self.graph.into[e] == w
-                self.link(w)
+                self.onward[end] = i
+                end += 1
+                self.relabel(w, i, 1)
+                self.row[self.graph.edge[i]] = v < w
+                if end == most:
+                    break
+        self.onward_end[v] = end
 
     def unvisit(self, v: Int) -> None:
-        for i in range(self.graph.start[v], self.graph.start[v + 1]):
-            w = self.graph.neighbour[i]
-            if self.active[w]:
-                self.unlink(w)
-                self.label[w] -= 1
-                self.waiting[w] += self.graph.into[self.graph.edge[i]] == w
-                self.link(w)
+        for k in range(self.graph.start[v], self.onward_end[v]):
+            i = self.onward[k]
+            self.relabel(self.graph.neighbour[i], i, -1)
         self.active[v] = 1
         self.link(v)
 
+    def relabel(self, w: Int, slot: Int, change: Int) -> None:
+        self.unlink(w)
+        self.label[w] += change
+        if self.graph.oriented and self.graph.into[self.graph.edge[slot]] == w:
+            self.waiting[w] -= change
+        self.link(w)
+
     def link(self, v: Int) -> None:
-        if self.waiting[v] == 0:
-            label = self.label[v]
+        label = self.label[v]
+        if label != self.final_label[v] and self.waiting[v] == 0:
             following = self.first[label]
             self.after[v] = following
             self.before[v] = -1
             if following >= 0:
                 self.before[following] = v
             self.first[label] = v
-            self.top = max(self.top, label)
+            if label > self.top:
+                self.top = label
 
     def unlink(self, v: Int) -> None:
-        if self.waiting[v] == 0:
-            previous, following = self.before[v], self.after[v]
+        label = self.label[v]
+        if label != self.final_label[v] and self.waiting[v] == 0:
+            previous = self.before[v]
+            following = self.after[v]
             if previous >= 0:
                 self.after[previous] = following
             else:
-                self.first[self.label[v]] = following
+                self.first[label] = following
             if following >= 0:
                 self.before[following] = previous
 
     def order(self, vertices: Ints, size: Int, out: Ints, end: Int) -> Int:
         """Append one whole search to `out`. It stops short if the vertices' arcs form a cycle."""
         self.begin(vertices, 0, size)
-        v = self.best()
-        while v >= 0:
-            self.visit(v)
-            out[end] = v
-            end += 1
-            v = self.best()
-        self.abandon(vertices, 0, size)
+        end = self.finish(out, end)
+        for k in range(size):  # those that are left are in no list
+            self.active[vertices[k]] = 0
         return end

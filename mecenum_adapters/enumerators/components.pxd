@@ -14,10 +14,14 @@ cdef class Components:
 
     # Large components: ranges of `members`, each ascending, linked into the waiting stack.
     cdef Ints members
+    cdef Bytes may_lead  # beside each member: no given arc within the component points at it
+    cdef Ints sequence  # the same ranges, in the order of their search
     cdef Ints low
     cdef Ints high
     cdef Ints below
-    cdef Bytes is_clique  # one without arcs
+    cdef Ints connectivity  # it takes at least so many vertices to cut the component
+    cdef Bytes is_free_clique  # one without arcs
+    cdef Bytes is_searched  # its vertices are as the search of an outer component left them
     cdef Int count
     cdef Int waiting
 
@@ -42,12 +46,17 @@ cdef class Components:
     cdef Ints cached_offset
     cdef Int cache_mask
 
-    # Scratch space of `split`.
+    # For each vertex, from its latest search.
+    cdef Ints parents  # from `graph.start[v]` on
+    cdef Ints freed  # the number of its last given parent among those
+    cdef Ints latest  # its last parent
+
+    # Scratch space of a split. A part is named by its first vertex.
     cdef Ints part
     cdef Ints part_size
-    cdef Ints part_parents
-    cdef Bytes part_is_clique
-    cdef Bytes placed
+    cdef Ints part_connectivity
+    cdef Ints part_leader  # its highest possible source, which fixes the order of parts
+    cdef Ints part_members, part_sequence  # where its next vertex goes
 
     cdef Size run_digits(self, Bytes out, Size done, Size rows) noexcept nogil
     cdef void repeat_block(self, Bytes out, Size done, Size size, Int low, Int high) noexcept nogil
@@ -55,10 +64,13 @@ cdef class Components:
     cdef void backtrack(self) noexcept nogil
     cdef void push_frame(self) noexcept nogil
     cdef Int next_source(self) noexcept nogil
-    cdef void split_clique(self, Int source, Int low, Int high) noexcept nogil
-    cdef void reroot(self, Int v, Int low, Int high) noexcept nogil
-    cdef Int holds(self, Int v, Int low, Int high) noexcept nogil
-    cdef Int split(self, Int source, Int low, Int high) noexcept nogil
-    cdef void assign_part(self, Int v) noexcept nogil
-    cdef void add(self, Int low, Int high, Int is_clique) noexcept nogil
+    cdef Int peel(self, Int component, Int source) noexcept nogil
+    cdef void reroot(self, Int v) noexcept nogil
+    cdef void search_from(self, Int source, Int low, Int high) noexcept nogil
+    cdef inline Int parent(self, Int v, Int number) noexcept nogil
+    cdef Int find_parts(self, Int low, Int high) noexcept nogil
+    cdef void add_parts(self, Int low, Int high) noexcept nogil
+    cdef void add_buckets(self)
+    cdef void add(self, Int low, Int high, Int connectivity, Int is_searched) noexcept nogil
+    cdef void add_digit(self, Int low, Int high) noexcept nogil
     cdef Int load(self, Int shape)

@@ -8,6 +8,10 @@ and stepping through them rewrites only the edges that change.
 
 Members are ordered by the sources chosen, lowest vertex first, and then by the digits, the
 newest turning fastest. The order is mixed-radix, so counts give random access.
+
+The delay is linear. A search that prefers low vertices gives every nested component its first
+source too, so one search serves them all, and each is split in a time linear in its vertices
+alone. A vertex gains a parent at each level of nesting, so those add up to at most n + m.
 """
 
 from __future__ import annotations
@@ -39,12 +43,20 @@ class Components:
     def __init__(self, buckets: Pdag) -> None:
         n = buckets.n
         self.graph = buckets
-        self.search = Search(buckets)
+        self.search = Search(buckets, prefers_low=1)
         self.width = buckets.m - buckets.oriented
         self.tabled = TABLED
         self.block_rows = 32768 // max(1, self.width) if self.width <= 512 else 1
         # A vertex gains a parent at each level of nesting, and a split may use n more.
         self.members = ints(2 * n + buckets.m)
+        self.may_lead = flags(2 * n + buckets.m)
+        self.sequence = ints(2 * n + buckets.m)
+        self.connectivity = ints(n + 1)
+        self.is_free_clique = flags(n + 1)
+        self.is_searched = flags(n + 1)
+        self.parents = ints(2 * buckets.m)
+        self.freed = ints(n)
+        self.latest = ints(n)
         self.low, self.high, self.below = ints(n + 1), ints(n + 1), ints(n + 1)
         self.count = 0
         self.waiting = -1
@@ -60,26 +72,39 @@ class Components:
         self.offsets: dict = {}
         self.cache_mask = 1023 if n > 16 else 63
         self.cached_shape, self.cached_offset = ints(self.cache_mask + 1), ints(self.cache_mask + 1)
-        self.part, self.part_size, self.part_parents = ints(n), ints(n), ints(n)
-        self.placed = flags(n)
+        self.part = ints(n)
+        self.part_size = ints(n)
+        self.part_connectivity = ints(n)
+        self.part_leader = ints(n)
+        self.part_members = ints(n)
+        self.part_sequence = ints(n)
         self.finished = 0
-        self.is_clique, self.part_is_clique = flags(n + 1), flags(n)
-        order: Ints = ints(n)
-        starts: Ints = ints(n + 1)
-        count = bucket_orders(buckets, order, starts)
+        self.add_buckets()
+
+    def add_buckets(self) -> None:
+        graph = self.graph
+        order: Ints = ints(graph.n)
+        starts: Ints = ints(graph.n + 1)
+        count = bucket_orders(graph, order, starts)
         for b in range(count):
             for k in range(starts[b], starts[b + 1]):
                 self.part[order[k]] = b
-            self.part_size[b] = starts[b]
-        for v in range(n):  # a counting sort, so that each bucket is ascending
-            if buckets.open_degree[v]:
-                self.members[self.part_size[self.part[v]]] = v
-                self.part_size[self.part[v]] += 1
+            self.part_members[b] = starts[b]
+        for v in range(graph.n):  # a counting sort, so that each bucket is ascending
+            if graph.open_degree[v]:
+                k = self.part_members[self.part[v]]
+                self.members[k] = v
+                self.may_lead[k] = 1
+                for i in range(graph.start[v], graph.start[v + 1] if graph.oriented else 0):
+                    self.may_lead[k] &= graph.into[graph.edge[i]] != v
+                self.part_members[self.part[v]] += 1
         for b in range(count):
-            is_clique: Int = 1
+            size = starts[b + 1] - starts[b]
+            connectivity = size - 1
             for k in range(starts[b], starts[b + 1]):
-                is_clique &= buckets.open_degree[order[k]] == starts[b + 1] - starts[b] - 1
-            self.add(starts[b], starts[b + 1], is_clique)
+                if graph.open_degree[order[k]] < size - 1:
+                    connectivity = 1
+            self.add(starts[b], starts[b + 1], connectivity, 0)
 
     def fill(self, out: Bytes, rows: Size) -> Size:
         done: Size = 0
@@ -156,130 +181,179 @@ class Components:
         self.depth += 1
 
     def next_source(self) -> Int:
-        """Give the newest frame its next source. Any vertex without a given parent will do."""
+        """Give the newest frame its next source, if it has one."""
         frame = self.depth - 1
         component = self.frame_component[frame]
         low, high = self.low[component], self.high[component]
-        if self.frame_source[frame] + 1 == high:
+        k = self.frame_source[frame] + 1
+        while k < high and not self.may_lead[k]:
+            k += 1
+        if k == high:
             return 0
+        source = self.members[k]
+        self.frame_source[frame] = k
         self.count = self.frame_count[frame]
         self.digits = self.frame_digits[frame]
         self.waiting = self.below[component]
-        if self.is_clique[component]:
-            self.frame_source[frame] += 1
-            self.split_clique(self.members[self.frame_source[frame]], low, high)
-            return 1
+        is_searched: Int = self.is_searched[component] and self.sequence[low] == source
+        self.is_searched[component] = 0
         if self.frame_is_tree[frame]:
-            self.frame_source[frame] += 1
-            self.reroot(self.members[self.frame_source[frame]], low, high)
-            return 1
-        self.search.begin(self.members, low, high)
-        for k in range(self.frame_source[frame] + 1, high):
-            if self.search.waiting[self.members[k]] == 0:
-                self.frame_source[frame] = k
-                edges = self.split(self.members[k], low, high)
-                self.frame_is_tree[frame] = edges == high - low - 1 and not self.graph.oriented
-                return 1
-        self.search.abandon(self.members, low, high)
-        return 0
+            self.reroot(source)
+        elif is_searched or not self.peel(component, source):
+            if not is_searched:
+                self.search_from(source, low, high)
+            edges = self.find_parts(low, high)
+            self.frame_is_tree[frame] = edges == high - low - 1 and not self.graph.oriented
+            self.add_parts(low, high)
+        return 1
 
-    def split_clique(self, source: Int, low: Int, high: Int) -> None:
-        """In a clique without arcs, the source points at all others, which stay one clique."""
-        top = end = self.high[self.count - 1]
+    def peel(self, component: Int, source: Int) -> Int:
+        """A shortcut where the source has an open edge to all others, and they stay connected."""
+        if self.connectivity[component] < 2:
+            return 0
+        top = self.high[self.count - 1]
+        end = top
         i = self.graph.start[source]
-        for k in range(low, high):
+        last = self.graph.start[source + 1] - 1
+        for k in range(self.low[component], self.high[component]):
             v = self.members[k]
             if v != source:
-                while self.graph.neighbour[i] != v:
+                while i < last and self.graph.neighbour[i] < v:
                     i += 1
-                self.search.row[self.graph.edge[i]] = source < v
+                e = self.graph.edge[i]
+                if self.graph.neighbour[i] != v or e >= self.width:
+                    return 0
+                self.search.row[e] = source < v
                 self.members[end] = v
+                self.may_lead[end] = self.may_lead[k]
                 end += 1
-        self.add(top, end, 1)
+        self.add(top, end, self.connectivity[component] - 1, 0)
+        return 1
 
-    def reroot(self, v: Int, low: Int, high: Int) -> None:
+    def reroot(self, v: Int) -> None:
         """In a tree, a new source only reverses the path from the old one."""
-        arrival = -1
-        i = self.graph.start[v]
-        while i < self.graph.start[v + 1]:
-            w, e = self.graph.neighbour[i], self.graph.edge[i]
-            i += 1
-            if e != arrival and self.search.row[e] == (self.graph.head[e] == v):
-                if self.holds(w, low, high):
-                    self.search.row[e] ^= 1
-                    v, arrival, i = w, e, self.graph.start[w]
+        child = -1
+        while v >= 0:
+            parent = self.latest[v]
+            self.latest[v] = child
+            if parent >= 0:
+                self.search.row[self.graph.find(v, parent)] ^= 1
+            child = v
+            v = parent
 
-    def holds(self, v: Int, low: Int, high: Int) -> Int:
-        while high - low > 1:
-            middle = (low + high) >> 1
-            if self.members[middle] <= v:
-                low = middle
-            else:
-                high = middle
-        return self.members[low] == v
+    def search_from(self, source: Int, low: Int, high: Int) -> None:
+        """Orient the component as its first member with this source, and list all parents."""
+        self.search.begin(self.members, low, high)
+        self.search.visit(source)
+        self.sequence[low] = source
+        self.search.finish(self.sequence, low + 1)
+        for k in range(low, high):
+            self.part_size[self.members[k]] = 0  # here: the parents listed so far
+            self.freed[self.members[k]] = 0
+        for k in range(low, high):
+            v = self.sequence[k]
+            for j in range(self.graph.start[v], self.search.onward_end[v]):
+                i = self.search.onward[j]
+                w = self.graph.neighbour[i]
+                self.parents[self.graph.start[w] + self.part_size[w]] = v
+                self.part_size[w] += 1
+                if self.graph.edge[i] >= self.width:
+                    self.freed[w] = self.part_size[w]
 
-    def split(self, source: Int, low: Int, high: Int) -> Int:
-        """Orient the component from `source`, register the undecided parts, count the edges."""
-        v = source
+    def parent(self, v: Int, number: Int) -> Int:
+        """Parents are numbered from 1, in the order of the search."""
+        return self.parents[self.graph.start[v] + number - 1]
+
+    def find_parts(self, low: Int, high: Int) -> Int:
+        """Name each vertex's part by its first vertex, and count the component's edges.
+
+        A vertex joins the part of its latest parent if it has all of that part's outside parents.
+        Those come first among the parents, so it is enough to look for the last of them.
+        """
+        source = self.sequence[low]
+        self.latest[source] = -1
+        self.part[source] = source
+        self.part_size[source] = 1
         edges = 0
-        for _ in range(high - low):
-            edges += self.search.label[v]
-            self.search.visit(v)
-            self.placed[v] = 1
-            self.assign_part(v)
-            v = self.search.best()
-        # A counting sort keeps each part ascending. `part_parents` becomes its write cursor.
-        top = self.high[self.count - 1]
-        for k in range(low, high):
-            v = self.members[k]
-            self.placed[v] = 0
-            if self.part[v] == v and self.part_size[v] > 1:
-                self.part_parents[v] = top
-                top += self.part_size[v]
-        for k in range(low, high):
-            part = self.part[self.members[k]]
-            if self.part_size[part] > 1:
-                self.members[self.part_parents[part]] = self.members[k]
-                self.part_parents[part] += 1
-        for k in range(low, high):
-            v = self.members[k]
-            if self.part[v] == v and self.part_size[v] > 1:
-                end = self.part_parents[v]
-                self.add(end - self.part_size[v], end, self.part_is_clique[v])
+        for k in range(low + 1, high):
+            v = self.sequence[k]
+            label = self.search.label[v]
+            edges += label - self.search.label[source]
+            self.latest[v] = self.parent(v, label)
+            part = self.part[self.latest[v]]
+            outside = self.search.label[part]
+            if part == source or label <= outside:
+                part = v
+            elif self.parent(v, outside) != self.parent(part, outside):
+                part = v
+            self.part[v] = part
+            if part == v:
+                self.part_size[v] = 1
+                self.part_connectivity[v] = self.graph.n
+                self.part_leader[v] = v
+                continue
+            inside = label - outside
+            if inside < self.part_size[part]:  # its parents separate it from an earlier vertex
+                self.part_connectivity[part] = min(self.part_connectivity[part], inside)
+            if self.freed[v] <= outside:
+                self.part_leader[part] = max(self.part_leader[part], v)
+            self.part_size[part] += 1
         return edges
 
-    def assign_part(self, v: Int) -> None:
-        """v joins its last parent's part if it has all of that part's outside parents."""
-        label = self.search.label[v]
-        part = self.part[self.search.latest[v]]
-        if label > 1 and label > self.part_parents[part]:
-            outside = 0
-            for i in range(self.graph.start[v], self.graph.start[v + 1]):
-                w = self.graph.neighbour[i]
-                if self.placed[w] and self.part[w] != part:
-                    outside += 1
-            if outside == self.part_parents[part]:
-                self.part[v] = part
-                self.part_is_clique[part] &= label == outside + self.part_size[part]
-                self.part_size[part] += 1
-                return
-        self.part[v] = v
-        self.part_size[v] = 1
-        self.part_parents[v] = label
-        self.part_is_clique[v] = not self.graph.oriented
+    def add_parts(self, low: Int, high: Int) -> None:
+        """Sort the vertices into their parts, and add those in the order of their leaders."""
+        top = self.high[self.count - 1]
+        for k in range(low, high):
+            part = self.part[self.members[k]]
+            if self.part_size[part] > 1 and self.part_leader[part] == self.members[k]:
+                self.part_members[part] = top
+                self.part_sequence[part] = top
+                top += self.part_size[part]
+        for k in range(low, high):
+            v = self.members[k]
+            part = self.part[v]
+            if self.part_size[part] > 1:
+                place = self.part_members[part]
+                self.part_members[part] = place + 1
+                self.members[place] = v
+                self.may_lead[place] = self.freed[v] <= self.search.label[part]
+            v = self.sequence[k]
+            part = self.part[v]
+            if self.part_size[part] > self.tabled:
+                self.sequence[self.part_sequence[part]] = v
+                self.part_sequence[part] += 1
+        start = self.high[self.count - 1]
+        while start < top:
+            part = self.part[self.members[start]]
+            size = self.part_size[part]
+            self.add(start, start + size, min(self.part_connectivity[part], size - 1), 1)
+            start += size
 
-    def add(self, low: Int, high: Int, is_clique: Int) -> None:
+    def add(self, low: Int, high: Int, connectivity: Int, is_searched: Int) -> None:
         """Register the component `members[low:high]`, as a digit if it is small."""
-        if high - low > self.tabled:
+        size = high - low
+        if size > self.tabled:
             # Close the gap that digits leave, so `members` ends where the last component does.
             top = self.high[self.count - 1] if self.count else 0
-            for k in range(high - low):
+            for k in range(size if top < low else 0):
                 self.members[top + k] = self.members[low + k]
-            self.low[self.count], self.high[self.count] = top, top + high - low
-            self.below[self.count], self.is_clique[self.count] = self.waiting, is_clique
+                self.may_lead[top + k] = self.may_lead[low + k]
+                self.sequence[top + k] = self.sequence[low + k]
+            is_free_clique: Int = connectivity == size - 1
+            for k in range(top, top + size if is_free_clique and self.graph.oriented else 0):
+                is_free_clique &= self.may_lead[k]
+            self.low[self.count] = top
+            self.high[self.count] = top + size
+            self.below[self.count] = self.waiting
+            self.connectivity[self.count] = connectivity
+            self.is_free_clique[self.count] = is_free_clique
+            self.is_searched[self.count] = is_searched
             self.waiting = self.count
             self.count += 1
-            return
+        else:
+            self.add_digit(low, high)
+
+    def add_digit(self, low: Int, high: Int) -> None:
         first = self.digit_columns[self.digits]
         end = first
         shape: Int = 0

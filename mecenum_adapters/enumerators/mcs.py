@@ -15,12 +15,12 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
-    from mecenum_adapters.core.buffers import flags, ints
+    from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
 else:
-    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
+    from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import Bytes, Int, Ints, Size, copy
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
     from cython.cimports.mecenum_adapters.core.search import Search
@@ -39,19 +39,19 @@ class Mcs:
     base: Ints  # per depth: where its untried candidates start, or -1 while not yet sought
     untried: Ints
     untried_count: Int
-    seen: Bytes
+    seen: Ints
 
     def __init__(self, buckets: Pdag) -> None:
         self.graph = buckets
-        self.search = Search(buckets)
+        self.search = Search(buckets, skips_sinks=1)
         self.width = buckets.m - buckets.oriented
         self.depth = 0
         self.visited = ints(buckets.n)
-        self.base = ints(buckets.n)
+        self.base = ints(buckets.n, -1)
         # A vertex waits here at most once per label.
         self.untried = ints(buckets.n + buckets.m)
         self.untried_count = 0
-        self.seen = flags(buckets.n)
+        self.seen = ints(buckets.n)
         count = 0
         for v in range(buckets.n):
             if buckets.open_degree[v]:
@@ -63,23 +63,11 @@ class Mcs:
         done: Size = 0
         with cython.nogil:
             while done < rows and self.depth >= 0:
-                v = self.search.best()
-                while v >= 0:
-                    self.base[self.depth] = -1
-                    self.enter(v)
-                    v = self.search.best()
+                self.depth = self.search.finish(self.visited, self.depth)
                 copy(out, done * self.width, self.search.row, self.width)
                 done += 1
                 self.backtrack()
         return done
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def enter(self, v: Int) -> cython.void:
-        self.search.visit(v)
-        self.visited[self.depth] = v
-        self.depth += 1
 
     @cython.cfunc
     @cython.nogil
@@ -92,11 +80,16 @@ class Mcs:
             self.search.unvisit(v)
             if self.base[self.depth] < 0:
                 self.base[self.depth] = self.untried_count
-                self.push_reachable(v)
+                if self.search.after[v] >= 0:  # else v is the only candidate
+                    self.push_reachable(v)
             if self.untried_count > self.base[self.depth]:
                 self.untried_count -= 1
-                self.enter(self.untried[self.untried_count])
+                v = self.untried[self.untried_count]
+                self.search.visit(v)
+                self.visited[self.depth] = v
+                self.depth += 1
                 return
+            self.base[self.depth] = -1
             self.depth -= 1
 
     @cython.cfunc
@@ -108,20 +101,24 @@ class Mcs:
         done = first
         label = self.search.label[root]
         self.seen[root] = 1
-        v = root
-        while True:
-            for i in range(self.graph.start[v], self.graph.start[v + 1]):
-                w = self.graph.neighbour[i]
-                if not self.search.active[w] or self.search.waiting[w] or self.seen[w]:
-                    continue
-                if self.search.label[w] == label:
-                    self.seen[w] = 1
-                    self.untried[self.untried_count] = w
-                    self.untried_count += 1
-            if done == self.untried_count:
-                break
+        for k in range(self.graph.start[root], self.search.onward_end[root]):
+            self.offer(self.graph.neighbour[self.search.onward[k]], label)
+        while done < self.untried_count:
             v = self.untried[done]
             done += 1
+            for i in range(self.graph.start[v], self.graph.start[v + 1]):
+                if self.search.active[self.graph.neighbour[i]]:
+                    self.offer(self.graph.neighbour[i], label)
         self.seen[root] = 0
         for k in range(first, done):
             self.seen[self.untried[k]] = 0
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def offer(self, w: Int, label: Int) -> cython.void:
+        if self.search.label[w] == label and not self.seen[w] and not self.search.waiting[w]:
+            self.seen[w] = 1
+            self.untried[self.untried_count] = w
+            self.untried_count += 1

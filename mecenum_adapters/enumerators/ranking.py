@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
 
-from mecenum_adapters.core.counting.counts import Counts
+from mecenum_adapters.core.counting.counts import Counts, remember
 
 try:
     import cython
@@ -34,7 +34,7 @@ def seek(walker: Components, counts: Counts, index: int) -> None:
         walker.depth = 0
     remaining: int = counts.size  # the members that share the sources chosen so far
     while walker.waiting >= 0:
-        if walker.is_clique[walker.waiting]:  # all its sources count the same
+        if walker.is_free_clique[walker.waiting]:  # all its sources count the same
             low = walker.low[walker.waiting]
             remaining //= walker.high[walker.waiting] - low
             place, index = divmod(index, remaining)
@@ -88,16 +88,22 @@ def rank(counts: Counts, row: Bytes) -> int:
 
 @cython.cfunc
 def _sources(walker: Components, counts: Counts) -> tuple:
-    """`counts.sources` of the component due next, which its parents and one vertex name."""
+    """The possible sources of the component due next, and `counts.members_before` them."""
     graph = walker.graph
     low, high = walker.low[walker.waiting], walker.high[walker.waiting]
     v = walker.members[low]
     parents = []
     for i in range(graph.start[v], graph.start[v + 1]):
         w, e = graph.neighbour[i], graph.edge[i]
-        if walker.search.row[e] == (graph.head[e] == v) and not walker.holds(w, low, high):
+        if walker.search.row[e] == (w < v) and not _holds(walker, w, low, high):
             parents.append(w)
-    return counts.sources(frozenset(parents), v)
+    base = frozenset(parents)
+    found = counts.known_sources.get((base, v))
+    if found is None:
+        sources = [walker.members[k] for k in range(low, high) if walker.may_lead[k]]
+        found = sources, counts.members_before(base, sources)
+        remember(counts.known_sources, (base, v), found)
+    return found
 
 
 @cython.cfunc
@@ -110,12 +116,24 @@ def _source_in(walker: Components, row: Bytes) -> Int:
     while i < graph.start[v + 1]:
         w, e = graph.neighbour[i], graph.edge[i]
         forward = e >= walker.width or row[e]
-        if forward == (graph.head[e] == v) and walker.holds(w, low, high):
+        if forward == (graph.head[e] == v) and _holds(walker, w, low, high):
             v = w
             i = graph.start[v]
         else:
             i += 1
     return v
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def _holds(walker: Components, v: Int, low: Int, high: Int) -> Int:
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if walker.members[middle] <= v:
+            low = middle
+        else:
+            high = middle
+    return walker.members[low] == v
 
 
 @cython.cfunc

@@ -1,9 +1,12 @@
 """One suite over all five methods."""
 
+import hashlib
+import random
 from collections import Counter
 from functools import cache
 from itertools import islice, pairwise
 
+import numpy as np
 import oracle
 import pytest
 from reference import NETWORKS, PCALG, needs_kernels, needs_shared, pattern
@@ -146,3 +149,38 @@ def test_reversals_retrace_the_shd3_order():
 def test_bad_arguments_raise_at_the_call(options, words):
     with pytest.raises(mec.MecError, match=words):
         mec.enumerate_dags(instances.path(3), **options)
+
+
+def dense_classes(sizes, count):
+    """Deeply nested components, with shuffled labels and some known arrows."""
+    rng = random.Random(0)
+    families = instances.split, instances.interval, instances.clique_less_an_edge
+    for _ in range(count):
+        n = rng.choice(sizes)
+        label = rng.sample(range(n), n)
+        edges = [(label[u], label[v]) for u, v in rng.choice(families)(n).undirected]
+        dags = mec.EquivalenceClass(mec.Graph(range(n), undirected=edges), to="edges")
+        arrows = rng.sample(sorted(dags[rng.randrange(dags.size)]), rng.choice([0, 1, 3]))
+        yield mec.EquivalenceClass(dags, knowledge=mec.Knowledge(arrows))
+
+
+@needs_kernels
+def test_dense_classes_are_listed_whole_and_indexed_alike():
+    for dags in dense_classes([8, 9], 12):
+        rows = np.vstack(list(dags.batches()))
+        theirs = np.vstack(list(dags._prepared.rows("chickering", None, None)))
+        assert len(rows) == len(theirs) and set(map(bytes, rows)) == set(map(bytes, theirs))
+        for index in range(0, len(rows), 1 + len(rows) // 50):
+            assert (next(dags[index:].batches(1)) == rows[index]).all()
+            assert dags.index(dags[index]) == index
+
+
+@needs_kernels
+def test_dense_classes_keep_the_order_and_samples_of_0_2_0():
+    digest = hashlib.sha256()
+    for dags in dense_classes([12, 20, 30], 30):
+        middle = dags[dags.size // 2 :][:300]
+        first = mec.enumerate_dags(dags, method="mcs", max_dags=300)
+        for member in [*dags[:300], *middle, *first, *dags.sample(20, seed=1)]:
+            digest.update(repr(sorted(member)).encode())
+    assert digest.hexdigest()[:16] == "e19e8a14acc03352"  # as that release gives it

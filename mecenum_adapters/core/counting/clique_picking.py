@@ -84,7 +84,7 @@ class CliquePicking:
     grown: Ints  # from twice each bucket's root on: a link into each flower, innermost first
     grown_count: Ints
 
-    # The flower at hand, root first. The last three hold unbounded integers.
+    # The flower at hand, root first. The lists hold unbounded integers.
     in_base: Bytes
     in_separator: Bytes
     base_size: Int
@@ -99,6 +99,7 @@ class CliquePicking:
     entry_places: Ints
     weights: list
     terms: list
+    credits: list  # for each vertex: the members with that source
     stop_orders: list  # the orders of a place's last stop that pass no earlier one
 
     def __init__(self, buckets: Pdag, work_limit: int) -> None:
@@ -117,6 +118,7 @@ class CliquePicking:
             ints(count),
         )
         self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
+        self.credits = [0] * buckets.n
         self.grown, self.grown_count = ints(2 * count), ints(self.tree.buckets)
         for bucket in range(self.tree.buckets):
             size = self.tree.firsts[bucket + 1] - self.tree.firsts[bucket]
@@ -253,6 +255,8 @@ class CliquePicking:
     @cython.cfunc
     def last_stop_within(self, link: Int, stop: Int) -> Int:
         """Go back along the chain to a stop that lies strictly inside the link's separator."""
+        if not stop:
+            return 0
         self.tree.flag(self.in_separator, link, 1)
         while stop:
             size = self.tree.shared[self.links[stop] >> 1]
@@ -271,32 +275,33 @@ class CliquePicking:
         else:
             total = self.factorial(size - self.base_size)
         while stop:
-            link = self.links[stop]
-            if poset:
-                rest: int = poset.ways(self.base, self.tree.separator(link), top)  # type: ignore
-            else:
-                rest = self.factorial(size - self.tree.shared[link >> 1])
-            total -= _times(self.stop_orders[stop], rest)
+            total -= _times(self.stop_orders[stop], self.orders_after(poset, stop, top, size))
             stop = self.earlier_stop[stop]
         return total
+
+    @cython.cfunc
+    def orders_after(self, poset: Poset | None, stop: Int, top: object, size: Int) -> int:
+        link = self.links[stop]
+        if poset:
+            return poset.ways(self.base, self.tree.separator(link), top)  # type: ignore[arg-type]
+        return self.factorial(size - self.tree.shared[link >> 1])
 
     @cython.cfunc
     def factorial(self, n: Int) -> int:
         return self.factorials[n] if n < len(self.factorials) else factorial(n)
 
     @cython.cfunc
-    def vertices(self) -> dict:
-        """The flower's vertices, each with a place whose clique holds it."""
-        places = {}
+    def vertices(self) -> set:
+        inside = set()
         for place in range(self.size):
             k = self.cliques[place]
             for i in range(self.tree.start[k], self.tree.start[k + 1]):
                 if not self.in_base[self.tree.members[i]]:
-                    places[self.tree.members[i]] = place
-        return places
+                    inside.add(self.tree.members[i])
+        return inside
 
     @cython.cfunc
-    def can_come_first(self, k: Int, inside: dict) -> Int:
+    def can_come_first(self, k: Int, inside: set) -> Int:
         clique = self.tree.clique(k)
         for v in clique - self.base:
             for p in self.graph.parents(v):
@@ -357,36 +362,67 @@ class CliquePicking:
             found.append((self.tree.separator(link), petals, entries))
         return found
 
-    def sources(self, base: frozenset[int], vertex: Int) -> list[tuple[int, int]]:
-        """For the flower of `base` that holds `vertex`: each possible source and its count."""
+    def by_source(self, base: frozenset[int], sources: list) -> list[int]:
+        """The count of the flower of `base`, split by these, which are all its possible sources."""
+        vertex: Int = sources[0]
         self.weigh_links(self.tree.bucket[vertex])
         v: Int
         for v in base:
             self.in_base[v] = 1
             if self.tree.position[v] > self.tree.position[vertex]:
                 vertex = v
-        self.base, self.base_size = base, len(base)
+        self.base = base
+        self.base_size = len(base)
         try:
-            count = self.grow(self.tree.home[vertex])
-            places = self.vertices()
-            if self.size == 1 and not self.poset(self.cliques[0]):
-                count //= len(places)
-                return [(v, count) for v in sorted(places)]
-            starts = [(v, self.cliques[places[v]], self.weights[places[v]]) for v in sorted(places)]
-            counts = []
-            self.base_size += 1
-            for v, k, weight in starts:
-                if self.graph.oriented:
-                    if not places.keys().isdisjoint(self.graph.parents(v)):
-                        continue
-                    self.base = base | {v}
-                self.in_base[v] = 1
-                counts.append((v, weight * self.grow(k) // self.weights[0]))
-                self.in_base[v] = 0
-            return counts
-        except BaseException:
-            self.in_base = flags(self.graph.n)
-            raise
+            self.grow(self.tree.home[vertex])
+            self.credit_sources()
+            return [self.credits[v] for v in sources]
         finally:
             for v in base:
                 self.in_base[v] = 0
+            for v in sources:
+                self.credits[v] = 0
+
+    @cython.cfunc
+    def credit_sources(self) -> cython.void:
+        """Unfolded, the flower's count is a sum of multiples of the orders of cliques and of stops.
+
+        The same multiples of those orders that start with v give the members with the source v.
+        """
+        multiples: list = [0] * self.size  # of the orders of each place's link
+        for place in range(self.size - 1, -1, -1):
+            k = self.cliques[place]
+            size = self.tree.start[k + 1] - self.tree.start[k]
+            poset = self.poset(k)
+            if self.terms[place]:
+                self.credit(poset, k, size, self.weights[place], place, multiples)
+            if multiples[place]:
+                k = self.links[place] >> 1
+                stop = self.earlier_stop[place]
+                self.credit(poset, k, self.tree.shared[k], multiples[place], stop, multiples)
+
+    @cython.cfunc
+    def credit(
+        self, poset: Poset | None, k: Int, size: Int, multiple: int, stop: Int, multiples: list
+    ) -> cython.void:
+        """Credit a multiple of the orders of clique k's first vertices, less those past a stop."""
+        v: Int
+        first = self.tree.start[k]
+        top = None
+        if poset:
+            top = frozenset([self.tree.members[i] for i in range(first, first + size)])
+            for v, orders in poset.count_by_first(top - self.base).items():
+                self.credits[v] += multiple * orders
+        else:
+            share: int = _times(multiple, self.factorial(size - self.base_size - 1))
+            before = after = None  # neighbours in a clique mostly have one count, added once
+            for i in range(first, first + size):
+                v = self.tree.members[i]
+                if not self.in_base[v]:
+                    if self.credits[v] is not before:
+                        before = self.credits[v]
+                        after = before + share
+                    self.credits[v] = after
+        while stop:
+            multiples[stop] -= _times(multiple, self.orders_after(poset, stop, top, size))
+            stop = self.earlier_stop[stop]

@@ -6,15 +6,20 @@ from functools import cache, cached_property
 from itertools import accumulate
 from math import comb, prod
 from threading import Lock
+from typing import TypeVar
 
 from mecenum_adapters.core.counting.clique_picking import CliquePicking, Flower
 from mecenum_adapters.core.counting.shares import Shares
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["Counts"]
+__all__ = ["Counts", "remember"]
 
 _REMEMBERED = 4096  # components
+_DEEP = 5  # parents of a component
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 
 class Counts:
@@ -31,18 +36,26 @@ class Counts:
         self._lock = Lock()  # Clique-Picking has one scratch space, and threads may share a class
         self._others: dict[int, int] = {}
         self._shares: dict[int, Shares] = {}
-        self._sources: dict[tuple[frozenset[int], int], tuple[tuple[int, ...], list[int]]] = {}
+        self._by_roles: dict[tuple[int, ...], dict[int, int]] = {}
+        # By a component's parents and lowest vertex: its sources, and the members before each.
+        self.known_sources: dict[tuple[frozenset[int], int], tuple[list[int], list[int]]] = {}
 
-    def sources(self, base: frozenset[int], vertex: int) -> tuple[tuple[int, ...], list[int]]:
-        """A component's possible sources, and how many members come before each and in all."""
-        found = self._sources.get((base, vertex))
-        if found is None:
-            with self._lock:
-                vertices, counts = zip(*self.picking.sources(base, vertex))
-            if len(self._sources) >= _REMEMBERED:
-                self._sources.clear()
-            found = self._sources[base, vertex] = vertices, [0, *accumulate(counts)]
-        return found
+    def members_before(self, base: frozenset[int], sources: list[int]) -> list[int]:
+        """For a component with these parents: how many come before each source, and in all."""
+        if len(base) < _DEEP:
+            return [0, *accumulate(self._count_by_source(base, sources))]
+        # A deep component hardly ever comes again, but those that differ only by twins do.
+        role = self.role.__getitem__
+        key = role(sources[0]), *sorted(map(role, base))
+        by_role = self._by_roles.get(key)
+        if by_role is None:
+            by_role = dict(zip(map(role, sources), self._count_by_source(base, sources)))
+            remember(self._by_roles, key, by_role)
+        return [0, *accumulate(map(by_role.__getitem__, map(role, sources)))]
+
+    def _count_by_source(self, base: frozenset[int], sources: list[int]) -> list[int]:
+        with self._lock:
+            return self.picking.by_source(base, sources)
 
     def flowers(self) -> Iterator[tuple[list[Flower], int]]:
         """Each bucket's flowers, and its count."""
@@ -91,16 +104,22 @@ class Counts:
             yield chosen, alike
 
     @cached_property
-    def role(self) -> dict[int, int]:
+    def role(self) -> list[int]:
         """Vertices with one role can swap places without changing the graph."""
         graph = self.buckets
         roles: dict[object, int] = {}
-        return {
-            v: roles.setdefault(
+        return [
+            roles.setdefault(
                 (frozenset([v, *graph.siblings(v)]), (*graph.parents(v),), (*graph.children(v),)), v
             )
             for v in range(graph.n)
-        }
+        ]
+
+
+def remember(cache: dict[K, V], key: K, value: V) -> None:
+    if len(cache) >= _REMEMBERED:
+        cache.clear()
+    cache[key] = value
 
 
 def _product(factors: list[int]) -> int:

@@ -99,6 +99,15 @@ class Poset:
                 return 0
         return self.count(rest)
 
+    def count_by_first(self, vertices: Iterable[int]) -> dict[int, int]:
+        """The orders of these vertices that start with each of those that can."""
+        mask = self.mask(vertices)
+        counts = {}
+        for group in self._first_twins(mask):
+            count = self.count(mask ^ 1 << group[0])
+            counts.update({self.vertices[i]: count for i in group})
+        return counts
+
     def count(self, mask: int) -> int:
         if len(self.known) > _MOST_REMEMBERED:
             self.known = {}
@@ -131,11 +140,15 @@ class Poset:
         if len(parts) > 1:
             return [(1, parts)]
         self.budget.charge(mask.bit_count())
+        return [(len(group), [mask ^ 1 << group[0]]) for group in self._first_twins(mask)]
+
+    def _first_twins(self, mask: int) -> Iterable[list[int]]:
+        """Those that can come first, in groups that can swap places."""
         twins: dict[int, list[int]] = {}
         for i in bits(mask):
             if not self.below[i] & mask:
                 twins.setdefault(self.related[i] & mask, []).append(i)
-        return [(len(group), [mask ^ 1 << group[0]]) for group in twins.values()]
+        return twins.values()
 
 
 def _components(mask: int, neighbours: list[int]) -> list[int]:
