@@ -27,6 +27,7 @@ __all__ = [
     "bucket_graph",
     "close_pattern",
     "extend",
+    "has_extension",
     "topological_order",
     "undirect",
 ]
@@ -182,6 +183,11 @@ def close_pattern(graph: Pdag) -> bool:
     """
     given = graph.oriented
     graph.close()
+    return has_extension(graph, given)
+
+
+def has_extension(graph: Pdag, given: Int) -> bool:
+    """Whether a closed graph has one whose v-structures are all among its first `given` arcs."""
     mark = graph.oriented
     extend(graph)
     order: Ints = topological_order(graph)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping
+from array import array
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
+from mecenum_adapters.core.tiers import close_by_tiers
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, UnsupportedTypeError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.numbering import Numbering
@@ -60,7 +62,7 @@ def apply_knowledge(
 ) -> None:
     """Orient the closed graph as the knowledge demands, or name the rule that cannot hold."""
     rules: dict[int, str] = {}
-    for u, v, rule, _ in demands(knowledge, closed, numbering, former):
+    for u, v, rule, _ in demands(knowledge, closed, numbering, former, may_orient=True):
         e = closed.find(u, v)
         was_open = closed.points_to(e) < 0
         if not closed.add(u, v):
@@ -105,12 +107,21 @@ def _rules_behind(graph: Pdag, edge: int, rules: dict[int, str]) -> list[str]:
 
 
 def demands(
-    knowledge: KnowledgeLike, skeleton: Pdag, numbering: Numbering, former: Former
+    knowledge: KnowledgeLike,
+    skeleton: Pdag,
+    numbering: Numbering,
+    former: Former,
+    *,
+    may_orient: bool = False,
 ) -> Iterator[Demand]:
-    """The directions that the knowledge fixes on the edges of `skeleton`."""
+    """The directions that the knowledge fixes on the edges of `skeleton`.
+
+    With `may_orient`, tiers that fit the closed graph are applied to it at once, and not listed.
+    """
     if knowledge is None:
         return iter(())
     reader = _Reader(skeleton, numbering, former)
+    reader.may_orient = may_orient
     if isinstance(knowledge, Lenient):
         knowledge = knowledge.knowledge
         reader.lenient = True
@@ -142,6 +153,7 @@ class _Reader:
         self.skeleton = skeleton
         self.numbering = numbering
         self.lenient = False
+        self.may_orient = False
 
     def arcs(self) -> Iterator[tuple[int, int, Node, Node]]:
         """Both directions of every edge, as vertices and as labels."""
@@ -163,10 +175,11 @@ class _Reader:
                 "the edge, or drop the rule."
             )
 
-    def tiers(self, tier: dict[Node, int], closed: Container[int] = ()) -> Iterator[Demand]:
-        for label, k in tier.items():
-            self.numbering.vertex(label, f"Tier {k}")
+    def tiers(self, tier: dict[Node, int], closed: Collection[int] = ()) -> Iterator[Demand]:
         if not tier:
+            return
+        numbers = self.tier_of_each(tier)
+        if self.may_orient and not closed and close_by_tiers(self.skeleton, numbers):
             return
         for u, v, a, b in self.arcs():
             if a in tier and b in tier:
@@ -174,6 +187,16 @@ class _Reader:
                     yield Demand(u, v, f"{a} (tier {tier[a]}) before {b} (tier {tier[b]})")
                 elif tier[a] == tier[b] and tier[a] in closed:
                     yield Demand(v, u, f"forbidden {a} -> {b} (within tier {tier[a]})")
+
+    def tier_of_each(self, tier: dict[Node, int]) -> array[int]:
+        """For each vertex, the place of its tier among all tiers, or -1."""
+        vertices = self.numbering.vertices
+        place = {k: i for i, k in enumerate(sorted(set(tier.values())))}
+        numbers = array("i", [-1]) * self.skeleton.n
+        for label, k in tier.items():
+            v = vertices[label] if label in vertices else self.numbering.vertex(label, f"Tier {k}")
+            numbers[v] = place[k]
+        return numbers
 
     def plain(self, knowledge: Knowledge) -> Iterator[Demand]:
         for word, pairs in ("required", knowledge.required), ("forbidden", knowledge.forbidden):
@@ -214,6 +237,9 @@ class _Reader:
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
     def pgmpy(self, knowledge: ExpertKnowledge) -> Iterator[Demand]:
+        allowed = {(a, b) for a, b in getattr(knowledge, "search_space", None) or ()}
+        if allowed:
+            self.may_orient = False  # an error below must be able to name the tiers at fault
         yield from self.plain(
             Knowledge(
                 sorted(knowledge.required_edges or (), key=str),
@@ -221,7 +247,6 @@ class _Reader:
                 knowledge.temporal_order or (),
             )
         )
-        allowed = {(a, b) for a, b in getattr(knowledge, "search_space", None) or ()}
         if not allowed:
             return
         for label in set().union(*allowed):

@@ -54,6 +54,24 @@ def test_three_kinds_of_knowledge_filter_like_brute_force():
     assert outcomes == {True, False}
 
 
+def test_tiers_of_all_nodes_leave_exactly_the_shared_arcs():
+    outcomes = set()
+    for seed in range(300):
+        rng = random.Random(seed)
+        make = oracle.random_moral_dag if seed % 3 else oracle.random_dag
+        dag = make(rng, 6, 0.6)
+        tier = [rng.choice([0, 1, 1, 1, 2]) for _ in range(6)]
+        known = mec.Knowledge(tiers=[[v for v in range(6) if tier[v] == k] for k in range(3)])
+        graph = mec.Graph(range(6), dag)
+        expected = [d for d in oracle.equivalents(dag) if all(tier[u] <= tier[v] for u, v in d)]
+        assert members(graph, known) == set(expected)
+        if expected:
+            shared = mec.EquivalenceClass(graph, knowledge=known).directed_edges
+            assert set(shared) == frozenset.intersection(*expected)
+        outcomes.add(min(len(expected), 2))
+    assert outcomes == {0, 1, 2}
+
+
 def test_causallearn_patterns_are_anchored_at_the_start_only():
     knowledge = BackgroundKnowledge().add_forbidden_by_pattern("X1", "X2")
     assert members(PATH, knowledge) == {frozenset({("X2", "X1"), ("X2", "X10")})}
