@@ -14,7 +14,8 @@ from mecenum_adapters.core.counting.posets import OverBudget
 from mecenum_adapters.core.kernel import CIRCLE, TAIL, Bytes
 from mecenum_adapters.core.latent.mark_changes import MarkChanges, edge_tuples
 from mecenum_adapters.core.latent.members import MagSet
-from mecenum_adapters.core.latent.solver import Product, index_of, write_solution
+from mecenum_adapters.core.latent.solutions import index_of, write_solution
+from mecenum_adapters.core.latent.solver import Product
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.errors import LimitError, MecError
 from mecenum_adapters.graph import Edge, Graph, marked_edges, trusted_graph
