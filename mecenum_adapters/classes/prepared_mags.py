@@ -11,10 +11,10 @@ import numpy as np
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.core.counting.posets import OverBudget
-from mecenum_adapters.core.kernel import CIRCLE, TAIL, Bytes
+from mecenum_adapters.core.kernel import CIRCLE, TAIL
 from mecenum_adapters.core.latent.mark_changes import MarkChanges, edge_tuples
 from mecenum_adapters.core.latent.members import MagSet
-from mecenum_adapters.core.latent.solutions import index_of, write_solution
+from mecenum_adapters.core.latent.solutions import Solutions, index_of, write_solution
 from mecenum_adapters.core.latent.solver import Product
 from mecenum_adapters.enumerators import Rows, batches
 from mecenum_adapters.errors import LimitError, MecError
@@ -106,8 +106,8 @@ class PreparedMags(Prepared):
         adapter = adapters.target(self.source, self.to)
         return lambda rows: (adapter.build(graph, self.source) for graph in self.graphs(rows))
 
-    def walker(self, start: int) -> "_InOrder":
-        return _InOrder(self._tree, self.width, start)
+    def walker(self, start: int) -> Solutions:
+        return Solutions(self._tree, self.width, start)
 
     def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
         return batches(self.walker(0), self.width, size, limit)
@@ -165,19 +165,3 @@ class PreparedMags(Prepared):
                 f"The walk gave {listed:,} MAGs, but the clauses give {size:,}. This is a fault in "
                 f"mecenum-adapters; please report it with this graph: {self.graph}"
             )
-
-
-class _InOrder:
-    """An enumerator of the rows from an index on."""
-
-    def __init__(self, tree: Product, width: int, index: int) -> None:
-        self.tree = tree
-        self.width = width
-        self.index = index
-
-    def fill(self, out: Bytes, rows: int) -> int:
-        count = min(rows, self.tree[0] - self.index)
-        for k in range(count):
-            write_solution(self.tree, self.index + k, out, k * self.width)
-        self.index += count
-        return count

@@ -17,6 +17,7 @@ from pgmpy.base import DAG, MAG
 from reference import as_edges, needs_kernels
 
 import mecenum_adapters as mec
+from benchmarks import hidden
 from mecenum_adapters.core.latent import members as members_module
 from mecenum_adapters.errors import KnowledgeError, LimitError
 from mecenum_adapters.graph import from_marks
@@ -252,3 +253,12 @@ def test_the_shared_marks_of_larger_classes_are_accepted_as_a_pag():
             checked += 1
             assert listed(8, oracle.shared_marks(members), kind="pag") == members
     assert checked > 200
+
+
+def test_stepping_through_mags_equals_indexing():
+    classes = [hidden.confounded(n, seed)[1] for n in (8, 12, 30) for seed in range(4)]
+    classes.append(mec.MagClass(mec.Graph(nondirected=combinations(range(4), 2))))
+    for mags in classes:
+        for start in 0, mags.size // 3:
+            part = mags[start : start + 400]
+            assert list(part) == [part[k] for k in range(part.size)]
