@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from typing import Protocol
 
 from mecenum_adapters.core.reach import reach
 
@@ -20,7 +21,6 @@ else:
     from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints
     from cython.cimports.mecenum_adapters.core.pdag import Pdag
-from typing import Protocol
 
 __all__ = ["ALWAYS", "IDENTIFIED", "UNDECIDED", "Judge", "Paths", "mediators", "optimal_set"]
 
@@ -181,11 +181,7 @@ class Paths:
         always: list = []
         mark = graph.oriented
         for case, parents in enumerate(parent_sets):
-            for i in range(graph.start[x], graph.start[x + 1]):
-                if graph.into[graph.edge[i]] == OPEN:
-                    w = graph.neighbour[i]
-                    graph.orient(graph.edge[i], x if w in parents else w)
-            graph.close()
+            self.give_parents(x, parents)
             size = self.descend(x, ())
             graph.undo(mark)
             if case:
@@ -196,6 +192,58 @@ class Paths:
                 break
         for v in always:
             flags[v] |= 4
+
+    @cython.cfunc
+    def give_parents(self, x: Int, parents: frozenset) -> cython.void:
+        graph = self.graph
+        for i in range(graph.start[x], graph.start[x + 1]):
+            if graph.into[graph.edge[i]] == OPEN:
+                w = graph.neighbour[i]
+                graph.orient(graph.edge[i], x if w in parents else w)
+        graph.close()
+
+    def number_optimal_sets(
+        self, x: Int, parents: frozenset, ys: Ints, numbers: dict, out: Ints
+    ) -> None:
+        """Where x has these parents: the number of each y's O-set, if y descends from x.
+
+        New sets are added to `numbers`. A vertex's O-set is its parents that do not descend from
+        x, with the O-sets of those that do.
+        """
+        graph = self.graph
+        mark = graph.oriented
+        self.give_parents(x, parents)
+        count = self.descend(x, ())
+        sets: dict = {}
+        waiting: Ints = self.unused_count
+        for k in range(1, count):
+            v = self.stack[k]
+            outside = []
+            waiting[v] = 0
+            for i in range(graph.start[v], graph.start[v + 1]):
+                if graph.into[graph.edge[i]] == v:
+                    if self.seen[graph.neighbour[i]] == self.stamp:
+                        waiting[v] += 1
+                    else:
+                        outside.append(graph.neighbour[i])
+            sets[v] = frozenset(outside)
+        done, count = 0, 1
+        while done < count:  # the descendants again, parents first
+            v = self.stack[done]
+            done += 1
+            for i in range(graph.start[v], graph.start[v + 1]):
+                w = graph.neighbour[i]
+                if graph.into[graph.edge[i]] == w:
+                    if v != x and sets[v]:
+                        sets[w] = sets[w] | sets[v] if sets[w] else sets[v]
+                    waiting[w] -= 1
+                    if not waiting[w]:
+                        self.stack[count] = w
+                        count += 1
+        graph.undo(mark)
+        for k in range(len(ys)):
+            if ys[k] != x and self.seen[ys[k]] == self.stamp:
+                out[k] = numbers.setdefault(sets[ys[k]], len(numbers))
 
 
 @cython.final

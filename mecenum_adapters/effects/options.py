@@ -71,9 +71,9 @@ class Options:
         return MOST_PARENT_SETS if self.method in ("local", "global") else MOST_COSTLY_CASES
 
     @property
-    def regresses_on_parents(self) -> bool:
-        """Then one regression for each parent set of x serves all outcomes."""
-        return self.estimator is None and self.method in ("local", "global")
+    def shares_regressions(self) -> bool:
+        """Then one regression for each adjustment set of x serves all outcomes."""
+        return self.estimator is None and self.method in ("local", "global", "optimal")
 
     def is_robust(self, table: Table) -> bool:
         """Whether errors are robust. Refuses what does not go with this table."""

@@ -159,6 +159,20 @@ def test_one_unusable_column_empties_only_its_own_pairs(method, column):
     )
 
 
+@pytest.mark.parametrize("se", ["classical", "robust"])
+def test_optimal_screening_equals_single_calls(se):
+    for seed in range(15):
+        n, directed, undirected = oracle.random_pattern(seed, (5, 7))
+        dags = mec.EquivalenceClass(mec.Graph(range(n), directed, undirected), kind="pdag")
+        rng = np.random.default_rng(seed)
+        options = {"data": rng.normal(size=(40, n)).cumsum(axis=1), "method": "optimal", "se": se}
+        for row in mec.ida(dags, None, [3, 0, 2], mean=True, **options).itertuples():
+            one = mec.ida(dags, row.x, row.y, **options)
+            figures = row.lowest, row.highest, row.ci_lower, row.ci_upper, row.min_abs, row.mean
+            assert figures == pytest.approx((*one.bounds, *one.interval, one.min_abs, one.mean))
+            assert (row.verdict, row.cases) == (one.verdict, len(one))
+
+
 def test_an_ordered_category_keeps_its_order():
     levels = pd.Categorical(["low", "high"] * 10, ["low", "high"], ordered=True)
     data, arrow = (

@@ -8,6 +8,7 @@ from mecenum_adapters.core.paths import ALWAYS, Paths
 from mecenum_adapters.data.moments import Vertices
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.protocol import Analysis
+from mecenum_adapters.effects.analysis.regressions import regressions_of
 from mecenum_adapters.effects.estimators import linear
 from mecenum_adapters.effects.result.bands import Bands
 
@@ -15,25 +16,38 @@ __all__ = ["RowsByCause"]
 
 
 class RowsByCause:
-    """Where it can be done, all outcomes and classes share each regression on parents."""
+    """Where it can be done, all outcomes and classes share each regression."""
 
     def __init__(self, given: Analysis) -> None:
         estimator = given.estimator
         vertices = range(len(given.labels))
         self._robust = estimator.robust
         self._moments = None
-        if given.options.regresses_on_parents and estimator.keeps_all_rows(vertices):
+        if given.options.shares_regressions and estimator.keeps_all_rows(vertices):
             self._moments = estimator.moments(vertices, vertices, ())
         self._fitted = lru_cache(1000)(self._fit)
 
     def bands(self, analysis: Analysis, x: int, ys: Vertices) -> Bands:
-        if self._moments is None or not isinstance(analysis, DagAnalysis):
-            return Bands.side_by_side([analysis.answer(x, y).bands for y in ys.tolist()])
-        sets = tuple(case.parents for case in analysis.parent_cases(x)[0])
+        shared = None
+        if self._moments is not None and isinstance(analysis, DagAnalysis):
+            shared = self._shared_bands(analysis, x, ys)
+        return shared or Bands.side_by_side([analysis.answer(x, y).bands for y in ys.tolist()])
+
+    def _shared_bands(self, analysis: DagAnalysis, x: int, ys: Vertices) -> Bands | None:
+        parent_sets = [case.parents for case in analysis.parent_cases(x)[0]]
+        paths = Paths(analysis.prepared.closed.copy())
+        regressions = regressions_of(analysis.options.method, paths, x, parent_sets, ys)
+        if regressions is None:
+            return None
         flags = np.zeros(len(analysis.labels), np.uint8)
-        Paths(analysis.prepared.closed.copy()).flag(x, sets, flags.data)
-        estimates = self._fitted(x, sets, tuple(ys.tolist()))
-        return Bands.of(estimates, has_zero=flags[ys] & ALWAYS == 0)
+        paths.flag(x, parent_sets, flags.data)
+        values, errors, freedom = self._fitted(x, regressions.sets, tuple(ys.tolist()))
+        return Bands(
+            values=regressions.by_case(values),
+            errors=regressions.by_case(errors),
+            freedom=regressions.by_case(np.reshape(freedom, (-1, 1))),
+            has_zero=flags[ys] & ALWAYS == 0,
+        )
 
     def _fit(
         self, x: int, sets: tuple[frozenset[int], ...], ys: tuple[int, ...]

@@ -22,9 +22,7 @@ from mecenum_adapters.effects.estimators.linear import efficient_plan
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
 from mecenum_adapters.support.choices import Verdict
 
-__all__ = ["DagAnalysis", "ParentCases"]
-
-ParentCases = tuple[list[Case], list[int] | None]
+__all__ = ["DagAnalysis"]
 
 
 class DagAnalysis(Analysis):
@@ -32,7 +30,7 @@ class DagAnalysis(Analysis):
         super().__init__(prepared.numbering, estimator)
         self.prepared = prepared
 
-    def parent_cases(self, x: int) -> ParentCases:
+    def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
         """The parent sets of x, with their counts if the method finds those on the way."""
         if self.options.method == "global":
             return by_walking(self.prepared, x, self.options.max_dags, self.options.most_cases)

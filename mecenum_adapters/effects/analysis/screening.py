@@ -1,8 +1,8 @@
 """Many effects at once, as a table of bounds."""
 
-from collections.abc import Iterator
-from itertools import accumulate, islice
-from typing import TYPE_CHECKING, Any, get_args
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, islice, repeat
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from mecenum_adapters.core.paths import ALWAYS, IDENTIFIED, UNDECIDED, Paths
 from mecenum_adapters.data.moments import Moments, Unusable, Vertices
 from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.analysis.dags import DagAnalysis, ParentCases
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.extremes import widen
 from mecenum_adapters.effects.analysis.protocol import Analysis
-from mecenum_adapters.effects.cases.dags import count_cases
+from mecenum_adapters.effects.analysis.regressions import Regressions, regressions_of
+from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.estimators import linear
 from mecenum_adapters.effects.result.doubts import least_p_value
 from mecenum_adapters.effects.result.effect_set import EffectSet
@@ -36,11 +37,19 @@ _FIGURES = ("lowest", "highest", "min_abs", "ci_lower", "ci_upper")
 _LEFT_EMPTY = "The pairs that need it as a number are left empty."
 
 Columns = dict[str, NDArray[Any]]  # of the table; x, y and the verdict are numbers
+_Estimates = tuple[Floats, Floats, float]  # each outcome's value and error; the intervals' factor
 Row = dict[str, float | str | None]
 
 
+class _Cause(NamedTuple):
+    x: int
+    rows: list[Case]
+    counts: list[int] | None
+    regressions: Regressions
+
+
 def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
-    """A row for each pair. Where it can be done, all outcomes share each regression on parents."""
+    """A row for each pair. Where it can be done, all outcomes share each regression."""
     ys = list(dict.fromkeys(ys))
     xs = [x for x in dict.fromkeys(xs) if ys != [x] or analysis.allows_same]
     if len(xs) * len(ys) > MOST_PAIRS:
@@ -50,12 +59,11 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         )
     if not xs or not ys:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    is_shared = analysis.options.regresses_on_parents and not analysis.options.check
-    if isinstance(analysis, DagAnalysis) and is_shared:
-        cases = {x: analysis.parent_cases(x) for x in xs}
-        regressors = set(xs).union(*(case.parents for rows, _ in cases.values() for case in rows))
+    is_shared = analysis.options.shares_regressions and not analysis.options.check
+    if isinstance(analysis, DagAnalysis) and is_shared and (causes := _causes(analysis, xs, ys)):
+        regressors = set(xs).union(*(cause.regressions.regressors for cause in causes))
         if analysis.estimator.keeps_all_rows(regressors.union(ys)):
-            return _together(analysis, analysis.estimator.moments(regressors, ys, ()), cases, ys)
+            return _together(analysis, analysis.estimator.moments(regressors, ys, ()), causes, ys)
     return _pair_by_pair(analysis, xs, ys)
 
 
@@ -71,14 +79,29 @@ def as_frame(columns: Columns, labels: list[Node]) -> "DataFrame":
     return pandas.DataFrame(columns | decoded, copy=False)
 
 
+def _causes(analysis: DagAnalysis, xs: list[int], ys: list[int]) -> list[_Cause] | None:
+    paths = Paths(analysis.prepared.closed.copy())
+    outcomes = np.array(ys, np.int32)
+    causes = []
+    for x in xs:
+        rows, counts = analysis.parent_cases(x)
+        parent_sets = [case.parents for case in rows]
+        regressions = regressions_of(analysis.options.method, paths, x, parent_sets, outcomes)
+        if regressions is None:
+            return None
+        causes.append(_Cause(x, rows, counts, regressions))
+    return causes
+
+
 def _together(
-    analysis: DagAnalysis, moments: Moments, cases: dict[int, ParentCases], ys: list[int]
+    analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: list[int]
 ) -> Columns:
     """The rows of one x lie side by side, and leave out x as its own outcome."""
     wants_mean = analysis.options.mean
     outcomes = np.array(ys, np.int32)
     place = dict(zip(ys, range(len(ys))))
-    sizes = [len(ys) - (x in place) for x in cases]
+    xs = [cause.x for cause in causes]
+    sizes = [len(ys) - (x in place) for x in xs]
     starts = [0, *accumulate(sizes)]
     figures = {name: np.empty(starts[-1]) for name in _FIGURES}
     buffers = [figure.data for figure in figures.values()]
@@ -86,8 +109,8 @@ def _together(
     outcome_column = np.empty(starts[-1], np.int32)
     verdicts = np.empty(starts[-1], np.int8)
     paths = Paths(analysis.prepared.closed.copy())
-    estimates = _estimates(analysis, moments, cases, outcomes)
-    for (x, (rows, counts)), start, end in zip(cases.items(), starts, starts[1:]):
+    estimates = _estimates(analysis, moments, causes, outcomes)
+    for (x, rows, counts, regressions), start, end in zip(causes, starts, starts[1:]):
         skip = place.get(x, len(ys))
         every = np.zeros(len(analysis.labels), np.uint8)
         paths.flag(x, [case.parents for case in rows], every.data)
@@ -96,22 +119,22 @@ def _together(
         _copy_without(verdicts[start:end], _VERDICT_OF.take(flags), skip)
         zeros = (~flags & ALWAYS).data
         shares = _shares(counts or count_cases(analysis.prepared, rows)) if wants_mean else []
-        for k, (values, errors, factor) in enumerate(islice(estimates, len(rows))):
+        for k, (values, errors, factor) in enumerate(_by_case(estimates, regressions)):
             widen(buffers, start, skip, values.data, errors.data, factor, zeros, k == 0)
             if wants_mean:
                 means[start:end] += shares[k] * np.r_[values[:skip], values[skip + 1 :]]
 
-    columns: Columns = {"x": np.repeat(np.array(list(cases), np.int32), sizes), "y": outcome_column}
+    columns: Columns = {"x": np.repeat(np.array(xs, np.int32), sizes), "y": outcome_column}
     columns |= figures
     if moments.n is None:
         del columns["ci_lower"], columns["ci_upper"]
-    columns["cases"] = np.repeat([len(rows) for rows, _ in cases.values()], sizes)
+    columns["cases"] = np.repeat([len(cause.rows) for cause in causes], sizes)
     if wants_mean:
         columns["mean"] = means
     columns["verdict"] = verdicts
     if analysis.estimator.table.drops:
         columns["n"] = np.full(starts[-1], moments.n)
-    if unusable := [v for v in {*cases, *ys} if v in moments.parts]:
+    if unusable := [v for v in {*xs, *ys} if v in moments.parts]:
         _leave_empty(columns, unusable, analysis.labels)
     for caution in analysis.estimator.cautions(moments):
         warn(caution)
@@ -137,16 +160,26 @@ def _leave_empty(columns: Columns, unusable: list[int], labels: list[Node]) -> N
 
 
 def _estimates(
-    analysis: DagAnalysis, moments: Moments, cases: dict[int, ParentCases], ys: Vertices
-) -> Iterator[tuple[Floats, Floats, float]]:
-    """For each case of each x: the values, their errors, and the factor of the intervals."""
-    pairs = [(x, case.parents) for x, (rows, _) in cases.items() for case in rows]
+    analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: Vertices
+) -> Iterator[_Estimates]:
+    """For each set of each x."""
+    pairs = [(cause.x, others) for cause in causes for others in cause.regressions.sets]
     step = max(1, _CELLS // len(ys))
     for k in range(0, len(pairs), step):
         batch = pairs[k : k + step]
         values, errors, freedom = linear.screened(moments, batch, ys, analysis.estimator.robust)
         factors = linear.critical_values(analysis.options.level, freedom)
         yield from zip(values, errors, factors.tolist())
+
+
+def _by_case(estimates: Iterator[_Estimates], regressions: Regressions) -> Iterable[_Estimates]:
+    """Take those of one x."""
+    own = islice(estimates, len(regressions.sets))
+    if regressions.places is None:
+        return own
+    values, errors, factors = map(np.array, zip(*own))
+    margins = errors * factors[:, None]
+    return zip(regressions.by_case(values), regressions.by_case(margins), repeat(1.0))
 
 
 def _pair_by_pair(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:

@@ -1,0 +1,46 @@
+"""The regressions that the effects of one x on many outcomes share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.core.paths import Paths
+from mecenum_adapters.data.moments import Vertices
+from mecenum_adapters.data.table import Floats
+
+__all__ = ["Regressions", "regressions_of"]
+
+_MOST_CELLS = 10_000_000  # sets times outcomes
+
+
+class Regressions(NamedTuple):
+    """Each is of all outcomes, on x beside one of `sets`."""
+
+    sets: tuple[frozenset[int], ...]
+    # For each case and outcome, the set that serves it. Without them, each case has its own.
+    places: Vertices | None = None
+
+    @property
+    def regressors(self) -> frozenset[int]:
+        return frozenset().union(*(self.sets if self.places is None else self.sets[1:]))
+
+    def by_case(self, figures: Floats) -> Floats:
+        """From a row for each set to a row for each case."""
+        return figures if self.places is None else np.take_along_axis(figures, self.places, axis=0)
+
+
+def regressions_of(
+    method: str, paths: Paths, x: int, parent_sets: Sequence[frozenset[int]], ys: Vertices
+) -> Regressions | None:
+    """None if they are too many to hold."""
+    if method != "optimal":
+        return Regressions(tuple(parent_sets))
+    outcomes = ys.astype(np.int32).data
+    numbers = {frozenset(ys.tolist()): 0}  # beside all outcomes, each effect is exactly 0
+    places = np.zeros((len(parent_sets), len(ys)), np.int32)
+    for parents, row in zip(parent_sets, places):
+        paths.number_optimal_sets(x, parents, outcomes, numbers, row.data)
+        if len(numbers) * len(ys) > _MOST_CELLS:
+            return None
+    return Regressions(tuple(numbers), places)
