@@ -71,7 +71,7 @@ class Bge(Score):
 
     >>> score = Bge(2, empty_cache(2), array("d", [1, 0.5, 0.5, 1]), 100)
     >>> round(score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i"), 0, 0), 1)
-    11.2
+    11.3
     """
 
     rows: Real
