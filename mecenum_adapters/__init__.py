@@ -5,30 +5,12 @@
 3
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from mecenum_adapters import errors
-from mecenum_adapters.adapters import convert
-from mecenum_adapters.classes.comparison import compare
-from mecenum_adapters.classes.dags import (
-    EquivalenceClass,
-    count_dags,
-    enumerate_dags,
-    sample_dags,
-)
-from mecenum_adapters.classes.mags import MagClass, enumerate_mags
-from mecenum_adapters.drawing.draw import draw
-from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
-from mecenum_adapters.effects.many.bootstrap import bootstrap
-from mecenum_adapters.effects.many.posterior import posterior
-from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
-from mecenum_adapters.formats.files import read_graph, write_graph
-from mecenum_adapters.graph import Graph
-from mecenum_adapters.knowledge import Knowledge
-from mecenum_adapters.stored import _restore as _restore
-from mecenum_adapters.stored import _revive as _revive
-from mecenum_adapters.support.runtime import COMPILED
-from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose
-from mecenum_adapters.validity.repair import Repair, repair
+from mecenum_adapters.support.pickling import enter_modules_of_format_1
 
 __version__ = "0.2.0"
 
@@ -62,3 +44,70 @@ __all__ = [
     "sample_dags",
     "write_graph",
 ]
+
+# Each name is imported on first use, so a program pays only for what it calls.
+_HOMES = {
+    "COMPILED": "support.runtime",
+    "Diagnosis": "validity.diagnosis",
+    "EffectSet": "effects.result.effect_set",
+    "EquivalenceClass": "classes.dags",
+    "Graph": "graph",
+    "Knowledge": "knowledge",
+    "MagClass": "classes.mags",
+    "Repair": "validity.repair",
+    "_restore": "stored",
+    "_revive": "stored",
+    "bootstrap": "effects.many.bootstrap",
+    "compare": "classes.comparison",
+    "convert": "adapters",
+    "count_dags": "classes.dags",
+    "diagnose": "validity.diagnosis",
+    "direct_effects": "effects.ida",
+    "draw": "drawing.draw",
+    "enumerate_dags": "classes.dags",
+    "enumerate_mags": "classes.mags",
+    "ida": "effects.ida",
+    "joint_ida": "effects.ida",
+    "posterior": "effects.many.posterior",
+    "read_graph": "formats.files",
+    "repair": "validity.repair",
+    "sample_dags": "classes.dags",
+    "write_graph": "formats.files",
+}
+
+if TYPE_CHECKING:
+    from mecenum_adapters.adapters import convert
+    from mecenum_adapters.classes.comparison import compare
+    from mecenum_adapters.classes.dags import (
+        EquivalenceClass,
+        count_dags,
+        enumerate_dags,
+        sample_dags,
+    )
+    from mecenum_adapters.classes.mags import MagClass, enumerate_mags
+    from mecenum_adapters.drawing.draw import draw
+    from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
+    from mecenum_adapters.effects.many.bootstrap import bootstrap
+    from mecenum_adapters.effects.many.posterior import posterior
+    from mecenum_adapters.effects.result.effect_set import EffectSet
+    from mecenum_adapters.formats.files import read_graph, write_graph
+    from mecenum_adapters.graph import Graph
+    from mecenum_adapters.knowledge import Knowledge
+    from mecenum_adapters.support.runtime import COMPILED
+    from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose
+    from mecenum_adapters.validity.repair import Repair, repair
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        globals()[name] = value
+        return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+enter_modules_of_format_1()

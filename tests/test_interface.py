@@ -1,6 +1,8 @@
 """What an editor, a notebook and a mistyped call show of the package."""
 
 import inspect
+import subprocess
+import sys
 from importlib.metadata import version
 from typing import get_args
 
@@ -89,3 +91,12 @@ def test_a_class_in_a_notebook_is_short_and_keeps_labels_as_text():
     html = mec.EquivalenceClass([("<b>", k) for k in range(500)])._repr_html_()
     assert "501 DAGs" in html and "500 undecided" in html and "&lt;b&gt;" in html
     assert len(html) < 600
+
+
+def test_a_count_imports_no_effects_files_or_pictures():
+    code = "import sys, mecenum_adapters as m; m.count_dags([(0, 1)]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "mecenum_adapters.classes.dags" in loaded
+    heavy = "effects.ida", "formats", "drawing", "stored"
+    assert not {"scipy", "networkx", *(f"mecenum_adapters.{name}" for name in heavy)} & {*loaded}
+    assert set(mec.__all__) <= set(dir(mec)) and not hasattr(mec, "count_dag")

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.window import is_window
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Adapter", "Attributes", "Builder", "Source", "StandIn", "copier"]
 
@@ -18,6 +19,7 @@ Builder = Callable[[Rows], Iterable[Any]]
 _IMMUTABLE = (str, int, float, bool, bytes, type(None))
 
 
+@storable
 @dataclass(frozen=True)
 class Attributes:
     """Private copies of what a container holds besides its structure."""
@@ -41,6 +43,7 @@ class Attributes:
 _NONE = Attributes()
 
 
+@storable
 @dataclass  # never changed, but a frozen one takes three times as long to make
 class Source:
     graph: Graph

@@ -22,6 +22,7 @@ from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import suggests_keywords
 from mecenum_adapters.support.choices import Kind, Layout, Names, Target
 from mecenum_adapters.support.messages import listing, serial_places
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Comparison", "Spread", "compare"]
 
@@ -30,6 +31,7 @@ MOST_COMPARED = 1_000_000  # pairs of a node and its parents, all of which are k
 Terms = dict[tuple[int, frozenset[int]], int]
 
 
+@storable
 class Spread(NamedTuple):
     lowest: int
     mean: Fraction
@@ -39,6 +41,7 @@ class Spread(NamedTuple):
         return f"{self.lowest:,} to {self.highest:,}, mean {float(self.mean):,.2f}"
 
 
+@storable
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD.

@@ -22,10 +22,12 @@ from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
 from mecenum_adapters.support.choices import Kind, Layout, Names, Order, Seed, Target
 from mecenum_adapters.support.messages import listing, plural
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
 
 
+@storable
 class Outlook(NamedTuple):
     """The size of the class after an intervention, if the true DAG is a uniform member."""
 
@@ -33,6 +35,7 @@ class Outlook(NamedTuple):
     expected: Fraction
 
 
+@storable
 class EquivalenceClass(WholeClass[PreparedDags]):
     """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
 

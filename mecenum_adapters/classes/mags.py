@@ -14,10 +14,12 @@ from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, suggests_keywords, whole_number
 from mecenum_adapters.support.choices import Layout, MagKind, Names, Target
 from mecenum_adapters.support.messages import plural
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["MagClass", "enumerate_mags"]
 
 
+@storable
 class MagClass(WholeClass[PreparedMags]):
     """The MAGs without selection bias that a graph stands for, as a lazy sequence.
 

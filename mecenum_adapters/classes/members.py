@@ -21,6 +21,7 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import generator, whole_number
 from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import plural, rounded
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Members", "WholeClass", "prepared_of"]
 
@@ -34,6 +35,7 @@ _MOST_KEPT = 10**9  # by `list`, which would end in a bare MemoryError
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
+@storable
 class Members(Generic[P]):
     """Members of a class of DAGs or MAGs, picked by a slice. Nothing is listed until asked.
 

@@ -22,11 +22,13 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.lazy import lazy
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
 __all__ = ["PreparedDags"]
 
 
+@storable
 class PreparedDags(Prepared):
     """Everything but the closed graph is made on first use."""
 

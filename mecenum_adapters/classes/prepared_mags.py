@@ -23,10 +23,12 @@ from mecenum_adapters.graph.mag_problems import labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["PreparedMags"]
 
 
+@storable
 class PreparedMags(Prepared):
     """`to` is the members' container, never None."""
 

@@ -25,6 +25,7 @@ from mecenum_adapters.support.choices import (
     TableLike,
 )
 from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["MOST_COSTLY_CASES", "MOST_WALKED", "Options", "OwnEstimator", "Sample"]
 
@@ -88,6 +89,7 @@ class Options:
         return robust
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sample:
     data: "TableLike | None" = None

@@ -12,6 +12,7 @@ from mecenum_adapters.errors import GraphError, UnsupportedTypeError
 from mecenum_adapters.support.arguments import collection, one_of
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing, unknown_node
+from mecenum_adapters.support.pickling import storable
 
 __all__ = [
     "Edge",
@@ -40,6 +41,7 @@ _MARKS = {
 }
 
 
+@storable
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Graph:
     """An immutable, hashable graph with any hashables as labels.

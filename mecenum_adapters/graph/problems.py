@@ -9,10 +9,12 @@ from mecenum_adapters.errors import NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.numbering import Numbering, two_way_arcs
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Problem", "not_extendable", "pattern_problems", "summary"]
 
 
+@storable
 @dataclass(frozen=True)
 class Problem:
     """One obstacle: its `kind`, the `nodes` and `edges` involved, and a `message`."""

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from mecenum_adapters.errors import ArgumentError
-from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
-from mecenum_adapters.formats.tier_table import tiers_in
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.choices import File, FilePath, TableLike
+from mecenum_adapters.support.pickling import storable
 
 if TYPE_CHECKING:
     from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
@@ -37,6 +36,7 @@ class Lenient(NamedTuple):
     knowledge: KnowledgeLike
 
 
+@storable
 @dataclass(frozen=True, init=False)
 class Knowledge:
     """What is known about directions. It selects members; it never adds or removes an edge.
@@ -95,6 +95,8 @@ class Knowledge:
         FormatError
             With the line at fault.
         """
+        from mecenum_adapters.formats.tetrad_knowledge import read_knowledge  # slow to import
+
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
         return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))
 
@@ -116,6 +118,8 @@ def numbered_knowledge(
 
 def tabled_knowledge(table: Any) -> Knowledge:
     """From a dict of each node's tier, or a DataFrame with those two columns."""
+    from mecenum_adapters.formats.tier_table import tiers_in
+
     if isinstance(table, Mapping):
         tiers = tiers_in([("variable", "tier"), *table.items()])
     else:

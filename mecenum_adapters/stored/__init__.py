@@ -1,17 +1,15 @@
 """Pickles that outlive the layout of the code. May import every layer but `cli`.
 
 A pickle names only `mecenum_adapters._restore`, with a key of `FORMS`, the format's version and
-the fields that the form states. `older.py` opens the formats before that.
+the fields that the form states. `older.py` opens the formats before that, and
+`support/pickling.py` leads here.
 """
 
-import copyreg
-from functools import partial
-
 from mecenum_adapters.errors import FormatError
-from mecenum_adapters.stored.forms import FORMS, VERSION, State
-from mecenum_adapters.stored.older import _revive
+from mecenum_adapters.stored.forms import FORMS, KEYS, VERSION, State
+from mecenum_adapters.stored.older import _revive, fill, of_format_1
 
-__all__ = ["_restore", "_revive"]
+__all__ = ["_restore", "_revive", "fill", "of_format_1", "reduce"]
 
 
 def _restore(key: str, version: int, state: State) -> object:
@@ -23,10 +21,9 @@ def _restore(key: str, version: int, state: State) -> object:
     return FORMS[key].build(**state)
 
 
-def _reduce(key: str, value: object) -> tuple[object, ...]:
+def reduce(value: object) -> tuple[object, ...]:
+    key = KEYS[type(value)]
     return _restore, (key, VERSION, FORMS[key].state_of(value))
 
 
 _restore.__module__ = "mecenum_adapters"
-for key, form in FORMS.items():
-    copyreg.pickle(form.cls, partial(_reduce, key))  # type: ignore[arg-type]

@@ -37,7 +37,7 @@ from mecenum_adapters.validity.diagnosis import Diagnosis
 from mecenum_adapters.validity.fit import FitTest
 from mecenum_adapters.validity.repair import Change, Repair
 
-__all__ = ["FORMS", "VERSION", "State"]
+__all__ = ["FORMS", "KEYS", "VERSION", "State"]
 
 VERSION = 3
 
@@ -130,3 +130,4 @@ FORMS = {
     "Spread": Form(Spread, "lowest mean highest"),
     "Yardstick": Form(Yardstick, "node on_x on_y"),
 }
+KEYS = {form.cls: key for key, form in FORMS.items()}

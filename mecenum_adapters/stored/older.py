@@ -4,10 +4,7 @@ Both make an empty object and hand it the attributes of that time. Format 1 name
 its release, which are entered as aliases; format 2 names `mecenum_adapters._revive` and a key.
 """
 
-import sys
 from collections.abc import Callable, Sequence
-from functools import partialmethod
-from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,9 +17,9 @@ from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.estimators.linear import Estimate
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer, Range
-from mecenum_adapters.stored.forms import FORMS, State
+from mecenum_adapters.stored.forms import FORMS, KEYS, State
 
-__all__ = ["_revive"]
+__all__ = ["_revive", "fill", "of_format_1"]
 
 
 class _Findings(NamedTuple):
@@ -110,43 +107,21 @@ def _effect_set(old: State) -> State:
 
 
 _MIGRATIONS: dict[str, Callable[[State], State]] = {
-    "Attributes": _renamed,
-    "Bootstrap": _renamed,
-    "Comparison": _renamed,
     "Diagnosis": _diagnosis,
     "EffectSet": _effect_set,
-    "EquivalenceClass": _renamed,
-    "Graph": _renamed,
-    "Knowledge": _renamed,
-    "MagClass": _renamed,
-    "Members": _renamed,
-    "Problem": _renamed,
-    "Repair": _renamed,
-    "Source": _renamed,
-}
-_MOVED_SINCE_FORMAT_1: dict[str, dict[str, object]] = {
-    "diagnosis": {"Diagnosis": FORMS["Diagnosis"].cls},
-    "effects.cases": {"Case": Case},
-    "effects.categorical": {"Gap": Gap},
-    "effects.effect_set": {"EffectSet": FORMS["EffectSet"].cls, "Findings": _Findings},
-    "effects.linear": {"Estimate": Estimate},
-    "equivalence_class": {key: FORMS[key].cls for key in ("EquivalenceClass", "Outlook")},
-    "problems": {"Problem": FORMS["Problem"].cls},
-    "repairing": {key: FORMS[key].cls for key in ("Change", "Repair")},
-    "sequence": {"Members": FORMS["Members"].cls},
-    "space": {"_restore": PreparedDags.restored},
 }
 
 
-def _fill(empty: object, old: State, key: str) -> None:
+def of_format_1(name: str) -> object:
+    """What had this name in a module that is gone."""
+    if name == "_restore":
+        return PreparedDags.restored
+    return _Findings if name == "Findings" else FORMS[name].cls
+
+
+def fill(empty: object, old: State) -> None:
+    key = next(KEYS[cls] for cls in type(empty).__mro__ if cls in KEYS)
     form = FORMS[key]
-    state = _MIGRATIONS[key](old)
+    state = _MIGRATIONS.get(key, _renamed)(old)
     built = form.build(**{name: state[name] for name in form.fields.split() if name in state})
     vars(empty).update(vars(built))
-
-
-for key in _MIGRATIONS:
-    FORMS[key].cls.__setstate__ = partialmethod(_fill, key=key)  # type: ignore[attr-defined]
-for name, contents in _MOVED_SINCE_FORMAT_1.items():
-    module = sys.modules.setdefault(f"mecenum_adapters.{name}", ModuleType(name))
-    vars(module).update(contents)

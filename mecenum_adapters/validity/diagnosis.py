@@ -13,6 +13,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Kind, Layout, MagKind, Missing, Names, TableLike
+from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.validity.fit import FitTest, fit_test
 
 __all__ = ["Diagnosis", "diagnose"]
@@ -28,6 +29,7 @@ _MEANINGS = {
 }
 
 
+@storable
 @dataclass(frozen=True)
 class Diagnosis:
     """A graph's `kind` and `problems`. Each has a `kind`, `nodes`, `edges` and a `message`."""

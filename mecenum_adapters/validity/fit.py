@@ -11,10 +11,12 @@ from mecenum_adapters.data.coding import has_levels
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["FitTest", "fit_test"]
 
 
+@storable
 class FitTest(NamedTuple):
     """A small `p_value` speaks against the graph. A large one does not vouch for it."""
 

@@ -31,6 +31,7 @@ from mecenum_adapters.support.choices import (
     Target,
 )
 from mecenum_adapters.support.messages import listing, plural
+from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.support.runtime import note_work
 from mecenum_adapters.validity.pag_repair import repair_pag
 
@@ -39,6 +40,7 @@ __all__ = ["Change", "Repair", "proof", "repair"]
 MOST_TRIPLES = 5_000_000  # pairs of edges that share a node
 
 
+@storable
 class Change(NamedTuple):
     """The edge between u and v, with its marks `before` and `after`, such as "->" and "--"."""
 
@@ -51,6 +53,7 @@ class Change(NamedTuple):
         return f"{self.u} {self.before} {self.v} becomes {self.u} {self.after} {self.v}"
 
 
+@storable
 @dataclass(frozen=True, eq=False)
 class Repair:
     """The repaired `graph`, its `changes`, and whether they are `exact`ly the fewest possible.

@@ -4,6 +4,8 @@ import copyreg
 import dataclasses
 import json
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -137,6 +139,20 @@ def test_stored_diagnosis_and_repair(load):
 def test_new_pickles_name_no_module_inside_the_package(name):
     assert b"mecenum_adapters." in stored(name)
     assert b"mecenum_adapters." not in pickle.dumps(pickle.loads(stored(name)))
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("0.1.0/*.pickle")), ids=lambda path: path.stem)
+def test_a_pickle_opens_before_anything_is_imported(path):
+    code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
+    out = subprocess.check_output([sys.executable, "-c", code], input=stored(path.stem))
+    assert out.decode().strip() == type(pickle.loads(stored(path.stem))).__name__
+
+
+def test_a_first_pickle_has_the_stated_form():
+    code = "import pickle, mecenum_adapters as m; print(pickle.dumps(m.Graph('ab')).hex())"
+    out = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert bytes.fromhex(out) == pickle.dumps(mec.Graph("ab"))
+    assert all(form.cls in copyreg.dispatch_table for form in FORMS.values())
 
 
 def test_every_field_of_a_stored_class_is_stated():

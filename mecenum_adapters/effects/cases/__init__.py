@@ -6,9 +6,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from mecenum_adapters.effects.cases.dags import Case  # where pickles of format 1 look for it
 from mecenum_adapters.graph import Edge
 
-__all__ = ["Cases"]
+__all__ = ["Case", "Cases"]
 
 
 class Cases(Protocol):

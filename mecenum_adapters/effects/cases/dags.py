@@ -20,6 +20,7 @@ from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing, rounded
+from mecenum_adapters.support.pickling import storable
 
 __all__ = [
     "DagCases",
@@ -41,6 +42,7 @@ _NODES_HELD = 40  # in a case, on average
 MOST_ARCS = 30_000_000  # cases times the undirected edges that each of them directs
 
 
+@storable
 class Case(NamedTuple):
     """The members that have `arcs`, and in which x, if given, has exactly `parents`."""
 
@@ -57,6 +59,7 @@ class Case(NamedTuple):
         return list(dict.fromkeys([*self.arcs, *own]))
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DagCases:
     """The rows of the effect of xs on y."""

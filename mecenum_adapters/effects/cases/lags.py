@@ -13,10 +13,12 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.errors import NotExtendableError
 from mecenum_adapters.graph import Edge
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["LagCases", "acyclic_directions", "directed_as", "unrolled"]
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LagCases:
     prepared: PreparedDags | None  # None if the graph represents no DAG

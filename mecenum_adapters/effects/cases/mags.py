@@ -18,12 +18,14 @@ from mecenum_adapters.effects.estimators.linear import Plan, Regression
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["MagCases", "candidates", "path_plan"]
 
 _PROBED_AT = 200  # leaves, after which the size of the whole search is estimated
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MagCases:
     """If some first step is `confounded`, the rows are the members' distinct candidates."""

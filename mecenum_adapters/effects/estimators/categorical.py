@@ -14,10 +14,12 @@ from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Contrast", "Gap", "Levels"]
 
 
+@storable
 class Gap(NamedTuple):
     """A `stratum` that holds a `share` of the rows, none of them with x at `level`."""
 
@@ -26,6 +28,7 @@ class Gap(NamedTuple):
     share: float
 
 
+@storable
 class Levels(NamedTuple):
     contrast: tuple[Hashable, ...]  # of x: treated, and control
     outcome: Hashable

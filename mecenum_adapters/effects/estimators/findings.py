@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Findings"]
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     estimates: Estimate  # a row for each case, and a column for each x

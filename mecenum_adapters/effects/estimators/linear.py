@@ -13,6 +13,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.moments import Fit, Moments, Vertices
 from mecenum_adapters.data.table import Floats
+from mecenum_adapters.support.pickling import storable
 
 __all__ = [
     "Estimate",
@@ -33,6 +34,7 @@ _STACK = 1000  # regressions solved at once
 _CELLS = 500_000  # the same times their rows, where they are made from the rows
 
 
+@storable
 class Estimate(NamedTuple):
     values: Floats
     errors: Floats  # NaN where unknown

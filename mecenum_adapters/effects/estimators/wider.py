@@ -10,6 +10,7 @@ from mecenum_adapters.data.coding import dummies, has_levels
 from mecenum_adapters.data.table import Floats, Table
 from mecenum_adapters.errors import MecError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Check", "Covariates", "Yardstick"]
 
@@ -18,6 +19,7 @@ _MOST_REGRESSORS = 300
 _NOTHING = 1e-10  # as a share of a column's variance
 
 
+@storable
 class Check(NamedTuple):
     """Adjusting also for the nodes `added` gives `value`. If the graph is right, only by chance
     does that differ from the row's own; `movers` are the nodes that move it most.
@@ -29,6 +31,7 @@ class Check(NamedTuple):
     movers: tuple[Node, ...]
 
 
+@storable
 class Yardstick(NamedTuple):
     """The shares of the residual variance of x, and of y given x, that a covariate explains."""
 

@@ -43,6 +43,7 @@ from mecenum_adapters.support.messages import (
     warn,
 )
 from mecenum_adapters.support.parallel import run_tasks, workers
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Bootstrap", "bootstrap"]
 
@@ -57,6 +58,7 @@ Learner = Callable[[Any], Any] | Fitter
 Groups = NDArray[np.intp] | None  # each row's cluster
 
 
+@storable
 class Bootstrap(Ensemble):
     """What `bootstrap` returns. It stands for the class from all rows in any call.
 

@@ -49,6 +49,7 @@ from mecenum_adapters.support.choices import (
 )
 from mecenum_adapters.support.messages import listing, plural, warn
 from mecenum_adapters.support.parallel import workers
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Posterior", "posterior"]
 
@@ -59,6 +60,7 @@ _DENSE = 4  # edges at a node, on average
 _CLUSTERED = "The weights take rows as independent, so with clusters this range is too narrow."
 
 
+@storable
 class Posterior(Ensemble):
     """What `posterior` returns. It stands for `given` in any call.
 

@@ -14,12 +14,14 @@ from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.effects.result.doubts import Examination, Examined
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.pickling import storable
 
 __all__ = ["AdjustmentSet", "Answer", "Range"]
 
 AdjustmentSet = frozenset[Node] | tuple[frozenset[Node] | None, ...] | None
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
     """What one class and one table say about an effect."""
@@ -59,6 +61,7 @@ class Answer:
         return replace(bands, slack=np.array(slack), limit=limit)
 
 
+@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Range:
     """Where some effects lie over many graphs."""

@@ -8,6 +8,7 @@ import numpy as np
 from mecenum_adapters.data.table import Floats
 from mecenum_adapters.effects.estimators.linear import Estimate
 from mecenum_adapters.effects.estimators.wider import Check, Yardstick
+from mecenum_adapters.support.pickling import storable
 
 __all__ = [
     "ALARM",
@@ -29,6 +30,7 @@ class Examination(Protocol):
     def yardstick(self) -> Yardstick | None: ...
 
 
+@storable
 class Examined(NamedTuple):
     """An `Examination` as it is stored, without the table."""
 

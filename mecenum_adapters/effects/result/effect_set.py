@@ -20,6 +20,7 @@ from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.pickling import storable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +35,7 @@ _NO_SLOPE = (
 )
 
 
+@storable
 class EffectSet:
     """What `ida` and `joint_ida` return. For a joint effect, each figure has an entry per x.
 
