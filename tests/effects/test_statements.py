@@ -66,7 +66,7 @@ def test_an_impossible_cause_is_called_one():
     effects = mec.ida(result, "s1", "target", data=data)
     assert effects.verdict == "zero" and effects.values.round().tolist() == [-882]
     assert effects.bounds[1] == effects.interval[1] == effects.min_abs == 0
-    assert "No effect" in repr(effects) and "data contradict the graph" in repr(effects)
+    assert "says no effect" in repr(effects) and "data contradict the graph" in repr(effects)
     assert "zero or positive" in repr(mec.ida(result, "bmi", "target", data=data))
     assert "no effect" in repr(mec.ida(result, "s1", "target", data=data, method="optimal"))
     assert mec.diagnose(result, data=data).fit.p_value < 0.01

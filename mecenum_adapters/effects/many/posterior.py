@@ -161,7 +161,7 @@ class Posterior(Ensemble):
         classes = f"{len(self.classes):,} class{'' if len(self.classes) == 1 else 'es'}"
         heading = (
             f"Posterior over {classes} on {plural(len(self.given.nodes), 'node')}; the heaviest "
-            f"has {self.weights[0]:.0%} of the weight. The runs differ by {self.disagreement:.2f}."
+            f"has {self.weights[0]:.1%} of the weight. The runs differ by {self.disagreement:.2f}."
         )
         return "\n  ".join([heading, *self.cautions(Table({})), *self.notes])
 
@@ -258,7 +258,11 @@ def posterior(
         n_jobs=n_jobs,
         progress=progress,
     )
-    _warn_of(drawn, model, suggests_odds=edge_odds is None)
+    if drawn.disagreement > AGREEMENT:
+        warn(_unsettled(drawn.disagreement))
+    density = _density(drawn, model) if edge_odds is None else []
+    for note in density:
+        warn(note)
 
     def class_of(pattern: Graph) -> EquivalenceClass:
         plain = replace(source, graph=pattern, preferred=(), required=(), has_slices=False)
@@ -274,7 +278,7 @@ def posterior(
         given=best if given is None else given,
         best=best,
         disagreement=drawn.disagreement,
-        notes=_misfit(drawn),
+        notes=density + _misfit(drawn),
     )
 
 
@@ -363,15 +367,15 @@ def _unsettled(disagreement: float) -> str:
     )
 
 
-def _warn_of(drawn: Drawn, model: Model, *, suggests_odds: bool) -> None:
-    if drawn.disagreement > AGREEMENT:
-        warn(_unsettled(drawn.disagreement))
+def _density(drawn: Drawn, model: Model) -> list[str]:
+    """The default prior expects few edges."""
     degree = 2 * np.mean([len(draw.arcs) for draw in drawn.draws]) / model.n
-    if suggests_odds and degree > _DENSE:
-        warn(
-            f"The graphs drawn are dense, with {degree:.1f} edges at a node. The default prior "
-            "expects few, and its ranges are then too narrow. Pass edge_odds=1."
-        )
+    if degree <= _DENSE:
+        return []
+    return [
+        f"The graphs drawn are dense ({degree:.1f} edges at a node), so ranges are too narrow. "
+        "Pass edge_odds=1."
+    ]
 
 
 def _misfit(drawn: Drawn) -> list[str]:

@@ -30,7 +30,9 @@ def summary(effects: EffectSet) -> list[str]:
     except DataError as error:
         alarms = [f"The graph is not checked. {error}"]
         hidden_cause = []
-    lines = [_heading(effects), *_posterior(effects), *alarms, _verdict(effects)]
+    lines = [_heading(effects), *_posterior(effects), *alarms]
+    lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
+    lines.append(f"{lead} {_verdict(effects)}")
     for k in range(len(effects.causes)):
         lines += [_lead(effects, k) + line for line in _figures(effects, k)]
     if gaps := sum(map(len, effects.unsupported)):
@@ -64,12 +66,12 @@ def _signs(positive: float, negative: float) -> str:
     """A class has a sign if its bounds have. Most of the rest allow no effect."""
     (most, sign), (least, other) = sorted([(positive, "positive"), (negative, "negative")])[::-1]
     if most < 0.005:
-        return "all of the weight allows an effect of 0"
+        return "the data do not settle a sign, or whether there is an effect"
     words = f"{_share(most)} of the weight says {sign}"
     if least >= 0.005:
         words += f", {_share(least)} {other}"
     if 1 - most - least >= 0.005:
-        words += f", {_share(1 - most - least)} allows 0"
+        words += ", the rest cannot rule out 0"
     return words
 
 
@@ -124,10 +126,10 @@ def _unexpected_effect(effects: EffectSet) -> str | None:
 def _verdict(effects: EffectSet) -> str:
     causes = listing(effects.causes)
     return {
-        "zero": f"No effect: no member has a causal path from {causes} to {effects.y}.",
-        "identified": "The graph identifies the effect: all members agree on it.",
-        "bounded": "The graph does not identify the effect: its DAGs disagree, within bounds.",
-        "unbounded": "The graph does not bound the effect: a hidden cause could make it anything.",
+        "zero": f"says no effect: no member has a causal path from {causes} to {effects.y}.",
+        "identified": "identifies the effect: all members agree on it.",
+        "bounded": "does not identify the effect: its DAGs disagree, within bounds.",
+        "unbounded": "does not bound the effect: a hidden cause could make it anything.",
     }[effects.verdict]
 
 
@@ -181,7 +183,7 @@ def _hidden_cause(effects: EffectSet) -> Iterator[str]:
         return
     line = (
         f"To erase it, a hidden cause must explain {_share(effects.robustness)} of the residual "
-        f"variance of {effects.x} and {effects.y}"
+        f"variance of both {effects.x} and {effects.y}"
     )
     if yardstick := effects.yardstick:
         line += f"; {yardstick.node} explains {_share(yardstick.on_x)} and {_share(yardstick.on_y)}"
