@@ -7,24 +7,19 @@ import mecenum_adapters as mec
 
 data = load_diabetes(as_frame=True, scaled=False).frame  # target: progression after one year
 
+learned = pc(data.to_numpy(), node_names=list(data), show_progress=False)
+print(f"1. PC leaves {mec.count_dags(learned)} DAGs.")
 
-def learn(rows):
-    return pc(rows.to_numpy(), node_names=list(rows), show_progress=False)
-
-
-dags = mec.EquivalenceClass(learn(data))
-print(f"1. PC alone leaves {dags.size} DAGs, which differ on {dags.undirected_edges}.")
-print(mec.ida(dags, "bmi", "target", data=data))
-
-print("\n2. Age and sex come first, and the outcome last. PC's arrows must give way to that.")
 known = mec.Knowledge(tiers=[["age", "sex"], data.columns[2:-1], ["target"]])
-mended = mec.repair(dags, knowledge=known)
-print(*(f"  {change}" for change in mended.changes), sep="\n")
-print(mec.ida(mended, "bmi", "target", data=data))
+graph = mec.repair(learned, knowledge=known)
+print(f"\n2. Age and sex come first, and the outcome last. {len(graph.changes)} edges give way.")
+print(mec.ida(graph, "bmi", "target", data=data))
 
-print("\n3. The graph is itself an estimate. Learning it again on resampled rows shows how far")
-print("   to trust the figure. All of this assumes that no common cause is hidden.")
-graphs = mec.bootstrap(learn, data, knowledge=known, seed=0)
-lowest, highest = mec.ida(graphs, "bmi", "target").resampled_range
-print(f"  Resampled range: {lowest:.1f} to {highest:.1f} points for each unit of BMI.")
-print(f"  {mec.diagnose(mended, data=data).fit}")
+print("\n3. So weigh all the classes that fit.")
+graphs = mec.posterior(graph, data, knowledge=known, edge_odds=1, seed=0)  # the graphs are dense
+lowest, highest = mec.ida(graphs, "bmi", "target").posterior_range
+print(f"  Posterior range: {lowest:.1f} to {highest:.1f} points for each unit of BMI.")
+
+print("\n4. Of those classes, this is the one in which a hidden cause could do the most.")
+each = [mec.ida(dags, "bmi", "target", data=data) for dags in graphs.classes]
+print(min(each, key=lambda effects: effects.robustness))

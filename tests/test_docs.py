@@ -26,7 +26,7 @@ EXAMPLES = {
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
-    "quickstart": r"leaves 3 DAGs.*Bounds \[0, 10\.23\].*Estimate 10\.23.*range: 4\.6 to 12\.9",
+    "quickstart": r"leaves 3 DAGs.*6\.711, not 10\.23.*Posterior range: 4\.\d to 9\.\d.*To erase it",
     "time_series": r"2 DAGs.* 1 identified +0\.\d+ +0\.6",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
@@ -64,6 +64,21 @@ def test_examples(path, tmp_path):
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     out = subprocess.check_output([sys.executable, path], cwd=tmp_path, env=environment, text=True)
     assert re.search(EXAMPLES[path.stem], out, re.S), out
+
+
+def test_the_notebook_prints_what_it_shows(tmp_path, monkeypatch):
+    nbclient = pytest.importorskip("nbclient")
+    nbformat = pytest.importorskip("nbformat")
+
+    def outputs(notebook):
+        shown = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        return ["image/png" in o.data or o.data["text/plain"] for o in shown if "data" in o]
+
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    notebook = nbformat.read(ROOT / "examples" / "diabetes.ipynb", 4)
+    before = outputs(notebook)
+    nbclient.execute(notebook, cwd=tmp_path)
+    assert outputs(notebook) == before and before.count(True) == 4
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -70,7 +70,7 @@ def _signs(positive: float, negative: float) -> str:
     words = f"{_share(most)} of the weight says {sign}"
     if least >= 0.005:
         words += f", {_share(least)} {other}"
-    if 1 - most - least >= 0.005:
+    if most + least < 0.99:
         words += ", the rest cannot rule out 0"
     return words
 
@@ -209,6 +209,8 @@ def _pair(ends: ArrayLike, k: int) -> str:
 
 
 def _share(share: float) -> str:
+    if 0.99 < share < 1 - 1e-9:
+        return "over 99%"
     return f"{max(share, 0):.0%}" if share >= 0.01 else f"{max(share, 0):.1%}"
 
 
