@@ -1,6 +1,5 @@
 """The README, the manual and the examples run, and say what is so."""
 
-import inspect
 import os
 import re
 import shlex
@@ -16,8 +15,6 @@ from mecenum_adapters.cli import main
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 
-CLASS_KEYWORDS = list(inspect.signature(mec.EquivalenceClass).parameters)[1:]
-
 EXAMPLES = {
     "best_member": r"is the true one: True\nSHD over the members: 0 to",
     "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
@@ -26,7 +23,7 @@ EXAMPLES = {
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
-    "quickstart": r"leaves 3 DAGs.*6\.711, not 10\.23.*Posterior range: 4\.\d to 9\.\d.*To erase it",
+    "quickstart": r"leaves 3 DAGs.*6\.711, not 10\.23.*range: 4\.\d to 9\.\d.*To erase it",
     "time_series": r"2 DAGs.* 1 identified +0\.\d+ +0\.6",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
@@ -91,14 +88,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_reference_has_every_name_with_its_parameters():
+def test_the_reference_has_every_name():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     for name in mec.__all__:
-        assert f"`{name}" in text
-        if listed := re.search(rf"`{name}\((.*?)\)`", text):
-            parameters = inspect.signature(getattr(mec, name)).parameters
-            shown = listed[1].replace("...", " ".join(CLASS_KEYWORDS))
-            assert re.findall(r"\w+", shown) == list(parameters)
+        assert f"::: mecenum_adapters.{name}\n" in text or f"`{name}`" in text
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -153,6 +153,8 @@ def convert(
     GraphError
         If the container cannot hold one of the edges.
 
+    Examples
+    --------
     >>> convert([("a", "b")], to="numpy").tolist()
     [[0, 1], [0, 0]]
     """

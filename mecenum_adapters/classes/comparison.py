@@ -100,6 +100,8 @@ def compare(
     LimitError
         Past `max_scores` pairs of a node and its parents.
 
+    Examples
+    --------
     >>> compare([("a", "b"), ("b", "c")], [("a", "b"), ("c", "b")]).shd
     Spread(lowest=1, mean=Fraction(4, 3), highest=2)
     """

@@ -39,6 +39,9 @@ class Outlook(NamedTuple):
 class EquivalenceClass(WholeClass[PreparedDags]):
     """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
 
+    It takes `for`, `in`, indices and slices. A slice is lazy too, and has `size`, `index`, `sample`,
+    `batches` and `map_reduce`.
+
     Parameters
     ----------
     graph
@@ -68,6 +71,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
     NotExtendableError
         If the graph, with the knowledge, represents no DAG.
 
+    Examples
+    --------
     >>> dags = EquivalenceClass([("a", "b"), ("b", "c")])
     >>> dags.size, dags.undirected_edges
     (3, (('a', 'b'), ('b', 'c')))
@@ -115,6 +120,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
 
         A step lists one to three edges, each in its new direction.
 
+        Examples
+        --------
         >>> first, steps = EquivalenceClass([("a", "b"), ("b", "c")]).reversals()
         >>> first, list(steps)
         ([('a', 'b'), ('b', 'c')], [[('b', 'a'), ('c', 'b')], [('b', 'c')]])
@@ -127,6 +134,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
     def edge_probabilities(self) -> dict[Edge, Fraction]:
         """For each arrow that some member has, the exact share of members that have it.
 
+        Examples
+        --------
         >>> EquivalenceClass([("a", "b"), ("b", "c")]).edge_probabilities()["a", "b"]
         Fraction(1, 3)
         """
@@ -136,6 +145,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         """For each node, best first: the `worst_case` and `expected` size of the class after an
         intervention has shown the directions of that node's edges.
 
+        Examples
+        --------
         >>> next(iter(EquivalenceClass([("a", "b"), ("b", "c")]).rank_interventions().items()))
         ('b', Outlook(worst_case=1, expected=Fraction(1, 1)))
         """
@@ -175,6 +186,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         `score` may also be a structure score of pgmpy. Each possible pair is scored once, and ties
         break the same way on every run. BIC and BDeu tie across a whole class.
 
+        Examples
+        --------
         >>> EquivalenceClass([("a", "b"), ("b", "c")]).best(lambda v, parents: "c" in parents)
         [('b', 'a'), ('c', 'b')]
         """
@@ -183,6 +196,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
     def cause_probability(self, x: Node, y: Node) -> Fraction:
         """The exact share of members in which x is an ancestor of y.
 
+        Examples
+        --------
         >>> EquivalenceClass([("a", "b"), ("b", "c")]).cause_probability("b", "c")
         Fraction(2, 3)
         """
@@ -194,6 +209,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         Where x can cause y it is the O-set, which gives the least variance. Nodes that DoWhy or
         pgmpy marks as unobserved are avoided.
 
+        Examples
+        --------
         >>> EquivalenceClass([("x", "y"), ("z", "y")]).adjustment_set("x", "y")
         frozenset({'z'})
         """
@@ -264,6 +281,8 @@ def enumerate_dags(
     NotExtendableError
         If the graph, with the knowledge, represents no DAG.
 
+    Examples
+    --------
     >>> list(enumerate_dags([("a", "b")]))
     [[('a', 'b')], [('b', 'a')]]
     """
@@ -307,6 +326,8 @@ def count_dags(
     LimitError
         If tangled knowledge needs more than `work_limit` steps.
 
+    Examples
+    --------
     >>> count_dags([(u, v) for u in range(25) for v in range(u)])
     15511210043330985984000000
     """
@@ -347,6 +368,8 @@ def sample_dags(
     NotExtendableError, LimitError
         As `count_dags` does.
 
+    Examples
+    --------
     >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
     [[('a', 'c'), ('b', 'c')]]
     """

@@ -49,6 +49,8 @@ class MagClass(WholeClass[PreparedMags]):
         If the graph is not ancestral or not maximal, has selection-bias edges, or is a PAG
         whose marks no MAG has.
 
+    Examples
+    --------
     >>> mags = MagClass([("a", "c"), ("u", "c"), ("u", "b")], hidden=["u"])
     >>> mags.size, mags.pag.partially_directed
     (4, (('a', 'c'), ('b', 'c')))
@@ -139,6 +141,8 @@ def enumerate_mags(
     NotExtendableError
         If the graph, with the knowledge, represents no MAG.
 
+    Examples
+    --------
     >>> [(mag.directed, mag.bidirected) for mag in enumerate_mags([("a", "b")])]
     [((('a', 'b'),), ()), ((('b', 'a'),), ()), ((), (('a', 'b'),))]
     """

@@ -39,6 +39,8 @@ _WALKED = 1_000_000  # `len` walks this far where counting is refused
 class Members(Generic[P]):
     """Members of a class of DAGs or MAGs, picked by a slice. Nothing is listed until asked.
 
+    Examples
+    --------
     >>> from mecenum_adapters import EquivalenceClass
     >>> last = EquivalenceClass([("a", "b"), ("b", "c")])[1:]
     >>> last.size, last[-1]

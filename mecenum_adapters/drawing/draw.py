@@ -80,6 +80,8 @@ def draw(
     LimitError
         Past 500 nodes, 5,000 edges or 64 members.
 
+    Examples
+    --------
     >>> figure = draw([("a", "b"), ("b", "c")], members=3)
     >>> len(figure.axes)
     3

@@ -116,6 +116,10 @@ def ida(
     DataFrame with the verdict and bounds of each effect. On the result of `posterior` or
     `bootstrap`, which brings its data, both also have the range over its graphs.
 
+    The columns are `x`, `y`, `lowest`, `highest`, `min_abs`, `cases` and `verdict`. Where they
+    apply there are also `lag`, `ci_lower`, `ci_upper`, `mean`, `check_p`, `n`, `contrast`, and
+    `posterior_lower` and `posterior_upper` or `resampled_lower` and `resampled_upper`.
+
     On a PAG, a MAG or a `MagClass`, an effect is zero, identified or unbounded. The values of an
     unbounded one are candidates, not bounds.
 
@@ -175,6 +179,8 @@ def ida(
     ----------
     The methods follow pcalg's `ida`, Witte et al. (2020), and Guo and Perković (2021, 2022).
 
+    Examples
+    --------
     >>> data = {"a": [0, 1, 2, 3], "b": [1, 3, 4, 8]}
     >>> ida([("a", "b")], "a", "b", data=data).values.round(2).tolist()
     [2.2, 0.0]
@@ -258,6 +264,8 @@ def joint_ida(
     ArgumentError
         If the graph allows hidden causes.
 
+    Examples
+    --------
     >>> data = {"a": [0, 1, 0, 1, 0], "b": [0, 0, 1, 1, 1], "y": [0, 1, 2, 3, 2]}
     >>> dag = [("a", "y"), ("b", "y")]
     >>> joint_ida(dag, ["a", "b"], "y", data=data, method="efficient").values.round(2).tolist()
@@ -316,6 +324,8 @@ def direct_effects(
     NotExtendableError, DataError, LimitError, ArgumentError
         As `joint_ida` does.
 
+    Examples
+    --------
     >>> direct_effects([("a", "b")], cov={"a": [4, 2], "b": [2, 8]})
       tail head  share  lowest  highest
     0    b    a    0.5    0.25     0.25

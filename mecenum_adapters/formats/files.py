@@ -99,6 +99,8 @@ def read_graph(
     FormatError
         With the line at fault. Nothing is skipped to get past it.
 
+    Examples
+    --------
     >>> read_graph(text="dag { a -> b }")
     Graph(nodes=['a', 'b'], directed=[('a', 'b')])
     """

@@ -46,6 +46,8 @@ _MARKS = {
 class Graph:
     """An immutable, hashable graph with any hashables as labels.
 
+    Two graphs are equal if they have the same nodes and edges, in any order.
+
     Parameters
     ----------
     nodes
@@ -58,8 +60,8 @@ class Graph:
         What the graph's origin says it is: `"pattern"`, `"mag"`, `"pag"` or None. With
         `"pattern"`, `kind="auto"` keeps the arrows of a fully directed graph.
 
-    Two graphs are equal if they have the same nodes and edges, in any order.
-
+    Examples
+    --------
     >>> graph = Graph(directed=[("a", "b")], undirected=[("b", "c")])
     >>> graph.nodes
     ('a', 'b', 'c')

@@ -51,6 +51,8 @@ class Knowledge:
         Groups of nodes, earliest first. No arrow points to an earlier tier. Edges within a
         tier, and nodes in no tier, are free.
 
+    Examples
+    --------
     >>> Knowledge(required=[("a", "b")], tiers=[["a"], ["b", "c"]]).tiers
     (('a',), ('b', 'c'))
     """

@@ -32,7 +32,10 @@ _MEANINGS = {
 @storable
 @dataclass(frozen=True)
 class Diagnosis:
-    """A graph's `kind` and `problems`. Each has a `kind`, `nodes`, `edges` and a `message`."""
+    """A graph's `kind` and `problems`. Each has a `kind`, `nodes`, `edges` and a `message`.
+
+    With data, `fit` has the `statistic`, `df` and `p_value` of the graph's test; else it is None.
+    """
 
     kind: str
     problems: list[Problem]
@@ -87,6 +90,8 @@ def diagnose(
     DataError
         If `data` does not match the nodes.
 
+    Examples
+    --------
     >>> diagnose([(1, 2), (2, 3), (3, 1)])
     This graph is invalid; it represents no DAG.
       - The arrows 1 -> 2 -> 3 -> 1 form a directed cycle. At least one of them is wrong.

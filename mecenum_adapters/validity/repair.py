@@ -123,6 +123,8 @@ def repair(
     LimitError
         If the graph is too dense.
 
+    Examples
+    --------
     >>> repair(Graph(directed=[("a", "b"), ("d", "c")], undirected=[("b", "c")]))
     <Repair with 2 changes (the fewest possible): a -> b becomes a -- b; d -> c becomes d -- c>
     """

@@ -187,6 +187,8 @@ def bootstrap(
     LearnerError
         If the learner fails. The error has the number of the `resample`, and its `data`.
 
+    Examples
+    --------
     >>> data = {"a": [0, 1, 2, 3, 4], "b": [0, 2, 3, 7, 8]}
     >>> bootstrap(lambda rows: [("a", "b")], data, resamples=3).edge_probabilities()
     {('a', 'b'): 0.5, ('b', 'a'): 0.5}

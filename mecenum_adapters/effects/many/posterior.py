@@ -227,6 +227,8 @@ def posterior(
     LimitError
         Past 500 nodes, 100,000 draws or 100 levels of a column.
 
+    Examples
+    --------
     >>> cov = {"a": [1, 0, 1], "b": [0, 1, 1], "c": [1, 1, 3]}
     >>> posterior(None, cov=cov, n=500, seed=0).best.directed_edges
     (('a', 'c'), ('b', 'c'))

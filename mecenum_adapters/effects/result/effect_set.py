@@ -61,6 +61,8 @@ class EffectSet:
     unsupported
         For each row, the strata in which categorical data lacks a level of x.
 
+    Examples
+    --------
     >>> import mecenum_adapters as mec
     >>> effects = mec.ida(np.array([[0, 1], [1, 0]]), 0, 1, cov=[[4, 2], [2, 3]])
     >>> effects.bounds, effects.counts, effects.mean, effects.identified
@@ -236,7 +238,8 @@ class EffectSet:
         """For each row, the effect after adjusting also for all that cannot descend from x.
 
         If the graph is right, that is the same number. A row has None if it is no single slope,
-        has no causal path or leaves nothing to add. Worked out on first use.
+        has no causal path or leaves nothing to add. A check has the nodes `added`, the `value`
+        that they give, its `p_value`, and the `movers` among them. Worked out on first use.
         """
         examination = self._answer.examination
         return [None] * len(self) if examination is None else list(examination.checks)
@@ -260,7 +263,7 @@ class EffectSet:
 
     @property
     def yardstick(self) -> Yardstick | None:
-        """To compare with `robustness`: the strongest measured covariate, and its two shares."""
+        """To compare with `robustness`: the strongest covariate's `node`, `on_x` and `on_y`."""
         examination = self._answer.examination
         return None if examination is None else examination.yardstick
 
@@ -268,6 +271,8 @@ class EffectSet:
         """The bounds, allowing for a hidden cause that explains the share `on_x` of the residual
         variance of x, and `on_y` of that of y given x. A row without a causal path stays as it is.
 
+        Examples
+        --------
         >>> import mecenum_adapters as mec
         >>> effects = mec.ida([(0, 1)], 0, 1, cov=[[4, 4], [4, 8]], n=100, kind="pdag")
         >>> np.round(effects.bounds_if_confounded(0.2, 0.04), 3).tolist()
