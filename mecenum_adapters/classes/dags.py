@@ -39,8 +39,8 @@ class Outlook(NamedTuple):
 class EquivalenceClass(WholeClass[PreparedDags]):
     """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
 
-    It takes `for`, `in`, indices and slices. A slice is lazy too, and has `size`, `index`, `sample`,
-    `batches` and `map_reduce`.
+    It takes `for`, `in`, indices and slices. A slice is lazy too, and has `size`, `index`,
+    `sample`, `batches` and `map_reduce`.
 
     Parameters
     ----------

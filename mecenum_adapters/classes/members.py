@@ -222,6 +222,7 @@ class WholeClass(Members[P]):
 
     @property
     def nodes(self) -> tuple[Node, ...]:
+        """The labels, in the order of the graph."""
         return self._prepared.source.graph.nodes
 
     def _heading(self) -> str:
