@@ -18,8 +18,8 @@ cdef class Search:
     cdef void begin(self, Ints vertices, Int low, Int high) noexcept nogil
     cdef Int finish(self, Ints out, Int end) noexcept nogil
     cdef void visit(self, Int v) noexcept nogil
-    cdef void unvisit(self, Int v) noexcept nogil
+    cdef Int retreat(self, Ints visited, Int end) noexcept nogil
     cdef inline void relabel(self, Int w, Int slot, Int change) noexcept nogil
-    cdef inline void link(self, Int v) noexcept nogil
-    cdef inline void unlink(self, Int v) noexcept nogil
+    cdef inline void link(self, Int v, Int label) noexcept nogil
+    cdef inline void unlink(self, Int v, Int label) noexcept nogil
     cdef Int order(self, Ints vertices, Int size, Ints out, Int end) noexcept nogil

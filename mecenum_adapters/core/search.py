@@ -60,7 +60,8 @@ class Search:
                 for i in range(self.graph.start[v], self.graph.start[v + 1]):
                     if self.graph.into[self.graph.edge[i]] == v:
                         self.waiting[v] += self.active[self.graph.neighbour[i]]
-            self.link(v)
+            if self.waiting[v] == 0:
+                self.link(v, 0)
 
     def finish(self, out: Ints, end: Int) -> Int:
         """Visit and append all that is left, each time an eligible vertex of the highest label."""
@@ -77,7 +78,7 @@ class Search:
             end += 1
 
     def visit(self, v: Int) -> None:
-        self.unlink(v)
+        self.unlink(v, self.label[v])
         self.active[v] = 0
         first = self.graph.start[v]
         last = self.graph.start[v + 1] - 1
@@ -95,43 +96,59 @@ class Search:
                     break
         self.onward_end[v] = end
 
-    def unvisit(self, v: Int) -> None:
-        for k in range(self.graph.start[v], self.onward_end[v]):
-            i = self.onward[k]
-            self.relabel(self.graph.neighbour[i], i, -1)
-        self.active[v] = 1
-        self.link(v)
+    def retreat(self, visited: Ints, end: Int) -> Int:
+        """Undo visits until one had a neighbour as its rival. Returns its place, or -1."""
+        for place in range(end - 1, -1, -1):
+            v = visited[place]
+            label = self.label[v]
+            has_rival: Int = 0
+            for k in range(self.graph.start[v], self.onward_end[v]):
+                i = self.onward[k]
+                w = self.graph.neighbour[i]
+                self.relabel(w, i, -1)
+                has_rival |= self.label[w] == label
+            self.active[v] = 1
+            self.link(v, label)
+            if has_rival:
+                return place
+        return -1
 
     def relabel(self, w: Int, slot: Int, change: Int) -> None:
-        self.unlink(w)
-        self.label[w] += change
-        if self.graph.oriented and self.graph.into[self.graph.edge[slot]] == w:
-            self.waiting[w] -= change
-        self.link(w)
+        label = self.label[w]
+        self.label[w] = label + change
+        if self.graph.oriented:
+            if self.waiting[w] == 0 and label != self.final_label[w]:
+                self.unlink(w, label)
+            if self.graph.into[self.graph.edge[slot]] == w:
+                self.waiting[w] -= change
+            if self.waiting[w] == 0 and label + change != self.final_label[w]:
+                self.link(w, label + change)
+        else:
+            final = self.final_label[w]
+            if change > 0 or label != final:
+                self.unlink(w, label)
+            if change < 0 or label + 1 != final:
+                self.link(w, label + change)
 
-    def link(self, v: Int) -> None:
-        label = self.label[v]
-        if label != self.final_label[v] and self.waiting[v] == 0:
-            following = self.first[label]
-            self.after[v] = following
-            self.before[v] = -1
-            if following >= 0:
-                self.before[following] = v
-            self.first[label] = v
-            if label > self.top:
-                self.top = label
+    def link(self, v: Int, label: Int) -> None:
+        following = self.first[label]
+        self.after[v] = following
+        self.before[v] = -1
+        if following >= 0:
+            self.before[following] = v
+        self.first[label] = v
+        if label > self.top:
+            self.top = label
 
-    def unlink(self, v: Int) -> None:
-        label = self.label[v]
-        if label != self.final_label[v] and self.waiting[v] == 0:
-            previous = self.before[v]
-            following = self.after[v]
-            if previous >= 0:
-                self.after[previous] = following
-            else:
-                self.first[label] = following
-            if following >= 0:
-                self.before[following] = previous
+    def unlink(self, v: Int, label: Int) -> None:
+        previous = self.before[v]
+        following = self.after[v]
+        if previous >= 0:
+            self.after[previous] = following
+        else:
+            self.first[label] = following
+        if following >= 0:
+            self.before[following] = previous
 
     def order(self, vertices: Ints, size: Int, out: Ints, end: Int) -> Int:
         """Append one whole search to `out`. It stops short if the vertices' arcs form a cycle."""

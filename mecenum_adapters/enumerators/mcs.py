@@ -74,14 +74,13 @@ class Mcs:
     @cython.exceptval(check=False)
     def backtrack(self) -> cython.void:
         """Undo visits until one has an untried alternative, and take it."""
-        self.depth -= 1
-        while self.depth >= 0:
-            v = self.visited[self.depth]
-            self.search.unvisit(v)
+        while True:
+            self.depth = self.search.retreat(self.visited, self.depth)
+            if self.depth < 0:
+                return
             if self.base[self.depth] < 0:
                 self.base[self.depth] = self.untried_count
-                if self.search.after[v] >= 0:  # else v is the only candidate
-                    self.push_reachable(v)
+                self.push_reachable(self.visited[self.depth])
             if self.untried_count > self.base[self.depth]:
                 self.untried_count -= 1
                 v = self.untried[self.untried_count]
@@ -90,7 +89,6 @@ class Mcs:
                 self.depth += 1
                 return
             self.base[self.depth] = -1
-            self.depth -= 1
 
     @cython.cfunc
     @cython.nogil
