@@ -2,11 +2,13 @@ cimport cython
 from mecenum_adapters.core.kernel cimport Bytes, Int, Ints, Size
 from mecenum_adapters.core.pdag cimport Pdag
 from mecenum_adapters.core.search cimport Search
+from mecenum_adapters.enumerators.parts cimport Parts
 
 @cython.final
 cdef class Components:
     cdef Pdag graph
     cdef Search search
+    cdef Parts parts
     cdef Int width
     cdef Int tabled
     cdef Size block_rows  # the most that are copied at once
@@ -46,17 +48,7 @@ cdef class Components:
     cdef Ints cached_offset
     cdef Int cache_mask
 
-    # For each vertex, from its latest search.
-    cdef Ints parents  # from `graph.start[v]` on
-    cdef Ints freed  # the number of its last given parent among those
-    cdef Ints latest  # its last parent
-
-    # Scratch space of a split. A part is named by its first vertex.
-    cdef Ints part
-    cdef Ints part_size
-    cdef Ints part_connectivity
-    cdef Ints part_leader  # its highest possible source, which fixes the order of parts
-    cdef Ints part_members, part_sequence  # where its next vertex goes
+    cdef Ints part_members, part_sequence  # for each part of a split: where its next vertex goes
 
     cdef Size run_digits(self, Bytes out, Size done, Size rows) noexcept nogil
     cdef void repeat_block(self, Bytes out, Size done, Size size, Int low, Int high) noexcept nogil
@@ -65,10 +57,6 @@ cdef class Components:
     cdef void push_frame(self) noexcept nogil
     cdef Int next_source(self) noexcept nogil
     cdef Int peel(self, Int component, Int source) noexcept nogil
-    cdef void reroot(self, Int v) noexcept nogil
-    cdef void search_from(self, Int source, Int low, Int high) noexcept nogil
-    cdef inline Int parent(self, Int v, Int number) noexcept nogil
-    cdef Int find_parts(self, Int low, Int high) noexcept nogil
     cdef void add_parts(self, Int low, Int high) noexcept nogil
     cdef void add_buckets(self)
     cdef void add(self, Int low, Int high, Int connectivity, Int is_searched) noexcept nogil

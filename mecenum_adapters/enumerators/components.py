@@ -9,9 +9,9 @@ and stepping through them rewrites only the edges that change.
 Members are ordered by the sources chosen, lowest vertex first, and then by the digits, the
 newest turning fastest. The order is mixed-radix, so counts give random access.
 
-The delay is linear. A search that prefers low vertices gives every nested component its first
-source too, so one search serves them all, and each is split in a time linear in its vertices
-alone. A vertex gains a parent at each level of nesting, so those add up to at most n + m.
+The delay is linear. A step searches each vertex at most once, and `Parts` then splits each nested
+component in a time linear in its vertices. A vertex gains a parent at each level of nesting, so
+those add up to at most n + m.
 """
 
 from __future__ import annotations
@@ -29,6 +29,7 @@ if not cython.compiled:
     from mecenum_adapters.core.kernel import OPEN, Bytes, Int, Ints, Size, copy, lowest_bit, repeat
     from mecenum_adapters.core.pdag import Pdag
     from mecenum_adapters.core.search import Search
+    from mecenum_adapters.enumerators.parts import Parts
 else:
     from cython.cimports.mecenum_adapters.core.buffers import flags, ints
     from cython.cimports.mecenum_adapters.core.extension import bucket_orders
@@ -44,6 +45,7 @@ class Components:
         n = buckets.n
         self.graph = buckets
         self.search = Search(buckets, prefers_low=1)
+        self.parts = Parts(self.search)
         self.width = buckets.m - buckets.oriented
         self.tabled = TABLED
         self.block_rows = 32768 // max(1, self.width) if self.width <= 512 else 1
@@ -54,9 +56,6 @@ class Components:
         self.connectivity = ints(n + 1)
         self.is_free_clique = flags(n + 1)
         self.is_searched = flags(n + 1)
-        self.parents = ints(2 * buckets.m)
-        self.freed = ints(n)
-        self.latest = ints(n)
         self.low, self.high, self.below = ints(n + 1), ints(n + 1), ints(n + 1)
         self.count = 0
         self.waiting = -1
@@ -72,10 +71,6 @@ class Components:
         self.offsets: dict = {}
         self.cache_mask = 1023 if n > 16 else 63
         self.cached_shape, self.cached_offset = ints(self.cache_mask + 1), ints(self.cache_mask + 1)
-        self.part = ints(n)
-        self.part_size = ints(n)
-        self.part_connectivity = ints(n)
-        self.part_leader = ints(n)
         self.part_members = ints(n)
         self.part_sequence = ints(n)
         self.finished = 0
@@ -85,19 +80,20 @@ class Components:
         graph = self.graph
         order: Ints = ints(graph.n)
         starts: Ints = ints(graph.n + 1)
+        bucket: Ints = ints(graph.n)
         count = bucket_orders(graph, order, starts)
         for b in range(count):
             for k in range(starts[b], starts[b + 1]):
-                self.part[order[k]] = b
+                bucket[order[k]] = b
             self.part_members[b] = starts[b]
         for v in range(graph.n):  # a counting sort, so that each bucket is ascending
             if graph.open_degree[v]:
-                k = self.part_members[self.part[v]]
+                k = self.part_members[bucket[v]]
                 self.members[k] = v
                 self.may_lead[k] = 1
                 for i in range(graph.start[v], graph.start[v + 1] if graph.oriented else 0):
                     self.may_lead[k] &= graph.into[graph.edge[i]] != v
-                self.part_members[self.part[v]] += 1
+                self.part_members[bucket[v]] += 1
         for b in range(count):
             size = starts[b + 1] - starts[b]
             connectivity = size - 1
@@ -198,11 +194,11 @@ class Components:
         is_searched: Int = self.is_searched[component] and self.sequence[low] == source
         self.is_searched[component] = 0
         if self.frame_is_tree[frame]:
-            self.reroot(source)
+            self.parts.reroot(source)
         elif is_searched or not self.peel(component, source):
             if not is_searched:
-                self.search_from(source, low, high)
-            edges = self.find_parts(low, high)
+                self.parts.search_from(source, self.members, self.sequence, low, high)
+            edges = self.parts.find(self.sequence, low, high)
             self.frame_is_tree[frame] = edges == high - low - 1 and not self.graph.oriented
             self.add_parts(low, high)
         return 1
@@ -230,103 +226,33 @@ class Components:
         self.add(top, end, self.connectivity[component] - 1, 0)
         return 1
 
-    def reroot(self, v: Int) -> None:
-        """In a tree, a new source only reverses the path from the old one."""
-        child = -1
-        while v >= 0:
-            parent = self.latest[v]
-            self.latest[v] = child
-            if parent >= 0:
-                self.search.row[self.graph.find(v, parent)] ^= 1
-            child = v
-            v = parent
-
-    def search_from(self, source: Int, low: Int, high: Int) -> None:
-        """Orient the component as its first member with this source, and list all parents."""
-        self.search.begin(self.members, low, high)
-        self.search.visit(source)
-        self.sequence[low] = source
-        self.search.finish(self.sequence, low + 1)
-        for k in range(low, high):
-            self.part_size[self.members[k]] = 0  # here: the parents listed so far
-            self.freed[self.members[k]] = 0
-        for k in range(low, high):
-            v = self.sequence[k]
-            for j in range(self.graph.start[v], self.search.onward_end[v]):
-                i = self.search.onward[j]
-                w = self.graph.neighbour[i]
-                self.parents[self.graph.start[w] + self.part_size[w]] = v
-                self.part_size[w] += 1
-                if self.graph.edge[i] >= self.width:
-                    self.freed[w] = self.part_size[w]
-
-    def parent(self, v: Int, number: Int) -> Int:
-        """Parents are numbered from 1, in the order of the search."""
-        return self.parents[self.graph.start[v] + number - 1]
-
-    def find_parts(self, low: Int, high: Int) -> Int:
-        """Name each vertex's part by its first vertex, and count the component's edges.
-
-        A vertex joins the part of its latest parent if it has all of that part's outside parents.
-        Those come first among the parents, so it is enough to look for the last of them.
-        """
-        source = self.sequence[low]
-        self.latest[source] = -1
-        self.part[source] = source
-        self.part_size[source] = 1
-        edges = 0
-        for k in range(low + 1, high):
-            v = self.sequence[k]
-            label = self.search.label[v]
-            edges += label - self.search.label[source]
-            self.latest[v] = self.parent(v, label)
-            part = self.part[self.latest[v]]
-            outside = self.search.label[part]
-            if part == source or label <= outside:
-                part = v
-            elif self.parent(v, outside) != self.parent(part, outside):
-                part = v
-            self.part[v] = part
-            if part == v:
-                self.part_size[v] = 1
-                self.part_connectivity[v] = self.graph.n
-                self.part_leader[v] = v
-                continue
-            inside = label - outside
-            if inside < self.part_size[part]:  # its parents separate it from an earlier vertex
-                self.part_connectivity[part] = min(self.part_connectivity[part], inside)
-            if self.freed[v] <= outside:
-                self.part_leader[part] = max(self.part_leader[part], v)
-            self.part_size[part] += 1
-        return edges
-
     def add_parts(self, low: Int, high: Int) -> None:
         """Sort the vertices into their parts, and add those in the order of their leaders."""
         top = self.high[self.count - 1]
         for k in range(low, high):
-            part = self.part[self.members[k]]
-            if self.part_size[part] > 1 and self.part_leader[part] == self.members[k]:
+            part = self.parts.of[self.members[k]]
+            if self.parts.size[part] > 1 and self.parts.leader[part] == self.members[k]:
                 self.part_members[part] = top
                 self.part_sequence[part] = top
-                top += self.part_size[part]
+                top += self.parts.size[part]
         for k in range(low, high):
             v = self.members[k]
-            part = self.part[v]
-            if self.part_size[part] > 1:
+            part = self.parts.of[v]
+            if self.parts.size[part] > 1:
                 place = self.part_members[part]
                 self.part_members[part] = place + 1
                 self.members[place] = v
-                self.may_lead[place] = self.freed[v] <= self.search.label[part]
+                self.may_lead[place] = self.parts.freed[v] <= self.search.label[part]
             v = self.sequence[k]
-            part = self.part[v]
-            if self.part_size[part] > self.tabled:
+            part = self.parts.of[v]
+            if self.parts.size[part] > self.tabled:
                 self.sequence[self.part_sequence[part]] = v
                 self.part_sequence[part] += 1
         start = self.high[self.count - 1]
         while start < top:
-            part = self.part[self.members[start]]
-            size = self.part_size[part]
-            self.add(start, start + size, min(self.part_connectivity[part], size - 1), 1)
+            part = self.parts.of[self.members[start]]
+            size = self.parts.size[part]
+            self.add(start, start + size, min(self.parts.connectivity[part], size - 1), 1)
             start += size
 
     def add(self, low: Int, high: Int, connectivity: Int, is_searched: Int) -> None:
