@@ -1,9 +1,10 @@
-"""map_reduce in local processes and on a real Dask cluster."""
+"""Work in local processes and on a real Dask cluster."""
 
 import operator
 import os
 
 import joblib
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
@@ -56,3 +57,13 @@ def test_dask_survives_the_loss_of_a_worker(tmp_path):
         assert DAGS.map_reduce(lambda dag: [dag], operator.add) == list(DAGS)
         assert DAGS.map_reduce(end_own_process_once, operator.add) == list(DAGS)
     assert int(ended.read_text()) != os.getpid()
+
+
+def test_a_posterior_on_dask_equals_the_local_one():
+    data = np.random.default_rng(0).normal(size=(60, 5)).cumsum(axis=1)
+    local = mec.posterior(None, data, seed=0).edge_probabilities()
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, Client(cluster), joblib.parallel_config(backend="dask", n_jobs=2):
+        assert mec.posterior(None, data, seed=0).edge_probabilities() == local
