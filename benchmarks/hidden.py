@@ -93,7 +93,7 @@ def main():
         f"{len(groups):,} classes on 5 nodes, {sum(map(len, groups)):,} MAGs, equal m-separation."
     )
     sizes, rng = [], random.Random(0)
-    while len(sizes) < 10_000:
+    while len(sizes) < 3000:
         with suppress(mec.errors.LimitError):
             found = _random_class(rng)
             if found.size <= 3000:
