@@ -12,7 +12,7 @@ from mecenum_adapters import errors
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 from mecenum_adapters.support.pickling import enter_modules_of_format_1
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "COMPILED",
