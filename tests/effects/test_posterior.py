@@ -303,6 +303,7 @@ def test_the_command_line(graphs, tmp_path, capsys):
 def test_ctrl_c_ends_the_sampler():
     program = (
         "import numpy as np, os, signal, threading, mecenum_adapters as mec\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"  # a background job ignores it
         "threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()\n"
         "mec.posterior(None, np.random.default_rng(0).normal(size=(999, 300)), draws=100_000)"
     )

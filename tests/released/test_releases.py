@@ -199,6 +199,15 @@ def test_effects_of_the_second_format(load, name):
     assert effects.to_frame().effect.tolist() == effects.values.ravel().tolist()
 
 
+def test_a_bootstrap_of_the_second_format(load):
+    for library, least in ("pandas", "3"), ("pyarrow", None):  # which pickled its table
+        pytest.importorskip(library, least)
+    graphs, expected = load("bootstrap", "0.2.0"), SECOND["bootstrap"]
+    assert [dags.size for dags in graphs.classes] == expected["sizes"]
+    assert graphs.repaired == expected["repaired"]
+    assert mec.ida(graphs, "b", "y").resampled_range == close_to(expected["resampled_range_b_y"])
+
+
 def test_other_results_of_the_second_format(load):
     def second(name):
         return load(name, "0.2.0")
@@ -206,10 +215,6 @@ def test_other_results_of_the_second_format(load):
     assert second("graph") == mec.Graph(**SECOND["graph"])
     left = mec.count_dags(second("dags"), knowledge=second("knowledge"))
     assert left == SECOND["knowledge"]["dags_left"]
-    graphs, expected = second("bootstrap"), SECOND["bootstrap"]
-    assert [dags.size for dags in graphs.classes] == expected["sizes"]
-    assert graphs.repaired == expected["repaired"]
-    assert mec.ida(graphs, "b", "y").resampled_range == close_to(expected["resampled_range_b_y"])
     comparison, expected = second("comparison"), SECOND["comparison"]
     figures = [*comparison.shd, *comparison.sid, comparison.class_shd]
     assert figures == close_to([*expected["shd"], *expected["sid"], expected["class_shd"]])
