@@ -176,6 +176,7 @@ def test_an_adjustment_set_holds_only_what_is_observed():
 
 
 def test_observed_sets_against_d_separation():
+    is_separator = getattr(nx, "is_d_separator", None) or nx.d_separated  # its name before 3.3
     for seed in range(200):
         rng = random.Random(seed)
         dag = nx.DiGraph([pair for pair in combinations(range(6), 2) if rng.random() < 0.5])
@@ -186,7 +187,7 @@ def test_observed_sets_against_d_separation():
         banned = between.union(*(nx.descendants(dag, v) for v in between))
         back = nx.restricted_view(dag, [], [(2, v) for v in between])
         sets = [set(s) for k in range(5) for s in combinations(set(observed) - banned, k)]
-        valid = [s for s in sets if nx.is_d_separator(back, 2, 5, s)]
+        valid = [s for s in sets if is_separator(back, {2}, {5}, set(s))]
         found = mec.EquivalenceClass(dag, kind="pdag").adjustment_set(2, 5)
         assert found in valid if valid else found is None
 

@@ -217,7 +217,9 @@ def test_other_results_of_the_second_format(load):
     assert left == SECOND["knowledge"]["dags_left"]
     comparison, expected = second("comparison"), SECOND["comparison"]
     figures = [*comparison.shd, *comparison.sid, comparison.class_shd]
-    assert figures == close_to([*expected["shd"], *expected["sid"], expected["class_shd"]])
+    assert np.array(figures, float) == close_to(
+        [*expected["shd"], *expected["sid"], expected["class_shd"]]
+    )
     assert comparison.closest == mec.Graph(**expected["closest"])
     diagnosis = second("diagnosis")
     assert diagnosis.fit[:2] == close_to(SECOND["diagnosis"]["fit"])
