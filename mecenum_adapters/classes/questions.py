@@ -10,12 +10,13 @@ import numpy as np
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.counting.optimum import Optimiser, TooManyTerms
-from mecenum_adapters.core.extension import bucket_graph, extend
+from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.paths import Paths, mediators, optimal_set
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.messages import listing
 
@@ -130,14 +131,12 @@ def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] 
     closed = prepared.closed
     if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
         return None
-    member = closed.copy()
-    extend(member)
     chosen = optimal_set(closed, cause, effect)
     if chosen is None:  # what separates the two in one member does so in all
-        chosen = frozenset(member.parents(cause))
+        chosen = frozenset(member_of(closed).parents(cause))
     hidden = {prepared.numbering.vertices[v] for v in prepared.source.attributes.unobserved()}
     if chosen & hidden:
-        chosen = _observed_set(member, cause, effect, hidden)
+        chosen = _observed_set(member_of(closed), cause, effect, hidden)
     return None if chosen is None else frozenset(prepared.numbering.labels[v] for v in chosen)
 
 

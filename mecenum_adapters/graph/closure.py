@@ -11,7 +11,14 @@ from mecenum_adapters.graph.problems import not_extendable
 from mecenum_adapters.support.arguments import collection, one_of
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["closed_pattern", "compelled_count", "is_cpdag", "maximal_orientation", "reading"]
+__all__ = [
+    "closed_pattern",
+    "compelled_count",
+    "is_cpdag",
+    "maximal_orientation",
+    "member_of",
+    "reading",
+]
 
 
 def reading(graph: Graph, kind: str) -> str:
@@ -44,10 +51,16 @@ def _is_plain(graph: Graph, pdag: Pdag) -> bool:
     return not graph.bidirected and pdag.m == len(graph.directed) + len(graph.undirected)
 
 
-def compelled_count(closed: Pdag) -> int:
-    """How many edges are directed in the CPDAG that the closed pattern refines."""
+def member_of(closed: Pdag) -> Pdag:
+    """One DAG that the closed pattern stands for, as a copy."""
     dag = closed.copy()
     extend(dag)
+    return dag
+
+
+def compelled_count(closed: Pdag) -> int:
+    """How many edges are directed in the CPDAG that the closed pattern refines."""
+    dag = member_of(closed)
     undirect(dag)
     return dag.oriented
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.core.extension import extend
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.coding import has_levels
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.table import Table
 from mecenum_adapters.graph import Node
+from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["FitTest", "fit_test"]
@@ -52,8 +52,7 @@ def fit_test(closed: Pdag, labels: list[Node], table: Table) -> FitTest | str:
     spectrum = np.linalg.eigvalsh(moments.covariance(vertices, vertices) / np.outer(scale, scale))
     if spectrum[0] < 1e-10:
         return "the columns are collinear"
-    dag = closed.copy()
-    extend(dag)
+    dag = member_of(closed)
     fitted = sum(log(moments.noise(v, dag.parents(v)) / scale[v] ** 2) for v in vertices)
     statistic = max(0.0, len(table) * float(fitted - np.log(spectrum).sum()))
     return FitTest(statistic, df, float(chdtrc(df, statistic)))

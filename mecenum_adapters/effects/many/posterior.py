@@ -17,7 +17,7 @@ from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
-from mecenum_adapters.core.extension import extend, undirect
+from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Arcs, Model
@@ -33,7 +33,7 @@ from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge, Graph
-from mecenum_adapters.graph.closure import compelled_count
+from mecenum_adapters.graph.closure import compelled_count, member_of
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
@@ -253,7 +253,7 @@ def posterior(
     given = None if graph is None else _given_class(graph, source, reading)
     drawn = draw_dags(
         model,
-        None if given is None else _member(given),
+        None if given is None else tuple(member_of(prepared_of(given).closed).arcs()),
         draws=int(draws),
         effort=effort,
         generator=random,
@@ -344,12 +344,6 @@ def _given_class(graph: object, source: Source, reading: ClassOptions) -> Equiva
                 "that as knowledge= too."
             )
     return given
-
-
-def _member(members: EquivalenceClass) -> Arcs:
-    dag = prepared_of(members).closed.copy()
-    extend(dag)
-    return tuple(dag.arcs())
 
 
 def _pattern(arcs: Arcs, model: Model, numbering: Numbering) -> Graph:
