@@ -55,7 +55,9 @@ class DagAnalysis(Analysis):
         answer = self._answer(cases, list(named), findings, is_joint=False)
         if findings.classical is None:
             return answer
-        table = self.estimator.table.snapshot()
+        table = self.estimator.table
+        if self.options.is_summarised:  # a screening reads its checks at once
+            table = table.snapshot()
         examiner = Examiner(cases=cases, sets=named, classical=findings.classical, table=table)
         return replace(answer, examination=examiner)
 
