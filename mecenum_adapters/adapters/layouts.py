@@ -1,13 +1,12 @@
 """How adjacency matrices code edges, for arrays, DataFrames and files alike."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mecenum_adapters.adapters.spelling import HEAD_WORDS
+from mecenum_adapters.adapters.spelling import HEAD_WORDS, first_word
 from mecenum_adapters.errors import GraphError, LimitError
 from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import is_cpdag
@@ -60,7 +59,7 @@ _CHOICES = (
 
 def has_heads_in_rows(title: object) -> bool:
     """Whether the title of the rows, such as "target" or "to/from", says that arrows end there."""
-    return re.split(r"[^a-z]", str(title).lower())[0].removesuffix("s") in HEAD_WORDS
+    return first_word(title) in HEAD_WORDS
 
 
 def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:

@@ -12,12 +12,14 @@ from mecenum_adapters.graph import Node
 __all__ = [
     "DRAWN",
     "ENDS",
+    "SIGNS",
     "SYMBOLS",
     "TRUTHS",
     "HEAD_WORDS",
     "TAIL_WORDS",
     "chains_in",
     "end_pairs",
+    "first_word",
     "is_role",
     "keyword",
     "marks_of",
@@ -62,10 +64,10 @@ _FILLERS = re.compile(r"(?:node|variable|var|vertex|name|label|id)s?")  # as in 
 TAIL_WORDS = {"from", "source", "src", "parent", "cause", "tail", "regulator", "origin", "start"}
 HEAD_WORDS = {"to", "target", "dst", "child", "effect", "head", "outcome", "response", "end"}
 
-_SIGNS = "".join(sign for sign, plain in SYMBOLS.items() if plain != "o")
+SIGNS = "".join(sign for sign, plain in SYMBOLS.items() if plain != "o")
 _NAME = re.compile(r'"[^"\n]+"|\w[\w.]*(?:-\w[\w.]*)*')
 _LINK = re.compile(
-    rf"[ \t]+[<o@]?-{{1,3}}[>o@]?[ \t]+|[ \t]*(?:<-{{1,3}}>?|-{{1,3}}>|---?|[{_SIGNS}])[ \t]*"
+    rf"[ \t]+[<o@]?-{{1,3}}[>o@]?[ \t]+|[ \t]*(?:<-{{1,3}}>?|-{{1,3}}>|---?|[{SIGNS}])[ \t]*"
 )
 _BREAK = re.compile(r"[,;][ \t]+")
 _NUMBER = re.compile(r"(?:[0-9]+\.[ \t]+)?")
@@ -103,6 +105,15 @@ def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
         if pairs := [(a, b) for a, b in _HEADERS if a in names and b in names]:
             return [(names.index(a), names.index(b)) for a, b in pairs]
     return []
+
+
+def first_word(title: object) -> str:
+    """In the singular.
+
+    >>> first_word("Targets/sources")
+    'target'
+    """
+    return re.split(r"[^a-z]", str(title).lower())[0].removesuffix("s")
 
 
 def is_role(name: str) -> bool:

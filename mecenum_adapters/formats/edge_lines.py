@@ -2,7 +2,7 @@
 
 import re
 
-from mecenum_adapters.adapters.spelling import SYMBOLS, chains_in
+from mecenum_adapters.adapters.spelling import SIGNS, chains_in
 from mecenum_adapters.formats.delimited import Row
 from mecenum_adapters.formats.draft import Draft
 from mecenum_adapters.formats.guesses import guess
@@ -11,12 +11,11 @@ from mecenum_adapters.graph import Graph
 
 __all__ = ["EDGE", "has_edge_line", "printed_column", "read"]
 
-_SIGNS = "".join(sign for sign, plain in SYMBOLS.items() if plain != "o")
 _NAME = r'"[^"\n]+"|\w[\w.-]*'
 
 EDGE = re.compile(r"->|<-|--+|o-o")
 
-_SURE = re.compile(rf"[<>{_SIGNS}]|--|o-o")
+_SURE = re.compile(rf"[<>{SIGNS}]|--|o-o")
 
 
 def has_edge_line(text: str) -> bool:

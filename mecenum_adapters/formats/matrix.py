@@ -3,7 +3,7 @@
 import re
 
 from mecenum_adapters.adapters.layouts import from_cells, has_heads_in_rows, row_order, to_matrix
-from mecenum_adapters.adapters.spelling import TAIL_WORDS, keyword
+from mecenum_adapters.adapters.spelling import TAIL_WORDS, first_word, keyword
 from mecenum_adapters.formats.delimited import (
     MISSING,
     Row,
@@ -110,8 +110,7 @@ def _guess_is_transposed(corner: str, title: list[Row]) -> bool:
         guess(f"By the corner {shown(corner)}, arrows run from column to row", remedy)
         return True
     remarks = [row.raw for row in title if _OF_DIRECTION.search(row.raw)]
-    first_word = re.split(r"[^a-z]", corner.lower())[0].removesuffix("s")
-    if first_word not in TAIL_WORDS and not _NEUTRAL.fullmatch(keyword(corner)):
+    if first_word(corner) not in TAIL_WORDS and not _NEUTRAL.fullmatch(keyword(corner)):
         remarks.append(corner)
     if remarks:
         guess(f"Arrows run from row to column, whatever {shown(remarks[0])} means", remedy)
