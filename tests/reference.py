@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import mecenum_adapters as mec
@@ -11,6 +12,8 @@ from mecenum_adapters.graph import marked_edges
 ROOT = Path(__file__).parent.parent
 FIXTURES = ROOT / "tests" / "fixtures"
 SHARED = ROOT.parent / "shared" / "data"
+
+is_separated = getattr(nx, "is_d_separator", None) or nx.d_separated  # its name before 3.3
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared/data is absent")
 needs_kernels = pytest.mark.skipif(not mec.COMPILED, reason="too slow without compiled kernels")

@@ -16,22 +16,15 @@ from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 from pgmpy import causal_discovery
 from pgmpy.base import ADMG, DAG
 from pgmpy.models import DynamicBayesianNetwork
+from reference import is_separated
+from weather import ARRAY, CHAIN, DATA, NAMES, PATTERN, warns
 
 import mecenum_adapters as mec
 from mecenum_adapters.errors import DataError, GraphError, LearnerError
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 
-NAMES = ["rain", "mud", "delay"]
-ARRAY = np.random.default_rng(1).uniform(-1, 1, (2000, 3)).cumsum(axis=1)
-DATA = pd.DataFrame(ARRAY, columns=NAMES)
-CHAIN = mec.Graph(NAMES, [("rain", "mud"), ("mud", "delay")])
-PATTERN = mec.Graph(NAMES, undirected=CHAIN.directed)
 CONFOUNDED = mec.Graph(directed=[("z", "x"), ("z", "y"), ("x", "y")], holds="pattern")
-
-
-def warns(words):
-    return pytest.warns(mec.MecWarning, match=words)
 
 
 def test_lim_runs_from_row_to_column():
@@ -176,7 +169,6 @@ def test_an_adjustment_set_holds_only_what_is_observed():
 
 
 def test_observed_sets_against_d_separation():
-    is_separator = getattr(nx, "is_d_separator", None) or nx.d_separated  # its name before 3.3
     for seed in range(200):
         rng = random.Random(seed)
         dag = nx.DiGraph([pair for pair in combinations(range(6), 2) if rng.random() < 0.5])
@@ -187,7 +179,7 @@ def test_observed_sets_against_d_separation():
         banned = between.union(*(nx.descendants(dag, v) for v in between))
         back = nx.restricted_view(dag, [], [(2, v) for v in between])
         sets = [set(s) for k in range(5) for s in combinations(set(observed) - banned, k)]
-        valid = [s for s in sets if is_separator(back, {2}, {5}, set(s))]
+        valid = [s for s in sets if is_separated(back, {2}, {5}, set(s))]
         found = mec.EquivalenceClass(dag, kind="pdag").adjustment_set(2, 5)
         assert found in valid if valid else found is None
 

@@ -11,22 +11,14 @@ from causallearn.search.ScoreBased.ExactSearch import bic_exact_search
 from causallearn.utils.PCUtils.BackgroundKnowledge import BackgroundKnowledge
 from pgmpy import causal_discovery
 from pgmpy.models import DynamicBayesianNetwork
+from weather import ARRAY, CHAIN, DATA, NAMES, PATTERN, warns
 
 import mecenum_adapters as mec
 from mecenum_adapters.errors import DataError, GraphError
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 
-NAMES = ["rain", "mud", "delay"]
-ARRAY = np.random.default_rng(1).uniform(-1, 1, (2000, 3)).cumsum(axis=1)
-DATA = pd.DataFrame(ARRAY, columns=NAMES)
-CHAIN = mec.Graph(NAMES, [("rain", "mud"), ("mud", "delay")])
-PATTERN = mec.Graph(NAMES, undirected=CHAIN.directed)
 BOUNDS = pytest.approx(mec.ida(PATTERN, "mud", "delay", data=DATA).bounds)
-
-
-def warns(words):
-    return pytest.warns(mec.MecWarning, match=words)
 
 
 def learn(data=ARRAY, **options):

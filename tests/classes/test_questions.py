@@ -13,13 +13,11 @@ import oracle
 import pandas as pd
 import pytest
 from pgmpy.structure_score import K2
-from reference import DISTANCES, needs_kernels, pattern
+from reference import DISTANCES, is_separated, needs_kernels, pattern
 
 import mecenum_adapters as mec
 from benchmarks import instances
 from mecenum_adapters.errors import ArgumentError, GraphError, LimitError
-
-is_separated = getattr(nx, "is_d_separator", None) or nx.d_separated
 
 
 @cache
