@@ -14,6 +14,9 @@ import mecenum_adapters as mec
 from mecenum_adapters import errors
 from mecenum_adapters.cli.options import parser
 
+# Undocumented hooks between a posterior or a bootstrap and `ida`, which take private types.
+INTERNAL = "cautions", "draws", "has_one_table", "range_of", "sample", "table_for"
+
 
 def graphs():
     for seed in range(60):
@@ -106,6 +109,9 @@ def interface():
     dags = mec.EquivalenceClass([("a", "b")])
     found = mec.diagnose([(1, 2), (2, 3), (3, 1)])
     mended = mec.repair(found)
+    data = np.random.default_rng(0).normal(size=(50, 3))
+    graphs = mec.posterior(None, data, seed=0, effort=0.01)
+    checked = mec.ida(mec.Graph(range(3), [(0, 1)], holds="pattern"), 0, 1, data=data)
     objects = {
         "mec": mec,
         "class": dags,
@@ -123,11 +129,16 @@ def interface():
         "bootstrap": mec.bootstrap(lambda _: [(0, 1)], np.eye(2), resamples=1),
         "comparison": mec.compare(dags, dags[0]),
         "spread": mec.compare(dags, dags[0]).shd,
+        "posterior": graphs,
+        "range": mec.ida(graphs, 0, 1).over_graphs,
+        "check": checked.checks[0],
+        "yardstick": checked.yardstick,
     }
     result = {}
     for owner, value in objects.items():
         for name in mec.__all__ if value is mec else dir(value):
-            if not name.startswith("_"):
+            is_internal = owner in ("posterior", "bootstrap") and name in INTERNAL
+            if not name.startswith("_") and not is_internal:
                 own = getattr(value, name)
                 is_ours = getattr(own, "__module__", None) and callable(own)
                 is_call = is_ours and not name.endswith(("Error", "Warning", "EffectSet"))

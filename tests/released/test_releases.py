@@ -17,7 +17,7 @@ import mecenum_adapters as mec
 from mecenum_adapters.stored.forms import FORMS
 
 FOLDER = FIXTURES / "released"
-RELEASES = "0.1.0", "0.2.0"
+RELEASES = "0.1.0", "0.2.0", "0.3.0"
 EXPECTED = {r: json.loads((FOLDER / r / "expected.json").read_text("utf-8")) for r in RELEASES}
 PROMISED = {release: {} for release in RELEASES}
 for release in RELEASES:
@@ -64,13 +64,15 @@ def test_errors_and_flags_stay(release, section, now):
 
 def test_indices_batches_and_seeds_give_the_same_members():
     now = {name: promises.members(graph) for name, graph in promises.graphs()}
-    assert now == PROMISED["0.1.0"]["members"] == PROMISED["0.2.0"]["members"]
+    for release in RELEASES:
+        assert now == PROMISED[release]["members"]
 
 
 def test_mags_and_resamples_come_in_the_same_order():
     now = {name: promises.mags(*source) for name, *source in promises.mag_sources()}
-    assert now == PROMISED["0.2.0"]["mags"]
-    assert promises.seeded() == PROMISED["0.2.0"]["resamples"]
+    for release in RELEASES[1:]:
+        assert now == PROMISED[release]["mags"]
+        assert promises.seeded() == PROMISED[release]["resamples"]
 
 
 @pytest.mark.filterwarnings("error")
@@ -228,3 +230,48 @@ def test_other_results_of_the_second_format(load):
     mended = second("repair")
     assert mended.graph == mec.convert(mended) == mec.Graph(**SECOND["repair"]["graph"])
     assert (len(mended.changes), mended.exact) == (SECOND["repair"]["changes"], True)
+
+
+THIRD = EXPECTED["0.3.0"]["pickles"]
+
+
+def agrees(value, expected):
+    """Whether a result has all that `expected.json` records of it."""
+    if isinstance(expected, dict):
+        if isinstance(value, mec.Graph) and "holds" in expected:
+            return value == graph_of(expected)
+        return all(agrees(part_of(value, name), own) for name, own in expected.items())
+    if isinstance(expected, list):
+        items = sorted(value, key=str) if isinstance(value, frozenset) else list(value)
+        wanted = sorted(expected, key=str) if isinstance(value, frozenset) else expected
+        return len(items) == len(wanted) and all(map(agrees, items, wanted))
+    if isinstance(expected, float) or expected in ("inf", "-inf"):
+        return float(value) == pytest.approx(float(expected), rel=1e-9, abs=1e-12)
+    return value == expected
+
+
+def graph_of(fields):
+    def frozen(value):  # JSON has turned the tuples of a lagged graph into lists
+        return tuple(map(frozen, value)) if isinstance(value, list) else value
+
+    return mec.Graph(**{name: frozen(value) for name, value in fields.items()})
+
+
+def part_of(value, name):
+    if name == "members":
+        return list(value)
+    if name == "edges" and hasattr(value, "adj"):
+        return sorted(value.edges)
+    return value[name] if isinstance(value, dict) else getattr(value, name)
+
+
+@pytest.mark.filterwarnings("ignore::mecenum_adapters.MecWarning")  # that robustness is undefined
+@pytest.mark.parametrize("name", THIRD)
+def test_results_of_the_third_format(load, name):
+    if b"pandas" in stored(name, "0.3.0"):
+        pytest.importorskip("pandas", "3")
+        pytest.importorskip("pyarrow")
+    value = load(name, "0.3.0")
+    assert agrees(value, THIRD[name]) and repr(value)
+    if name.endswith("effects"):
+        assert value.to_frame().effect.tolist() == value.values.ravel().tolist()
