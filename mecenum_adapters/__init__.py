@@ -57,7 +57,7 @@ _HOMES = {
     "Repair": "validity.repair",
     "_restore": "stored",
     "_revive": "stored",
-    "bootstrap": "effects.many.bootstrap",
+    "bootstrap": "effects.ensembles.bootstrap",
     "compare": "classes.comparison",
     "convert": "adapters",
     "count_dags": "classes.dags",
@@ -68,7 +68,7 @@ _HOMES = {
     "enumerate_mags": "classes.mags",
     "ida": "effects.ida",
     "joint_ida": "effects.ida",
-    "posterior": "effects.many.posterior",
+    "posterior": "effects.ensembles.posterior",
     "read_graph": "formats.files",
     "repair": "validity.repair",
     "sample_dags": "classes.dags",
@@ -86,9 +86,9 @@ if TYPE_CHECKING:
     )
     from mecenum_adapters.classes.mags import MagClass, enumerate_mags
     from mecenum_adapters.drawing.draw import draw
+    from mecenum_adapters.effects.ensembles.bootstrap import bootstrap
+    from mecenum_adapters.effects.ensembles.posterior import posterior
     from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
-    from mecenum_adapters.effects.many.bootstrap import bootstrap
-    from mecenum_adapters.effects.many.posterior import posterior
     from mecenum_adapters.effects.result.effect_set import EffectSet
     from mecenum_adapters.formats.files import read_graph, write_graph
     from mecenum_adapters.graph import Graph

@@ -23,7 +23,7 @@ from mecenum_adapters.cli.output import (
     emit,
     in_flags,
 )
-from mecenum_adapters.effects.many.posterior import Posterior
+from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.files import (

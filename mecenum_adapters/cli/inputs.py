@@ -9,7 +9,7 @@ from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.cli.output import check_output
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats import covariance
-from mecenum_adapters.formats.observations import Observations
+from mecenum_adapters.formats.data_file import DataFile
 from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import relabelled
 
@@ -70,16 +70,16 @@ def read_data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dic
             cov, n = covariance.read(text)
             return {"cov": cov, "n": options.n or n}
     names = set(map(str, graph.nodes))
-    data = Observations(text, options.data, names, options.decimal, numeric, options.na or ())
+    data = DataFile(text, options.data, names, options.decimal, numeric, options.na or ())
     if square := data.as_covariance():
         return {"cov": square, "n": options.n}
     return {"data": data, "n": options.n}
 
 
-def read_observations(options: Namespace, graph: mec.Graph) -> Observations | None:
+def read_observations(options: Namespace, graph: mec.Graph) -> DataFile | None:
     if not options.data:
         return None
     data = read_data(options, graph).get("data")
-    if not isinstance(data, Observations):
+    if not isinstance(data, DataFile):
         raise ArgumentError("--data needs observations, not a covariance matrix.")
     return data

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.coding import dummies, has_levels
-from mecenum_adapters.data.table import Floats, Table, missing_values
+from mecenum_adapters.data.tables import Floats, Table, missing_values
+from mecenum_adapters.data.variables import dummies, has_levels
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import values_of
 from mecenum_adapters.data.rows import rows_of
-from mecenum_adapters.data.table import Floats, Table
+from mecenum_adapters.data.tables import Floats, Table
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.window import Timed

@@ -14,10 +14,10 @@ from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members, prepared_of
 from mecenum_adapters.classes.opening import allows_hidden
-from mecenum_adapters.data.table import Floats
+from mecenum_adapters.data.tables import Floats
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
-from mecenum_adapters.effects.many.ensemble import Ensemble
+from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.effects.answering import Study, read_once
 from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator, Sample
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.effects.series import SeriesStudy
+from mecenum_adapters.effects.series_study import SeriesStudy
+from mecenum_adapters.effects.study import Study, read_once
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords

@@ -9,7 +9,7 @@ import numpy as np
 
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.data.columns import values_of
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats import covariance
 from mecenum_adapters.formats.delimited import Row, is_summary

@@ -20,15 +20,15 @@ from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.effects.cases.dags import Case, DagCases
 from mecenum_adapters.effects.cases.lags import LagCases
 from mecenum_adapters.effects.cases.mags import MagCases
+from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
+from mecenum_adapters.effects.diagnostics.sensitivity import Examined
+from mecenum_adapters.effects.ensembles.bootstrap import Bootstrap
+from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.estimators.linear import Estimate
-from mecenum_adapters.effects.estimators.wider import Check, Yardstick
-from mecenum_adapters.effects.many.bootstrap import Bootstrap
-from mecenum_adapters.effects.many.posterior import Posterior
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.effects.options import Sample
 from mecenum_adapters.effects.result.answer import Answer, Range
-from mecenum_adapters.effects.result.doubts import Examined
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.graph import Graph, trusted_graph
 from mecenum_adapters.graph.problems import Problem

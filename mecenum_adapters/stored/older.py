@@ -15,7 +15,7 @@ from mecenum_adapters.effects.cases.dags import Case, DagCases
 from mecenum_adapters.effects.cases.mags import MagCases
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer, Range
 from mecenum_adapters.stored.forms import FORMS, KEYS, State
 

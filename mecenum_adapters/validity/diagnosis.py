@@ -5,7 +5,7 @@ from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.core.counting.posets import WORK_LIMIT
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count
 from mecenum_adapters.graph.mag_problems import as_kind, is_latent, recover

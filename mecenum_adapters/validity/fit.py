@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.data.coding import has_levels
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.variables import has_levels
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.pickling import storable

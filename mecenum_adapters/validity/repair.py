@@ -12,7 +12,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.repair.marking import Marking
 from mecenum_adapters.core.repair.nearest import Score, mend
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern

@@ -22,8 +22,8 @@ from scipy import optimize, stats
 import mecenum_adapters as mec
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.sampling.scores import empty_cache
-from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.many.model import model_of
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.effects.ensembles.model import model_of
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
 
 pytestmark = [needs_kernels, pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")]

@@ -17,7 +17,7 @@ import mecenum_adapters as mec
 from mecenum_adapters.errors import FormatError, LimitError, MecWarning
 from mecenum_adapters.formats import draft
 from mecenum_adapters.formats import text as text_module
-from mecenum_adapters.formats.observations import Observations
+from mecenum_adapters.formats.data_file import DataFile
 from mecenum_adapters.graph import from_marks
 
 FORMATS = ["tetrad", "dagitty", "dot", "graphml", "gml", "edges", "matrix"]
@@ -272,7 +272,7 @@ def test_mangled_files_give_only_our_errors(format, file):
             if format == "knowledge":
                 mec.Knowledge.read(file, nodes=["a", "b", "c", "c2"])
             elif format == "data":
-                dict(Observations(text_module.read_text(file), file, {"a", "b"}, None, True))
+                dict(DataFile(text_module.read_text(file), file, {"a", "b"}, None, True))
             else:
                 mec.read_graph(file, format=rng.choice([None, format]))
         except mec.MecError:

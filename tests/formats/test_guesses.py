@@ -159,7 +159,7 @@ NEARLY_VALID = r"""
 import io, random, resource, warnings
 import mecenum_adapters as mec
 from mecenum_adapters.formats.files import READABLE
-from mecenum_adapters.formats.observations import Observations
+from mecenum_adapters.formats.data_file import DataFile
 
 warnings.simplefilter("ignore")
 resource.setrlimit(resource.RLIMIT_CPU, (120, 120))  # one quadratic pattern would take hours
@@ -170,7 +170,7 @@ pieces = ["a", "1", " ",
     "-", "\n", "v0 -- v1, ", "a-", "[a|b]", "[", '"', "/*", "<", "1.", "1,", "\\",
     "a -> ", "(", "# a\n", "o-", "graph ", "node ", "{", " [", "a:", "c\n"]
 readers = [lambda text, f=f: mec.read_graph(text=text, format=f) for f in READABLE]
-readers += [lambda text: dict(Observations(text, "", {"a"}, None, True))]
+readers += [lambda text: dict(DataFile(text, "", {"a"}, None, True))]
 rng, tried = random.Random(0), 0
 for piece in pieces:
     for opening in ["", *rng.sample(openings, 3)]:

@@ -9,7 +9,7 @@ from mecenum_adapters.data.moments import Vertices
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.analysis.regressions import regressions_of
-from mecenum_adapters.effects.estimators import linear
+from mecenum_adapters.effects.estimators import path_sums as linear
 from mecenum_adapters.effects.result.bands import Bands
 
 __all__ = ["RowsByCause"]

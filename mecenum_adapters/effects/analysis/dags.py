@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.paths import Paths, optimal_set
-from mecenum_adapters.effects.analysis.examination import Examiner
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import (
     Case,
@@ -16,9 +15,10 @@ from mecenum_adapters.effects.cases.dags import (
     narrowed,
     optimal_sets,
 )
+from mecenum_adapters.effects.diagnostics.examination import Examiner
 from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.estimators.linear import efficient_plan
+from mecenum_adapters.effects.estimators.path_sums import efficient_plan
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
 from mecenum_adapters.support.choices import Verdict
 

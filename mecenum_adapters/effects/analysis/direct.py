@@ -6,7 +6,7 @@ import numpy as np
 
 from mecenum_adapters.data.moments import Unusable
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
-from mecenum_adapters.effects.estimators import linear
+from mecenum_adapters.effects.estimators import path_sums as linear
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.graph import Edge

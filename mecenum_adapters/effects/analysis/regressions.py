@@ -7,7 +7,7 @@ import numpy as np
 
 from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.data.moments import Vertices
-from mecenum_adapters.data.table import Floats
+from mecenum_adapters.data.tables import Floats
 
 __all__ = ["Regressions", "regressions_of"]
 

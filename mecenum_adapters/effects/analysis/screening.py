@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.core.paths import ALWAYS, IDENTIFIED, UNDECIDED, Paths
 from mecenum_adapters.data.moments import Moments, Unusable, Vertices
-from mecenum_adapters.data.table import Floats
+from mecenum_adapters.data.tables import Floats
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.extremes import widen
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.analysis.regressions import Regressions, regressions_of
 from mecenum_adapters.effects.cases.dags import Case, count_cases
-from mecenum_adapters.effects.estimators import linear
-from mecenum_adapters.effects.result.doubts import least_p_value
+from mecenum_adapters.effects.diagnostics.sensitivity import least_p_value
+from mecenum_adapters.effects.estimators import path_sums as linear
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node

@@ -16,7 +16,7 @@ from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.series import Flags, lagged
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import Case, by_parents
 from mecenum_adapters.effects.cases.lags import LagCases, acyclic_directions, directed_as, unrolled

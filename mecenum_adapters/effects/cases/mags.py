@@ -14,7 +14,7 @@ from mecenum_adapters.core.latent.generic import GenericModel
 from mecenum_adapters.core.latent.members import Decisions
 from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.paths import mediators
-from mecenum_adapters.effects.estimators.linear import Plan, Regression
+from mecenum_adapters.effects.estimators.path_sums import Plan, Regression
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing

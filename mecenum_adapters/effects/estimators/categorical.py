@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.coding import level_codes
 from mecenum_adapters.data.moments import Unusable
-from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.variables import level_codes
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection

@@ -9,11 +9,11 @@ import numpy as np
 
 from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.estimators import linear
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.effects.estimators import path_sums as linear
 from mecenum_adapters.effects.estimators.categorical import Contrast, Gap
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.estimators.linear import Estimate, Plan
+from mecenum_adapters.effects.estimators.path_sums import Estimate, Plan
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node

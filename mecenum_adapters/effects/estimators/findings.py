@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mecenum_adapters.effects.estimators.categorical import Gap, Levels
-from mecenum_adapters.effects.estimators.linear import Estimate
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Findings"]

@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from mecenum_adapters.data.table import Floats
+from mecenum_adapters.data.tables import Floats
 from mecenum_adapters.effects.cases import Cases
+from mecenum_adapters.effects.diagnostics.sensitivity import Examination, Examined
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
-from mecenum_adapters.effects.result.doubts import Examination, Examined
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.estimators.linear import Estimate, critical_values
+from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.effects.estimators.path_sums import Estimate, critical_values
 
 __all__ = ["Bands", "Ends"]
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.estimators.wider import Check, Yardstick
+from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
+from mecenum_adapters.effects.diagnostics.sensitivity import bias, robustness_values
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Ends
-from mecenum_adapters.effects.result.doubts import bias, robustness_values
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError

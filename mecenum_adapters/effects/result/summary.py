@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mecenum_adapters.effects.result.doubts import ALARM, least_p_value
+from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, least_p_value
 from mecenum_adapters.effects.result.views import case_text, cell_text, known_counts
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, plural

@@ -12,7 +12,7 @@ from mecenum_adapters.core.paths import mediators
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.moments import Fit, Moments, Vertices
-from mecenum_adapters.data.table import Floats
+from mecenum_adapters.data.tables import Floats
 from mecenum_adapters.support.pickling import storable
 
 __all__ = [

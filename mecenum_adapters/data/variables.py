@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.rows import is_missing
-from mecenum_adapters.data.table import Floats, Table, missing_values
+from mecenum_adapters.data.tables import Floats, Table, missing_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import note_lookalikes

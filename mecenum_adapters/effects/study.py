@@ -13,14 +13,14 @@ from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, open_class
 from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.data.matching import names_for
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.effects.analysis import Analysis, analyse, on_dags
 from mecenum_adapters.effects.analysis.by_cause import RowsByCause
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bands, direct_columns
 from mecenum_adapters.effects.analysis.screening import Columns, as_frame, screen
+from mecenum_adapters.effects.ensembles.ensemble import Ensemble, over_classes
 from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.many.ensemble import Ensemble, over_classes
 from mecenum_adapters.effects.options import Options, Sample
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Bands

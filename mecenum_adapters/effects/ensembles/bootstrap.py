@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.rows import is_missing, rows_of
-from mecenum_adapters.data.table import Table
-from mecenum_adapters.effects.many.ensemble import AnyClass, Draw, Ensemble, Weighted
-from mecenum_adapters.effects.many.learned import named_by, nearest_class
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.effects.ensembles.ensemble import AnyClass, Draw, Ensemble, Weighted
+from mecenum_adapters.effects.ensembles.learned import named_by, nearest_class
 from mecenum_adapters.effects.options import Sample
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands

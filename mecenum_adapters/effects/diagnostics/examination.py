@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.effects.cases.dags import DagCases, narrowed
-from mecenum_adapters.effects.estimators.linear import Estimate
-from mecenum_adapters.effects.estimators.wider import Check, Covariates, Yardstick
+from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import collected_warnings

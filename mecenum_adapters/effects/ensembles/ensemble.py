@@ -10,7 +10,7 @@ from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.effects.analysis import Analysis, analyse
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.options import Options, Sample

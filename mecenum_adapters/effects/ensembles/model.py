@@ -14,9 +14,9 @@ from mecenum_adapters.core.kernel import BARRED, FREE, REQUIRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Model
 from mecenum_adapters.core.sampling.scores import Bdeu, Bge, Cache, Score
-from mecenum_adapters.data.coding import has_levels, level_codes
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.table import Table
+from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.variables import has_levels, level_codes
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.numbering import Numbering

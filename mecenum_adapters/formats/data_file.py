@@ -23,7 +23,7 @@ from mecenum_adapters.formats.text import at_line, naming, shown
 from mecenum_adapters.support.choices import FilePath
 from mecenum_adapters.support.messages import listing
 
-__all__ = ["Observations"]
+__all__ = ["DataFile"]
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
 _MOST_SUMMARIES = 20
@@ -43,10 +43,10 @@ class _Text(str):
         return f"{cell} (line {self.line}){hint}"
 
 
-class Observations(Mapping[str, Any]):
+class DataFile(Mapping[str, Any]):
     r"""The columns by name. The header is the row that has most of `nodes`.
 
-    >>> Observations("Survey\na;b\n1,5;x\n2;y", "survey.csv", {"a"}, None, True)["a"]
+    >>> DataFile("Survey\na;b\n1,5;x\n2;y", "survey.csv", {"a"}, None, True)["a"]
     array([1.5, 2. ])
     """
 

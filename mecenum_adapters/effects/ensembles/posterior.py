@@ -22,12 +22,12 @@ from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Arcs, Model
 from mecenum_adapters.data.matching import names_for
-from mecenum_adapters.data.table import Floats, Table
-from mecenum_adapters.effects.many.ensemble import Draw, Ensemble, Weighted
-from mecenum_adapters.effects.many.learned import nearest_class
-from mecenum_adapters.effects.many.mixture import mixture_range
-from mecenum_adapters.effects.many.model import arrow_rules, model_of
-from mecenum_adapters.effects.many.sampling import AGREEMENT, Drawn, draw_dags
+from mecenum_adapters.data.tables import Floats, Table
+from mecenum_adapters.effects.ensembles.ensemble import Draw, Ensemble, Weighted
+from mecenum_adapters.effects.ensembles.learned import nearest_class
+from mecenum_adapters.effects.ensembles.mixture import mixture_range
+from mecenum_adapters.effects.ensembles.model import arrow_rules, model_of
+from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Drawn, draw_dags
 from mecenum_adapters.effects.options import Sample
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands

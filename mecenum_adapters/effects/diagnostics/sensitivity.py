@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mecenum_adapters.data.table import Floats
-from mecenum_adapters.effects.estimators.linear import Estimate
-from mecenum_adapters.effects.estimators.wider import Check, Yardstick
+from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
+from mecenum_adapters.effects.estimators.path_sums import Estimate
 from mecenum_adapters.support.pickling import storable
 
 __all__ = [

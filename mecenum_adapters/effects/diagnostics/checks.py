@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.data.coding import dummies, has_levels
-from mecenum_adapters.data.table import Floats, Table
+from mecenum_adapters.data.tables import Floats, Table
+from mecenum_adapters.data.variables import dummies, has_levels
 from mecenum_adapters.errors import MecError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
