@@ -5,12 +5,14 @@
 3
 """
 
+import sys
+from functools import partial
 from importlib import import_module
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 from mecenum_adapters import errors
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
-from mecenum_adapters.support.pickling import enter_modules_of_format_1
 
 __version__ = "0.3.0"
 
@@ -110,4 +112,26 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-enter_modules_of_format_1()
+# Pickles of format 1 name these modules of release 0.1.0, which are gone.
+_FORMER_MODULES = {
+    "diagnosis": ["Diagnosis"],
+    "effects.categorical": ["Gap"],
+    "effects.effect_set": ["EffectSet", "Findings"],
+    "effects.linear": ["Estimate"],
+    "equivalence_class": ["EquivalenceClass", "Outlook"],
+    "problems": ["Problem"],
+    "repairing": ["Change", "Repair"],
+    "sequence": ["Members"],
+    "space": ["_restore"],
+}
+
+
+def _former(contents: list[str], name: str) -> object:
+    if name not in contents:
+        raise AttributeError(name)
+    return import_module(f"{__name__}.stored").of_format_1(name)
+
+
+for _name, _contents in _FORMER_MODULES.items():
+    _module = sys.modules.setdefault(f"{__name__}.{_name}", ModuleType(_name))
+    vars(_module)["__getattr__"] = partial(_former, _contents)

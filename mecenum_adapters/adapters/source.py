@@ -19,7 +19,7 @@ Builder = Callable[[Rows], Iterable[Any]]
 _IMMUTABLE = (str, int, float, bool, bytes, type(None))
 
 
-@storable
+@storable("graph nodes edges latents")
 @dataclass(frozen=True)
 class Attributes:
     """Private copies of what a container holds besides its structure."""
@@ -43,7 +43,10 @@ class Attributes:
 _NONE = Attributes()
 
 
-@storable
+@storable(
+    "graph library attributes layout labelled ambiguous ordered learned preferred column_names "
+    "experiments settled named former_names required confounded has_slices lags is_untested"
+)
 @dataclass  # never changed, but a frozen one takes three times as long to make
 class Source:
     graph: Graph

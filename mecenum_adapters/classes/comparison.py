@@ -31,7 +31,7 @@ MOST_COMPARED = 1_000_000  # pairs of a node and its parents, all of which are k
 Terms = dict[tuple[int, frozenset[int]], int]
 
 
-@storable
+@storable("lowest mean highest")
 class Spread(NamedTuple):
     lowest: int
     mean: Fraction
@@ -41,7 +41,7 @@ class Spread(NamedTuple):
         return f"{self.lowest:,} to {self.highest:,}, mean {float(self.mean):,.2f}"
 
 
-@storable
+@storable("shd sid class_shd closest")
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
     """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD.

@@ -27,7 +27,7 @@ from mecenum_adapters.support.pickling import storable
 __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
 
 
-@storable
+@storable("worst_case expected")
 class Outlook(NamedTuple):
     """The size of the class after an intervention, if the true DAG is a uniform member."""
 
@@ -35,7 +35,7 @@ class Outlook(NamedTuple):
     expected: Fraction
 
 
-@storable
+@storable("prepared picked limit")
 class EquivalenceClass(WholeClass[PreparedDags]):
     """The DAGs that a graph stands for, as a lazy sequence with a fixed order.
 

@@ -19,7 +19,7 @@ from mecenum_adapters.support.pickling import storable
 __all__ = ["MagClass", "enumerate_mags"]
 
 
-@storable
+@storable("prepared picked limit")
 class MagClass(WholeClass[PreparedMags]):
     """The MAGs without selection bias that a graph stands for, as a lazy sequence.
 

@@ -35,7 +35,7 @@ _MOST_KEPT = 10**9  # by `list`, which would end in a bare MemoryError
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
-@storable
+@storable("prepared picked limit")
 class Members(Generic[P]):
     """Members of a class of DAGs or MAGs, picked by a slice. Nothing is listed until asked.
 
@@ -57,6 +57,12 @@ class Members(Generic[P]):
 
     def __getstate__(self) -> dict[str, object]:
         return {"prepared": self._prepared, "picked": self._picked, "limit": self._limit}
+
+    @classmethod
+    def _restored(cls, **state: Any) -> Members[P]:
+        members = cls.__new__(cls)
+        Members.__init__(members, **state)
+        return members
 
     @cached_property
     def _indices(self) -> range:

@@ -28,7 +28,7 @@ from mecenum_adapters.support.runtime import COMPILED, note_work
 __all__ = ["PreparedDags"]
 
 
-@storable
+@storable("source to work_limit")
 class PreparedDags(Prepared):
     """Everything but the closed graph is made on first use."""
 
@@ -46,7 +46,7 @@ class PreparedDags(Prepared):
         self._refusal: str | None = None
 
     @classmethod
-    def restored(
+    def _restored(
         cls, source: adapters.Source, to: Target | None, work_limit: int
     ) -> "PreparedDags":
         numbering = Numbering(source.graph.nodes)

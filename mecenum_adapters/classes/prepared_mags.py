@@ -28,7 +28,7 @@ from mecenum_adapters.support.pickling import storable
 __all__ = ["PreparedMags"]
 
 
-@storable
+@storable("source to work_limit")
 class PreparedMags(Prepared):
     """`to` is the members' container, never None."""
 
@@ -40,7 +40,7 @@ class PreparedMags(Prepared):
         self.width = len(mags.circles)
 
     @classmethod
-    def restored(cls, source: adapters.Source, to: Target, work_limit: int) -> "PreparedMags":
+    def _restored(cls, source: adapters.Source, to: Target, work_limit: int) -> "PreparedMags":
         numbering = Numbering(source.graph.nodes)
         mags = recover(source.graph, numbering, 2**62, is_pag=True).mags
         assert mags is not None

@@ -150,7 +150,7 @@ def _weighed(options: Namespace, source: Source, data: dict[str, Any]) -> Poster
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = read_source(options)
-    data = read_data(options, source.graph, numeric=not options.estimator)
+    data = read_data(options, source.graph, numeric=options.estimator != "categorical")
     dags = _weighed(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}

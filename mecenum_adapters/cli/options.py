@@ -8,6 +8,7 @@ from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.classes.comparison import MOST_COMPARED
 from mecenum_adapters.cli import commands, members
+from mecenum_adapters.effects.estimators import ESTIMATORS
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.files import FORMATS, READABLE
@@ -54,7 +55,7 @@ def parser() -> ArgumentParser:
         choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
         help="default: local, or rrc",
     )
-    add("--estimator", choices=["categorical"], help="in place of least squares")
+    add("--estimator", choices=ESTIMATORS, help="in place of least squares")
     add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
     add("--outcome", help="a level of y")
     add("--posterior", action="store_true", help="also weigh all classes that fit the data")

@@ -1,1 +1,1 @@
-"""The user's table, matched to the nodes, and its moments. May import `adapters` and below."""
+"""The user's table, bound to a graph's nodes, and least squares on it. May import `formats`."""

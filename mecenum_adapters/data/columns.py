@@ -1,14 +1,18 @@
-"""One column, from whichever library: its values, and its levels if it is a category."""
+"""Reading one column of any library: its values, and its levels if it is a category."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.support.runtime import comes_from, is_instance
 
-__all__ = ["Category", "category_of", "values_of"]
+__all__ = ["Category", "Flags", "Floats", "Indices", "category_of", "is_missing", "values_of"]
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 
 
 class Category(NamedTuple):
@@ -16,7 +20,7 @@ class Category(NamedTuple):
 
 
 def values_of(column: Any) -> NDArray[Any]:
-    """Whatever is missing or masked becomes NaN or None."""
+    """Return the column as an array, with NaN or None for each missing or masked value."""
     if np.ma.is_masked(column):
         return np.where(np.ma.getmaskarray(column), np.nan, np.asarray(column).astype(object))
     if isinstance(column, np.ndarray):
@@ -60,3 +64,14 @@ def category_of(column: Any) -> Category | None:
         return None
     is_ordered = getattr(dtype, "ordered", kind == "Enum")
     return Category(list(dtype.categories) if is_ordered else None)
+
+
+def is_missing(values: NDArray[Any]) -> Flags:
+    if values.dtype != object:
+        differs: Flags = values != values
+        return differs
+
+    def is_absent(value: object) -> bool:
+        return value is None or type(value).__name__ == "NAType" or value != value
+
+    return np.fromiter(map(is_absent, values), bool, len(values))

@@ -1,24 +1,79 @@
-"""Which column belongs to which node. Neither a chance order nor a chance overlap decides it."""
+"""Matching columns to nodes, without trusting an order or an overlap of names that is by chance."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.names import context_hint
+from mecenum_adapters.data.tables import ArrayTable, Table
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import listing, plural, serial_places, warn
+from mecenum_adapters.support.messages import listing, nearest, plural, serial_places, warn
 
-__all__ = ["array_order", "by_position", "names_for"]
+__all__ = ["Matching", "match", "names_for"]
 
 
-def array_order(source: Source, name: str) -> list[Node]:
-    """The nodes in the order of an array's columns."""
+class Matching:
+    """The column of each vertex. `renamed` has the nodes whose column goes by another name."""
+
+    def __init__(
+        self, labels: Sequence[Node], names: list[Node], renamed: Mapping[Node, Node], keyword: str
+    ) -> None:
+        self.labels = labels
+        self.names = names
+        self._renamed = renamed
+        self._keyword = keyword
+        self._place = dict(zip(names, range(len(names))))
+        counts = Counter(names) if len(self._place) < len(names) else {}
+        self._repeated = {name for name, count in counts.items() if count > 1}
+
+    def numbered(self, labels: Sequence[Node]) -> "Matching":
+        return Matching(labels, self.names, self._renamed, self._keyword)
+
+    def name_of(self, v: int) -> Node:
+        return self._renamed.get(self.labels[v], self.labels[v])
+
+    def has(self, v: int) -> bool:
+        """Say whether exactly one column belongs to the vertex."""
+        return self.name_of(v) in self._place and self.name_of(v) not in self._repeated
+
+    def places(self, vertices: Iterable[int]) -> list[int]:
+        names = list(map(self.name_of, vertices))
+        if repeated := self._repeated.intersection(names):
+            name = repeated.pop()
+            raise DataError(f"{self._keyword} has several columns named {name!r}. Keep one.")
+        if missing := [name for name in names if name not in self._place]:
+            hint = " Rename the nodes with names=." if len(missing) == len(names) else ""
+            raise DataError(
+                f"{self._keyword} is missing the column{'s' if len(missing) > 1 else ''} "
+                f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
+            )
+        return [self._place[name] for name in names]
+
+
+def match(
+    table: Table, columns: list[Node], source: Source, labels: Sequence[Node], keyword: str
+) -> Matching:
+    """Match an array by position, and other tables by the names of the `columns` that are nodes."""
+    if not isinstance(table, ArrayTable):
+        return Matching(labels, table.names, _by_position(source, columns) or {}, keyword)
+    if len(table.names) != len(labels):
+        raise DataError(
+            f"As an array, {keyword} needs a column for each of the {len(labels):,} nodes; its "
+            f"shape is {table.cells.shape}. A DataFrame is matched by name instead."
+            f"{context_hint(source, len(table.names))}"
+        )
+    return Matching(labels, _array_order(source, keyword), {}, keyword)
+
+
+def _array_order(source: Source, name: str) -> list[Node]:
+    """List the nodes in the order of an array's columns."""
     nodes = list(source.graph.nodes)
     counted = list(range(len(nodes)))
     places = counted if nodes == counted else serial_places(nodes)
     if places == counted or (source.named and source.ordered):
         return nodes
-    if places and source.library == "pgmpy" and "x0" in nodes:  # it names an array's columns so
+    if places and source.library == "pgmpy" and "x0" in nodes:  # pgmpy's names for an array
         return [v for _, v in sorted(zip(places, nodes))]
     if not source.ordered or set(nodes) == set(range(len(nodes))):
         warn(
@@ -29,8 +84,8 @@ def array_order(source: Source, name: str) -> list[Node]:
     return nodes
 
 
-def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | None:
-    """The column of each node if the nodes are only numbered, or None to match them by name."""
+def _by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | None:
+    """Give each node's column if the nodes are only numbered, or None to match them by name."""
     nodes = source.graph.nodes
     known = set(columns)
     if known.issuperset(nodes):
@@ -75,9 +130,9 @@ def by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | N
 def names_for(
     source: Source, columns: Sequence[Node], asked: Sequence[Node]
 ) -> dict[Node, Node] | None:
-    """The `names=` that the columns imply, unless the question uses the graph's own labels."""
+    """Give the `names=` that the columns imply, unless the call uses the graph's own labels."""
     if asked and all(label in source.graph.nodes for label in asked[:10]):
         return None
     if set(columns).issuperset(source.graph.nodes):
         return None
-    return by_position(source, columns)
+    return _by_position(source, columns)

@@ -1,182 +1,139 @@
-"""Least squares from second moments, with the checks that make it trustworthy."""
+"""Least squares from second moments. Every linear regression of the package is solved here."""
 
-from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mecenum_adapters.data.tables import Floats, Table, missing_values
-from mecenum_adapters.data.variables import dummies, has_levels
+from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.variables import Unusable, missing_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural
 
-__all__ = ["Fit", "Moments", "Unusable", "Vertices"]
+__all__ = ["Fit", "GivenMoments", "Moments", "RowMoments"]
 
-Vertices = NDArray[np.signedinteger[Any]]
-Some = Sequence[int] | Vertices
+Some = Sequence[int] | Indices
 
 _MOST_CORRELATED = 1000
 _MOST_CELLS = 60_000_000
-_COLLINEAR = 1e-11  # the share of a regressor's variance that the others must leave unexplained
+_COLLINEAR = 1e-11  # The other regressors must leave more than this share of one's variance.
 
 
 class Fit(NamedTuple):
-    coefficients: Floats  # a row for each regressor, a column for each outcome
-    precision: Floats  # the inverse covariance of the regressors
-    noise: Floats  # the residual variance of each outcome
-    freedom: float  # residual degrees of freedom; NaN without a sample size
+    coefficients: Floats  # Its first axis is the regressor, and its second the outcome.
+    precision: Floats  # This is the inverse of the regressors' covariance matrix.
+    noise: Floats  # This is the residual variance of each outcome.
+    freedom: float  # The residual degrees of freedom are NaN without a sample size.
 
 
-class Unusable(DataError):
-    """A cause or an outcome is constant, or holds levels."""
+class Solution(NamedTuple):
+    """Several regressions in standard units. The first axis of each array is the design."""
+
+    whiteners: Floats  # These are the inverse Cholesky factors of the regressors' correlations.
+    explained: Floats  # These are the outcomes' correlations with the whitened regressors.
+    left: Floats  # This is the share of each outcome's variance that is not explained.
+    freedom: float
 
 
 class Moments:
-    """The correlations of `regressors` with themselves and with `outcomes`, all vertices.
+    """The correlations of the regressors with themselves and with the outcomes.
 
-    Those not in `numeric` are only adjusted for, so they may be constant or hold levels. `parts`
-    then lists the dummies that stand for each, numbered on from the vertices.
+    A factor enters as indicators, which are numbered on from the vertices. `parts` lists them for
+    each factor, and is an empty list for a constant vertex.
     """
 
-    def __init__(
-        self,
-        table: Table,
-        n: int | None,
-        labels: Sequence[Node],
-        regressors: Iterable[int],
-        outcomes: Collection[int] = (),
-        numeric: Collection[int] | None = None,
-    ) -> None:
-        self.labels = labels
-        self.n = n
-        self.from_data = table.name == "data"
-        self.parts: dict[int, list[int]] = {}
-        inputs = set(regressors)
-        used = sorted({*inputs, *outcomes})
-        # In the table's own order, a whole table needs no copy.
-        used = [v for _, v in sorted(zip(table.places([labels[v] for v in used]), used))]
-        self.table = table = table.complete([labels[v] for v in used]) if table.drops else table
-        if self.from_data:
-            used, self.values = self._coded(used, inputs, inputs if numeric is None else numeric)
-        ordered = sorted(self.expand(inputs))
-        # The place of a vertex in `correlations`.
-        self.row, self.column = np.zeros((2, len(self.labels)), np.intp)
-        self.row[ordered] = range(len(ordered))
-        self.column[used] = range(len(used))
-        # Many regressors, as at a hub, meet only a few at a time: correlate them on demand.
-        is_sparse = len(inputs) > max(_MOST_CORRELATED, len(outcomes))
-        self.on_demand = self.from_data and (is_sparse or len(inputs) * len(used) > _MOST_CELLS)
-        rows = [] if self.on_demand else self.column[ordered].tolist()
-        names = [self.labels[v] for v in used]
-        if self.from_data:
-            cross, variances = self._read_data(names, rows)
-        else:
-            cross, variances = self._read_cov(table, names, rows)
-        for k in np.flatnonzero(variances <= 0):
-            if numeric is None or used[k] in numeric:
-                raise Unusable(f"Column {names[k]!r} is constant. Remove it from data and graph.")
-            self.parts[used[k]] = []
-            variances[k] = 1
-        self.scale = np.sqrt(variances)
-        cross *= 1 / self.scale
-        cross *= 1 / self.scale[rows, None]
-        self.correlations = cross
+    n: int | None
+    correlations: Floats
+    scale: Floats  # These are the standard deviations.
+    is_standardised = False  # Only a correlation matrix is.
+    designs_at_once = 1000
 
-    @property
-    def is_standardised(self) -> bool:
-        """Whether these come from a correlation matrix."""
-        return not self.from_data and bool(abs(self.scale - 1).max() < 1e-9)
+    def __init__(
+        self, labels: Sequence[Node], used: list[int], widths: Mapping[int, int], inputs: set[int]
+    ) -> None:
+        self.labels = list(labels) if widths else labels
+        self.parts: dict[int, list[int]] = {}
+        for v, width in widths.items():
+            self.parts[v] = list(range(len(self.labels), len(self.labels) + width))
+            self.labels = [*self.labels, *[labels[v]] * width]
+        self.used = used + self.expand(widths)
+        self.inputs = sorted(self.expand(inputs))
+        # These two arrays give the place of a vertex in `correlations`.
+        self.row, self.column = np.zeros((2, len(self.labels)), np.intp)
+        self.row[self.inputs] = range(len(self.inputs))
+        self.column[self.used] = range(len(self.used))
 
     def expand(self, vertices: Iterable[int]) -> list[int]:
-        """The regressors that stand for these vertices."""
+        """List the regressors that stand for these vertices."""
         if not self.parts:
             return list(vertices)
         return [part for v in vertices for part in self.parts.get(v, [v])]
 
-    def _coded(
-        self, used: list[int], inputs: set[int], numeric: Collection[int]
-    ) -> tuple[list[int], Floats]:
-        table = self.table
-        labels = self.labels
-        if (plain := table.plain_numbers([labels[v] for v in used])) is not None:
-            return used, plain
-        table.columns([labels[v] for v in used])
-        self.labels = list(labels)
-        blocks = []
-        for v in used:
-            if not has_levels(table, labels[v]):
-                continue
-            if v in numeric:
-                try:
-                    table.numbers([labels[v]])
-                except DataError as error:
-                    raise Unusable(str(error)) from None
-            blocks.append(dummies(table, labels[v]) if v in inputs else np.zeros((len(table), 0)))
-            self.parts[v] = list(range(len(self.labels), len(self.labels) + blocks[-1].shape[1]))
-            self.labels += [labels[v]] * blocks[-1].shape[1]
-        rest = [v for v in used if v not in self.parts]
-        numbers = [table.numbers([labels[v] for v in rest])] if rest else []
-        return rest + self.expand(self.parts), np.hstack(numbers + blocks) if blocks else numbers[0]
+    def noise(self, v: int, parents: Iterable[int]) -> float:
+        """Compute the residual variance of v, given its parents."""
+        variance: float = 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
+        return variance
 
-    def _read_data(self, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
-        self.n = len(self.values)
-        self._check_rows(1)
-        with np.errstate(all="ignore"):
-            cross, variances = _second_moments(self.values, rows)
-        if (k := _first(~np.isfinite(variances))) is not None:
-            if missing := int(np.isnan(self.values[:, k]).sum()):
-                raise missing_values(names[k], missing)
-            raise DataError(f"Column {names[k]!r} holds infinite or too large values.")
-        return cross, variances
+    def covariance(self, first: Sequence[int], second: Sequence[int]) -> Floats:
+        scales = [self.scale[self.column[list(side)]] for side in (first, second)]
+        covariance: Floats = self.between(list(first), list(second)) * np.outer(*scales)
+        return covariance
 
-    def centred(self, vertices: Some) -> Floats:
-        """The observations less their means, on a last axis."""
-        values = self.values.T[self.column[vertices]]
-        centred: Floats = values - values.mean(axis=-1, keepdims=True)
-        return centred
+    def between(self, first: Some, second: Some) -> Floats:
+        """Give the correlations of each list of regressors in `first` with the list in `second`."""
+        columns = self.column[second]
+        if columns.ndim == 1 and 4 * len(columns) > self.correlations.shape[1]:
+            whole = self.correlations[self.row[first]]  # Whole rows are far faster to copy.
+            is_all = len(columns) == whole.shape[-1] and (columns[1:] > columns[:-1]).all()
+            return whole if is_all else whole.take(columns, axis=-1)
+        return self.correlations[self.row[first][..., None], columns[..., None, :]]
 
-    @cached_property
-    def groups(self) -> NDArray[np.intp] | None:
-        return self.table.groups
+    def independent(self, regressors: list[int]) -> list[int]:
+        """Leave out each regressor that is a linear combination of those before it."""
+        left = self.between(regressors, regressors).copy() if regressors else np.zeros((0, 0))
+        kept = []
+        for k, v in enumerate(regressors):
+            if left[k, k] > 100 * _COLLINEAR:
+                kept.append(v)
+                left[k:, k:] -= np.outer(left[k:, k], left[k, k:] / left[k, k])
+        return kept
 
-    def sandwich(self, influences: Floats, freedom: float) -> tuple[Floats, float]:
-        """Robust errors and their degrees of freedom, from each observation's share in the error.
+    def fit(self, regressors: Some, outcomes: Some) -> Fit:
+        """Regress all outcomes on the regressors and a constant, with one factorisation."""
+        targets = np.asarray(outcomes, np.intp)
+        (whitener,), (explained,), (left,), freedom = self.solve(np.array([regressors]), targets)
+        backward = whitener.T / self.scale[self.column[list(regressors)], None]
+        scale = self.scale[self.column[targets]]
+        return Fit(backward @ explained * scale, backward @ backward.T, left * scale**2, freedom)
 
-        The correction for small samples is that of HC1, or with clusters that of CR1.
-        """
-        n = influences.shape[-1]
-        if self.groups is None:
-            return np.sqrt((influences**2).sum(axis=-1) * n / freedom), freedom
-        sums = np.zeros((self.groups.max() + 1, len(influences)))
-        np.add.at(sums, self.groups, influences.T)
-        correction = len(sums) / (len(sums) - 1) * (n - 1) / freedom
-        return np.sqrt((sums**2).sum(axis=0) * correction), len(sums) - 1
+    def solve(self, designs: Indices, outcomes: Indices) -> Solution:
+        """Solve the normal equations for each of several equally long lists of regressors."""
+        self._check_rows(designs.shape[1])
+        blocks = self.between(designs, designs)
+        try:
+            roots = np.linalg.cholesky(blocks)
+        except np.linalg.LinAlgError:
+            raise self._singular(designs) from None
+        if not roots.diagonal(0, -2, -1).min() ** 2 > _COLLINEAR:
+            raise self._singular(designs)
+        whiteners = np.linalg.inv(roots)
+        cross = self.between(designs, outcomes)
+        explained = cross if designs.shape[1] == 1 else whiteners @ cross
+        left = np.einsum("kij,kij->kj", explained, explained)
+        np.subtract(1, left, out=left)
+        self._review(designs, outcomes, explained, left)
+        freedom = np.nan if self.n is None else self.n - designs.shape[1] - 1
+        return Solution(whiteners, explained, np.maximum(left, 0, out=left), freedom)
 
-    def _read_cov(self, table: Table, names: list[Node], rows: list[int]) -> tuple[Floats, Floats]:
-        cov = table.square(names)
-        variances = cov.diagonal().copy()
-        cross = cov[rows]
-        is_finite = np.isfinite(cross).all(axis=0) & np.isfinite(cov)[:, rows].all(axis=1)
-        if (k := _first(~(is_finite & np.isfinite(variances)))) is not None:
-            raise DataError(f"cov holds NaN or infinity for {names[k]!r}.")
-        if (k := _first(variances <= 0)) is not None:
-            raise DataError(
-                f"cov is not positive definite: the variance of {names[k]!r} is {variances[k]:g}."
-            )
-        scale = np.sqrt(variances)
-        for start in range(0, len(rows), 100):  # a large matrix is not copied again
-            some = rows[start : start + 100]
-            is_uneven = abs(cov[some] - cov[:, some].T) > 1e-6 * np.outer(scale[some], scale)
-            if is_uneven.any():
-                i, k = np.argwhere(is_uneven)[0]
-                raise DataError(
-                    f"cov is not symmetric: it gives both {cov[some[i], k]:g} and "
-                    f"{cov[k, some[i]]:g} for {names[some[i]]!r} and {names[k]!r}."
-                )
-        return cross, variances
+    def _review(self, designs: Indices, outcomes: Indices, explained: Floats, left: Floats) -> None:
+        """Moments that were computed from rows cannot contradict each other."""
+
+    def _standardise(self, cross: Floats, variances: Floats, rows: list[int]) -> None:
+        self.scale = np.sqrt(variances)
+        cross *= 1 / self.scale
+        cross *= 1 / self.scale[rows, None]
+        self.correlations = cross
 
     def _check_rows(self, regressors: int) -> None:
         if self.n is not None and self.n < regressors + 2:
@@ -185,103 +142,142 @@ class Moments:
                 f"{regressors + 2}, and there are {self.n}."
             )
 
-    def _between(self, first: Some, second: Some) -> Floats:
-        """The correlations of each list of regressors in `first` with the list in `second`."""
-        if not self.on_demand:
-            columns = self.column[second]
-            if columns.ndim == 1 and 4 * len(columns) > self.correlations.shape[1]:
-                whole = self.correlations[self.row[first]]  # whole rows copy far faster
-                is_all = len(columns) == whole.shape[-1] and (columns[1:] > columns[:-1]).all()
-                return whole if is_all else whole.take(columns, axis=-1)
-            return self.correlations[self.row[first][..., None], columns[..., None, :]]
+    def _singular(self, designs: Indices) -> DataError:
+        """Name the first regressor that depends on earlier ones, and those that it depends on."""
+        design = next(d for d in designs.tolist() if len(self.independent(d)) < len(d))
+        kept = self.independent(design)
+        k = next(k for k, v in enumerate(design) if v not in kept)
+        block = self.between(design, design)
+        weights = np.linalg.solve(block[:k, :k], block[:k, k])
+        return self._collinear([*(v for v, w in zip(design, weights) if abs(w) > 1e-6), design[k]])
+
+    def _collinear(self, vertices: list[int]) -> DataError:
+        return DataError(
+            f"The columns {listing(dict.fromkeys(repr(self.labels[v]) for v in vertices))} are "
+            "collinear, so their effects cannot be told apart. Remove one from data and graph."
+        )
+
+
+class RowMoments(Moments):
+    """Moments that keep their rows, and so also give robust standard errors."""
+
+    n: int
+
+    def __init__(
+        self,
+        values: Floats,
+        groups: Indices | None,
+        labels: Sequence[Node],
+        used: list[int],
+        widths: Mapping[int, int],
+        inputs: set[int],
+        outcomes: int,
+        numeric: Collection[int],
+    ) -> None:
+        """The columns of `values` are the vertices `used`, and then each factor's indicators."""
+        super().__init__(labels, used, widths, inputs)
+        self.values = values
+        self.groups = groups
+        self.n = len(values)
+        self._check_rows(1)
+        # Many regressors, as at a hub, meet only a few at a time, and are correlated on demand.
+        is_sparse = len(inputs) > max(_MOST_CORRELATED, outcomes)
+        self._on_demand = is_sparse or len(inputs) * len(self.used) > _MOST_CELLS
+        if self._on_demand:
+            self.designs_at_once = max(1, 500_000 // self.n)
+        rows = [] if self._on_demand else self.column[self.inputs].tolist()
+        with np.errstate(all="ignore"):
+            cross, variances = _second_moments(values, rows)
+        if (k := _first(~np.isfinite(variances))) is not None:
+            label = self.labels[self.used[k]]
+            if missing := int(np.isnan(values[:, k]).sum()):
+                raise missing_values(label, missing)
+            raise DataError(f"Column {label!r} holds infinite or too large values.")
+        for v in [self.used[k] for k in np.flatnonzero(variances <= 0)]:
+            if v in numeric:
+                raise Unusable(f"Column {labels[v]!r} is constant. Remove it from data and graph.")
+            self.parts[v] = []
+        self._standardise(cross, np.where(variances > 0, variances, 1), rows)
+
+    def between(self, first: Some, second: Some) -> Floats:
+        if not self._on_demand:
+            return super().between(first, second)
         left, right = (
             self.centred(v) / self.scale[self.column[v]][..., None] for v in (first, second)
         )
         products: Floats = left @ right.swapaxes(-1, -2)
-        return products / (len(self.values) - 1)
+        return products / (self.n - 1)
 
-    def noise(self, v: int, parents: Iterable[int]) -> float:
-        """The variance of v that its parents leave: one over the last entry of their inverse."""
-        variance: float = 1 / self.fit([*sorted(parents), v], []).precision[-1, -1]
-        return variance
+    def centred(self, vertices: Some) -> Floats:
+        """Give the observations less their means, on a last axis."""
+        values = self.values.T[self.column[vertices]]
+        centred: Floats = values - values.mean(axis=-1, keepdims=True)
+        return centred
 
-    def covariance(self, first: Sequence[int], second: Sequence[int]) -> Floats:
-        scales = [self.scale[self.column[list(side)]] for side in (first, second)]
-        covariance: Floats = self._between(list(first), list(second)) * np.outer(*scales)
-        return covariance
+    def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
+        """Give each row's contribution to the error of the last regressor's coefficients."""
+        inputs = self.centred(design)
+        residuals = self.centred(outcomes) - fit.coefficients.T @ inputs
+        influences: Floats = residuals * (fit.precision[-1] @ inputs / (self.n - 1))
+        return influences
 
-    def fit(self, regressors: Some, outcomes: Some) -> Fit:
-        """Regress all outcomes on the regressors and a constant, with one factorisation."""
-        targets = np.asarray(outcomes, np.intp)
-        (whitener,), (explained,), (left,), freedom = self._solve(np.array([regressors]), targets)
-        backward = whitener.T / self.scale[self.column[list(regressors)], None]
-        scale = self.scale[self.column[targets]]
-        return Fit(backward @ explained * scale, backward @ backward.T, left * scale**2, freedom)
 
-    def last_slopes(self, designs: Vertices, outcomes: Vertices) -> tuple[Floats, Floats, float]:
-        """For equally long lists of regressors: the last one's coefficient for each outcome, its
-        classical error, and the degrees of freedom.
-        """
-        whiteners, explained, left, freedom = self._solve(designs, outcomes)
-        scale = self.scale[self.column[outcomes]]
-        units = (whiteners[:, -1, -1] / self.scale[self.column[designs[:, -1]]])[:, None] * scale
+class GivenMoments(Moments):
+    """Moments from the user's covariance matrix, which need not be that of any sample."""
+
+    def __init__(
+        self, cov: Floats, n: int | None, labels: Sequence[Node], used: list[int], inputs: set[int]
+    ) -> None:
+        super().__init__(labels, used, {}, inputs)
+        self.n = n
+        rows = self.column[self.inputs].tolist()
+        _check_matrix(cov, rows, [labels[v] for v in used])
+        self._standardise(cov[rows], cov.diagonal(), rows)
+        self.is_standardised = bool(abs(self.scale - 1).max() < 1e-9)
+
+    def _review(self, designs: Indices, outcomes: Indices, explained: Floats, left: Floats) -> None:
+        is_regressor = (designs[..., None] == outcomes).any(axis=1)
+        is_explained = (left < _COLLINEAR) & ~is_regressor
+        if is_explained.any():
+            k, j = np.argwhere(is_explained)[0]
+            raise self._collinear([*designs[k], outcomes[j]])
         slopes = explained[:, -1]
-        if not self.from_data:  # an exact covariance must not leave a sign to rounding
-            slopes[abs(slopes) < 1e-13] = 0
-        left *= 1 / freedom
-        errors = np.sqrt(left, out=left)
-        errors *= units
-        return slopes * units, errors, freedom
+        slopes[abs(slopes) < 1e-13] = 0  # An exact covariance must not leave a sign to rounding.
 
-    def _solve(self, designs: Vertices, outcomes: Vertices) -> tuple[Floats, Floats, Floats, float]:
-        """The inverse Cholesky factor of each design, the outcomes' correlations with its whitened
-        regressors, the share of their variance that is left, and the degrees of freedom.
-        """
-        self._check_rows(designs.shape[1])
-        blocks = self._between(designs, designs)
-        roots = _cholesky(blocks)
-        if roots is None:
-            raise next(
-                self._singular(d, b) for d, b in zip(designs, blocks) if _cholesky(b) is None
-            )
-        whiteners = np.linalg.inv(roots)
-        cross = self._between(designs, outcomes)
-        explained = cross if designs.shape[1] == 1 else whiteners @ cross
-        left = np.einsum("kij,kij->kj", explained, explained)
-        np.subtract(1, left, out=left)
-        if not self.from_data:
-            is_regressor = (designs[..., None] == outcomes).any(axis=1)
-            is_explained = (left < _COLLINEAR) & ~is_regressor
-            if is_explained.any():
-                k, j = np.argwhere(is_explained)[0]
-                raise self._indefinite([*designs[k], outcomes[j]])
-        freedom = np.nan if self.n is None else self.n - designs.shape[1] - 1
-        return whiteners, explained, np.maximum(left, 0, out=left), freedom
-
-    def _singular(self, regressors: Sequence[int], block: Floats) -> DataError:
-        k = next(k for k in range(1, len(block)) if _cholesky(block[: k + 1, : k + 1]) is None)
-        weights = np.linalg.solve(block[:k, :k], block[:k, k])
-        involved = [v for v, w in zip(regressors, weights) if abs(w) > 1e-6] + [regressors[k]]
-        if not self.from_data:
-            return self._indefinite(involved)
-        return DataError(
-            f"The columns {listing(dict.fromkeys(repr(self.labels[v]) for v in involved))} are "
-            "collinear, so their effects cannot be told apart. Remove one from data and graph."
-        )
-
-    def _indefinite(self, vertices: list[int]) -> DataError:
+    def _collinear(self, vertices: list[int]) -> DataError:
         return DataError(
             f"cov is not positive definite on {listing(repr(self.labels[v]) for v in vertices)}: "
             "they are collinear, or the entries are not those of one sample."
         )
 
 
-def _first(flags: NDArray[np.bool_]) -> int | None:
+def _check_matrix(cov: Floats, rows: list[int], names: list[Node]) -> None:
+    variances = cov.diagonal()
+    is_finite = np.isfinite(cov[rows]).all(axis=0) & np.isfinite(cov)[:, rows].all(axis=1)
+    if (k := _first(~(is_finite & np.isfinite(variances)))) is not None:
+        raise DataError(f"cov holds NaN or infinity for {names[k]!r}.")
+    if (k := _first(variances <= 0)) is not None:
+        raise DataError(
+            f"cov is not positive definite: the variance of {names[k]!r} is {variances[k]:g}."
+        )
+    scale = np.sqrt(variances)
+    for start in range(0, len(rows), 100):  # In parts, a large matrix is not copied again.
+        some = rows[start : start + 100]
+        differs = abs(cov[some] - cov[:, some].T) > 1e-6 * np.outer(scale[some], scale)
+        if differs.any():
+            i, k = np.argwhere(differs)[0]
+            raise DataError(
+                f"cov is not symmetric: it gives both {cov[some[i], k]:g} and "
+                f"{cov[k, some[i]]:g} for {names[some[i]]!r} and {names[k]!r}."
+            )
+
+
+def _first(flags: Flags) -> int | None:
     return int(flags.argmax()) if flags.any() else None
 
 
 def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
-    """The covariances of the columns `rows` with all columns, and all variances."""
+    """Compute the covariances of the columns `rows` with all columns, and all variances."""
     n = len(values)
     design = np.ones((len(rows) + 1, n))
     design[1:] = (values[:, rows] - values[0, rows]).T
@@ -299,11 +295,3 @@ def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
     cross -= np.outer(design[1:].sum(axis=1) / n, sums)
     cross /= n - 1
     return cross, (squares - sums**2 / n) / (n - 1)
-
-
-def _cholesky(correlations: Floats) -> Floats | None:
-    try:
-        root = np.linalg.cholesky(correlations)
-    except np.linalg.LinAlgError:
-        return None
-    return root if root.diagonal(0, -2, -1).min() ** 2 > _COLLINEAR else None

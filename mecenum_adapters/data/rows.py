@@ -4,15 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mecenum_adapters.data.columns import Indices
 from mecenum_adapters.support.runtime import comes_from, is_instance
 
-__all__ = ["is_missing", "rows_of"]
+__all__ = ["rows_of"]
 
 
-def rows_of(table: Any, rows: NDArray[np.intp]) -> Any:
-    """A copy of these rows, of a table or of one column.
+def rows_of(table: Any, rows: Indices) -> Any:
+    """Copy these rows of a table, or of one column.
 
     >>> rows_of({"a": [5, 6, 7]}, np.array([2, 2]))
     {'a': [7, 7]}
@@ -34,18 +34,7 @@ def rows_of(table: Any, rows: NDArray[np.intp]) -> Any:
     return nw.from_native(table, eager_only=True)[rows].to_native()
 
 
-def _cells_of(column: object, rows: NDArray[np.intp]) -> object:
+def _cells_of(column: object, rows: Indices) -> object:
     if isinstance(column, Mapping):
         return dict(enumerate(rows_of(list(column.values()), rows)))
     return rows_of(column, rows)
-
-
-def is_missing(column: NDArray[Any]) -> NDArray[np.bool_]:
-    if column.dtype != object:
-        differs: NDArray[np.bool_] = column != column
-        return differs
-
-    def is_absent(value: object) -> bool:
-        return value is None or type(value).__name__ == "NAType" or value != value
-
-    return np.fromiter(map(is_absent, column), bool, len(column))

@@ -1,27 +1,29 @@
-"""Rows in time order, and the table of their lags."""
+"""Rows in time order, and the table of their lags.
+
+A break is a flag for each row but the first. It says that the row does not follow the one before.
+"""
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mecenum_adapters.data.columns import values_of
-from mecenum_adapters.data.rows import rows_of
-from mecenum_adapters.data.tables import Floats, Table
+from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.matching import Matching
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.tables import FrameTable, Table
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.window import Timed
 from mecenum_adapters.support.messages import plural, warn
 
-__all__ = ["Flags", "breaks_in", "from_tigramite", "lagged"]
-
-Flags = NDArray[np.bool_]  # for each row but the first: it does not follow the one before it
+__all__ = ["breaks_in", "from_tigramite", "lagged"]
 
 
 def from_tigramite(frame: Any) -> tuple[Floats | dict[Node, Floats], Flags]:
-    """The series of its `DataFrame`, end to end. It has turned its `missing_flag` into NaN."""
+    """Join the series of tigramite's `DataFrame`, which has turned `missing_flag` into NaN."""
     extras = {
         "a mask, whose meaning is set by the learner's test": frame.mask,
         "discrete columns in data_type": frame.data_type,
@@ -47,15 +49,14 @@ def from_tigramite(frame: Any) -> tuple[Floats | dict[Node, Floats], Flags]:
     return dict(zip(names, values.T)), breaks
 
 
-def breaks_in(table: Table) -> Flags:
-    """Between clusters, and where the index of a DataFrame skips a step."""
-    breaks = np.zeros(max(0, len(table) - 1), np.bool_)
-    if table.clusters is not None:
-        labels = table.cluster_column()
-        breaks |= labels[1:] != labels[:-1]
-    if not table.is_frame or len(table) < 3:
+def breaks_in(data: Observations) -> Flags:
+    """Find the breaks between clusters, and where the index of a DataFrame skips a step."""
+    breaks = np.zeros(max(0, data.n - 1), np.bool_)
+    if data.clusters is not None:
+        breaks |= np.diff(data.clusters.codes) != 0
+    if not isinstance(data.table, FrameTable) or data.n < 3:
         return breaks
-    index = table.value.index
+    index = data.table.cells.index
     for level in range(index.nlevels - 1):  # as of a panel, by unit and then by time
         breaks |= np.diff(index.codes[level]) != 0
     return breaks | _skips(index.get_level_values(-1), ~breaks)
@@ -91,20 +92,23 @@ def _is_regular(index: Any) -> bool:
         return bool(getattr(index, "inferred_freq", None) and index.is_monotonic_increasing)
 
 
-def lagged(table: Table, breaks: Flags, columns: list[Timed]) -> Table:
-    """A row for each time whose window no break cuts. Missing values are still in it."""
-    times = _whole_windows(len(table), breaks, [step for _, step in columns])
-    variables = list(dict.fromkeys(variable for variable, _ in columns))
-    own = {
-        v: table.raw_column(v) if table.is_category(v) else np.ascontiguousarray(column)
-        for v, column in zip(variables, table.columns(variables))
-    }
-    data = {(v, step): rows_of(own[v], times + step) for v, step in columns}
-    clusters = None if table.clusters is None else values_of(table.cluster_column())[times]
-    return Table(data, clusters=clusters, missing="drop" if table.drops else "raise").unmatched()
+def lagged(data: Observations, breaks: Flags, columns: list[Timed]) -> Observations:
+    """Make a row for each time whose window has no break. Missing values are still in it."""
+    times = _whole_windows(data.n, breaks, [step for _, step in columns])
+    series = dict(zip(data.labels, data.variables(range(len(data.labels)))))
+    variables = [replace(series[v].take(times + step), label=(v, step)) for v, step in columns]
+    cells = {variable.label: variable.cells for variable in variables}
+    return Observations(
+        given=cells,
+        table=Table(cells, list(cells)),
+        matching=Matching(columns, list(cells), {}, "data"),
+        missing=data.missing,
+        clusters=None if data.clusters is None else data.clusters.take(times),
+        whole_columns=dict(enumerate(variables)),
+    )
 
 
-def _whole_windows(rows: int, breaks: Flags, steps: Iterable[int]) -> NDArray[np.intp]:
+def _whole_windows(rows: int, breaks: Flags, steps: Iterable[int]) -> Indices:
     first, *_, last = sorted([0, *steps])
     series = np.r_[0, breaks.cumsum()]
     times = np.arange(-first, max(-first, rows - last))

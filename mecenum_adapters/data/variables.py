@@ -1,55 +1,167 @@
-"""Columns of levels: their codes, and the dummies that a regression adjusts for."""
+"""The two types that a node's column can have: a quantity, or a factor with levels."""
 
 import re
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.rows import is_missing
-from mecenum_adapters.data.tables import Floats, Table, missing_values
+from mecenum_adapters.data.columns import Flags, Floats, Indices, category_of, is_missing, values_of
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import note_lookalikes
+from mecenum_adapters.support.messages import note_lookalikes, plural
 
-__all__ = ["dummies", "has_levels", "level_codes"]
+__all__ = ["Factor", "Quantity", "Unusable", "Variable", "missing_values", "variable_of"]
 
 _MOST_LEVELS = 1000
+_MOST_CODES = 12  # More distinct whole numbers than this, written as text, are a quantity.
 _NUMBER = re.compile(r"\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\s*", re.I)
 
 
-def has_levels(table: Table, label: Node) -> bool:
-    """Categories, or text that is not a column of numbers with something stray in it."""
-    if table.is_category(label):
-        return True
-    column = table.column(label)
-    if column.dtype.kind not in "OUST" or column.ndim != 1:
+class Unusable(DataError):
+    """A cause or an outcome is constant, or is a factor where a number is needed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """Numbers or booleans. Anything else in `cells`, such as a date, is refused on use."""
+
+    label: Node
+    cells: NDArray[Any]
+
+    @cached_property
+    def is_missing(self) -> Flags:
+        return is_missing(self.cells)
+
+    def take(self, rows: Indices) -> "Quantity":
+        return Quantity(self.label, self.cells[rows])
+
+    def as_factor(self) -> "Factor":
+        """Take each distinct value as a level."""
+        present = self.cells[~self.is_missing].tolist()
+        number = {level: k for k, level in enumerate(dict.fromkeys(present))}
+        codes = np.full(len(self.cells), -1)
+        codes[~self.is_missing] = [number[value] for value in present]
+        return Factor(self.label, list(number), codes)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The values as floats, with NaN where they are missing."""
+        cells = self.cells
+        if cells.dtype.kind in "biuf":
+            return cells.astype(float, copy=False)
+        if cells.dtype != object:
+            raise _not_numeric(self.label, repr(str(cells[0])) if len(cells) else str(cells.dtype))
+        allowed = Real, np.bool_, Decimal, type(None)
+        if odd := {kind for kind in set(map(type, cells)) if not issubclass(kind, allowed)}:
+            raise _not_numeric(self.label, next(repr(v) for v in cells if type(v) in odd))
+        return cells.astype(float)
+
+    def regressors(self) -> Floats:
+        return self.numbers[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """A categorical variable. `codes` gives each row's place in `levels`, or -1 if it has none."""
+
+    label: Node
+    levels: list[Any]  # Only those that occur are listed.
+    codes: Indices
+    order: list[Any] | None = None  # An ordered category lists its levels here, lowest first.
+
+    @property
+    def cells(self) -> NDArray[Any]:
+        return np.fromiter([*self.levels, None], object)[self.codes]
+
+    @property
+    def is_missing(self) -> Flags:
+        return self.codes < 0
+
+    def take(self, rows: Indices) -> "Factor":
+        codes = self.codes[rows]
+        occurs = np.bincount(codes + 1, minlength=len(self.levels) + 1)[1:] > 0
+        renumbered = np.r_[occurs.cumsum() - 1, -1]
+        levels = [level for level, is_kept in zip(self.levels, occurs) if is_kept]
+        return replace(self, levels=levels, codes=renumbered[codes])
+
+    def as_factor(self) -> "Factor":
+        return self
+
+    def complete(self) -> "Factor":
+        """Return the factor itself, once it is certain that every row has a level."""
+        if count := int(self.is_missing.sum()):
+            raise missing_values(self.label, count)
+        return self
+
+    def sorted_levels(self) -> list[Any]:
+        """List the levels from the lowest to the highest."""
+        if self.order:
+            return sorted(self.levels, key=self.order.index)
+        has_text = any(isinstance(level, str) for level in self.levels)
+        return sorted(self.levels, key=str if has_text else None)
+
+    @property
+    def numbers(self) -> Floats:
+        first = self.levels[0] if self.levels else None
+        found = repr(first) if isinstance(first, str) else "categories"
+        raise Unusable(*_not_numeric(self.label, found).args)
+
+    def regressors(self) -> Floats:
+        """Return an indicator column for each level but the first."""
+        if len(self.levels) > _MOST_LEVELS:
+            raise DataError(
+                f"Column {self.label!r} has {len(self.levels):,} levels, past the limit of "
+                f"{_MOST_LEVELS:,} for adjusting. Merge some, or convert it to numbers if it is a "
+                "quantity."
+            )
+        codes = self.complete().codes
+        indicators: Floats = (codes[:, None] == np.arange(1, len(self.levels))).astype(float)
+        return indicators
+
+
+Variable = Quantity | Factor
+
+
+def variable_of(label: Node, column: Any) -> Variable:
+    """Settle a column's type. Categories are factors, and so is text unless it spells numbers.
+
+    >>> variable_of("smokes", ["no", None, "yes"]).codes.tolist()
+    [0, -1, 1]
+    """
+    quantity = Quantity(label, values_of(column))
+    category = category_of(column)
+    if quantity.cells.ndim != 1 or (category is None and not _holds_words(quantity)):
+        return quantity
+    factor = replace(quantity.as_factor(), order=category.order if category else None)
+    note_lookalikes(factor.levels, lambda _: f"Column {label!r}", "level")
+    return factor
+
+
+def _holds_words(quantity: Quantity) -> bool:
+    if quantity.cells.dtype.kind not in "OUST":
         return False
-    values = column[~is_missing(column)].tolist()
+    values = quantity.cells[~quantity.is_missing].tolist()
     if not values or not all(isinstance(value, str) for value in values):
         return False
     numbers = [level for level in set(values) if _NUMBER.fullmatch(level)]
-    return len(numbers) <= 12 and all(level.strip().isdigit() for level in numbers)
+    return len(numbers) <= _MOST_CODES and all(level.strip().isdigit() for level in numbers)
 
 
-def level_codes(table: Table, label: Node) -> tuple[list[Any], NDArray[np.intp]]:
-    """The levels that occur, in order of appearance, and each row's."""
-    column = table.column(label)
-    if missing := int(is_missing(column).sum()):
-        raise missing_values(label, missing)
-    values = column.tolist()
-    number = {level: k for k, level in enumerate(dict.fromkeys(values))}
-    note_lookalikes(number, lambda _: f"Column {label!r}", "level")
-    return list(number), np.array([number[value] for value in values], np.intp)
+def missing_values(label: Node, count: int) -> DataError:
+    return DataError(
+        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Impute them, or pass "
+        "missing='drop' to use the complete rows."
+    )
 
 
-def dummies(table: Table, label: Node) -> Floats:
-    """A column for each level but the first."""
-    levels, codes = level_codes(table, label)
-    if len(levels) > _MOST_LEVELS:
-        raise DataError(
-            f"Column {label!r} has {len(levels):,} levels, past the limit of {_MOST_LEVELS:,} for "
-            "adjusting. Merge some, or convert it to numbers if it is a quantity."
-        )
-    indicators: Floats = (codes[:, None] == np.arange(1, len(levels))).astype(float)
-    return indicators
+def _not_numeric(label: Node, found: str) -> DataError:
+    return DataError(
+        f"Column {label!r} of data is not numeric: it holds {found}. Convert a quantity to "
+        "numbers, two levels to 0 and 1, and levels that are only adjusted for to a category. For "
+        "more levels in x or y, pass estimator='categorical' to ida."
+    )

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.drawing.placement import FONT_SIZE, Placement
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.messages import printable

@@ -14,10 +14,11 @@ from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import Members, prepared_of
 from mecenum_adapters.classes.opening import allows_hidden
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
 from mecenum_adapters.effects.ensembles.ensemble import Ensemble
+from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.arguments import whole_number
@@ -127,7 +128,7 @@ def draw(
         panels = [shown]
         texts = texts or edge_labels.over_graphs(shown, probabilities)
         if labels is None:
-            notes = [edge_labels.WEIGHED if graph.has_one_table else edge_labels.RESAMPLED]
+            notes = [edge_labels.WEIGHED if isinstance(graph, Posterior) else edge_labels.RESAMPLED]
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
     placement = Placement(shown, pos, 0.9 if texts else 0.5)

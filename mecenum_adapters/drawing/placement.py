@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 from mecenum_adapters.graph.window import captions

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, KeysView, Sequence
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, get_args, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, get_args, overload
 
 from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator, Sample
+from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.effects.series_study import SeriesStudy
 from mecenum_adapters.effects.study import Study, read_once
+from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
@@ -40,7 +42,7 @@ __all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
 IDA_METHODS = get_args(IdaMethod)
 JOINT_METHODS = get_args(JointMethod)
 
-Estimator: TypeAlias = OwnEstimator | Literal["categorical"]
+Estimator: TypeAlias = OwnEstimator | str
 Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
 
 
@@ -186,6 +188,8 @@ def ida(
     [2.2, 0.0]
     """
     one_of("method", method, IDA_METHODS)
+    if callable(estimator) and (se == "robust" or clusters is not None):
+        raise ArgumentError("An estimator of your own returns its own standard error.")
     reading = ClassOptions(
         kind=kind,
         knowledge=knowledge,
@@ -203,12 +207,11 @@ def ida(
         se=se,
         max_cases=max_cases,
         max_dags=max_dags,
-        estimator=estimator,
+        estimator="linear" if estimator is None else estimator,
         contrast=contrast,
         outcome=outcome,
         mean=bool(mean),
         check=bool(check),
-        is_summarised=is_pair,
     )
     xs = _labels("x", x)
     ys = _labels("y", y)

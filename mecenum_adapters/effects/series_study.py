@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.matching import names_for
+from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.series import breaks_in, from_tigramite
+from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.analysis.screening import as_frame, screen
 from mecenum_adapters.effects.analysis.series import SeriesAnalysis, open_window
-from mecenum_adapters.effects.options import Options, Sample
+from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node
@@ -45,40 +46,31 @@ class SeriesStudy:
             missing = sample.missing if vars(sample.data)["missing_flag"] is None else "drop"
             data, joins = from_tigramite(sample.data)
             sample = replace(sample, data=data, missing=missing)
-        self.table = sample.table()
         if is_window(source.graph.nodes):
             source = replace(source, lags=max(1, source.lags))
         source = adapters.read(source, names=reading.names)
-        if reading.names is None and not self.table.is_array:
-            columns = self.table.variables
-            if is_tigramite and _variables(source).graph.nodes == tuple(range(len(columns))):
-                source = self._named_by_frame(source, asked)
-            elif names := names_for(_variables(source), columns, asked):
+        if reading.names is None and not isinstance(sample.table, ArrayTable):
+            if is_tigramite and _variables(source).graph.nodes == tuple(range(len(sample.columns))):
+                source = _named_by_frame(source, sample.columns, asked)
+            elif names := sample.names_for(_variables(source), asked):
                 source = adapters.read(source, names=names)
-        self.table.matched(_variables(source))
-        self.breaks = breaks_in(self.table) if joins is None else joins | breaks_in(self.table)
+        self.data = sample.observations(_variables(source), variables_of(source.graph.nodes))
+        self.breaks = breaks_in(self.data) if joins is None else joins | breaks_in(self.data)
         self.window = open_window(source, replace(reading, names=None, layout=None))
         self.options = options
 
-    def _named_by_frame(self, source: Source, asked: Sequence[Node]) -> Source:
-        """tigramite numbers its variables as its frame does, so this is no guess."""
-        names = self.table.variables
-        if set(asked) <= set(names):
-            return adapters.read(source, names=names)
-        return replace(source, column_names=tuple(names))
-
-    def _analysis(self, lag: object) -> SeriesAnalysis:
+    def _analysis(self, lag: int | Iterable[int]) -> SeriesAnalysis:
         steps = whole_number("lag", lag)
-        return SeriesAnalysis(self.window, self.table, self.breaks, self.options, steps)
+        return SeriesAnalysis(self.window, self.data, self.breaks, self.options, steps)
 
-    def total_effect(self, x: Node, y: Node, *, lag: object) -> EffectSet:
+    def total_effect(self, x: Node, y: Node, *, lag: int | Iterable[int]) -> EffectSet:
         analysis = self._analysis(lag)
-        return EffectSet(analysis.answer(*analysis.pair(x, y)))
+        return EffectSet(analysis.answer(*analysis.pair(x, y)).for_reading())
 
     def screening(
-        self, xs: Sequence[Node] | None, ys: Sequence[Node] | None, lag: object
+        self, xs: Sequence[Node] | None, ys: Sequence[Node] | None, lag: int | Iterable[int]
     ) -> "DataFrame":
-        """None stands for all variables. At lag 0, none is its own outcome."""
+        """Screen these pairs. None stands for all variables. At lag 0, x and y differ."""
         pandas = require("pandas", "Screening", "pandas")
         lags = collection("lag", lag) if isinstance(lag, Iterable) else (lag,)
         if not lags:
@@ -92,6 +84,7 @@ class SeriesStudy:
             if steps == 0 and is_one_variable and any(lags):
                 continue
             analysis = self._analysis(steps)
+            analysis.estimator.expect_many()
             vertices = analysis.vertices(causes, "x"), analysis.vertices(outcomes, "y")
             frame = as_frame(screen(analysis, *vertices), analysis.labels)
             frame.insert(2, "lag", analysis.lag)
@@ -100,8 +93,15 @@ class SeriesStudy:
         return table
 
 
+def _named_by_frame(source: Source, names: list[Node], asked: Sequence[Node]) -> Source:
+    """tigramite numbers its variables as its frame does, so these names are not a guess."""
+    if set(asked) <= set(names):
+        return adapters.read(source, names=names)
+    return replace(source, column_names=tuple(names))
+
+
 def _variables(source: Source) -> Source:
-    """What the table's columns are matched to."""
+    """Give a graph with a node for each variable, to which the table's columns are matched."""
     return replace(source, graph=Graph(variables_of(source.graph.nodes)))
 
 

@@ -41,7 +41,9 @@ _MARKS = {
 }
 
 
-@storable
+@storable(
+    "nodes directed undirected bidirected partially_directed nondirected partially_undirected holds"
+)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Graph:
     """An immutable, hashable graph with any hashables as labels.
@@ -114,6 +116,10 @@ class Graph:
         if holds is not None:
             one_of("holds", holds, get_args(Holds))
         self.__dict__.update(edges, nodes=labels, holds=holds)
+
+    @staticmethod
+    def _restored(**fields: Sequence[Node] | str | None) -> Graph:
+        return trusted_graph(**fields)
 
     @property
     def has_circles(self) -> bool:

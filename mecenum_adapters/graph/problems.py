@@ -14,7 +14,7 @@ from mecenum_adapters.support.pickling import storable
 __all__ = ["Problem", "not_extendable", "pattern_problems", "summary"]
 
 
-@storable
+@storable("kind nodes edges message")
 @dataclass(frozen=True)
 class Problem:
     """One obstacle: its `kind`, the `nodes` and `edges` involved, and a `message`."""

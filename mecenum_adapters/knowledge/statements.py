@@ -36,7 +36,7 @@ class Lenient(NamedTuple):
     knowledge: KnowledgeLike
 
 
-@storable
+@storable("required forbidden tiers tier_numbers")
 @dataclass(frozen=True, init=False)
 class Knowledge:
     """What is known about directions. It selects members; it never adds or removes an edge.
@@ -105,6 +105,10 @@ class Knowledge:
     def __getstate__(self) -> dict[str, object]:
         rules = {"required": self.required, "forbidden": self.forbidden, "tiers": self.tiers}
         return {**rules, "tier_numbers": self._tier_numbers}
+
+    @staticmethod
+    def _restored(**state: Any) -> Knowledge:
+        return numbered_knowledge(**state)
 
 
 def numbered_knowledge(

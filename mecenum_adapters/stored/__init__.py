@@ -1,29 +1,17 @@
-"""Pickles that outlive the layout of the code. May import every layer but `cli`.
+"""Migrations of the pickles of earlier releases. May import every layer but `cli`.
 
-A pickle names only `mecenum_adapters._restore`, with a key of `FORMS`, the format's version and
-the fields that the form states. `older.py` opens the formats before that, and
-`support/pickling.py` leads here.
+The package imports this when a pickle first asks for `_restore` or `_revive`.
 """
 
-from mecenum_adapters.errors import FormatError
-from mecenum_adapters.stored.forms import FORMS, KEYS, VERSION, State
-from mecenum_adapters.stored.older import _revive, fill, of_format_1
+from mecenum_adapters.classes import comparison
+from mecenum_adapters.effects.ensembles import bootstrap, posterior
+from mecenum_adapters.stored import third
+from mecenum_adapters.stored.older import _revive, of_format_1
+from mecenum_adapters.support.pickling import MIGRATIONS, _restore
+from mecenum_adapters.validity import diagnosis, repair
 
-__all__ = ["_restore", "_revive", "fill", "of_format_1", "reduce"]
+# Importing these modules enters their classes among the stored forms.
+__all__ = ["bootstrap", "comparison", "diagnosis", "posterior", "repair"]
+__all__ += ["_restore", "_revive", "of_format_1"]
 
-
-def _restore(key: str, version: int, state: State) -> object:
-    if version > VERSION:
-        raise FormatError(
-            f"This {key} was stored in format {version}, by a later release of mecenum-adapters. "
-            "Upgrade the package to open it."
-        )
-    return FORMS[key].build(**state)
-
-
-def reduce(value: object) -> tuple[object, ...]:
-    key = KEYS[type(value)]
-    return _restore, (key, VERSION, FORMS[key].state_of(value))
-
-
-_restore.__module__ = "mecenum_adapters"
+MIGRATIONS.update({(key, 3): build for key, build in third.BUILDERS.items()})

@@ -5,21 +5,20 @@ its release, which are entered as aliases; format 2 names `mecenum_adapters._rev
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.cases.dags import Case, DagCases
 from mecenum_adapters.effects.cases.mags import MagCases
-from mecenum_adapters.effects.estimators.categorical import Gap, Levels
-from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.estimators.path_sums import Estimate
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer, Range
-from mecenum_adapters.stored.forms import FORMS, KEYS, State
+from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.support.pickling import FORMS, State
 
-__all__ = ["_revive", "fill", "of_format_1"]
+__all__ = ["_revive", "of_format_1"]
 
 
 class _Findings(NamedTuple):
@@ -38,13 +37,42 @@ class _Findings(NamedTuple):
     resampled: list[tuple[Any, Any]] | None = None
 
 
+_TUPLES: dict[str, Callable[..., object]] = {
+    "Case": Case,
+    "Estimate": Estimate,
+    "Findings": _Findings,
+}
+
+
 def _revive(key: str, *parts: object) -> object:
-    if key == "Findings":
-        return _Findings(*parts)  # type: ignore[arg-type]
-    form = FORMS["EffectSet" if key == "MagEffectSet" else key]
-    if parts:  # a tuple or a prepared class, whose fields came in order
-        return form.build(**dict(zip(form.fields.split(), parts)))
-    return object.__new__(form.cls)
+    if key in _TUPLES:
+        return _TUPLES[key](*parts)
+    if parts:  # The fields of a tuple or a prepared class came in order.
+        return FORMS[key].build(**dict(zip(FORMS[key].fields, parts)))
+    return object.__new__(_shell("EffectSet" if key == "MagEffectSet" else key))
+
+
+def of_format_1(name: str) -> object:
+    """Find what had this name in a module that is gone."""
+    if name == "_restore":
+        return partial(_revive, "PreparedDags")
+    if name in _TUPLES:
+        return _TUPLES[name]
+    return FORMS[name].cls if issubclass(FORMS[name].cls, tuple) else _shell(name)
+
+
+@cache
+def _shell(key: str) -> type:
+    """Make a subclass whose empty objects turn into the real class as they get their old state."""
+    form = FORMS[key]
+
+    def fill(empty: object, old: State) -> None:
+        state = {name: value for name, value in _renamed(old).items() if name in form.fields}
+        built = _effect_set(old) if key == "EffectSet" else form.build(**state)
+        vars(empty).update(vars(built))
+        object.__setattr__(empty, "__class__", form.cls)
+
+    return type(key, (form.cls,), {"__setstate__": fill, "__slots__": ()})
 
 
 def _renamed(old: State) -> State:
@@ -55,13 +83,9 @@ def _renamed(old: State) -> State:
     return state
 
 
-def _diagnosis(old: State) -> State:
-    return {"fit": None, "notes": ""} | _renamed(old)
-
-
-def _effect_set(old: State) -> State:
+def _effect_set(old: State) -> EffectSet:
     state = _renamed(old)
-    rows: _Findings = old["_findings"]
+    found: _Findings = old["_findings"]
     cases: Cases
     if "leaves" in state:
         names = "prepared", "confounded", "leaves", "has_path"
@@ -71,17 +95,17 @@ def _effect_set(old: State) -> State:
             prepared=state["prepared"],
             xs=old["_xs"],
             y=old["_y"],
-            rows=rows.cases,
-            known_counts=old.get("counts", rows.counts),
+            each=found.cases,
+            known_counts=old.get("counts", found.counts),
         )
     findings = Findings(
-        estimates=rows.estimates,
-        n=rows.n,
-        notes=rows.notes,
-        cautions=rows.cautions,
-        title=rows.title,
-        levels=Levels(*rows.levels) if rows.levels else None,
-        unsupported=rows.unsupported if rows.title else None,
+        estimates=found.estimates,
+        n=found.n,
+        notes=found.notes,
+        cautions=found.cautions,
+        title=found.title,
+        levels=found.levels,
+        unsupported=found.unsupported if found.title else None,
     )
     answer = Answer(
         causes=old["x"] if old["_joint"] else (old["x"],),
@@ -90,38 +114,17 @@ def _effect_set(old: State) -> State:
         method=old["method"],
         level=old["level"],
         cases=cases,
-        adjustment_sets=rows.adjustment_sets,
+        adjustment_sets=found.adjustment_sets,
         findings=findings,
     )
-    if rows.resampled is None:
-        return {"answer": answer}
-    intervals = [answer.bands.interval(answer.level), *rows.resampled]
+    if found.resampled is None:
+        return EffectSet(answer)
+    intervals = [answer.bands.interval(answer.level), *found.resampled]
     ends = np.array([np.reshape(interval, (2, -1)) for interval in intervals])
     span = Range(
         kind="resampled",
         lower=ends[:, 0].min(axis=0),
         upper=ends[:, 1].max(axis=0),
-        graphs=len(rows.resampled),
+        graphs=len(found.resampled),
     )
-    return {"answer": answer, "over_graphs": span}
-
-
-_MIGRATIONS: dict[str, Callable[[State], State]] = {
-    "Diagnosis": _diagnosis,
-    "EffectSet": _effect_set,
-}
-
-
-def of_format_1(name: str) -> object:
-    """What had this name in a module that is gone."""
-    if name == "_restore":
-        return PreparedDags.restored
-    return _Findings if name == "Findings" else FORMS[name].cls
-
-
-def fill(empty: object, old: State) -> None:
-    key = next(KEYS[cls] for cls in type(empty).__mro__ if cls in KEYS)
-    form = FORMS[key]
-    state = _MIGRATIONS.get(key, _renamed)(old)
-    built = form.build(**{name: state[name] for name in form.fields.split() if name in state})
-    vars(empty).update(vars(built))
+    return EffectSet(answer, span)

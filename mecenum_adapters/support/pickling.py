@@ -1,57 +1,68 @@
-"""The hooks through which pickles reach `stored`, which is imported only once one is met."""
+"""The stored form of a class, which outlives the layout of the code.
+
+A pickle names only `mecenum_adapters._restore`, with the class's name, the format's version and the
+fields that the class has stated. Names and fields are the format. A field may be added if it has a
+default; to change what one means, raise `VERSION` and add a migration to `stored/`.
+"""
 
 import copyreg
-import sys
-from functools import partial
-from importlib import import_module
-from types import ModuleType
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
 
-__all__ = ["enter_modules_of_format_1", "storable"]
+from mecenum_adapters.errors import FormatError
+
+__all__ = ["FORMS", "MIGRATIONS", "VERSION", "State", "_restore", "storable"]
+
+VERSION = 4
 
 C = TypeVar("C", bound=type)
-
-_GONE_SINCE_FORMAT_1 = {
-    "diagnosis": ["Diagnosis"],
-    "effects.categorical": ["Gap"],
-    "effects.effect_set": ["EffectSet", "Findings"],
-    "effects.linear": ["Estimate"],
-    "equivalence_class": ["EquivalenceClass", "Outlook"],
-    "problems": ["Problem"],
-    "repairing": ["Change", "Repair"],
-    "sequence": ["Members"],
-    "space": ["_restore"],
-}
+State = dict[str, Any]
 
 
-def storable(cls: C) -> C:
-    """Marks a class that has a form in `stored/forms.py`."""
-    copyreg.pickle(cls, _reduce)  # type: ignore[arg-type]
-    cls.__setstate__ = _set_older_state  # type: ignore[attr-defined]
-    return cls
+class Form(NamedTuple):
+    """A class may give its fields through `__getstate__`, and take them through `_restored`."""
+
+    cls: type
+    fields: list[str]
+
+    def state_of(self, value: object) -> State:
+        if any("__getstate__" in vars(cls) for cls in self.cls.__mro__[:-1]):
+            given: State = value.__getstate__()  # type: ignore[assignment]
+            return {name: given[name] for name in self.fields}
+        return {name: getattr(value, name) for name in self.fields}
+
+    def build(self, **state: object) -> object:
+        return getattr(self.cls, "_restored", self.cls)(**state)
 
 
-def enter_modules_of_format_1() -> None:
-    """Its pickles name the modules of their release."""
-    for name, contents in _GONE_SINCE_FORMAT_1.items():
-        module = ModuleType(name)
-        vars(module)["__getattr__"] = partial(_moved, contents)
-        sys.modules.setdefault(f"mecenum_adapters.{name}", module)
+FORMS: dict[str, Form] = {}
+MIGRATIONS: dict[tuple[str, int], Callable[..., object]] = {}  # `stored` enters these.
 
 
-def _stored() -> ModuleType:
-    return import_module("mecenum_adapters.stored")
+def storable(fields: str) -> Callable[[C], C]:
+    """State the fields that pickles of a class hold."""
+
+    def register(cls: C) -> C:
+        FORMS[cls.__name__] = Form(cls, fields.split())
+        copyreg.pickle(cls, _reduce)  # type: ignore[arg-type]
+        return cls
+
+    return register
 
 
 def _reduce(value: object) -> tuple[object, ...]:
-    return tuple(_stored().reduce(value))
+    key = type(value).__name__
+    return _restore, (key, VERSION, FORMS[key].state_of(value))
 
 
-def _set_older_state(empty: object, state: dict[str, object]) -> None:
-    _stored().fill(empty, state)
+def _restore(key: str, version: int, state: State) -> object:
+    if version > VERSION:
+        raise FormatError(
+            f"This {key} was stored in format {version}, by a later release of mecenum-adapters. "
+            "Upgrade the package to open it."
+        )
+    return (MIGRATIONS.get((key, version)) or FORMS[key].build)(**state)
 
 
-def _moved(contents: list[str], name: str) -> object:
-    if name not in contents:
-        raise AttributeError(name)
-    return _stored().of_format_1(name)
+# Pickles look it up in the package, which first loads every stored class and the migrations.
+_restore.__module__ = "mecenum_adapters"

@@ -5,7 +5,7 @@ from typing import Any
 
 from mecenum_adapters import adapters
 from mecenum_adapters.core.counting.posets import WORK_LIMIT
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.errors import GraphError, UnknownNodeError
 from mecenum_adapters.graph.closure import closed_pattern, compelled_count
 from mecenum_adapters.graph.mag_problems import as_kind, is_latent, recover
@@ -29,7 +29,7 @@ _MEANINGS = {
 }
 
 
-@storable
+@storable("kind problems source fit notes")
 @dataclass(frozen=True)
 class Diagnosis:
     """A graph's `kind` and `problems`. Each has a `kind`, `nodes`, `edges` and a `message`.
@@ -51,6 +51,12 @@ class Diagnosis:
     def __getstate__(self) -> dict[str, object]:
         findings = {"kind": self.kind, "problems": self.problems, "fit": self.fit}
         return {**findings, "source": self._source, "notes": self._notes}
+
+    @classmethod
+    def _restored(
+        cls, source: adapters.Source | None, notes: str = "", **public: Any
+    ) -> "Diagnosis":
+        return cls(**public, _source=source, _notes=notes)
 
     def __repr__(self) -> str:
         meaning = _MEANINGS[self.kind]
@@ -111,16 +117,17 @@ def diagnose(
     if data is not None:
         test: FitTest | str = "the test takes rows as independent, which a series' are not"
         if not source.is_lagged:
-            test = _fit(source, Table(data, missing=missing).matched(source))
+            test = _fit(source, Sample(data=data, missing=missing))
         fit = None if isinstance(test, str) else test
         notes.append(str(fit or f"Its fit is not tested: {test}."))
     return Diagnosis(verdict, problems, source, fit, "".join(f"\n{note}" for note in notes))
 
 
-def _fit(source: adapters.Source, table: Table) -> FitTest | str:
+def _fit(source: adapters.Source, sample: Sample) -> FitTest | str:
     numbering = Numbering(source.graph.nodes)
+    data = sample.observations(source, numbering.labels)
     closed = None if is_latent(source.graph) else closed_pattern(source.graph, numbering)
-    return fit_test(closed, numbering.labels, table) if closed else "it needs a class of DAGs"
+    return fit_test(closed, data) if closed else "it needs a class of DAGs"
 
 
 def _examine(

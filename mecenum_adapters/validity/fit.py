@@ -6,17 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.tables import Table
-from mecenum_adapters.data.variables import has_levels
-from mecenum_adapters.graph import Node
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import Factor
 from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["FitTest", "fit_test"]
 
 
-@storable
+@storable("statistic df p_value")
 class FitTest(NamedTuple):
     """A small `p_value` speaks against the graph. A large one does not vouch for it."""
 
@@ -31,28 +29,28 @@ class FitTest(NamedTuple):
         return f"The data do not contradict it at 1%, which does not make it true: {figures}."
 
 
-def fit_test(closed: Pdag, labels: list[Node], table: Table) -> FitTest | str:
-    """The test, which all members share, or else why it does not apply."""
+def fit_test(closed: Pdag, data: Observations) -> FitTest | str:
+    """Run the test, which all members share, or say why it does not apply."""
     from scipy.special import chdtrc
 
-    table.columns(labels)
-    table = table.complete(labels)
+    vertices = range(closed.n)
+    data = data.complete(vertices)
+    factors = [own.label for own in data.variables(vertices) if isinstance(own, Factor)]
     df = closed.n * (closed.n - 1) // 2 - closed.m
     if not df:
         return "a complete graph fits any data"
-    if len(table) < closed.n + 2:
+    if data.n < closed.n + 2:
         return "there are too few rows for so many nodes"
-    if coded := [label for label in labels if has_levels(table, label)]:
-        return f"{coded[0]!r} is not numeric"
-    vertices = range(closed.n)
-    moments = Moments(table, None, labels, vertices, vertices, ())
+    if factors:
+        return f"{factors[0]!r} is not numeric"
+    moments = data.moments(vertices, vertices, ())
     if moments.parts:
-        return f"{labels[next(iter(moments.parts))]!r} is constant"
+        return f"{data.labels[next(iter(moments.parts))]!r} is constant"
     scale = moments.scale[moments.column[: closed.n]]
     spectrum = np.linalg.eigvalsh(moments.covariance(vertices, vertices) / np.outer(scale, scale))
     if spectrum[0] < 1e-10:
         return "the columns are collinear"
     dag = member_of(closed)
     fitted = sum(log(moments.noise(v, dag.parents(v)) / scale[v] ** 2) for v in vertices)
-    statistic = max(0.0, len(table) * float(fitted - np.log(spectrum).sum()))
+    statistic = max(0.0, data.n * float(fitted - np.log(spectrum).sum()))
     return FitTest(statistic, df, float(chdtrc(df, statistic)))

@@ -11,8 +11,9 @@ from mecenum_adapters.core.obstacles import cycle_edges, directed_cycles
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.repair.marking import Marking
 from mecenum_adapters.core.repair.nearest import Score, mend
+from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.errors import ArgumentError, KnowledgeError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, link_text, marked_edges
 from mecenum_adapters.graph.closure import closed_pattern
@@ -40,7 +41,7 @@ __all__ = ["Change", "Repair", "proof", "repair"]
 MOST_TRIPLES = 5_000_000  # pairs of edges that share a node
 
 
-@storable
+@storable("u v before after")
 class Change(NamedTuple):
     """The edge between u and v, with its marks `before` and `after`, such as "->" and "--"."""
 
@@ -53,7 +54,7 @@ class Change(NamedTuple):
         return f"{self.u} {self.before} {self.v} becomes {self.u} {self.after} {self.v}"
 
 
-@storable
+@storable("graph changes exact source")
 @dataclass(frozen=True, eq=False)
 class Repair:
     """The repaired `graph`, its `changes`, and whether they are `exact`ly the fewest possible.
@@ -72,6 +73,10 @@ class Repair:
     def __getstate__(self) -> dict[str, object]:
         outcome = {"graph": self.graph, "changes": self.changes, "exact": self.exact}
         return {**outcome, "source": self._source}
+
+    @classmethod
+    def _restored(cls, source: adapters.Source, **public: Any) -> "Repair":
+        return cls(**public, _source=source)
 
     def __repr__(self) -> str:
         listed = f" ({proof(self)}): {listing(self.changes, glue='; ')}" if self.changes else ""
@@ -140,8 +145,8 @@ def repair(
         adapters.target(source, to)
         if source.is_lagged and data is not None:
             raise ArgumentError("data= takes rows as independent. Leave it out for a time series.")
-        table = None if data is None else Table(data, missing=missing).matched(source)
-        source, changes, exact = _repair_pattern(source, knowledge, table)
+        sample = None if data is None else Sample(data=data, missing=missing)
+        source, changes, exact = _repair_pattern(source, knowledge, sample)
     changes += [Change(u, v, "<->", _link_between(source.graph, u, v)) for u, v in doubled]
     return Repair(adapters.target(source, to).build(source.graph, source), changes, exact, source)
 
@@ -171,11 +176,12 @@ def _repair_marks(source: Source, knowledge: KnowledgeLike) -> tuple[Source, lis
 
 
 def _repair_pattern(
-    source: Source, knowledge: KnowledgeLike, table: Table | None
+    source: Source, knowledge: KnowledgeLike, sample: Sample | None
 ) -> tuple[Source, list[Change], bool]:
     given = source.graph
     numbering = Numbering(given.nodes)
     marked = numbering.pdag(given)
+    data = None if sample is None else sample.observations(source, numbering.labels)
     wanted = list(demands(knowledge, marked, numbering, source.former_names))
     result = closed_pattern(given, numbering)
     exact = True
@@ -185,7 +191,7 @@ def _repair_pattern(
             wanted += _forward_in_time(given, numbering)
         _check_demands(wanted, marked.n)
         marking = Marking(marked, {(u, v): v for u, v, *_ in wanted})
-        exact = mend(marking, None if table is None else _bic(table, marked, numbering))
+        exact = mend(marking, None if data is None else _bic(data, marked))
         result = marking.pdag()
     elif knowledge is None:
         return source, [], exact
@@ -219,19 +225,20 @@ def _check_demands(wanted: list[Demand], n: int) -> None:
         )
 
 
-def _bic(table: Table, graph: Pdag, numbering: Numbering) -> Score:
+def _bic(data: Observations, graph: Pdag) -> Score:
     """All DAGs on one skeleton have equally many parameters, so the fit alone decides."""
-    joined = [label for v, label in enumerate(numbering.labels) if graph.neighbours(v)]
-    table.places(joined)  # which words a missing column
-    table = table.complete(joined)
+    joined = [v for v in range(graph.n) if graph.neighbours(v)]
+    data.matching.places(joined)  # An absent column is reported before the search starts.
+    data = data.complete(joined)
 
     @cache
     def moments(v: int) -> Moments:
-        return Moments(table, None, numbering.labels, [v, *graph.neighbours(v)])
+        family = [v, *graph.neighbours(v)]
+        return data.moments(family, (), family)
 
     @cache
     def score(v: int, parents: frozenset[int]) -> float:
-        return len(table) * log(moments(v).noise(v, parents))
+        return data.n * log(moments(v).noise(v, parents))
 
     return score
 

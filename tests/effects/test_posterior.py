@@ -20,9 +20,10 @@ from reference import FIXTURES, needs_kernels
 from scipy import optimize, stats
 
 import mecenum_adapters as mec
+from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.sampling.scores import empty_cache
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.ensembles.model import model_of
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
 
@@ -48,9 +49,10 @@ def graphs():
     return mec.posterior(TRUE, WEAK, seed=0)
 
 
-def scorer(table, labels):
+def scorer(labels, **keywords):
     n = len(labels)
-    score = model_of(table.unmatched(), labels, None, 1).make_score(n, empty_cache(n))
+    data = Sample(**keywords).bind(adapters.read(mec.Graph(labels)), labels)
+    score = model_of(data, None, 1).make_score(n, empty_cache(n))
     return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
 
 
@@ -60,7 +62,7 @@ def as_matrix(probabilities, n):
 
 def test_local_scores():
     for case in EXACT:
-        score = scorer(Table(case["cov"], "cov", case["n"]), list(range(len(case["cov"]))))
+        score = scorer(list(range(len(case["cov"]))), cov=case["cov"], n=case["n"])
         for v, parents, expected in case["scores"]:
             assert score(v, parents) == pytest.approx(expected, abs=1e-8)
 
@@ -91,7 +93,7 @@ def levels(rows):
 def test_bdeu_against_pgmpy_and_a_sum_over_all_dags(rules):
     data = levels(150)
     theirs = BDeu(data.rename(columns=str), equivalent_sample_size=1)
-    ours = scorer(Table(data), list(data))
+    ours = scorer(list(data), data=data)
     local = {}
     for v in range(4):
         for parents in (s for k in range(4) for s in combinations({0, 1, 2, 3} - {v}, k)):
@@ -110,7 +112,7 @@ def test_bdeu_against_pgmpy_and_a_sum_over_all_dags(rules):
 
 @pytest.mark.parametrize("data", [levels(12), WEAK.iloc[:, :4].set_axis(range(4), axis=1)])
 def test_equivalent_dags_score_alike(data):
-    score = scorer(Table(data), list(data))
+    score = scorer(list(data), data=data)
     for dag in [*combinations(range(4), 2)], [(0, 1), (1, 2), (0, 2), (2, 3)]:
         members = oracle.equivalents(dag)
         sums = [sum(score(v, [u for u, w in m if w == v]) for v in range(4)) for m in members]

@@ -14,7 +14,7 @@ import pytest
 from reference import FIXTURES
 
 import mecenum_adapters as mec
-from mecenum_adapters.stored.forms import FORMS
+from mecenum_adapters.support.pickling import FORMS
 
 FOLDER = FIXTURES / "released"
 RELEASES = "0.1.0", "0.2.0", "0.3.0"
@@ -161,14 +161,14 @@ def test_every_field_of_a_stored_class_is_stated():
     for form in FORMS.values():
         if dataclasses.is_dataclass(form.cls) and form.cls is not mec.Knowledge:
             names = {field.name.removeprefix("_") for field in dataclasses.fields(form.cls)}
-            assert names == set(form.fields.split()), form.cls
+            assert names == set(form.fields), form.cls
 
 
 def test_a_later_format_is_refused():
     restore, (key, version, state) = copyreg.dispatch_table[mec.Graph](mec.Graph("ab"))
-    assert (key, version, restore(key, version, state)) == ("Graph", 3, mec.Graph("ab"))
-    with pytest.raises(mec.MecError, match="format 4.*Upgrade"):
-        restore(key, 4, state)
+    assert (key, version, restore(key, version, state)) == ("Graph", 4, mec.Graph("ab"))
+    with pytest.raises(mec.MecError, match="format 5.*Upgrade"):
+        restore(key, 5, state)
 
 
 SECOND = EXPECTED["0.2.0"]["pickles"]
@@ -261,7 +261,7 @@ def part_of(value, name):
     if name == "members":
         return list(value)
     if name == "edges" and hasattr(value, "adj"):
-        return sorted(value.edges)
+        return sorted(map(list, value.edges(data=True)))
     return value[name] if isinstance(value, dict) else getattr(value, name)
 
 

@@ -1,15 +1,16 @@
-"""The rows of one x on many outcomes, for many classes on one table."""
+"""The cases of one x on many outcomes, for many classes on one table."""
 
 from functools import lru_cache
 
 import numpy as np
 
 from mecenum_adapters.core.paths import ALWAYS, Paths
-from mecenum_adapters.data.moments import Vertices
+from mecenum_adapters.data.columns import Indices
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.analysis.regressions import regressions_of
-from mecenum_adapters.effects.estimators import path_sums as linear
+from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.estimators.slopes import slopes
 from mecenum_adapters.effects.result.bands import Bands
 
 __all__ = ["RowsByCause"]
@@ -21,19 +22,17 @@ class RowsByCause:
     def __init__(self, given: Analysis) -> None:
         estimator = given.estimator
         vertices = range(len(given.labels))
-        self._robust = estimator.robust
-        self._moments = None
-        if given.options.shares_regressions and estimator.keeps_all_rows(vertices):
-            self._moments = estimator.moments(vertices, vertices, ())
+        self._robust = given.options.is_robust(estimator.data)
+        self._moments = estimator.shared_moments(vertices, vertices)
         self._fitted = lru_cache(1000)(self._fit)
 
-    def bands(self, analysis: Analysis, x: int, ys: Vertices) -> Bands:
+    def bands(self, analysis: Analysis, x: int, ys: Indices) -> Bands:
         shared = None
         if self._moments is not None and isinstance(analysis, DagAnalysis):
             shared = self._shared_bands(analysis, x, ys)
         return shared or Bands.side_by_side([analysis.answer(x, y).bands for y in ys.tolist()])
 
-    def _shared_bands(self, analysis: DagAnalysis, x: int, ys: Vertices) -> Bands | None:
+    def _shared_bands(self, analysis: DagAnalysis, x: int, ys: Indices) -> Bands | None:
         parent_sets = [case.parents for case in analysis.parent_cases(x)[0]]
         paths = Paths(analysis.prepared.closed.copy())
         regressions = regressions_of(analysis.options.method, paths, x, parent_sets, ys)
@@ -49,8 +48,6 @@ class RowsByCause:
             has_zero=flags[ys] & ALWAYS == 0,
         )
 
-    def _fit(
-        self, x: int, sets: tuple[frozenset[int], ...], ys: tuple[int, ...]
-    ) -> linear.Estimate:
+    def _fit(self, x: int, sets: tuple[frozenset[int], ...], ys: tuple[int, ...]) -> Estimate:
         assert self._moments is not None
-        return linear.adjusted(self._moments, [(x, others) for others in sets], ys, self._robust)
+        return slopes(self._moments, [(x, others) for others in sets], ys, self._robust)

@@ -1,5 +1,6 @@
 """Effects on a class of MAGs: zero, identified, or unbounded with candidates."""
 
+from collections.abc import Sequence
 from functools import cache, partial
 
 from mecenum_adapters.classes.prepared_mags import PreparedMags
@@ -13,9 +14,11 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.mags import MagCases, candidates, path_plan
 from mecenum_adapters.effects.estimators.estimator import Estimator
+from mecenum_adapters.effects.estimators.path_sums import Plan, Products
 from mecenum_adapters.effects.options import MOST_COSTLY_CASES
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
 from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
 
 __all__ = ["MagAnalysis"]
@@ -24,11 +27,9 @@ __all__ = ["MagAnalysis"]
 class MagAnalysis(Analysis):
     def __init__(self, prepared: PreparedMags, estimator: Estimator) -> None:
         super().__init__(prepared.numbering, estimator)
-        if self.options.estimator is not None or self.options.method in ("global", "optimal"):
-            raise ArgumentError(
-                "On a PAG, effects are linear sums over paths, so leave out estimator= and "
-                "method=. An identified effect's adjustment_sets can go into your own estimator."
-            )
+        if self.method in ("global", "optimal"):
+            raise ArgumentError("On a PAG, effects are linear sums over paths. Leave out method=.")
+        self.method = "paths"
         self.prepared = prepared
         self.mags = prepared.mags
         self._below = cache(lambda x: reach(partial(possible_children, self.mags.shared), [x]))
@@ -47,7 +48,7 @@ class MagAnalysis(Analysis):
         return steps or self._undirected_steps(x, y)
 
     def _undirected_steps(self, x: int, y: int) -> list[tuple[int, int]]:
-        """The pairs that the learner could not direct, where a causal path might take them."""
+        """List the pairs that the learner could not direct and that a causal path might take."""
         if not self._undirected:
             return []
 
@@ -70,12 +71,23 @@ class MagAnalysis(Analysis):
         return None if verdict == "identified" else verdict
 
     def answer(self, x: int, y: int) -> Answer:
+        if not (confounded := self.numbering.edges(self._confounded(x, y))):
+            return self.bounded_answer(x, y)
+        most = self.options.max_cases or MOST_COSTLY_CASES
+        return self._of_plans(x, y, confounded, *candidates(self.prepared, x, y, confounded, most))
+
+    def bounded_answer(self, x: int, y: int) -> Answer:
         confounded = self.numbering.edges(self._confounded(x, y))
-        plans = [path_plan(self.mags.member, x, y)]
-        leaves: list[list[Decisions]] = [[()]]
-        if confounded and self.options.is_summarised:
-            most = self.options.max_cases or MOST_COSTLY_CASES
-            plans, leaves = candidates(self.prepared, x, y, confounded, most)
+        return self._of_plans(x, y, confounded, [path_plan(self.mags.member, x, y)], [[()]])
+
+    def _of_plans(
+        self,
+        x: int,
+        y: int,
+        confounded: Sequence[Edge],
+        plans: list[Plan],
+        leaves: list[list[Decisions]],
+    ) -> Answer:
         sets: list[AdjustmentSet] = [None for _ in plans]
         if plans[0] and not confounded:
             sets = [self.labelled(adjustment_set(self.mags, x, y))]
@@ -85,12 +97,5 @@ class MagAnalysis(Analysis):
             leaves=leaves,
             has_path=[bool(plan) for plan in plans],
         )
-        return Answer(
-            causes=(self.labels[x],),
-            y=self.labels[y],
-            method="paths",
-            level=float(self.options.level),
-            cases=cases,
-            adjustment_sets=sets,
-            findings=self.estimator.by_paths([x], y, plans),
-        )
+        findings = self.estimator.estimate_sums([x], y, list(map(Products, plans)))
+        return self.build([x], y, cases, sets, findings)

@@ -1,10 +1,14 @@
-"""What every kind of class can be asked about an effect."""
+"""What every kind of class can be asked about an effect, and the one place that builds answers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
-from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.cases import Cases
+from mecenum_adapters.effects.diagnostics.examination import Examiner
+from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
+from mecenum_adapters.effects.estimators.findings import Findings
+from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
@@ -16,29 +20,36 @@ __all__ = ["Analysis"]
 class Analysis(ABC):
     """One class, with an estimator on one table. Nodes are the class's vertices."""
 
-    allows_same = False  # x as its own outcome, later in time
+    lag: int | None = None  # These are the steps of time from x to y.
+    notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()
 
     def __init__(self, numbering: Numbering, estimator: Estimator) -> None:
         self.numbering = numbering
         self.labels = numbering.labels
         self.estimator = estimator
         self.options = estimator.options
+        self.method: str = self.options.method
 
     @abstractmethod
     def answer(self, x: int, y: int) -> Answer: ...
 
     @abstractmethod
     def verdict(self, x: int, y: int) -> Verdict:
-        """What the graph alone says."""
+        """Say what the graph alone implies about the effect."""
+
+    def bounded_answer(self, x: int, y: int) -> Answer:
+        """Give an answer that has the right bounds, but may lack the cases that bound nothing."""
+        return self.answer(x, y)
 
     def settled_verdict(self, x: int, y: int) -> Verdict | None:
-        """The verdict, if it settles the bounds without any data."""
+        """Give the verdict, if it settles the bounds without any data."""
         return None
 
     def pair(self, x: Node, y: Node) -> tuple[int, int]:
         cause = self.numbering.vertex(x, "x")
         outcome = self.numbering.vertex(y, "y")
-        if cause == outcome and not self.allows_same:
+        if cause == outcome and not self.lag:
             raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
         return cause, outcome
 
@@ -46,4 +57,50 @@ class Analysis(ABC):
         return [self.numbering.vertex(label, where) for label in labels]
 
     def labelled(self, vertices: Iterable[int] | None) -> frozenset[Node] | None:
-        return None if vertices is None else frozenset([self.labels[v] for v in vertices])
+        """Name vertices of the estimator's data."""
+        labels = self.estimator.data.labels
+        return None if vertices is None else frozenset([labels[v] for v in vertices])
+
+    def build(
+        self,
+        xs: Sequence[int],
+        y: int,
+        cases: Cases,
+        sets: Sequence[AdjustmentSet],
+        findings: Findings,
+        examiner: Examiner | None = None,
+    ) -> Answer:
+        notes = [*self.notes, *findings.notes]
+        return Answer(
+            causes=tuple(self.labels[x] for x in xs),
+            y=self.labels[y],
+            lag=self.lag,
+            method=self.method,
+            level=float(self.options.level),
+            cases=cases,
+            adjustment_sets=list(sets),
+            findings=replace(findings, notes=notes, cautions=[*findings.cautions, *self.cautions]),
+            examination=examiner,
+        )
+
+    def examiner(
+        self,
+        x: int,
+        y: int,
+        cases: Cases,
+        sets: Sequence[Adjustment],
+        findings: Findings,
+        non_descendants: Callable[[int], list[int]],
+    ) -> Examiner | None:
+        """Prepare the diagnostics, which exist if each case is one least-squares slope."""
+        if findings.classical is None:
+            return None
+        return Examiner(
+            data=self.estimator.data,
+            x=x,
+            y=y,
+            cases=cases,
+            sets=sets,
+            non_descendants=non_descendants,
+            classical=findings.classical,
+        )

@@ -8,15 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.core.paths import ALWAYS, IDENTIFIED, UNDECIDED, Paths
-from mecenum_adapters.data.moments import Moments, Unusable, Vertices
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.moments import Moments
+from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.extremes import widen
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.analysis.regressions import Regressions, regressions_of
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.sensitivity import least_p_value
-from mecenum_adapters.effects.estimators import path_sums as linear
+from mecenum_adapters.effects.estimators.findings import critical_values
+from mecenum_adapters.effects.estimators.least_squares import standard_units
+from mecenum_adapters.effects.estimators.slopes import screened
+from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node
@@ -27,31 +31,31 @@ from mecenum_adapters.support.runtime import require
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Columns", "as_frame", "screen"]
+__all__ = ["Columns", "as_frame", "range_columns", "screen"]
 
 MOST_PAIRS = 50_000_000
 VERDICTS = get_args(Verdict)
-_CELLS = 150_000  # cases times outcomes held at once, to stay in the processor's cache
+_CELLS = 150_000  # So many cases times outcomes stay in the processor's cache.
 _VERDICT_OF = np.minimum(np.arange(8, dtype=np.int8) & (IDENTIFIED | UNDECIDED), 2)
 _FIGURES = ("lowest", "highest", "min_abs", "ci_lower", "ci_upper")
 _LEFT_EMPTY = "The pairs that need it as a number are left empty."
 
-Columns = dict[str, NDArray[Any]]  # of the table; x, y and the verdict are numbers
-_Estimates = tuple[Floats, Floats, float]  # each outcome's value and error; the intervals' factor
+Columns = dict[str, NDArray[Any]]  # In these columns, x, y and the verdict are still codes.
+_Estimates = tuple[Floats, Floats, float]  # values, standard errors and the critical value
 Row = dict[str, float | str | None]
 
 
 class _Cause(NamedTuple):
     x: int
-    rows: list[Case]
+    cases: list[Case]
     counts: list[int] | None
     regressions: Regressions
 
 
 def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
-    """A row for each pair. Where it can be done, all outcomes share each regression."""
+    """Bound the effect of each pair. Where possible, all outcomes share each regression."""
     ys = list(dict.fromkeys(ys))
-    xs = [x for x in dict.fromkeys(xs) if ys != [x] or analysis.allows_same]
+    xs = [x for x in dict.fromkeys(xs) if ys != [x] or analysis.lag]
     if len(xs) * len(ys) > MOST_PAIRS:
         raise LimitError(
             f"{len(xs) * len(ys):,} pairs are past the limit of {MOST_PAIRS:,}. Pass a list of "
@@ -59,11 +63,11 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         )
     if not xs or not ys:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    is_shared = analysis.options.shares_regressions and not analysis.options.check
-    if isinstance(analysis, DagAnalysis) and is_shared and (causes := _causes(analysis, xs, ys)):
-        regressors = set(xs).union(*(cause.regressions.regressors for cause in causes))
-        if analysis.estimator.keeps_all_rows(regressors.union(ys)):
-            return _together(analysis, analysis.estimator.moments(regressors, ys, ()), causes, ys)
+    if isinstance(analysis, DagAnalysis) and not analysis.options.check:
+        if causes := _causes(analysis, xs, ys):
+            regressors = set(xs).union(*(cause.regressions.regressors for cause in causes))
+            if moments := analysis.estimator.shared_moments(regressors, ys):
+                return _together(analysis, moments, causes, ys)
     return _pair_by_pair(analysis, xs, ys)
 
 
@@ -79,24 +83,31 @@ def as_frame(columns: Columns, labels: list[Node]) -> "DataFrame":
     return pandas.DataFrame(columns | decoded, copy=False)
 
 
+def range_columns(spans: list[Range]) -> Columns:
+    return {
+        f"{spans[0].kind}_lower": np.concatenate([span.lower for span in spans]),
+        f"{spans[0].kind}_upper": np.concatenate([span.upper for span in spans]),
+    }
+
+
 def _causes(analysis: DagAnalysis, xs: list[int], ys: list[int]) -> list[_Cause] | None:
     paths = Paths(analysis.prepared.closed.copy())
     outcomes = np.array(ys, np.int32)
     causes = []
     for x in xs:
-        rows, counts = analysis.parent_cases(x)
-        parent_sets = [case.parents for case in rows]
+        cases, counts = analysis.parent_cases(x)
+        parent_sets = [case.parents for case in cases]
         regressions = regressions_of(analysis.options.method, paths, x, parent_sets, outcomes)
         if regressions is None:
             return None
-        causes.append(_Cause(x, rows, counts, regressions))
+        causes.append(_Cause(x, cases, counts, regressions))
     return causes
 
 
 def _together(
     analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: list[int]
 ) -> Columns:
-    """The rows of one x lie side by side, and leave out x as its own outcome."""
+    """Screen from shared moments. The pairs of one x are adjacent, and x is not its own outcome."""
     wants_mean = analysis.options.mean
     outcomes = np.array(ys, np.int32)
     place = dict(zip(ys, range(len(ys))))
@@ -110,15 +121,15 @@ def _together(
     verdicts = np.empty(starts[-1], np.int8)
     paths = Paths(analysis.prepared.closed.copy())
     estimates = _estimates(analysis, moments, causes, outcomes)
-    for (x, rows, counts, regressions), start, end in zip(causes, starts, starts[1:]):
+    for (x, cases, counts, regressions), start, end in zip(causes, starts, starts[1:]):
         skip = place.get(x, len(ys))
         every = np.zeros(len(analysis.labels), np.uint8)
-        paths.flag(x, [case.parents for case in rows], every.data)
+        paths.flag(x, [case.parents for case in cases], every.data)
         flags = every.take(outcomes)
         _copy_without(outcome_column[start:end], outcomes, skip)
         _copy_without(verdicts[start:end], _VERDICT_OF.take(flags), skip)
         zeros = (~flags & ALWAYS).data
-        shares = _shares(counts or count_cases(analysis.prepared, rows)) if wants_mean else []
+        shares = _shares(counts or count_cases(analysis.prepared, cases)) if wants_mean else []
         for k, (values, errors, factor) in enumerate(_by_case(estimates, regressions)):
             widen(buffers, start, skip, values.data, errors.data, factor, zeros, k == 0)
             if wants_mean:
@@ -128,15 +139,15 @@ def _together(
     columns |= figures
     if moments.n is None:
         del columns["ci_lower"], columns["ci_upper"]
-    columns["cases"] = np.repeat([len(cause.rows) for cause in causes], sizes)
+    columns["cases"] = np.repeat([len(cause.cases) for cause in causes], sizes)
     if wants_mean:
         columns["mean"] = means
     columns["verdict"] = verdicts
-    if analysis.estimator.table.drops:
+    if analysis.estimator.data.drops:
         columns["n"] = np.full(starts[-1], moments.n)
     if unusable := [v for v in {*xs, *ys} if v in moments.parts]:
         _leave_empty(columns, unusable, analysis.labels)
-    for caution in analysis.estimator.cautions(moments):
+    for caution in *standard_units(moments), *analysis.cautions:
         warn(caution)
     return columns
 
@@ -160,20 +171,21 @@ def _leave_empty(columns: Columns, unusable: list[int], labels: list[Node]) -> N
 
 
 def _estimates(
-    analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: Vertices
+    analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: Indices
 ) -> Iterator[_Estimates]:
-    """For each set of each x."""
+    """Yield the estimates of all outcomes, for each set of each x in turn."""
     pairs = [(cause.x, others) for cause in causes for others in cause.regressions.sets]
+    robust = analysis.options.is_robust(analysis.estimator.data)
     step = max(1, _CELLS // len(ys))
     for k in range(0, len(pairs), step):
         batch = pairs[k : k + step]
-        values, errors, freedom = linear.screened(moments, batch, ys, analysis.estimator.robust)
-        factors = linear.critical_values(analysis.options.level, freedom)
+        values, errors, freedom = screened(moments, batch, ys, robust)
+        factors = critical_values(analysis.options.level, freedom)
         yield from zip(values, errors, factors.tolist())
 
 
 def _by_case(estimates: Iterator[_Estimates], regressions: Regressions) -> Iterable[_Estimates]:
-    """Take those of one x."""
+    """Take the estimates that belong to the next x, and give them case by case."""
     own = islice(estimates, len(regressions.sets))
     if regressions.places is None:
         return own
@@ -184,23 +196,23 @@ def _by_case(estimates: Iterator[_Estimates], regressions: Regressions) -> Itera
 
 def _pair_by_pair(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
     notes: list[str] = []
-    pairs = [(x, y) for x in xs for y in ys if x != y or analysis.allows_same]
+    pairs = [(x, y) for x in xs for y in ys if x != y or analysis.lag]
     rows = [{"x": x, "y": y, **_row(analysis, x, y, notes)} for x, y in pairs]
     for note in dict.fromkeys(notes):
         warn(note)
-    table = analysis.estimator.table
+    data = analysis.estimator.data
     names = ["x", "y", *_FIGURES, "cases"]
     if analysis.options.mean:
         names.append("mean")
     if analysis.options.check:
         names.append("check_p")
     names.append("verdict")
-    if table.drops:
+    if data.drops:
         names.append("n")
     columns = {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
-    if np.isnan(columns["ci_lower"]).all() or (table.name == "cov" and not table.n):
+    if np.isnan(columns["ci_lower"]).all() or data.n is None:
         del columns["ci_lower"], columns["ci_upper"]
-    if analysis.options.estimator == "categorical":
+    if any(row.get("contrast") for row in rows):
         columns["contrast"] = np.array([row.get("contrast") for row in rows], object)
     return columns
 

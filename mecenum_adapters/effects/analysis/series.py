@@ -15,12 +15,13 @@ from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
-from mecenum_adapters.data.series import Flags, lagged
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.columns import Flags
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.series import lagged
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import Case, by_parents
 from mecenum_adapters.effects.cases.lags import LagCases, acyclic_directions, directed_as, unrolled
-from mecenum_adapters.effects.estimators.estimator import Estimator
+from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.answer import Answer
 from mecenum_adapters.errors import KnowledgeError, LimitError
@@ -43,7 +44,7 @@ class Window:
     source: Source
     numbering: Numbering
     graph: Pdag
-    prepared: PreparedDags | None  # None if it stands for no class
+    prepared: PreparedDags | None  # It is None if the graph stands for no class.
 
 
 def open_window(source: Source, reading: ClassOptions) -> Window:
@@ -69,11 +70,11 @@ class SeriesAnalysis(Analysis):
     """Its vertices are the variables. Those of its estimator are columns of the lagged table."""
 
     def __init__(
-        self, window: Window, table: Table, breaks: Flags, options: Options, lag: int
+        self, window: Window, data: Observations, breaks: Flags, options: Options, lag: int
     ) -> None:
         self.window = window
         self.lag = lag
-        self.allows_same = lag > 0
+        self._steps = lag
         numbering = Numbering(variables_of(window.source.graph.nodes))
         self._nodes = timed(window.numbering.labels)
         self._places = [(numbering.vertices[v], step) for v, step in self._nodes]
@@ -81,20 +82,19 @@ class SeriesAnalysis(Analysis):
         steps = dict.fromkeys([*range(0, -depth - 1, -1), lag])
         columns = [(v, step) for step in steps for v in numbering.labels]
         self._column = dict(zip(columns, range(len(columns))))
-        rows = lagged(table, breaks, columns)
+        table = lagged(data, breaks, columns)
         self._past = frozenset(k for (_, step), k in self._column.items() if step < 0)
-        self._notes = [] if window.prepared else [_NO_CLASS]
-        if len(rows.complete(columns)) < _ROWS_A_REGRESSOR * (len(self._past) + 2):
+        self.notes = [] if window.prepared else [_NO_CLASS]
+        rows = table.complete(range(len(columns))).n
+        if rows < _ROWS_A_REGRESSOR * (len(self._past) + 2):
             self._past = frozenset()
-            self._notes.append(_FEW_ROWS)
+            self.notes = [*self.notes, _FEW_ROWS]
             warn(_FEW_ROWS)
-        estimator = Estimator(rows, list(columns), options)
-        # A screening's pairs have nearly all their regressors in common.
-        super().__init__(numbering, estimator if options.is_summarised else estimator.sharing())
-        self._rows = cache(self._parent_cases)
+        super().__init__(numbering, estimator_for(table, options))
+        self._cases_of = cache(self._parent_cases)
 
     def _parent_cases(self, x: int) -> list[tuple[Case, set[int]]]:
-        """Each with the vertices of the unrolled graph that a causal path reaches."""
+        """List the cases, each with the vertices of the unrolled graph that x has a path to."""
         window = self.window
         cause = self._places.index((x, 0))
         most = self.options.most_cases
@@ -112,23 +112,23 @@ class SeriesAnalysis(Analysis):
 
     def _reached(self, case: Case, x: int) -> set[int]:
         own = directed_as(self.window.graph, case, closes=bool(self.window.prepared))
-        graph = unrolled(own, self._places, self.lag)
+        graph = unrolled(own, self._places, self._steps)
         return reach(lambda v: graph.children(v) + graph.siblings(v), [x], graph.parents(x))
 
     @cached_property
     def _paths(self) -> Paths:
-        return Paths(unrolled(self.window.graph, self._places, self.lag))
+        return Paths(unrolled(self.window.graph, self._places, self._steps))
 
     def _cases(self, x: int, y: int) -> LagCases:
         window = self.window
-        rows = self._rows(x)
-        outcome = self.lag * len(self.labels) + y
+        each = self._cases_of(x)
+        outcome = self._steps * len(self.labels) + y
         return LagCases(
             prepared=window.prepared,
-            rows=[case for case, _ in rows],
-            orientations=[window.numbering.edges(case.all_arcs(window.graph)) for case, _ in rows],
-            causal=np.array([[outcome in reached] for _, reached in rows]),
-            is_identified=len(rows) == 1 or self._paths.undecided_start([x], outcome) is None,
+            each=[case for case, _ in each],
+            orientations=[window.numbering.edges(case.all_arcs(window.graph)) for case, _ in each],
+            causal=np.array([[outcome in reached] for _, reached in each]),
+            is_identified=len(each) == 1 or self._paths.undecided_start([x], outcome) is None,
         )
 
     def verdict(self, x: int, y: int) -> Verdict:
@@ -140,19 +140,10 @@ class SeriesAnalysis(Analysis):
     def answer(self, x: int, y: int) -> Answer:
         cases = self._cases(x, y)
         cause = self._column[self.labels[x], 0]
-        outcome = self._column[self.labels[y], self.lag]
+        outcome = self._column[self.labels[y], self._steps]
         sets = [
             self._past.union(self._column[self._nodes[v]] for v in case.parents)
-            for case in cases.rows
+            for case in cases.each
         ]
-        findings = self.estimator.by_adjustment(cause, outcome, sets)
-        return Answer(
-            causes=(self.labels[x],),
-            y=self.labels[y],
-            lag=self.lag,
-            method=self.options.method,
-            level=float(self.options.level),
-            cases=cases,
-            adjustment_sets=[frozenset(self.estimator.labels[k] for k in own) for own in sets],
-            findings=replace(findings, notes=[*self._notes, *findings.notes]),
-        )
+        findings = self.estimator.estimate(cause, outcome, sets)
+        return self.build([x], y, cases, list(map(self.labelled, sets)), findings)

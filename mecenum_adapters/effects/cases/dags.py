@@ -20,7 +20,6 @@ from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing, rounded
-from mecenum_adapters.support.pickling import storable
 
 __all__ = [
     "DagCases",
@@ -37,12 +36,11 @@ Arc = tuple[int, int]
 
 T = TypeVar("T")
 
-_FEW = 4  # undirected edges at x, which are quicker to try than to sift
-_NODES_HELD = 40  # in a case, on average
-MOST_ARCS = 30_000_000  # cases times the undirected edges that each of them directs
+_FEW = 4  # So few undirected edges at x are quicker to try than to sift.
+_NODES_HELD = 40  # A case may hold this many nodes on average.
+MOST_ARCS = 30_000_000  # This limits the cases times the undirected edges that each directs.
 
 
-@storable
 class Case(NamedTuple):
     """The members that have `arcs`, and in which x, if given, has exactly `parents`."""
 
@@ -51,7 +49,7 @@ class Case(NamedTuple):
     parents: frozenset[int] = frozenset()
 
     def all_arcs(self, graph: Pdag) -> list[Arc]:
-        """The directions that make this case, on edges that `graph` leaves open."""
+        """List the directions that make this case, on edges that `graph` leaves open."""
         x = self.x
         if x is None:
             return list(self.arcs)
@@ -59,26 +57,25 @@ class Case(NamedTuple):
         return list(dict.fromkeys([*self.arcs, *own]))
 
 
-@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DagCases:
-    """The rows of the effect of xs on y."""
+    """The cases of the effect of xs on y."""
 
     prepared: PreparedDags
     xs: Sequence[int]
     y: int
-    rows: list[Case]
+    each: list[Case]
     known_counts: list[int] | None = None
 
     confounded = ()
 
     @cached_property
     def counts(self) -> list[int]:
-        return self.known_counts or count_cases(self.prepared, self.rows)
+        return self.known_counts or count_cases(self.prepared, self.each)
 
     @cached_property
     def causal(self) -> NDArray[np.bool_]:
-        return np.array(_causal_cases(self.prepared, self.rows, self.xs, self.y))
+        return np.array(_causal_cases(self.prepared, self.each, self.xs, self.y))
 
     @cached_property
     def is_identified(self) -> bool:
@@ -86,11 +83,11 @@ class DagCases:
 
     @cached_property
     def is_hub(self) -> bool:
-        return len(self.rows) * len(self.rows[0].all_arcs(self.prepared.closed)) > MOST_ARCS
+        return len(self.each) * len(self.each[0].all_arcs(self.prepared.closed)) > MOST_ARCS
 
-    def orientation(self, row: int) -> tuple[Edge, ...]:
-        """At a hub, only the arrows into x."""
-        case = self.rows[row]
+    def orientation(self, k: int) -> tuple[Edge, ...]:
+        """At a hub, give only the arrows into x."""
+        case = self.each[k]
         if self.is_hub and case.x is not None:
             arcs = [*case.arcs, *((parent, case.x) for parent in case.parents)]
         else:
@@ -99,7 +96,7 @@ class DagCases:
 
 
 def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
-    """The closed graph of each case. One copy is reused, so each is valid until the next."""
+    """Yield each case's closed graph. One copy is reused, so each is valid until the next."""
     graph = closed.copy()
     for case in cases:
         graph.undo(closed.oriented)
@@ -109,7 +106,7 @@ def narrowed(closed: Pdag, cases: Iterable[Case]) -> Iterator[Pdag]:
 
 
 def by_parents(prepared: PreparedDags, xs: Sequence[int], most: int) -> list[Case]:
-    """A case for each combination of parent sets that one member gives to xs."""
+    """Make a case for each combination of parent sets that one member gives to xs."""
     closed = prepared.closed
     cases = [Case()]
     held = 0
@@ -140,7 +137,7 @@ def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
 def _coarsely(
     prepared: PreparedDags, cases: Sequence[Case], y: int, ask: Callable[[Pdag], T]
 ) -> list[T]:
-    """Ask about each parent set's graph what only the edges that can lead to y decide."""
+    """Ask about each case's graph, once for all that agree on the edges that can lead to y."""
     closed = prepared.closed
     x = cast(int, cases[0].x)
     leading = set(closed.siblings(x))
@@ -158,14 +155,14 @@ def _coarsely(
 def optimal_sets(
     prepared: PreparedDags, cases: Sequence[Case], x: int, y: int
 ) -> list[frozenset[int] | None]:
-    """The O-set of each case of `by_parents`."""
+    """Find the O-set of each case of `by_parents`."""
     return _coarsely(prepared, cases, y, lambda graph: optimal_set(graph, x, y))
 
 
 def _causal_cases(
     prepared: PreparedDags, cases: Sequence[Case], xs: Sequence[int], y: int
 ) -> list[list[bool]]:
-    """For each case and x, whether its members have a causal path to y that avoids the other xs."""
+    """Say for each case and x whether there is a causal path to y that avoids the other xs."""
     search = cache(Paths)
 
     def ask(graph: Pdag) -> list[bool]:
@@ -184,7 +181,7 @@ def _too_large(prepared: PreparedDags, x: int, advice: str) -> LimitError:
 
 
 def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> list[Case]:
-    """Guo and Perković's minimal enumeration (2021): a case for each different effect."""
+    """Make a case for each different effect, by Guo and Perković's minimal enumeration (2021)."""
     graph = prepared.closed.copy()
     cases = []
     paths = Paths(graph)
@@ -215,7 +212,7 @@ def _too_many(prepared: PreparedDags, xs: Sequence[int], what: str, most: int) -
 def by_walking(
     prepared: PreparedDags, x: int, most_dags: int, most: int
 ) -> tuple[list[Case], list[int]]:
-    """The cases of `by_parents` and their counts, found by looking at every member."""
+    """Find the cases of `by_parents` and their counts by looking at every member."""
     advice = "method='local' gives the same values and counts without walking it."
     try:
         size = prepared.counts.size
@@ -244,7 +241,7 @@ def by_walking(
 
 
 def count_cases(prepared: PreparedDags, cases: Sequence[Case]) -> list[int]:
-    """The members in each case. Cases with the same arcs share one count."""
+    """Count the members in each case. Cases with the same arcs share one count."""
     groups = [(arcs, list(group)) for arcs, group in groupby(cases, lambda case: case.arcs)]
     sizes = []
     with prepared.counting():

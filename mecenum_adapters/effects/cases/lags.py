@@ -13,16 +13,14 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.errors import NotExtendableError
 from mecenum_adapters.graph import Edge
-from mecenum_adapters.support.pickling import storable
 
 __all__ = ["LagCases", "acyclic_directions", "directed_as", "unrolled"]
 
 
-@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LagCases:
-    prepared: PreparedDags | None  # None if the graph represents no DAG
-    rows: list[Case]
+    prepared: PreparedDags | None  # It is None if the graph represents no DAG.
+    each: list[Case]
     orientations: list[tuple[Edge, ...]]
     causal: NDArray[np.bool_]
     is_identified: bool
@@ -33,15 +31,15 @@ class LagCases:
     @property
     def counts(self) -> list[int]:
         if self.prepared is None:
-            raise NotExtendableError("This graph stands for no class, so its rows have no counts.")
-        return count_cases(self.prepared, self.rows)
+            raise NotExtendableError("This graph stands for no class, so its cases have no counts.")
+        return count_cases(self.prepared, self.each)
 
-    def orientation(self, row: int) -> tuple[Edge, ...]:
-        return self.orientations[row]
+    def orientation(self, k: int) -> tuple[Edge, ...]:
+        return self.orientations[k]
 
 
 def acyclic_directions(graph: Pdag, x: int) -> Iterator[Case]:
-    """Each way to direct the undecided edges at x that closes no cycle through one of them."""
+    """Yield each way to direct the undecided edges at x that closes no cycle through one."""
     siblings = graph.siblings(x)
     parents = set(graph.parents(x))
     below = {v: reach(graph.children, [v], [x]) for v in siblings}
@@ -54,7 +52,7 @@ def acyclic_directions(graph: Pdag, x: int) -> Iterator[Case]:
 
 
 def directed_as(graph: Pdag, case: Case, *, closes: bool) -> Pdag:
-    """A copy with the case's arrows. Meek's rules hold only if the graph stands for a class."""
+    """Copy the graph with the case's arrows. Meek's rules hold only if it stands for a class."""
     own = graph.copy()
     for u, v in case.all_arcs(graph):
         own.orient(own.find(u, v), v)
@@ -64,7 +62,7 @@ def directed_as(graph: Pdag, case: Case, *, closes: bool) -> Pdag:
 
 
 def unrolled(window: Pdag, places: list[tuple[int, int]], lag: int) -> Pdag:
-    """The steps from 0 to `lag`, with variable i of n at step t as vertex t * n + i.
+    """Repeat the window for the steps 0 to `lag`. Variable i of n at step t is vertex t * n + i.
 
     `places` gives each vertex of the window its variable and its step.
     """

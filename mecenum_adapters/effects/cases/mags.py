@@ -18,21 +18,19 @@ from mecenum_adapters.effects.estimators.path_sums import Plan, Regression
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing
-from mecenum_adapters.support.pickling import storable
 
 __all__ = ["MagCases", "candidates", "path_plan"]
 
-_PROBED_AT = 200  # leaves, after which the size of the whole search is estimated
+_PROBED_AT = 200  # After this many leaves, the size of the whole search is estimated.
 
 
-@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MagCases:
-    """If some first step is `confounded`, the rows are the members' distinct candidates."""
+    """If some first step is `confounded`, the cases are the members' distinct candidates."""
 
     prepared: PreparedMags
     confounded: Sequence[Edge]
-    leaves: list[list[Decisions]]  # the members of each row
+    leaves: list[list[Decisions]]  # These decisions lead to the members of each case.
     has_path: list[bool]
 
     is_hub = False
@@ -50,22 +48,22 @@ class MagCases:
     def is_identified(self) -> bool:
         return not self.confounded
 
-    def orientation(self, row: int) -> tuple[Edge, ...]:
-        """The arrows that were decided alike for all of the row's members."""
-        shared = set.intersection(*map(set, self.leaves[row]))
+    def orientation(self, k: int) -> tuple[Edge, ...]:
+        """Give the arrows that were decided alike for all of the case's members."""
+        shared = set.intersection(*map(set, self.leaves[k]))
         tails = [slot for slot, mark in sorted(shared) if mark == TAIL]
         return self.prepared.numbering.edges(map(self.prepared.mags.whole.ends, tails))
 
 
 def path_plan(mag: Mixed, x: int, y: int) -> Plan:
-    """Each node on a causal path, on its parents."""
+    """Plan to regress each node of a causal path on its parents."""
     return [Regression(mag.parents(v), [v]) for v in sorted(mediators(mag, [x], y))]
 
 
 def candidates(
     prepared: PreparedMags, x: int, y: int, confounded: Sequence[Edge], most: int
 ) -> tuple[list[Plan], list[list[Decisions]]]:
-    """A plan for each distinct path sum, and the members that have it."""
+    """Give a plan for each distinct path sum, and the members that have it."""
     mags = prepared.mags
     choose = partial(relevant_circle, x, y)
     leaves = []

@@ -1,14 +1,13 @@
-"""One slope beside the same slope with more nodes adjusted for."""
+"""Comparing one slope with the same slope when more nodes are adjusted for."""
 
 from collections.abc import Collection, Iterable
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.data.tables import Floats, Table
-from mecenum_adapters.data.variables import dummies, has_levels
-from mecenum_adapters.errors import MecError
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.data.moments import Fit, RowMoments
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
@@ -16,13 +15,12 @@ __all__ = ["Check", "Covariates", "Yardstick"]
 
 _ROWS_A_REGRESSOR = 10
 _MOST_REGRESSORS = 300
-_NOTHING = 1e-10  # as a share of a column's variance
 
 
-@storable
+@storable("added value p_value movers")
 class Check(NamedTuple):
-    """Adjusting also for the nodes `added` gives `value`. If the graph is right, only by chance
-    does that differ from the row's own; `movers` are the nodes that move it most.
+    """Adjusting also for the nodes `added` gives `value`. If the graph is right, that differs from
+    the case's own estimate only by chance. The `movers` are the nodes that move it most.
     """
 
     added: frozenset[Node]
@@ -31,7 +29,7 @@ class Check(NamedTuple):
     movers: tuple[Node, ...]
 
 
-@storable
+@storable("node on_x on_y")
 class Yardstick(NamedTuple):
     """The shares of the residual variance of x, and of y given x, that a covariate explains."""
 
@@ -41,170 +39,120 @@ class Yardstick(NamedTuple):
 
 
 class _Slope(NamedTuple):
-    """In standard units. Weights are those of the columns adjusted for."""
+    design: list[int]  # The last regressor is x.
+    fit: Fit
 
-    columns: list[int]
-    value: float
-    x_weights: Floats
-    y_weights: Floats  # beside x
-    x_left: float  # residual variances
-    y_left: float
-    rank: int
+    @property
+    def value(self) -> float:
+        return float(self.fit.coefficients[-1, 0])
+
+    @property
+    def x_left(self) -> float:
+        """The residual variance of x, given the other regressors."""
+        return float(1 / self.fit.precision[-1, -1])
+
+    @property
+    def y_left(self) -> float:
+        return float(self.fit.noise[0])
 
 
 class Covariates:
-    """The standardised columns of x, y and any other node that the table has in full.
+    """The columns of x, y and the `others`, which must all be usable."""
 
-    The effect itself did not need the others, so nothing about them is an error.
-    """
+    def __init__(self, data: Data, x: int, y: int, others: Collection[int]) -> None:
+        self._x = x
+        self._y = y
+        self._labels = data.labels
+        self._moments = data.moments([x, *others], [y], (x, y))
+        self._n = self._moments.n or 0
+        self._columns = {v: own for v in others if (own := self._moments.expand([v]))}
 
-    def __init__(self, table: Table, x: Node, y: Node, others: Iterable[Node]) -> None:
-        present = [x, y, *(v for v in others if table.has(v))]
-        self.groups = table.groups
-        self.rows: Floats | None = None  # a row for each column
-        if table.name == "cov":
-            self.n = table.n or 0
-            cov = table.square(present)
-            owners = present
-            variances = np.where(np.isfinite(cov[:2]).all(axis=0), cov.diagonal(), 0)
-        else:
-            self.n = len(table)
-            owners, rows = _columns(table, present)
-            with np.errstate(all="ignore"):
-                rows = rows - rows[:, :1]  # so that a constant column is exactly 0
-                rows -= rows.mean(axis=1, keepdims=True)
-                variances = np.einsum("ij,ij->i", rows, rows) / self.n
-        is_usable = np.isfinite(variances) & (variances > 0)
-        scale = np.sqrt(np.where(is_usable, variances, 1))
-        if table.name == "cov":
-            self._correlations = np.nan_to_num(cov / np.outer(scale, scale))
-        else:
-            rows /= scale[:, None]
-            self.rows = rows
-        self.unit = scale[1] / scale[0]
-        self.columns: dict[Node, list[int]] = {}
-        for k in np.flatnonzero(is_usable).tolist():
-            self.columns.setdefault(owners[k], []).append(k)
-
-    def slope(self, adjusted: Collection[Node]) -> float:
-        """NaN if there is none."""
-        if sum(columns in ([0], [1]) for columns in self.columns.values()) < 2:
-            return np.nan
-        return float(self._fit(adjusted).value * self.unit)
-
-    def check(self, adjusted: Collection[Node], harmless: Iterable[Node]) -> Check | None:
-        """None if nothing can be added."""
-        own = self._fit(adjusted)
-        added = self._affordable(own, harmless)
-        if not added:
+    def slope(self, adjusted: Iterable[int]) -> _Slope | None:
+        """Regress y on x and the set. The result is None if the set determines x."""
+        design = self._moments.independent([*self._of(adjusted), self._x])
+        if design[-1] != self._x:
             return None
-        wide = self._fit([*adjusted, *added])
-        if wide.x_left <= _NOTHING:
-            return None
-        p_value = self._p_value(own, wide)
-        value = float(wide.value * self.unit)
-        return Check(frozenset(added), value, p_value, self._movers(own, wide, added))
+        return _Slope(design, self._moments.fit(design, [self._y]))
 
-    def yardstick(self, adjusted: Collection[Node], harmless: Iterable[Node]) -> Yardstick | None:
-        """The covariate that would do the most harm, were it hidden and nothing else changed."""
-        own = self._fit(adjusted)
-        pairs = {v: (own, self._fit([*adjusted, v])) for v in self._affordable(own, harmless)}
-        for v in filter(self.columns.__contains__, adjusted):
-            pairs[v] = self._fit([w for w in adjusted if w != v]), own
+    def check(self, adjusted: Collection[int], harmless: Iterable[int]) -> Check | None:
+        """Test whether adjusting for the harmless nodes too moves the slope, if any fit in."""
+        own = self.slope(adjusted)
+        added = self._affordable(own, harmless) if own else []
+        wide = self.slope([*adjusted, *added]) if added else None
+        if own is None or wide is None:
+            return None
+        movers = tuple(self._labels[v] for v in self._movers(own, wide, added))
+        names = frozenset(self._labels[v] for v in added)
+        return Check(names, wide.value, self._p_value(own, wide), movers)
+
+    def yardstick(self, adjusted: Collection[int], harmless: Iterable[int]) -> Yardstick | None:
+        """Find the covariate that would do the most harm if it had not been measured."""
+        if (own := self.slope(adjusted)) is None:
+            return None
+        pairs: dict[int, tuple[_Slope | None, _Slope | None]] = {}
+        for v in self._affordable(own, harmless):
+            pairs[v] = own, self.slope([*adjusted, v])
+        for v in filter(self._columns.__contains__, adjusted):
+            pairs[v] = self.slope(w for w in adjusted if w != v), own
         shares = [
-            Yardstick(v, 1 - having.x_left / lacking.x_left, 1 - having.y_left / lacking.y_left)
-            for v, (lacking, having) in pairs.items()
-            if having.x_left > _NOTHING and lacking.y_left > _NOTHING
+            Yardstick(self._labels[v], 1 - full.x_left / less.x_left, 1 - full.y_left / less.y_left)
+            for v, (less, full) in pairs.items()
+            if less and full and less.y_left > 0
         ]
         return max(shares, key=lambda s: s.on_x * s.on_y / (1 - s.on_x), default=None)
 
-    def _of(self, nodes: Iterable[Node]) -> list[int]:
-        return [k for v in nodes for k in self.columns.get(v, ())]
-
-    def _between(self, first: list[int], second: list[int]) -> Floats:
-        if self.rows is None:
-            return self._correlations[first][:, second]
-        left = self.rows[first]
-        products: Floats = left @ (left if second is first else self.rows[second]).T / self.n
-        return products
-
-    def _fit(self, adjusted: Iterable[Node]) -> _Slope:
-        columns = self._of(adjusted)
-        used = [0, 1, *columns]
-        block = self._between(used, used)
-        weights, _, rank, _ = np.linalg.lstsq(block[2:, 2:], block[2:, :2], _NOTHING)
-        (x_left, shared), (_, y_left) = (block[:2, :2] - block[:2, 2:] @ weights).tolist()
-        value = shared / max(x_left, _NOTHING)
-        y_weights = weights[:, 1] - value * weights[:, 0]
-        y_left = max(0, y_left - value * shared)
-        return _Slope(columns, value, weights[:, 0], y_weights, x_left, y_left, int(rank))
+    def _of(self, vertices: Iterable[int]) -> list[int]:
+        return [k for v in vertices for k in self._columns.get(v, ())]
 
     def _beside_x(self, own: _Slope, columns: list[int]) -> Floats:
-        """The covariance of each column with the residual of x."""
-        products: Floats = self._between(columns, [0, *own.columns]) @ [1, *-own.x_weights]
+        """Give each column's covariance with the residual of x, up to a common factor."""
+        products: Floats = self._moments.covariance(columns, own.design) @ own.fit.precision[-1]
         return products
 
-    def _affordable(self, own: _Slope, harmless: Iterable[Node]) -> list[Node]:
-        """If not all, then those most associated with x. Not looking at y keeps the test valid."""
-        nodes = [v for v in harmless if v in self.columns]
-        room = min(self.n // _ROWS_A_REGRESSOR, _MOST_REGRESSORS) - len(own.columns) - 1
+    def _affordable(self, own: _Slope, harmless: Iterable[int]) -> list[int]:
+        """Select as many nodes as the rows allow, first those that are most associated with x.
+
+        The choice does not look at y, which keeps the test valid.
+        """
+        nodes = [v for v in harmless if v in self._columns]
+        room = min(self._n // _ROWS_A_REGRESSOR, _MOST_REGRESSORS) - len(own.design)
         columns = self._of(nodes)
         if len(columns) <= room:
             return nodes
-        strength = dict(zip(columns, abs(self._beside_x(own, columns))))
+        scales = self._moments.scale[self._moments.column[columns]]
+        strength = dict(zip(columns, abs(self._beside_x(own, columns) / scales)))
         chosen = []
-        for v in sorted(nodes, key=lambda v: -max(strength[k] for k in self.columns[v])):
-            if len(self.columns[v]) <= room:
+        for v in sorted(nodes, key=lambda v: -max(strength[k] for k in self._columns[v])):
+            if len(self._columns[v]) <= room:
                 chosen.append(v)
-                room -= len(self.columns[v])
+                room -= len(self._columns[v])
         return chosen
 
     def _p_value(self, own: _Slope, wide: _Slope) -> float:
         from scipy.special import stdtr
 
+        moments = self._moments
         freedom = 1e18
-        if self.rows is None:
-            spread = (own.y_left - 2 * wide.y_left) / own.x_left + wide.y_left / wide.x_left
-            variance = spread / (self.n - wide.rank - 2)
-        else:
-            differences = self._influences(own, self.rows) - self._influences(wide, self.rows)
-            if self.groups is not None:
-                differences = np.bincount(self.groups, differences).astype(float)
+        if isinstance(moments, RowMoments):
+            first, second = (moments.influences(s.design, [self._y], s.fit)[0] for s in (own, wide))
+            differences = first - second
+            if moments.groups is not None:
+                differences = np.bincount(moments.groups, differences)
                 freedom = len(differences) - 1
             variance = float(differences @ differences)
+        else:
+            spread = (own.y_left - 2 * wide.y_left) / own.x_left + wide.y_left / wide.x_left
+            variance = spread / wide.fit.freedom
         gap = abs(own.value - wide.value)
-        if gap < 1e-9:  # both are rounding errors
+        x_scale, y_scale = moments.scale[moments.column[[self._x, self._y]]]
+        if gap < 1e-9 * y_scale / x_scale:  # Both the gap and its error are rounding errors.
             return 1.0
-        return float(2 * stdtr(freedom, -gap / max(variance, 1e-30) ** 0.5))
+        return float(2 * stdtr(freedom, -gap / max(variance, 1e-30 * gap**2) ** 0.5))
 
-    def _influences(self, slope: _Slope, rows: Floats) -> Floats:
-        """Each observation's share in the slope's error."""
-        x_part, y_part = np.array([slope.x_weights, slope.y_weights]) @ rows[slope.columns]
-        of_x = rows[0] - x_part
-        of_y = rows[1] - y_part - slope.value * rows[0]
-        influences: Floats = of_x * of_y / (self.n * slope.x_left)
-        return influences
-
-    def _movers(self, own: _Slope, wide: _Slope, added: list[Node]) -> tuple[Node, ...]:
+    def _movers(self, own: _Slope, wide: _Slope, added: list[int]) -> list[int]:
         """The gap is a sum over the added columns: their weight on y times their slope on x."""
-        columns = wide.columns[len(own.columns) :]
-        parts = wide.y_weights[len(own.columns) :] * self._beside_x(own, columns)
-        part_of = dict(zip(columns, (parts * np.sign(parts.sum())).tolist()))
-        moves = {v: sum(part_of[k] for k in self.columns[v]) for v in added}
+        parts = wide.fit.coefficients[:, 0] * self._beside_x(own, wide.design)
+        part_of = dict(zip(wide.design, (parts * np.sign(own.value - wide.value)).tolist()))
+        moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
         largest = sorted(added, key=lambda v: -moves[v])[:3]
-        return tuple(v for v in largest if moves[v] >= 0.2 * moves[largest[0]])
-
-
-def _columns(table: Table, nodes: list[Node]) -> tuple[list[Node], Floats]:
-    """Each column's node, and the columns as rows. Levels become dummies."""
-    if (plain := table.plain_numbers(nodes)) is not None:
-        return nodes, np.ascontiguousarray(plain.T)
-    owners: list[Node] = []
-    blocks = []
-    for v in nodes:
-        with suppress(MecError):
-            block = dummies(table, v) if has_levels(table, v) else table.numbers([v])
-            if len(block) == len(table):
-                owners += [v] * block.shape[1]
-                blocks.append(block.T)
-    return owners, np.vstack(blocks)
+        return [v for v in largest if moves[v] >= 0.2 * moves[largest[0]]]

@@ -1,80 +1,94 @@
-"""What the other columns say of one effect: a check of each row, and a yardstick."""
+"""What the other columns say about one effect: a check of each case, and a yardstick."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.core.reach import reach
-from mecenum_adapters.data.tables import Table
-from mecenum_adapters.effects.cases.dags import DagCases, narrowed
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
-from mecenum_adapters.effects.estimators.path_sums import Estimate
+from mecenum_adapters.effects.estimators.estimator import Adjustment
+from mecenum_adapters.effects.estimators.findings import Estimate
 from mecenum_adapters.errors import DataError
-from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import collected_warnings
 
-__all__ = ["Examiner"]
+__all__ = ["Examination", "Examined", "Examiner"]
 
-MOST_CHECKED = 200  # rows
+MOST_CHECKED = 200  # cases
+_CHANGED = "The data have changed since this effect was estimated. Ask again."
+
+
+class Examined(NamedTuple):
+    """The figures of an examination, without the table behind them."""
+
+    checks: list[Check | None]
+    yardstick: Yardstick | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Examiner:
-    """An `Examination` that is made on first use, as it reads columns that the effect does not."""
+    """It works on first use, because it reads columns that the effect does not need."""
 
-    cases: DagCases
-    sets: list[frozenset[Node] | None]
+    data: Data
+    x: int
+    y: int
+    cases: Cases
+    sets: Sequence[Adjustment]
+    non_descendants: Callable[[int], list[int]]  # It lists those of x in a given case.
     classical: Estimate
-    table: Table
 
     @cached_property
     def checks(self) -> list[Check | None]:
         checks: list[Check | None] = [None] * len(self.sets)
-        rows = self._causal_rows
-        if len(rows) > MOST_CHECKED:  # those nearest to the bounds
-            rows = rows[: MOST_CHECKED // 2] + rows[-MOST_CHECKED // 2 :]
-        for row in rows:
-            checks[row] = self._covariates.check(*self._adjusted_and_harmless(row))
+        cases = self._causal_cases
+        if len(cases) > MOST_CHECKED:  # Those nearest to the bounds matter most.
+            cases = cases[: MOST_CHECKED // 2] + cases[-MOST_CHECKED // 2 :]
+        for case in cases:
+            checks[case] = self._covariates.check(*self._adjusted_and_harmless(case))
         return checks
 
     @cached_property
     def yardstick(self) -> Yardstick | None:
-        """In the row that is the easiest to explain away."""
+        """The yardstick of the case that is the easiest to explain away."""
         values, errors, _ = self.classical
-        rows = [row for row in self._causal_rows if errors[row, 0] > 0]
-        if not rows:
+        cases = [case for case in self._causal_cases if errors[case, 0] > 0]
+        if not cases:
             return None
-        weakest = min(rows, key=lambda row: abs(values[row, 0]) / errors[row, 0])
+        weakest = min(cases, key=lambda case: abs(values[case, 0]) / errors[case, 0])
         return self._covariates.yardstick(*self._adjusted_and_harmless(weakest))
 
     @cached_property
-    def _causal_rows(self) -> list[int]:
-        """By value."""
+    def _causal_cases(self) -> list[int]:
+        """The cases with a causal path, sorted by their estimates."""
         order = np.argsort(self.classical.values[:, 0], kind="stable")
-        rows: list[int] = order[self.cases.causal[order, 0]].tolist()
-        return rows
+        cases: list[int] = order[self.cases.causal[order, 0]].tolist()
+        return cases
 
     @cached_property
     def _covariates(self) -> Covariates:
-        labels = self.cases.prepared.numbering.labels
-        x = labels[self.cases.xs[0]]
-        y = labels[self.cases.y]
-        needed = {x, y}.union(*(own for own in self.sets if own and y not in own))
+        ends = {self.x, self.y}
+        case = self._causal_cases[0]
         with collected_warnings():
-            table = self.table.complete(list(needed))
-            covariates = Covariates(table, x, y, [v for v in labels if v not in (x, y)])
-        row = self._causal_rows[0]
-        gap = covariates.slope(self.sets[row] or ()) - self.classical.values[row, 0]
-        if not abs(gap) <= 1e-3 * self.classical.errors[row, 0] + 1e-6 * covariates.unit:
-            raise DataError("The data have changed since this effect was estimated. Ask again.")
+            data = self.data.complete(ends.union(*(s for s in self.sets if s and self.y not in s)))
+            others = data.usable(v for v in range(len(data.labels)) if v not in ends)
+            try:
+                covariates = Covariates(data, self.x, self.y, others)
+            except DataError:  # x and y were usable when the effect was estimated.
+                raise DataError(_CHANGED) from None
+        slope = covariates.slope(self.sets[case] or ())
+        value = self.classical.values[case, 0]
+        tolerance = 1e-3 * self.classical.errors[case, 0] + 1e-6 * abs(value)
+        if slope is None or not abs(slope.value - value) <= tolerance + 1e-12:
+            raise DataError(_CHANGED)
         return covariates
 
-    def _adjusted_and_harmless(self, row: int) -> tuple[list[Node], list[Node]]:
-        """Once the edges at x are directed, whatever can descend from it does."""
-        prepared = self.cases.prepared
-        (graph,) = narrowed(prepared.closed, [self.cases.rows[row]])
-        below = reach(graph.children, self.cases.xs)
-        above = [v for k, v in enumerate(prepared.numbering.labels) if k not in below]
-        own = self.sets[row] or ()
+    def _adjusted_and_harmless(self, case: int) -> tuple[list[int], list[int]]:
+        above = self.non_descendants(case)
+        own = self.sets[case] or ()
         return [v for v in above if v in own], [v for v in above if v not in own]
+
+
+Examination = Examiner | Examined

@@ -1,57 +1,34 @@
-"""Two doubts about a slope: that the graph is wrong, and that a common cause is hidden."""
+"""How significant a failed check is, and how far an unmeasured confounder can move a slope."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from mecenum_adapters.data.tables import Floats
-from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
-from mecenum_adapters.effects.estimators.path_sums import Estimate
-from mecenum_adapters.support.pickling import storable
+from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.effects.diagnostics.checks import Check
+from mecenum_adapters.effects.estimators.findings import Estimate
 
-__all__ = [
-    "ALARM",
-    "Examination",
-    "Examined",
-    "bias",
-    "least_p_value",
-    "robustness_values",
-]
+__all__ = ["ALARM", "bias", "least_p_value", "robustness_values"]
 
-ALARM = 0.01  # the level at which the data contradict the graph
-
-
-class Examination(Protocol):
-    @property
-    def checks(self) -> list[Check | None]: ...
-
-    @property
-    def yardstick(self) -> Yardstick | None: ...
-
-
-@storable
-class Examined(NamedTuple):
-    """An `Examination` as it is stored, without the table."""
-
-    checks: list[Check | None]
-    yardstick: Yardstick | None
+ALARM = 0.01  # Below this p-value, the data contradict the graph.
 
 
 def least_p_value(checks: Sequence[Check | None]) -> float:
-    """Allowing for their number, as Bonferroni does. NaN without any."""
+    """Give the least p-value with Bonferroni's correction, or NaN if there is no check."""
     p_values = [check.p_value for check in checks if check is not None]
     return min(1.0, len(p_values) * min(p_values)) if p_values else np.nan
 
 
 def bias(classical: Estimate, on_x: float, on_y: float) -> Floats:
-    """How far a hidden cause with these partial R² moves each slope (Cinelli and Hazlett, 2020)."""
+    """Give the bias from a confounder with these partial R² (Cinelli and Hazlett, 2020)."""
     sizes: Floats = classical.errors[:, 0] * np.sqrt(classical.freedom * on_y * on_x / (1 - on_x))
     return sizes
 
 
 def robustness_values(classical: Estimate) -> Floats:
-    """The share that, on both sides, takes each slope to 0. The paper's example from Darfur:
+    """Give the partial R² with both x and y at which a confounder takes each slope to 0.
+
+    This is the paper's example from Darfur:
 
     >>> robustness_values(Estimate(np.array([[0.0973]]), np.array([[0.0232]]), 783)).round(3)
     array([0.139])

@@ -16,12 +16,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters import adapters
+from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.rows import is_missing, rows_of
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.observations import cluster_codes
+from mecenum_adapters.data.rows import rows_of
+from mecenum_adapters.data.tables import ArrayTable, table_of
+from mecenum_adapters.data.variables import Quantity
+from mecenum_adapters.effects.analysis import Analysis
+from mecenum_adapters.effects.analysis.screening import Columns
 from mecenum_adapters.effects.ensembles.ensemble import AnyClass, Draw, Ensemble, Weighted
 from mecenum_adapters.effects.ensembles.learned import named_by, nearest_class
-from mecenum_adapters.effects.options import Sample
+from mecenum_adapters.effects.estimators import Estimator, estimator_for
+from mecenum_adapters.effects.estimators.estimator import observed
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import (
@@ -55,10 +62,10 @@ class Fitter(Protocol):
 
 
 Learner = Callable[[Any], Any] | Fitter
-Groups = NDArray[np.intp] | None  # each row's cluster
+Groups = NDArray[np.intp] | None  # These give each row's cluster.
 
 
-@storable
+@storable("data groups seeds classes repaired")
 class Bootstrap(Ensemble):
     """What `bootstrap` returns. It stands for the class from all rows in any call.
 
@@ -100,7 +107,7 @@ class Bootstrap(Ensemble):
             total.update(members.edge_probabilities())
         return {edge: float(share / len(self._seeds)) for edge, share in total.most_common()}
 
-    def table_for(self, sample: Sample, reading: ClassOptions) -> Table:
+    def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
         """Other data may stand in for the learner's, such as the same rows before coding."""
         if sample.cov is not None or sample.clusters is not None or not reading.is_default:
             raise ArgumentError(
@@ -108,20 +115,31 @@ class Bootstrap(Ensemble):
                 "like to bootstrap itself."
             )
         data = self._data if sample.data is None else sample.data
-        table = replace(sample, data=data, clusters=self._groups).table()
-        if len(table) != len(Table(self._data)):
+        if len(table_of(data)) != len(table_of(self._data)):
             raise DataError("data must have the rows that were resampled. Or leave it out.")
-        return table
+        return replace(sample, data=data, clusters=self._groups)
 
-    def draws(self, table: Table) -> Iterator[Draw]:
-        missing = "drop" if table.drops else "raise"
+    def draws(self, estimator: Estimator) -> Iterator[Draw]:
+        data = observed(estimator.data)
+        options = replace(estimator.options, mean=False, check=False)
         for members, seed in zip(self.classes[1:], self._seeds):
-            rows, groups = _resample(len(table), self._groups, seed)
-            resampled = Table(rows_of(table.given, rows), clusters=groups, missing=missing)
-            yield Draw(members, 1 / len(self._seeds), resampled.like(table))
+            rows, groups = _resample(data.n, self._groups, seed)
+            clusters = None if groups is None else Quantity("clusters", groups).as_factor()
+            own = data.numbered(prepared_of(members).numbering.labels)
+            resampled = replace(own, rows=rows, clusters=clusters)
+            yield Draw(members, 1 / len(self._seeds), estimator_for(resampled, options))
+
+    def screened_ranges(
+        self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
+    ) -> list[Range]:
+        drawn = self.answers(given.estimator, lambda other: _widest(screen(other)))
+        return [self.range_of(_widest(columns), drawn, given.options.level)]
+
+    def omission(self, failures: list[tuple[float, DataError]]) -> str:
+        return f"The resampled range leaves out {len(failures):,} resamples. {failures[0][1]}"
 
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """All that any interval spans."""
+        """The resampled range spans every interval."""
         lower, upper = given.interval(level)
         graphs = 0
         for _, bands in drawn:
@@ -201,16 +219,18 @@ def bootstrap(
         raise LimitError(f"resamples is past the limit of {MOST_RESAMPLES:,}.")
     seeds = generator(seed).bit_generator.random_raw(resamples).tolist()
     n_jobs = workers(n_jobs, 1, "bootstrap")
-    table = Table(data, clusters=clusters).unmatched()
+    sample = Sample(data=data, clusters=clusters)
+    table = sample.table
     if len(table) < 2:
         raise DataError(f"Too few rows to resample: there are {len(table)}.")
-    if table.clusters is not None and is_missing(table.cluster_column()).any():
+    factor = sample.cluster_factor(table.names)
+    if factor is not None and factor.is_missing.any():
         raise DataError("bootstrap needs a cluster for every row. Drop the rows that have none.")
     job = _Job(
         learner=learner,
         data=rows_of(data, np.arange(len(table))),
-        groups=table.groups,
-        columns=[] if table.is_array else [table.variables, table.names],
+        groups=None if factor is None else cluster_codes(factor),
+        columns=[] if isinstance(table, ArrayTable) else [sample.columns, table.names],
         reading=ClassOptions(
             kind=kind, knowledge=knowledge, layout=layout, names=names, work_limit=work_limit
         ),
@@ -228,8 +248,14 @@ def bootstrap(
     )
 
 
+def _widest(columns: Columns) -> Bands:
+    lower = np.fmin(columns["lowest"], columns.get("ci_lower", np.nan))
+    upper = np.fmax(columns["highest"], columns.get("ci_upper", np.nan))
+    return Bands.between(lower, upper)
+
+
 def _resample(n: int, groups: Groups, seed: int | None) -> tuple[NDArray[np.intp], Groups]:
-    """The rows drawn, and their clusters: one drawn twice counts as two."""
+    """Give the rows drawn and their clusters. A cluster that is drawn twice counts as two."""
     if seed is None:
         return np.arange(n), groups
     units = n if groups is None else int(groups.max()) + 1
@@ -255,12 +281,14 @@ class _Job:
     learner: Learner
     data: TableLike
     groups: Groups
-    columns: list[list[Node]]  # the names, without the column of clusters and with it
+    columns: list[list[Node]]  # These are the names without the clusters' column, and with it.
     reading: ClassOptions
-    first_seed: int  # of the global generators, for all rows
+    first_seed: int  # It seeds the global generators when all rows are used.
 
     def rows(self, seed: int | None) -> TableLike:
-        rows: TableLike = rows_of(self.data, _resample(len(Table(self.data)), self.groups, seed)[0])
+        rows: TableLike = rows_of(
+            self.data, _resample(len(table_of(self.data)), self.groups, seed)[0]
+        )
         return rows
 
     def learn(self, seed: int | None) -> _Learned:
@@ -288,7 +316,7 @@ def _run(learner: Learner, rows: TableLike) -> object:
     if callable(learner):
         return learner(rows)
     fitted = deepcopy(learner)
-    (getattr(fitted, "learn", None) or fitted.fit)(rows)  # gCastle's have both
+    (getattr(fitted, "learn", None) or fitted.fit)(rows)  # gCastle's estimators have both.
     return fitted
 
 
@@ -308,7 +336,7 @@ def _seeded(seed: int) -> Iterator[None]:
 
 class _Failed(NamedTuple):
     error: Exception
-    trace: str  # which the error itself loses on its way from a worker
+    trace: str  # The error itself loses this on its way from a worker.
 
 
 def _learn(task: tuple[_Job, int | None]) -> _Learned | _Failed:
@@ -319,7 +347,7 @@ def _learn(task: tuple[_Job, int | None]) -> _Learned | _Failed:
         trace = traceback.format_exc()
         try:
             pickle.loads(pickle.dumps(error))
-        except Exception:  # it could not leave a worker
+        except Exception:  # The error could not leave a worker.
             return _Failed(RuntimeError(repr(error)), trace)
         return _Failed(error, trace)
 

@@ -1,8 +1,7 @@
-"""Weighted classes with a table for each, and the one loop over them."""
+"""Weighted classes that bring their data, and the one loop over them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from mecenum_adapters.adapters import Source
@@ -10,17 +9,18 @@ from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.tables import Table
+from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.analysis import Analysis, analyse
-from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.options import Options, Sample
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
+from mecenum_adapters.effects.analysis.screening import Columns
+from mecenum_adapters.effects.estimators import Estimator
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import collected_warnings, warn
 
-__all__ = ["AnyClass", "Draw", "Ensemble", "Weighted", "over_classes"]
+__all__ = ["AnyClass", "Draw", "Ensemble", "Weighted"]
 
 T = TypeVar("T")
 
@@ -31,13 +31,11 @@ Weighted = Iterable[tuple[float, Bands]]
 class Draw(NamedTuple):
     members: AnyClass
     weight: float
-    table: Table
+    estimator: Estimator
 
 
 class Ensemble(ABC):
     """Many classes that bring their data. In any call it stands for one of them, `given`."""
-
-    has_one_table = False  # then its classes can share their fits
 
     @property
     @abstractmethod
@@ -50,44 +48,47 @@ class Ensemble(ABC):
     def edge_probabilities(self) -> dict[Edge, float]: ...
 
     @abstractmethod
-    def table_for(self, sample: Sample, reading: ClassOptions) -> Table:
-        """The table of a call with these keywords. Refuses those that are settled already."""
+    def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
+        """Complete a call's keywords with its own data, and refuse those that are settled."""
 
     @abstractmethod
-    def draws(self, table: Table) -> Iterator[Draw]:
-        """Each class, with its rows of the table."""
+    def draws(self, estimator: Estimator) -> Iterator[Draw]:
+        """Yield each class, with the estimator for its rows of the table."""
 
     @abstractmethod
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """The rule that turns the classes' intervals into a range."""
+        """Turn the classes' estimates into a range."""
 
-    def cautions(self, table: Table) -> list[str]:
-        """Why its ranges on this table are in doubt."""
+    @abstractmethod
+    def screened_ranges(
+        self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
+    ) -> list[Range]:
+        """Give the ranges of the pairs in `columns`, which `screen` has made of `given`."""
+
+    @abstractmethod
+    def omission(self, failures: list[tuple[float, DataError]]) -> str:
+        """Say that classes with these weights could not be used."""
+
+    def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
+        """Give the columns that it adds to the direct effects of these arrows."""
+        return {}
+
+    def cautions(self, sample: Sample) -> list[str]:
+        """Say why its ranges on this sample are in doubt."""
         return []
 
-
-def over_classes(
-    graphs: Ensemble, given: Analysis, options: Options, ask: Callable[[Analysis], T]
-) -> Iterator[tuple[float, T]]:
-    """Each class's weight and answer. One whose rows cannot give it is left out, with a warning."""
-    options = replace(options, is_summarised=False, mean=False, check=False)
-    shared = given.estimator.remembering(options)
-    failures = []
-    lost = 0.0
-    for k, (members, weight, table) in enumerate(graphs.draws(given.estimator.table), 1):
-        prepared = prepared_of(members)
-        try:
-            with collected_warnings():
-                estimator = (
-                    shared if graphs.has_one_table else Estimator.of(prepared, table, options)
-                )
-                answer = ask(analyse(prepared, estimator))
-        except DataError as error:
-            failures.append(f"{'Class' if graphs.has_one_table else 'Resample'} {k}: {error}")
-            lost += weight
-        else:
-            yield weight, answer
-    if failures and graphs.has_one_table:
-        warn(f"The posterior range leaves out {lost:.1%} of the weight. {failures[0]}")
-    elif failures:
-        warn(f"The resampled range leaves out {len(failures):,} resamples. {failures[0]}")
+    def answers(
+        self, estimator: Estimator, ask: Callable[[Analysis], T]
+    ) -> Iterator[tuple[float, T]]:
+        """Yield each class's weight and answer, and warn of those whose rows cannot give one."""
+        failures = []
+        for members, weight, own in self.draws(estimator):
+            try:
+                with collected_warnings():
+                    answer = ask(analyse(prepared_of(members), own))
+            except DataError as error:
+                failures.append((weight, error))
+            else:
+                yield weight, answer
+        if failures:
+            warn(self.omission(failures))

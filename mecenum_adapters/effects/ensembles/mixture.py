@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.result.bands import Bands, Ends
 
 __all__ = ["mixture_range"]

@@ -14,11 +14,13 @@ from mecenum_adapters.core.kernel import BARRED, FREE, REQUIRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Model
 from mecenum_adapters.core.sampling.scores import Bdeu, Bge, Cache, Score
-from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.data.tables import Table
-from mecenum_adapters.data.variables import has_levels, level_codes
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.moments import RowMoments
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import Factor
+from mecenum_adapters.effects.estimators.estimator import observed
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
-from mecenum_adapters.graph import Graph, Node
+from mecenum_adapters.graph import Graph
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import pattern_problems, summary
 from mecenum_adapters.knowledge import KnowledgeLike
@@ -34,20 +36,23 @@ Rules = NDArray[np.uint8]
 MakeScore = Callable[[int, Cache], Score]
 
 
-def model_of(table: Table, labels: list[Node], rules: Rules, edge_odds: float) -> Model:
-    """BDeu if every column holds levels, and else BGe."""
-    table = table.complete(labels)
-    if table.name == "cov" and table.n is None:
+def model_of(data: Data, rules: Rules, edge_odds: float) -> Model:
+    """Score by BDeu if every column holds levels, and else by BGe."""
+    n = len(data.labels)
+    data = data.complete(range(n))
+    if data.n is None:
         raise ArgumentError("posterior needs the sample size behind cov=. Pass it as n=.")
-    is_categorical = table.name == "data" and _is_categorical(table, labels)
-    make_score = _bdeu(table, labels) if is_categorical else _bge(table, labels)
-    return Model(n=len(labels), make_score=make_score, log_odds=log(edge_odds), rules=rules)
+    is_categorical = isinstance(data, Observations) and _is_categorical(data)
+    make_score = _bdeu(observed(data)) if is_categorical else _bge(data)
+    return Model(n=n, make_score=make_score, log_odds=log(edge_odds), rules=rules)
 
 
-def _is_categorical(table: Table, labels: list[Node]) -> bool:
-    columns = dict(zip(labels, table.columns(labels)))
-    levelled = [label for label in labels if has_levels(table, label)]
-    numeric = [v for v in labels if v not in levelled and columns[v].dtype != bool]
+def _is_categorical(data: Observations) -> bool:
+    variables = data.variables(range(len(data.labels)))
+    levelled = [own.label for own in variables if isinstance(own, Factor)]
+    numeric = [
+        own.label for own in variables if own.label not in levelled and own.cells.dtype != bool
+    ]
     if levelled and numeric:
         raise DataError(
             f"posterior cannot score a mixed table: it has levels in {listing(map(repr, levelled))}"
@@ -57,13 +62,15 @@ def _is_categorical(table: Table, labels: list[Node]) -> bool:
     return not numeric
 
 
-def _bdeu(table: Table, labels: list[Node]) -> MakeScore:
-    if len(table) < 3:
-        raise DataError(f"Too few rows: posterior needs at least 3, and there are {len(table)}.")
+def _bdeu(data: Observations) -> MakeScore:
+    if data.n < 3:
+        raise DataError(f"Too few rows: posterior needs at least 3, and there are {data.n}.")
     sizes = []
     columns = []
-    for label in labels:
-        levels, codes = level_codes(table, label)
+    for variable in data.variables(range(len(data.labels))):
+        factor = variable.as_factor().complete()
+        label = factor.label
+        levels = factor.levels
         if len(levels) == 1:
             raise DataError(f"Column {label!r} is constant. Remove it from data and graph.")
         if len(levels) > MOST_LEVELS:
@@ -72,7 +79,7 @@ def _bdeu(table: Table, labels: list[Node]) -> MakeScore:
                 "for a posterior. Merge some."
             )
         sizes.append(len(levels))
-        columns.append(codes.astype(np.uint8))
+        columns.append(factor.codes.astype(np.uint8))
     rows, repeats = np.unique(np.transpose(columns), axis=0, return_counts=True)
     return partial(
         Bdeu,
@@ -82,9 +89,10 @@ def _bdeu(table: Table, labels: list[Node]) -> MakeScore:
     )
 
 
-def _bge(table: Table, labels: list[Node]) -> MakeScore:
+def _bge(data: Data) -> MakeScore:
+    labels = data.labels
     vertices = range(len(labels))
-    moments = Moments(table, table.n, labels, vertices)
+    moments = data.moments(vertices, (), vertices)
     assert moments.n is not None
     cov = moments.covariance(vertices, vertices)
     scale = np.sqrt(cov.diagonal())
@@ -97,7 +105,7 @@ def _bge(table: Table, labels: list[Node]) -> MakeScore:
         moments.fit(sorted(set(divmod(int(likeness.argmax()), len(labels)))), [])
         if np.linalg.eigvalsh(correlations)[0] < -1e-6:
             raise DataError("cov is not positive definite: its entries are not of one sample.")
-    if moments.from_data and all(map(_looks_coded, moments.values.T)):
+    if isinstance(moments, RowMoments) and all(map(_looks_coded, moments.values.T)):
         warn(
             "Every column holds just a few whole numbers, and is scored as a quantity. If they are "
             "codes of levels, pass them as categories, as with data.astype('category')."

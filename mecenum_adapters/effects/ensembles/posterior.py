@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
-from dataclasses import replace
+from dataclasses import fields, replace
+from functools import cache, partial
 from math import inf
 from numbers import Real
 from typing import Any
@@ -21,14 +22,19 @@ from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Arcs, Model
-from mecenum_adapters.data.matching import names_for
-from mecenum_adapters.data.tables import Floats, Table
+from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.effects.analysis import Analysis, on_dags
+from mecenum_adapters.effects.analysis.by_cause import RowsByCause
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
+from mecenum_adapters.effects.analysis.direct import arrow_bands
+from mecenum_adapters.effects.analysis.screening import Columns, range_columns
 from mecenum_adapters.effects.ensembles.ensemble import Draw, Ensemble, Weighted
 from mecenum_adapters.effects.ensembles.learned import nearest_class
 from mecenum_adapters.effects.ensembles.mixture import mixture_range
 from mecenum_adapters.effects.ensembles.model import arrow_rules, model_of
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Drawn, draw_dags
-from mecenum_adapters.effects.options import Sample
+from mecenum_adapters.effects.estimators import Estimator
 from mecenum_adapters.effects.result.answer import Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
@@ -49,7 +55,7 @@ from mecenum_adapters.support.choices import (
 )
 from mecenum_adapters.support.messages import listing, plural, warn
 from mecenum_adapters.support.parallel import workers
-from mecenum_adapters.support.pickling import storable
+from mecenum_adapters.support.pickling import State, storable
 
 __all__ = ["Posterior", "posterior"]
 
@@ -60,7 +66,7 @@ _DENSE = 4  # edges at a node, on average
 _CLUSTERED = "The weights take rows as independent, so with clusters this range is too narrow."
 
 
-@storable
+@storable("sample classes weights given best disagreement notes")
 class Posterior(Ensemble):
     """What `posterior` returns. It stands for `given` in any call.
 
@@ -75,8 +81,6 @@ class Posterior(Ensemble):
     notes
         What a reader of any range must be told.
     """
-
-    has_one_table = True
 
     def __init__(
         self,
@@ -97,6 +101,14 @@ class Posterior(Ensemble):
         self.disagreement = disagreement
         self.notes = notes
 
+    def __getstate__(self) -> State:
+        sample = {field.name: getattr(self.sample, field.name) for field in fields(Sample)}
+        return vars(self) | {"sample": sample, "given": self.given}
+
+    @classmethod
+    def _restored(cls, sample: State, **state: Any) -> Posterior:
+        return cls(sample=Sample(**sample), **state)
+
     @property
     def given(self) -> EquivalenceClass:
         return self._given
@@ -109,7 +121,7 @@ class Posterior(Ensemble):
                 total[edge] = total.get(edge, 0) + weight * share
         return {edge: min(total[edge], 1.0) for edge in sorted(total, key=lambda e: -total[e])}
 
-    def table_for(self, sample: Sample, reading: ClassOptions) -> Table:
+    def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
         """Other data may stand in for its own, such as the same rows with a column of clusters."""
         if not reading.is_default:
             raise ArgumentError(
@@ -123,18 +135,59 @@ class Posterior(Ensemble):
             sample = replace(sample, data=own.data, cov=own.cov)
         if sample.cov is not None and sample.n is None:
             sample = replace(sample, n=own.n)
-        table = sample.table()
-        if (table.n or len(table)) != (own.n or len(Table(own.data))):
-            raise DataError("The data must have the rows that were weighed. Or leave them out.")
-        return table
+        if sample.size != own.size:
+            raise DataError("The data must have the rows of the posterior. Or leave them out.")
+        return sample
 
-    def draws(self, table: Table) -> Iterator[Draw]:
+    def draws(self, estimator: Estimator) -> Iterator[Draw]:
         for members, weight in zip(self.classes, self.weights.tolist()):
-            yield Draw(members, weight, table)
+            yield Draw(members, weight, estimator)
 
-    def cautions(self, table: Table) -> list[str]:
+    def cautions(self, sample: Sample) -> list[str]:
         cautions = [] if self.disagreement <= AGREEMENT else [_unsettled(self.disagreement)]
-        return cautions if table.clusters is None else [*cautions, _CLUSTERED]
+        return cautions if sample.clusters is None else [*cautions, _CLUSTERED]
+
+    def omission(self, failures: list[tuple[float, DataError]]) -> str:
+        lost = sum(weight for weight, _ in failures)
+        return f"The posterior range leaves out {lost:.1%} of the weight. {failures[0][1]}"
+
+    def screened_ranges(
+        self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
+    ) -> list[Range]:
+        """A mixture needs every case of every class, so it takes one x of the table at a time."""
+        cases = RowsByCause(given)
+        is_empty = np.isnan(columns["lowest"])
+        starts = np.flatnonzero(np.diff(columns["x"])) + 1
+        spans = []
+        for places in np.split(np.arange(len(is_empty)), starts):
+            ends = np.full((2, len(places)), np.nan)
+            filled = ~is_empty[places]
+            if filled.any():
+                x = int(columns["x"][places[0]])
+                ask = partial(cases.bands, x=x, ys=columns["y"][places[filled]])
+                drawn = self.answers(given.estimator, ask)
+                span = self.range_of(ask(given), drawn, given.options.level)
+                ends[:, filled] = span.lower, span.upper
+            spans.append(Range(kind="posterior", lower=ends[0], upper=ends[1], graphs=0))
+        return spans
+
+    def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
+        """Give each arrow's probability, and the range of its coefficient where it is present."""
+        estimate = cache(given.estimator.estimate)  # Most classes share their parent sets.
+
+        def ask(analysis: Analysis) -> dict[Edge, tuple[float, Bands]]:
+            return arrow_bands(on_dags(analysis, "Direct effects"), arrows, estimate)
+
+        drawn = list(self.answers(given.estimator, ask))
+        unknown = Bands.between(np.array([np.nan]), np.array([np.nan]))
+        spans = []
+        for arrow in arrows:
+            having = [(weight, *found[arrow]) for weight, found in drawn if arrow in found]
+            weighted = [(weight * share, bands) for weight, share, bands in having]
+            spans.append(self.range_of(unknown, weighted, given.options.level))
+        probabilities = self.edge_probabilities()
+        probability = np.array([probabilities.get(arrow, 0.0) for arrow in arrows])
+        return {"probability": probability} | range_columns(spans)
 
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
         """A credible range. The given class has no say beyond its weight."""
@@ -163,7 +216,7 @@ class Posterior(Ensemble):
             f"Posterior over {classes} on {plural(len(self.given.nodes), 'node')}; the heaviest "
             f"has {self.weights[0]:.1%} of the weight. The runs differ by {self.disagreement:.2f}."
         )
-        return "\n  ".join([heading, *self.cautions(Table({})), *self.notes])
+        return "\n  ".join([heading, *self.cautions(self.sample), *self.notes])
 
 
 @suggests_keywords
@@ -244,12 +297,11 @@ def posterior(
     if isinstance(graph, WholeClass):
         reading = reading.inheriting(prepared_of(graph))
     sample = Sample(data=data, cov=cov, n=n, missing=missing)
-    table = sample.table()
-    source = _source_for(graph, table, reading)
+    source = _source_for(graph, sample, reading)
     numbering = Numbering(source.graph.nodes)
     odds = min(1, 2 / len(numbering.labels)) if edge_odds is None else edge_odds
     rules = arrow_rules(knowledge, numbering, source.former_names)
-    model = model_of(table.matched(source), numbering.labels, rules, odds)
+    model = model_of(sample.bind(source, numbering.labels), rules, odds)
     given = None if graph is None else _given_class(graph, source, reading)
     drawn = draw_dags(
         model,
@@ -272,9 +324,11 @@ def posterior(
 
     patterns = Counter(_pattern(draw.arcs, model, numbering) for draw in drawn.draws).most_common()
     best = class_of(_pattern(drawn.best.arcs, model, numbering))
-    kept = deepcopy(table.given)
+    kept = deepcopy(sample.table.cells if data is None else data)
     return Posterior(
-        sample=replace(sample, data=kept) if cov is None else replace(sample, cov=kept, n=table.n),
+        sample=replace(sample, data=kept)
+        if cov is None
+        else replace(sample, cov=kept, n=sample.size),
         classes=[class_of(pattern) for pattern, _ in patterns],
         weights=np.array([count / draws for _, count in patterns]),
         given=best if given is None else given,
@@ -289,10 +343,10 @@ def _check_positive(name: str, value: object) -> None:
         raise ArgumentError(f"{name} must be a positive number; got {value!r}")
 
 
-def _source_for(graph: object, table: Table, reading: ClassOptions) -> Source:
+def _source_for(graph: object, sample: Sample, reading: ClassOptions) -> Source:
     """The graph, with the names that the table has for its nodes."""
     if graph is None:
-        columns = Table(table.given, table.name).unmatched().names
+        columns = sample.columns
         source = adapters.read(Graph(columns), reading.layout, reading.to, reading.names)
     else:
         source = adapters.read(graph, reading.layout, reading.to, reading.names, reading.kind)
@@ -301,16 +355,15 @@ def _source_for(graph: object, table: Table, reading: ClassOptions) -> Source:
             "posterior takes rows as independent, but this graph has lags, so they are not. Pass "
             "it to mec.ida, with lag=."
         )
-    if reading.names is None and not table.is_array:
-        if names := names_for(source, table.variables, table.variables):
-            source = adapters.read(source, names=names)
+    if reading.names is None and (names := sample.names_for(source, sample.columns)):
+        source = adapters.read(source, names=names)
     if allows_hidden(source, reading.kind):
         raise ArgumentError(
             "posterior weighs DAGs, but this graph allows hidden causes. Use mec.bootstrap with "
             "FCI, or pass None as the graph to assume that there are none."
         )
     if source.library == "edges":
-        source = _with_isolated(source, table)
+        source = _with_isolated(source, sample)
     if not source.graph.nodes:
         raise DataError("There are no nodes. Pass a table with columns.")
     if len(source.graph.nodes) > MOST_NODES:
@@ -321,9 +374,9 @@ def _source_for(graph: object, table: Table, reading: ClassOptions) -> Source:
     return source
 
 
-def _with_isolated(source: Source, table: Table) -> Source:
+def _with_isolated(source: Source, sample: Sample) -> Source:
     """A list of edges cannot name a node without one, which the posterior may still join."""
-    columns = Table(table.given, table.name).unmatched().names
+    columns = sample.columns
     if not set(source.graph.nodes) < set(columns):
         return source
     others = listing(repr(name) for name in columns if name not in source.graph.nodes)

@@ -1,124 +1,118 @@
 """The adjustment formula on categorical data."""
 
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mecenum_adapters.data.moments import Unusable
-from mecenum_adapters.data.tables import Table
-from mecenum_adapters.data.variables import level_codes
-from mecenum_adapters.effects.estimators.path_sums import Estimate
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.columns import Flags, Indices
+from mecenum_adapters.data.variables import Factor, Unusable
+from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap, stacked
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import collection
-from mecenum_adapters.support.messages import listing
-from mecenum_adapters.support.pickling import storable
+from mecenum_adapters.support.messages import listing, warn
 
-__all__ = ["Contrast", "Gap", "Levels"]
-
-
-@storable
-class Gap(NamedTuple):
-    """A `stratum` that holds a `share` of the rows, none of them with x at `level`."""
-
-    stratum: dict[Node, Hashable]
-    level: Hashable
-    share: float
+__all__ = ["AdjustmentFormula"]
 
 
-@storable
-class Levels(NamedTuple):
-    contrast: tuple[Hashable, ...]  # of x: treated, and control
-    outcome: Hashable
-
-
-class Contrast:
+class AdjustmentFormula(Estimator):
     """P(y = outcome | do(x = a)) - P(y = outcome | do(x = b)), for `contrast = (a, b)`.
 
-    Where a stratum lacks a level of x, its probability could be anything from 0 to 1. The value
+    Where a stratum lacks a level of x, its probability could be anything from 0 to 1. The estimate
     takes one half, so it may be off by half that stratum's share.
     """
 
-    def __init__(
-        self, table: Table, x: Node, y: Node, contrast: Iterable[Hashable] | None, outcome: Hashable
-    ) -> None:
-        self.table = table
-        self.x = x
-        self.coded: dict[Node, tuple[list[Any], NDArray[np.intp]]] = {}
-        if not len(table.columns([x, y])[0]):
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+        data = observed(data)
+        used = sorted({x, y}.union(*sets))
+        factors = {v: own.as_factor().complete() for v, own in zip(used, data.variables(used))}
+        if not data.n:
             raise DataError("Too few rows: data has none.")
+        cause = factors[x]
+        contrast = self.options.contrast
         if contrast is None:
-            contrast = self._two_levels(x, "contrast=(treated, control)")[::-1]
+            contrast = _two_levels(cause, "contrast=(treated, control)")[::-1]
+        outcome = self.options.outcome
         if outcome is None:
-            outcome = self._two_levels(y, "outcome=")[1]
+            outcome = _two_levels(factors[y], "outcome=")[1]
         pair = collection("contrast", contrast)
         if len(pair) != 2 or pair[0] == pair[1]:
-            raise ArgumentError(f"contrast must be two different levels of {x!r}; got {contrast!r}")
-        self.levels = Levels(pair, outcome)
-        self.groups = table.groups
-        self.arms = [self._rows_with(x, level) for level in pair]
-        self.hits = self._rows_with(y, outcome)
-        first, second = (f"P({y}={outcome} | do({x}={level}))" for level in pair)
-        self.title = f"{first} - {second}"
-
-    def _codes(self, label: Node) -> tuple[list[Any], NDArray[np.intp]]:
-        if label not in self.coded:
-            self.table.columns([self.x, label])
-            self.coded[label] = level_codes(self.table, label)
-        return self.coded[label]
-
-    def _two_levels(self, label: Node, keyword: str) -> list[Any]:
-        levels = self._codes(label)[0]
-        if len(levels) == 1:
-            raise Unusable(f"Column {label!r} is constant. Remove it from data and graph.")
-        if len(levels) > 2:
             raise ArgumentError(
-                f"{label!r} has the levels {listing(map(repr, levels))}. Choose with {keyword}."
+                f"contrast must be two different levels of {cause.label!r}; got {contrast!r}"
             )
-        if order := self.table.level_order(label):
-            return sorted(levels, key=order.index)
-        return sorted(levels, key=str if any(isinstance(v, str) for v in levels) else None)
+        arms = {level: _rows_with(cause, level) for level in pair}
+        hits = _rows_with(factors[y], outcome)
+        fits = [_formula(arms, hits, [factors[v] for v in sorted(s)], data.groups) for s in sets]
+        _report([gap for _, gaps in fits for gap in gaps], cause.label)
+        risks = (f"P({data.labels[y]}={outcome} | do({cause.label}={level}))" for level in pair)
+        return Findings(
+            estimates=stacked([estimate for estimate, _ in fits]),
+            n=data.n,
+            title=" - ".join(risks),
+            levels=(pair, outcome),
+            unsupported=[gaps for _, gaps in fits],
+        )
 
-    def _rows_with(self, label: Node, level: Hashable) -> NDArray[np.bool_]:
-        levels, codes = self._codes(label)
-        if level not in levels:
-            raise DataError(
-                f"Column {label!r} lacks the level {level!r}; it has {listing(map(repr, levels))}."
-            )
-        matches: NDArray[np.bool_] = codes == levels.index(level)
-        return matches
 
-    def adjusted(self, others: Sequence[Node]) -> tuple[Estimate, list[Gap]]:
-        n = len(self.hits)
-        strata = np.zeros(n, np.intp)
-        examples = np.zeros(1, np.intp)
-        for label in others:
-            levels, codes = self._codes(label)
-            cells = strata * len(levels) + codes
-            _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
-        shares = np.bincount(strata) / n
-        influences = np.zeros(n)  # each row's share in the error
-        rates = []
-        variance = 0.0
-        gaps = []
-        for sign, level, arm in zip((1, -1), self.levels.contrast, self.arms):
-            sizes = np.bincount(strata, arm)
-            rate = np.where(sizes, np.bincount(strata, arm & self.hits) / sizes.clip(1), 0.5)
-            influences += sign * arm * (self.hits - rate[strata]) * (shares / sizes.clip(1))[strata]
-            # A rate of 0 or 1 shows no spread. Agresti and Caffo's extra hit and miss give it one.
-            variance += (shares**2 * (sizes + 1) / (sizes + 2) ** 3)[rate % 1 == 0].sum()
-            rates.append(rate)
-            for k in np.flatnonzero(sizes == 0):
-                stratum = {v: self.coded[v][0][self.coded[v][1][examples[k]]] for v in others}
-                gaps.append(Gap(stratum, level, float(shares[k])))
-        differences = rates[0] - rates[1]
-        value = shares @ differences
-        influences += (differences - value)[strata] / n
-        freedom = np.inf
-        if self.groups is not None:
-            freedom = self.groups.max()
-            influences = np.bincount(self.groups, influences) * np.sqrt((freedom + 1) / freedom)
-        error = np.sqrt([variance + influences @ influences])
-        return Estimate(np.array([value]), error, freedom), gaps
+def _two_levels(factor: Factor, keyword: str) -> list[Hashable]:
+    if len(factor.levels) == 1:
+        raise Unusable(f"Column {factor.label!r} is constant. Remove it from data and graph.")
+    if len(factor.levels) > 2:
+        levels = listing(map(repr, factor.levels))
+        raise ArgumentError(f"{factor.label!r} has the levels {levels}. Choose with {keyword}.")
+    return factor.sorted_levels()
+
+
+def _rows_with(factor: Factor, level: Hashable) -> Flags:
+    if level not in factor.levels:
+        levels = listing(map(repr, factor.levels))
+        raise DataError(f"Column {factor.label!r} lacks the level {level!r}; it has {levels}.")
+    matches: Flags = factor.codes == factor.levels.index(level)
+    return matches
+
+
+def _formula(
+    arms: dict[Hashable, Flags], hits: Flags, others: Sequence[Factor], groups: Indices | None
+) -> tuple[Estimate, list[Gap]]:
+    n = len(hits)
+    strata = np.zeros(n, np.intp)
+    examples = np.zeros(1, np.intp)
+    for factor in others:
+        cells = strata * len(factor.levels) + factor.codes
+        _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
+    shares = np.bincount(strata) / n
+    influences = np.zeros(n)
+    rates = []
+    variance = 0.0
+    gaps = []
+    for sign, (level, arm) in zip((1, -1), arms.items()):
+        sizes = np.bincount(strata, arm)
+        rate = np.where(sizes, np.bincount(strata, arm & hits) / sizes.clip(1), 0.5)
+        influences += sign * arm * (hits - rate[strata]) * (shares / sizes.clip(1))[strata]
+        # A rate of 0 or 1 shows no spread. Agresti and Caffo's extra hit and miss give it one.
+        variance += (shares**2 * (sizes + 1) / (sizes + 2) ** 3)[rate % 1 == 0].sum()
+        rates.append(rate)
+        for k in np.flatnonzero(sizes == 0):
+            stratum = {own.label: own.levels[own.codes[examples[k]]] for own in others}
+            gaps.append(Gap(stratum, level, float(shares[k])))
+    differences = rates[0] - rates[1]
+    value = shares @ differences
+    influences += (differences - value)[strata] / n
+    freedom = np.inf
+    if groups is not None:
+        freedom = groups.max()
+        influences = np.bincount(groups, influences) * np.sqrt((freedom + 1) / freedom)
+    error = np.sqrt([variance + influences @ influences])
+    return Estimate(np.array([value]), error, freedom), gaps
+
+
+def _report(gaps: list[Gap], x: Node) -> None:
+    if gaps:
+        worst = max(gaps, key=lambda gap: gap.share)
+        where = listing(f"{label}={level}" for label, level in worst.stratum.items())
+        warn(
+            f"Some strata have no support: no row with {where} has {x}={worst.level}. The bounds "
+            f"allow any outcome there; `.unsupported` lists all {len(gaps):,}."
+        )

@@ -1,27 +1,83 @@
-"""What the data say about the rows of an effect."""
+"""What the data say about the cases of an effect."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from mecenum_adapters.effects.estimators.categorical import Gap, Levels
-from mecenum_adapters.effects.estimators.path_sums import Estimate
+import numpy as np
+
+from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["Findings"]
+__all__ = ["Estimate", "Findings", "Gap", "critical_values", "exact_zero", "sandwich", "stacked"]
 
 
-@storable
+class Estimate(NamedTuple):
+    values: Floats
+    errors: Floats  # These standard errors are NaN where they are unknown.
+    freedom: Floats | float  # These are the degrees of freedom of the intervals' t distribution.
+
+    def take(self, places: Sequence[int]) -> "Estimate":
+        """Select from stacked estimates of one x. The place past the last is an exact zero."""
+        values = np.append(self.values, 0)[places, None]
+        errors = np.append(self.errors, 0)[places, None]
+        return Estimate(values, errors, np.append(self.freedom, np.inf)[places])
+
+
+@storable("stratum level share")
+class Gap(NamedTuple):
+    """A `stratum` that holds a `share` of the rows, none of them with x at `level`."""
+
+    stratum: dict[Node, Hashable]
+    level: Hashable
+    share: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
-    estimates: Estimate  # a row for each case, and a column for each x
+    estimates: Estimate  # The first axis is the case, and the second the cause.
     n: int | None
     notes: Sequence[str] = ()
-    cautions: Sequence[str] = ()  # those that a table must warn of, as it has no summary
+    cautions: Sequence[str] = ()  # A screening has no summary, and so warns of these.
+    review: Callable[[], list[str]] = list  # It gives the notes that cost further regressions.
 
-    # Where each row is one least-squares slope: with classical errors, whatever `se` is.
+    # If each case is one least-squares slope, these are the slopes with classical errors.
     classical: Estimate | None = None
 
-    # Of a categorical effect.
+    # An effect between levels has a title that names them, the contrast and outcome chosen, and
+    # for each case the strata that lack a level of x.
     title: str | None = None
-    levels: Levels | None = None
+    levels: tuple[tuple[Hashable, ...] | None, Hashable] | None = None
     unsupported: list[list[Gap]] | None = None
+
+
+def exact_zero(length: int = 1) -> Estimate:
+    return Estimate(np.zeros(length), np.zeros(length), np.inf)
+
+
+def stacked(estimates: Sequence[Estimate]) -> Estimate:
+    """Join estimates along a new first axis."""
+    return Estimate(*(np.array([estimate[k] for estimate in estimates], float) for k in range(3)))
+
+
+def critical_values(level: float, freedom: Floats | float) -> Floats:
+    """Give Student's t for a two-sided interval. Unknown degrees of freedom count as infinite."""
+    from scipy.special import stdtrit
+
+    quantiles: Floats = -stdtrit(np.fmin(freedom, 1e18), (1 - level) / 2)
+    return quantiles
+
+
+def sandwich(influences: Floats, groups: Indices | None, freedom: float) -> tuple[Floats, float]:
+    """Compute robust standard errors, and their degrees of freedom, from the rows' influences.
+
+    The correction for small samples is that of HC1, or with clusters that of CR1.
+    """
+    n = influences.shape[-1]
+    if groups is None:
+        return np.sqrt((influences**2).sum(axis=-1) * n / freedom), freedom
+    sums = np.array([np.bincount(groups, own) for own in influences])
+    clusters = sums.shape[1]
+    correction = clusters / (clusters - 1) * (n - 1) / freedom
+    return np.sqrt((sums**2).sum(axis=1) * correction), clusters - 1

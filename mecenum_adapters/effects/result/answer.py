@@ -7,12 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.cases import Cases
-from mecenum_adapters.effects.diagnostics.sensitivity import Examination, Examined
+from mecenum_adapters.effects.diagnostics.examination import Examination, Examiner
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
-from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
@@ -21,7 +20,6 @@ __all__ = ["AdjustmentSet", "Answer", "Range"]
 AdjustmentSet = frozenset[Node] | tuple[frozenset[Node] | None, ...] | None
 
 
-@storable
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
     """What one class and one table say about an effect."""
@@ -32,20 +30,19 @@ class Answer:
     method: str
     level: float
     cases: Cases
-    adjustment_sets: list[AdjustmentSet]
+    adjustment_sets: Sequence[AdjustmentSet]
     findings: Findings
     examination: Examination | None = None
-    lag: int | None = None  # steps of time from x to y
+    lag: int | None = None  # These are the steps of time from x to y.
 
-    def __getstate__(self) -> dict[str, object]:
-        """Without the table behind the examination."""
-        state = dict(vars(self))
-        if self.examination is not None:
-            try:
-                state["examination"] = Examined(self.examination.checks, self.examination.yardstick)
-            except DataError:  # the table has changed
-                state["examination"] = None
-        return state
+    def for_reading(self) -> "Answer":
+        """Add the notes that cost regressions, and detach the diagnostics from the user's table."""
+        findings = self.findings
+        findings = replace(findings, notes=[*findings.notes, *findings.review()], review=list)
+        examination = self.examination
+        if isinstance(examination, Examiner):
+            examination = replace(examination, data=examination.data.snapshot())
+        return replace(self, findings=findings, examination=examination)
 
     @cached_property
     def bands(self) -> Bands:
@@ -57,11 +54,13 @@ class Answer:
         if self.findings.unsupported is None:
             return bands
         slack = [[sum(gap.share for gap in gaps) / 2] for gaps in self.findings.unsupported]
-        limit = np.inf if self.findings.levels is None else 1  # a difference of probabilities
+        limit = (
+            np.inf if self.findings.levels is None else 1
+        )  # It is a difference of probabilities.
         return replace(bands, slack=np.array(slack), limit=limit)
 
 
-@storable
+@storable("kind lower upper graphs notes cautions positive negative")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Range:
     """Where some effects lie over many graphs."""
@@ -71,7 +70,7 @@ class Range:
     upper: Floats
     graphs: int
     notes: Sequence[str] = ()
-    cautions: Sequence[str] = ()  # why the range itself is in doubt
+    cautions: Sequence[str] = ()  # They say why the range itself is in doubt.
 
     # Of a posterior: the weight of the classes whose bounds have this sign.
     positive: Floats | None = None

@@ -1,4 +1,4 @@
-"""From the rows of one class to the bounds and the interval that span them."""
+"""From the cases of one class to the bounds and the interval that span them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,24 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.tables import Floats
-from mecenum_adapters.effects.estimators.path_sums import Estimate, critical_values
+from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.effects.estimators.findings import Estimate, critical_values
 
 __all__ = ["Bands", "Ends"]
 
-Ends = tuple[Floats, Floats]  # the lower and the upper
+Ends = tuple[Floats, Floats]  # These are the lower and the upper ends.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Bands:
-    """A row for each case of one class, and a column for each of several effects."""
+    """The estimates of one class. The first axis is the case, and the second the effect."""
 
     values: Floats
-    errors: Floats  # NaN where unknown
+    errors: Floats  # They are NaN where unknown.
     freedom: Floats
-    slack: Floats | float = 0.0  # how far strata without support could move each value
-    has_zero: NDArray[np.bool_]  # for each effect: some member has no causal path
-    limit: float = np.inf  # no effect can be larger than this
+    slack: Floats | float = 0.0  # Strata without support could move each value so far.
+    has_zero: NDArray[np.bool_]  # It says for each effect if some member has no causal path.
+    limit: float = np.inf  # No effect can be larger than this.
     is_unbounded: bool = False
 
     @classmethod
@@ -34,14 +34,14 @@ class Bands:
 
     @classmethod
     def between(cls, lower: Floats, upper: Floats) -> "Bands":
-        """Two exact rows."""
+        """Make two cases that have no sampling error."""
         values = np.array([lower, upper])
         estimates = Estimate(values, np.full(values.shape, np.nan), np.full(2, np.inf))
         return cls.of(estimates, np.zeros(len(lower), np.bool_))
 
     @classmethod
     def side_by_side(cls, parts: Sequence["Bands"]) -> "Bands":
-        """The effects of several. One with fewer rows repeats them."""
+        """Join the effects of several. One that has fewer cases repeats them."""
         height = max(len(part.values) for part in parts)
 
         def joined(name: str) -> Floats:
@@ -65,14 +65,14 @@ class Bands:
         return self._span(self.values - self.slack, self.values + self.slack)
 
     def intervals(self, level: float) -> Ends:
-        """A confidence interval for each value."""
+        """Give a confidence interval for each value."""
         margin = critical_values(level, self.freedom) * self.errors + self.slack
         lower = (self.values - margin).clip(-self.limit, self.limit)
         upper = (self.values + margin).clip(-self.limit, self.limit)
         return lower, upper
 
     def interval(self, level: float) -> Ends:
-        """What the intervals span; without errors, the bounds."""
+        """Give the span of the intervals, or the bounds if there are no standard errors."""
         return self._span(*self.intervals(level)) if self.has_errors else self.bounds()
 
     def _span(self, lower: Floats, upper: Floats) -> Ends:
@@ -83,4 +83,4 @@ class Bands:
         highest = upper.max(axis=0)
         lowest = np.where(self.has_zero, np.minimum(lowest, 0), lowest)
         highest = np.where(self.has_zero, np.maximum(highest, 0), highest)
-        return lowest + 0.0, highest + 0.0  # without a sign on zero
+        return lowest + 0.0, highest + 0.0  # Adding 0 takes the sign off a zero.

@@ -8,19 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import bias, robustness_values
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Ends
+from mecenum_adapters.effects.result.figures import answer_of, figures_of
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import listing, warn
-from mecenum_adapters.support.pickling import storable
+from mecenum_adapters.support.pickling import State, storable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +36,7 @@ _NO_SLOPE = (
 )
 
 
-@storable
+@storable("figures over_graphs")
 class EffectSet:
     """What `ida` and `joint_ida` return. For a joint effect, each figure has an entry per x.
 
@@ -80,7 +81,7 @@ class EffectSet:
         self.level = answer.level
         self.lag = answer.lag
         self.confounded = answer.cases.confounded
-        self.adjustment_sets: list[Any] = answer.adjustment_sets
+        self.adjustment_sets: list[Any] = list(answer.adjustment_sets)
         findings = answer.findings
         self.values = self._shaped(findings.estimates.values)
         self.n = findings.n
@@ -88,7 +89,11 @@ class EffectSet:
         self.unsupported = findings.unsupported or [[] for _ in self.values]
 
     def __getstate__(self) -> dict[str, object]:
-        return {"answer": self._answer, "over_graphs": self.over_graphs}
+        return {"figures": figures_of(self._answer), "over_graphs": self.over_graphs}
+
+    @classmethod
+    def _restored(cls, figures: State, over_graphs: Range | None) -> "EffectSet":
+        return cls(answer_of(figures), over_graphs)
 
     def _shaped(self, rows: NDArray[Any]) -> NDArray[Any]:
         """A copy, without the axis of x unless the effect is joint."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.data.tables import Floats
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.result.views import case_text, known_counts
 from mecenum_adapters.support.messages import printable
 from mecenum_adapters.support.runtime import require

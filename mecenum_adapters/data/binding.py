@@ -1,0 +1,170 @@
+"""From a call's keywords about data to data that are bound to a graph's nodes."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, get_args
+
+import numpy as np
+
+from mecenum_adapters.adapters import Source
+from mecenum_adapters.data.columns import values_of
+from mecenum_adapters.data.covariance import Covariance
+from mecenum_adapters.data.matching import match, names_for
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table, table_of
+from mecenum_adapters.data.variables import Factor, Quantity
+from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.formats import covariance
+from mecenum_adapters.formats.delimited import Row, is_summary
+from mecenum_adapters.formats.text import naming, read_text
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.arguments import one_of, whole_number
+from mecenum_adapters.support.choices import Clusters, FilePath, Missing, TableLike
+from mecenum_adapters.support.messages import nearest, warn
+
+__all__ = ["NEEDS_ROWS", "Data", "Sample"]
+
+Data = Observations | Covariance
+
+NEEDS_ROWS = (
+    "estimator=, se='robust', clusters= and missing='drop' work on observations. Pass them as "
+    "data=."
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample:
+    """The keywords that describe the data, as the user gave them."""
+
+    data: TableLike | None = None
+    cov: TableLike | FilePath | None = None
+    n: int | None = None
+    clusters: Clusters = None
+    missing: Missing = "raise"
+
+    @cached_property
+    def table(self) -> Table:
+        if (self.data is None) == (self.cov is None):
+            raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
+        one_of("missing", self.missing, get_args(Missing))
+        if self.data is None:
+            if self.clusters is not None or self.missing != "raise":
+                raise ArgumentError(NEEDS_ROWS)
+            return table_of(self._matrix_and_size[0], "cov")
+        if self.n is not None:
+            raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
+        table = table_of(self.data)
+        _check_alignment(table, self.clusters)
+        if _is_symmetric(table):
+            warn("data is square and symmetric, like a covariance matrix. Pass that as cov=.")
+        if label := _summary_label(table):
+            warn(f"data's row {label!r} is taken as an observation. If it is a summary, drop it.")
+        return table
+
+    @cached_property
+    def _matrix_and_size(self) -> tuple[TableLike | None, int | None]:
+        n = None if self.n is None else whole_number("n", self.n, 1)
+        if not isinstance(self.cov, (str, os.PathLike)):
+            return self.cov, n
+        with naming(self.cov):
+            matrix, stated = covariance.read(read_text(self.cov))
+        return matrix, n or whole_number("n", stated, 1)
+
+    @property
+    def size(self) -> int | None:
+        """The number of observations, if it is known."""
+        rows = len(self.table)
+        return self._matrix_and_size[1] if self.data is None else rows
+
+    @property
+    def columns(self) -> list[Node]:
+        """The names of the columns that can be nodes."""
+        names = self.table.names
+        return [v for v in names if v != self.clusters] if _is_name(self.clusters) else names
+
+    def names_for(self, source: Source, asked: Sequence[Node]) -> dict[Node, Node] | None:
+        """Give a graph whose nodes are only numbered the columns' names, if the call uses those."""
+        if isinstance(self.table, ArrayTable):
+            return None
+        return names_for(source, self.columns, asked)
+
+    def bind(self, source: Source, labels: Sequence[Node]) -> Data:
+        """Match the columns to the nodes of `source`, whose vertices are the places in `labels`."""
+        if self.data is not None:
+            return self.observations(source, labels)
+        matching = match(self.table, self.columns, source, labels, "cov")
+        return Covariance(table=self.table, matching=matching, n=self.size)
+
+    def observations(self, source: Source, labels: Sequence[Node]) -> Observations:
+        """Do what `bind` does, for a sample that is known to have rows."""
+        assert self.data is not None
+        matching = match(self.table, self.columns, source, labels, "data")
+        return Observations(
+            given=self.data,
+            table=self.table,
+            matching=matching,
+            missing=self.missing,
+            clusters=self.cluster_factor(matching.names),
+        )
+
+    def cluster_factor(self, names: list[Node]) -> Factor | None:
+        """Give each row's cluster. The table's columns go by `names`."""
+        if self.clusters is None:
+            return None
+        if _is_name(self.clusters):
+            if self.clusters not in names:
+                hint = nearest(self.clusters, names)
+                raise DataError(f"clusters= names {self.clusters!r}, which is no column. {hint}")
+            column = self.table.identifiers(names.index(self.clusters))
+            return Quantity(self.clusters, values_of(column)).as_factor()
+        values = values_of(self.clusters)
+        if values.shape != (len(self.table),):
+            raise DataError(
+                f"clusters= needs a label for each of the {len(self.table):,} rows, or the name "
+                f"of a column; its shape is {values.shape}."
+            )
+        return Quantity("clusters", values).as_factor()
+
+
+def _is_name(clusters: Clusters) -> bool:
+    return isinstance(clusters, (str, Real))
+
+
+def _check_alignment(table: Table, clusters: Clusters) -> None:
+    """Rows are joined by position, so all Series must agree on what their positions mean."""
+    parts: list[Any] = [
+        *(table.cells.values() if type(table) is Table else [table.cells]),
+        clusters,
+    ]
+    indices = [part.index for part in parts if hasattr(type(part), "iloc")]
+    keys = [list(part) for part in parts if type(part) is dict]
+    if any(other != keys[0] for other in keys[1:]):
+        raise DataError("The columns of data have different keys. Put them in one DataFrame.")
+    if not all(indices[0].equals(other) for other in indices[1:]):
+        raise DataError(
+            "The Series in data or clusters have different indices. Put them in one DataFrame, "
+            "which aligns them."
+        )
+
+
+def _is_symmetric(table: Table) -> bool:
+    """Say whether the table is a symmetric matrix, perhaps beside a first column of names."""
+    width = len(table.names)
+    if width < 2 or len(table) < 2 or width - len(table) not in (0, 1):
+        return False
+    places = range(width - len(table), width)[:20]
+    columns = list(map(values_of, table.columns(places)))
+    if any(column.dtype.kind != "f" or column.shape != (len(table),) for column in columns):
+        return False
+    corner = np.array(columns)[:, : len(places)]
+    return np.allclose(corner, corner.T, atol=0)
+
+
+def _summary_label(table: Table) -> str | None:
+    labels = table.cells.index[-8:] if isinstance(table, FrameTable) else ()
+    return next((v for v in labels if isinstance(v, str) and is_summary(Row(0, [v]))), None)

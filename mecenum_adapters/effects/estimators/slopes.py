@@ -1,0 +1,68 @@
+"""The slope of outcomes on x beside an adjustment set, for many sets at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mecenum_adapters.data.columns import Indices
+from mecenum_adapters.data.moments import Moments, RowMoments
+from mecenum_adapters.effects.estimators.findings import Estimate, sandwich
+
+__all__ = ["Pair", "screened", "slopes"]
+
+Pair = tuple[int, frozenset[int]]  # This is a cause with its adjustment set.
+
+
+def slopes(
+    moments: Moments, pairs: Sequence[Pair], outcomes: Sequence[int] | Indices, robust: bool
+) -> Estimate:
+    """Estimate the coefficient of x for each pair and outcome. It is 0 for a y in the set."""
+    ys = np.asarray(outcomes, np.intp)
+    # A last column takes the zeros of the regressors that are not outcomes.
+    values, errors = np.empty((2, len(pairs), len(ys) + 1))
+    freedom = np.full(len(pairs), np.inf)
+    place = np.full(len(moments.labels), -1)
+    place[ys] = np.arange(len(ys))
+    by_size: dict[int, dict[int, list[int]]] = {}
+    for k, (x, others) in enumerate(pairs):
+        if len(ys) <= len(others) and others.issuperset(ys.tolist()):
+            values[k] = errors[k] = 0
+        else:
+            design = [*moments.expand(sorted(others)), x]
+            by_size.setdefault(len(design), {})[k] = design
+    y_scales = moments.scale[moments.column[ys]]
+    for alike in by_size.values():
+        every = np.array(list(alike))
+        all_designs = np.array(list(alike.values()))
+        for start in range(0, len(every), moments.designs_at_once):
+            batch = every[start : start + moments.designs_at_once]
+            designs = all_designs[start : start + moments.designs_at_once]
+            whiteners, explained, left, residual_freedom = moments.solve(designs, ys)
+            # With x last, its whitened column is its residual on the set, scaled to variance 1.
+            x_scales = moments.scale[moments.column[designs[:, -1]]]
+            units = np.outer(whiteners[:, -1, -1] / x_scales, y_scales)
+            values[batch, :-1] = explained[:, -1] * units
+            left *= 1 / residual_freedom
+            errors[batch, :-1] = np.sqrt(left, out=left) * units
+            freedom[batch] = residual_freedom
+            if robust:
+                assert isinstance(moments, RowMoments)
+                for k, own in zip(batch, designs):
+                    influences = moments.influences(own, ys, moments.fit(own, ys))
+                    errors[k, :-1], freedom[k] = sandwich(
+                        influences, moments.groups, residual_freedom
+                    )
+            values[batch[:, None], place[designs]] = errors[batch[:, None], place[designs]] = 0
+    return Estimate(values[:, :-1], errors[:, :-1], freedom)
+
+
+def screened(moments: Moments, pairs: Sequence[Pair], ys: Indices, robust: bool) -> Estimate:
+    """Do what `slopes` does, with zeros wherever x or y is constant or a factor."""
+    if not moments.parts:
+        return slopes(moments, pairs, ys, robust)
+    usable = np.flatnonzero(~np.isin(ys, list(moments.parts)))
+    idle = frozenset(ys.tolist())  # Beside this set nothing is regressed.
+    pairs = [(x, idle if x in moments.parts else others) for x, others in pairs]
+    values, errors = np.zeros((2, len(pairs), len(ys)))
+    values[:, usable], errors[:, usable], freedom = slopes(moments, pairs, ys[usable], robust)
+    return Estimate(values, errors, freedom)

@@ -1,0 +1,61 @@
+"""An answer as plain figures, which is how it is stored, and the way back."""
+
+from typing import Any
+
+import numpy as np
+
+from mecenum_adapters.effects.cases import StoredCases
+from mecenum_adapters.effects.diagnostics.examination import Examined
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.errors import DataError, LimitError, NotExtendableError
+from mecenum_adapters.support.pickling import State
+
+__all__ = ["answer_of", "figures_of"]
+
+_ASKED = "causes", "y", "is_joint", "method", "level", "lag", "adjustment_sets"
+_FOUND = "n", "notes", "cautions", "title", "levels", "unsupported"
+
+
+def figures_of(answer: Answer) -> State:
+    """Work out all that is otherwise left until first use. No table or class remains."""
+    findings = answer.findings
+    cases = answer.cases
+    counted: list[int] | Exception
+    try:
+        counted = cases.counts
+    except (LimitError, NotExtendableError) as error:
+        counted = error.with_traceback(None)
+    try:
+        examined = answer.examination and (answer.examination.checks, answer.examination.yardstick)
+    except DataError:  # The table has changed.
+        examined = None
+    return {
+        "asked": {name: getattr(answer, name) for name in _ASKED},
+        "found": {name: getattr(findings, name) for name in _FOUND},
+        "estimates": [np.asarray(part).tolist() for part in findings.estimates],
+        "classical": [np.asarray(part).tolist() for part in findings.classical or ()],
+        "examined": examined,
+        "cases": {
+            "counted": counted,
+            "causal": cases.causal.tolist(),
+            "is_identified": cases.is_identified,
+            "confounded": cases.confounded,
+            "is_hub": cases.is_hub,
+            "orientations": list(map(cases.orientation, range(len(answer.adjustment_sets)))),
+        },
+    }
+
+
+def answer_of(figures: State) -> Answer:
+    def estimate(parts: list[Any]) -> Estimate:
+        return Estimate(*map(np.array, parts))
+
+    classical = estimate(figures["classical"]) if figures["classical"] else None
+    estimates = estimate(figures["estimates"])
+    return Answer(
+        **figures["asked"],
+        cases=StoredCases(**figures["cases"] | {"causal": np.array(figures["cases"]["causal"])}),
+        findings=Findings(**figures["found"], estimates=estimates, classical=classical),
+        examination=figures["examined"] and Examined(*figures["examined"]),
+    )

@@ -1,0 +1,37 @@
+"""Format 3, of release 0.3.0. It stored an effect as the internal objects of that release."""
+
+from collections.abc import Callable
+from typing import Any
+
+from mecenum_adapters.effects.cases.dags import Case, DagCases
+from mecenum_adapters.effects.cases.lags import LagCases
+from mecenum_adapters.effects.cases.mags import MagCases
+from mecenum_adapters.effects.diagnostics.examination import Examined
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.effect_set import EffectSet
+
+__all__ = ["BUILDERS"]
+
+
+def _dag_cases(rows: list[Case], **state: Any) -> DagCases:
+    return DagCases(each=rows, **state)
+
+
+def _lag_cases(rows: list[Case], **state: Any) -> LagCases:
+    return LagCases(each=rows, **state)
+
+
+BUILDERS: dict[str, Callable[..., object]] = {
+    "Answer": Answer,
+    "Case": Case,
+    "DagCases": _dag_cases,
+    "EffectSet": EffectSet,
+    "Estimate": Estimate,
+    "Examined": Examined,
+    "Findings": Findings,
+    "LagCases": _lag_cases,
+    "Levels": lambda contrast, outcome: (contrast, outcome),
+    "MagCases": MagCases,
+    "Sample": dict,
+}
