@@ -52,4 +52,5 @@ nav:
       - invalid-graphs.md
       - files.md
   - Evidence: [coverage.md, performance.md]
+  - Glossary: glossary.md
   - Reference: [api.md, limits.md, upgrading.md, architecture.md]

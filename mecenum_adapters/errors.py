@@ -35,7 +35,8 @@ class UnsupportedTypeError(MecError, TypeError):
 class GraphError(MecError, ValueError):
     """The input is not a well-formed graph, or not of the kind the call needs."""
 
-    nodes: tuple[Hashable, ...] = ()  # those at fault in a malformed graph, where known
+    # These are the nodes at fault in a malformed graph, where known.
+    nodes: tuple[Hashable, ...] = ()
 
 
 class NotExtendableError(GraphError):

@@ -121,7 +121,7 @@ def container_for_mags(source: Source, to: Target | None) -> Target:
             f"to={to!r} cannot hold bidirected edges. Use 'graph', 'causallearn' or 'pgmpy', or a "
             "matrix with layout='pcalg-pag' or 'causallearn'."
         )
-    if chosen != "graph":  # a missing library raises now
+    if chosen != "graph":  # A missing library is reported now, and not on first use.
         adapter.build(Graph(holds="mag"), Source(Graph(), "graph"))
     return chosen
 
@@ -129,7 +129,7 @@ def container_for_mags(source: Source, to: Target | None) -> Target:
 def convert(
     graph: Any, to: Target = "graph", *, layout: Layout | None = None, names: Names = None
 ) -> Any:
-    """The same graph in another container. Nothing is oriented, and no edge is dropped.
+    """Return the same graph in another container. Nothing is oriented, and no edge is dropped.
 
     Parameters
     ----------

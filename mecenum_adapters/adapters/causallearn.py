@@ -25,11 +25,12 @@ _NODE_FIELDS = ("node_type", "center_x", "center_y")
 
 
 def _unwrap(value: Any) -> GeneralGraph:
-    if is_instance(value, "causallearn.graph.GraphClass", "CausalGraph"):  # pc, cdnod
+    # This is the result of pc or cdnod.
+    if is_instance(value, "causallearn.graph.GraphClass", "CausalGraph"):
         return value.G
-    if isinstance(value, dict):  # ges
+    if isinstance(value, dict):  # This is the result of ges.
         return value.get("G")
-    if isinstance(value, tuple) and len(value) == 2:  # fci
+    if isinstance(value, tuple) and len(value) == 2:  # This is the result of fci.
         return value[0]
     return value
 
@@ -41,7 +42,7 @@ def recognise(value: object) -> bool:
 def read(value: Any, layout: str | None) -> Source:
     general = _unwrap(value)
     graph = from_matrix(general.graph, [node.get_name() for node in general.nodes], "causallearn")
-    confirmed = getattr(general, "pattern", False)  # a `Dag` has no flags
+    confirmed = getattr(general, "pattern", False)  # causal-learn's `Dag` has no flags.
     holds = None
     if getattr(general, "pag", False):
         holds = "pag"
@@ -69,7 +70,7 @@ def build(graph: Graph, source: Source) -> GeneralGraph:
     result = _maker(graph, source, ())(to_matrix(graph, "causallearn"), np.zeros(0, np.bool_))
     result.pag = graph.has_circles or graph.holds == "pag"
     result.pattern = not result.pag and graph.holds == "pattern" and not source.ambiguous
-    result.mag = graph.holds == "mag"  # a flag of our own, beside the library's two
+    result.mag = graph.holds == "mag"  # This flag is our own; the library has two others.
     return result
 
 
@@ -82,7 +83,7 @@ def members(graph: Graph, source: Source) -> Builder:
 def _maker(
     graph: Graph, source: Source, free: tuple[Edge, ...]
 ) -> Callable[[NDArray[np.int64], Rows], GeneralGraph]:
-    """A maker of `GeneralGraph`s from a matrix and the row that orients `free`.
+    """Return a maker of `GeneralGraph`s from a matrix and the row that orients `free`.
 
     The library's constructor is quadratic in Python and its `dpath` update misses ancestors,
     so the fields are filled here.

@@ -29,7 +29,8 @@ _SIDES = (
     re.compile(r"2$|target|^to|to$|dst|right|second|head|child|effect"),
 )
 _FLAGS = {"directed": "->", "oriented": "->", "undirected": "--", "bidirected": ">>"}
-_MARK_WORDS = {"tail", "arrow", "circle", "o", ">"}  # worth a word under any name
+# These values are worth a warning, whatever their field is called.
+_MARK_WORDS = {"tail", "arrow", "circle", "o", ">"}
 # Free text cannot bear on the graph, unless it sorts the edges into kinds or speaks of their being.
 _SORTING = re.compile(r"(edge)?(x?label|class|style)")
 _TELLING = re.compile(
@@ -38,9 +39,9 @@ _TELLING = re.compile(
     re.I,
 )
 _GRAPHVIZ = ("dir", "arrowtail", "arrowhead")
-_MOST_CODES = 12  # a field with more values than this is no code for the nine kinds of edge
+_MOST_CODES = 12  # A field with more values than this is not a code for the nine kinds of edge.
 
-Column = dict[int, str]  # the values that are not empty, by the edge's place
+Column = dict[int, str]  # A column maps each edge's place to its value, unless that is empty.
 
 
 class Listed(NamedTuple):
@@ -66,7 +67,7 @@ def is_known(name: str) -> bool:
 
 
 def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
-    """The fields that stay true of an edge when it is given a direction."""
+    """Return the fields that stay true of an edge when it is given a direction."""
 
     def is_mark(name: Hashable, value: object) -> bool:
         text = spelled(value, None, None)
@@ -79,7 +80,8 @@ def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
 def with_marks(
     edges: Sequence[Listed], *, strict: bool = False, is_stated: bool = False
 ) -> Sequence[Listed]:
-    """The edges as their fields describe them. `strict` refuses an edge type that is unknown.
+    """Return the edges as their fields describe them. `strict` refuses an edge type that is
+    unknown.
 
     If the user has stated which columns count, fields that give no marks are passed over.
 
@@ -128,7 +130,8 @@ class _Account:
         self.edges = edges
         self.strict = strict
         self.marks = [edge.marks for edge in edges]
-        self.claims: dict[tuple[int, int], tuple[str, Any]] = {}  # by edge and end
+        # The keys are an edge and one of its ends.
+        self.claims: dict[tuple[int, int], tuple[str, Any]] = {}
         self.place = {edge[:2]: k for k, edge in enumerate(edges)}
         self.absent: set[int] = set()
 
@@ -257,7 +260,7 @@ class _Account:
     def check_weights(self, name: Hashable, weights: dict[int, float]) -> None:
         zeros = [k for k, weight in weights.items() if weight == 0]
         mutual = [k for k in weights if self.reverse(k) is not None]
-        if not set(zeros).isdisjoint(mutual):  # the cells of a matrix, one a row
+        if not set(zeros).isdisjoint(mutual):  # The rows then list the cells of a matrix.
             self.absent.update(zeros)
             warn(f"{self.at(zeros[0])}: where {name!r} is 0, no edge is read.")
         elif zeros and (_WEIGHT.fullmatch(keyword(name)) or any(w % 1 for w in weights.values())):
@@ -277,7 +280,7 @@ class _Account:
 
 
 def _may_tell(key: str, values: set[str]) -> bool:
-    """Whether the values under a harmless name could yet be about the marks."""
+    """Say whether the values under a harmless name could yet be about the marks."""
     if any(keyword(value) in _MARK_WORDS or _TELLING.search(value) for value in values):
         return True
     words = [value for value in values if not any(map(str.isdigit, value)) and len(value) > 1]

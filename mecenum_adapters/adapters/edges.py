@@ -18,8 +18,8 @@ from mecenum_adapters.support.runtime import comes_from, is_instance
 
 __all__ = ["arcs_of", "build", "from_arcs", "members", "read", "recognise"]
 
-_MODULE = "networkx.classes.reportviews"  # undirected
-_WITH_DATA = {"OutEdgeDataView"}  # all that `edges(data=True)` gives derive from it
+_MODULE = "networkx.classes.reportviews"  # An undirected graph's edge views come from here.
+_WITH_DATA = {"OutEdgeDataView"}  # Every view that `edges(data=True)` gives derives from this.
 _VIEWS = ("EdgeView", "MultiEdgeView")
 
 
@@ -52,7 +52,7 @@ def _from_items(items: list[Any]) -> Graph:
 
 
 def _listed(item: Any) -> list[Listed]:
-    """A set, a record such as {"from": u, "to": v}, a text, or a pair with its attributes."""
+    """Read a set, a record such as {"from": u, "to": v}, a text, or a pair with attributes."""
     if isinstance(item, Mapping):
         keys = list(item)
         if not (pairs := end_pairs(keys)):
@@ -73,7 +73,7 @@ def _listed(item: Any) -> list[Listed]:
     if isinstance(item, Set):
         ((u, v),) = Graph(undirected=[tuple(item)]).undirected
         return [Listed(u, v, "--", {})]
-    ((u, v),) = Graph(directed=[item]).directed  # which words the error
+    ((u, v),) = Graph(directed=[item]).directed  # Graph raises the fitting error.
     return [Listed(u, v, "->", {})]
 
 
@@ -103,7 +103,7 @@ def from_arcs(
     try:
         found = Arcs(pairs, vertices)
     except (TypeError, ValueError):
-        Graph(nodes, arcs)  # which words the error
+        Graph(nodes, arcs)  # Graph raises the fitting error.
         raise
     directed, undirected = found.edges()
     graph = trusted_graph(
@@ -114,7 +114,7 @@ def from_arcs(
 
 
 def arcs_of(graph: Graph, container: str) -> list[Edge]:
-    """The arcs, with each undirected edge both ways; refused if that would lose anything."""
+    """Return the arcs, with each undirected edge both ways; refused if that would lose anything."""
     arcs = set(graph.directed)
     for u, v, marks in marked_edges(graph):
         if marks not in ("->", "--") or (marks == "->" and (v, u) in arcs):

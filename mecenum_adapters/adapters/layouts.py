@@ -58,13 +58,15 @@ _CHOICES = (
 
 
 def has_heads_in_rows(title: object) -> bool:
-    """Whether the title of the rows, such as "target" or "to/from", says that arrows end there."""
+    """Say whether the title of the rows, such as "target" or "to/from", says that arrows end
+    there.
+    """
     return first_word(title) in HEAD_WORDS
 
 
 def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:
     """For each column, its row. Rows that are merely numbered follow the columns."""
-    Graph(columns)  # this words duplicate labels
+    Graph(columns)  # Graph raises the error for duplicate labels.
     place = {label: i for i, label in enumerate(rows)}
     if place.keys() == set(columns):
         return [place[label] for label in columns]
@@ -96,7 +98,7 @@ def from_matrix(matrix: ArrayLike, nodes: Sequence[Node] | None, layout: str | N
 def from_cells(
     cells: dict[tuple[int, int], float], nodes: Sequence[Node], layout: str | None
 ) -> Graph:
-    """The graph with these non-zero cells. Without a layout, refuse whatever is in doubt."""
+    """Return the graph with these non-zero cells. Without a layout, refuse whatever is in doubt."""
     for (i, j), value in cells.items():
         if not np.isfinite(value):
             raise GraphError(
@@ -175,7 +177,7 @@ def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:
 
 
 def orienter(graph: Graph, layout: str | None) -> Callable[[NDArray[np.bool_]], NDArray[np.int64]]:
-    """A maker of the matrix of `graph` with its undirected edges oriented by a row."""
+    """Return a maker of the matrix of `graph` with its undirected edges oriented by a row."""
     template = to_matrix(graph, layout)
     along, against = _HALVES[layout or "row-to-column"]["->"]
     place = {v: i for i, v in enumerate(graph.nodes)}

@@ -79,7 +79,7 @@ def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:
     if names == nodes or places == list(range(len(nodes))):
         return list(nodes)
     if set(names) == set(nodes) and (places or not source.ordered):
-        return list(names)  # they have these names already, and lack only the order
+        return list(names)  # The nodes have these names already, and lack only the order.
     ordered = list(nodes)
     if places and not source.ordered and source.library != "pandas":
         return [v for _, v in sorted(zip(places, nodes))]

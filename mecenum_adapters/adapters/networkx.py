@@ -103,7 +103,7 @@ def attributes_of(value: nx.Graph, hidden: Iterable[tuple[str, Any]] = ()) -> At
 def filler(
     empty: Callable[[], Any], graph: Graph, source: Source, **default: None
 ) -> Callable[[Iterable[Edge]], Any]:
-    """A maker of `DiGraph`s, or of a subclass, from arcs on the nodes of `graph`.
+    """Return a maker of `DiGraph`s, or of a subclass, from arcs on the nodes of `graph`.
 
     It writes the dictionaries directly: the arcs are known to be valid, and checking them
     again is most of what the constructors cost.

@@ -16,7 +16,7 @@ __all__ = ["build", "column_names", "members", "read", "recognise"]
 
 
 def recognise(value: object) -> bool:
-    if isinstance(value, list) and value:  # tuples, and pairs that are not square, are edges
+    if isinstance(value, list) and value:  # Tuples, and pairs that do not form a square, are edges.
         return isinstance(value[0], list) and all(
             isinstance(row, list) and len(row) == len(value) and isinstance(row[0], Real)
             for row in value

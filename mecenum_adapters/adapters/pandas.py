@@ -63,6 +63,7 @@ def members(graph: Graph, source: Source) -> Builder:
 
 def _framer(graph: Graph) -> Callable[[Any], Any]:
     pd = require("pandas", "to='pandas'", "pandas")
-    one_type = len(set(map(type, graph.nodes))) == 1  # else pandas would coerce 1 to 1.0
+    # With mixed types, pandas would turn 1 into 1.0.
+    one_type = len(set(map(type, graph.nodes))) == 1
     labels = pd.Index(graph.nodes, dtype=None if one_type else object, tupleize_cols=False)
     return lambda matrix: pd.DataFrame(matrix, labels.copy(), labels.copy(), copy=False)

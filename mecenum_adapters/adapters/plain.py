@@ -52,7 +52,7 @@ def _neighbours(neighbours: Mapping[Node, Any], layout: str | None) -> Source:
             "layout='column-to-row'; if it lists children, pass layout='row-to-column'."
         )
     nodes = dict.fromkeys([*neighbours, *(end for arc in arcs for end in arc)])
-    Graph(nodes, arcs)  # which words any error
+    Graph(nodes, arcs)  # Graph raises the fitting error, if there is one.
     return Source(edges.from_arcs(nodes, arcs), "graph", layout=layout, ordered=False)
 
 

@@ -20,7 +20,7 @@ from mecenum_adapters.support.runtime import comes_from, type_name
 __all__ = ["read"]
 
 # What each learner's result means, from its source. The others are read with a warning.
-_LINGAM_BY_ROW = {"LiM", "LiNA", "MDLiNA"}  # they fit X = XW, where the rest fit x = Bx
+_LINGAM_BY_ROW = {"LiM", "LiNA", "MDLiNA"}  # These models fit X = XW, where the rest fit x = Bx.
 _LINGAM_BY_COLUMN = {
     "ABICLiNGAM",
     "BottomUpParceLiNGAM",
@@ -36,7 +36,7 @@ _LINGAM_BY_COLUMN = {
     "mLiNGAM",
 }
 _GCASTLE_PATTERNS = {"ANMNonlinear", "DirectLiNGAM", "GES", "ICALiNGAM", "PC", "PNL", "TTPM"}
-_GCASTLE_CLASSES = {  # they optimise a score, so their DAG stands for its class
+_GCASTLE_CLASSES = {  # These learners optimise a score, so their DAG stands for its class.
     "CORL",
     "DAG_GNN",
     "GAE",
@@ -82,7 +82,9 @@ def _scored(matrix: Any, score: Any, layout: str | None) -> Source | None:
 
 
 def _lingam(learner: Any, classes: set[str]) -> Source:
-    """LiNGAM identifies one DAG. NaN marks a pair that a hidden cause keeps it from directing."""
+    """LiNGAM identifies one DAG. NaN marks a pair that an unmeasured confounder keeps it from
+    directing.
+    """
     if hasattr(type(learner), "adjacency_matrices_"):
         raise GraphError(
             f"This {type_name(learner)} holds a matrix for each lag or group. Pass one of them, "
@@ -124,7 +126,7 @@ def _bnlearn(result: dict[str, Any]) -> Source | None:
     elif result.get("pdag") is not None:
         source = replace(pgmpy.read(result["pdag"], None), library="graph")
     config = result.get("config") or {}
-    if config.get("method") not in ("hc", "hillclimbsearch"):  # the only one that takes knowledge
+    if config.get("method") not in ("hc", "hillclimbsearch"):  # Only hill climbing takes knowledge.
         return source
     lists = config if config.get("bw_list_method") == "edges" else {}
     return with_knowledge(
@@ -183,7 +185,9 @@ def _pyagrum(value: Any, classes: set[str]) -> Source | None:
 
 
 def _pywhy(value: Any, classes: set[str]) -> Source | None:
-    """A layer for each kind of edge: a o-> c is the directed (a, c) and the circle (c, a)."""
+    """Return a layer for each kind of edge: a o-> c is the directed (a, c) and the circle (c,
+    a).
+    """
     if any("TimeSeries" in name for name in classes):
         raise GraphError(
             f"This {type_name(value)} is not read. Of graphs with lags, only tigramite's are."

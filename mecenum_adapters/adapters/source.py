@@ -27,10 +27,10 @@ class Attributes:
     graph: dict[Any, Any] = field(default_factory=dict)
     nodes: dict[Node, dict[Any, Any]] = field(default_factory=dict)
     edges: dict[Edge, dict[Any, Any]] = field(default_factory=dict)
-    latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps them apart from the nodes
+    latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps these apart from the nodes.
 
     def unobserved(self) -> set[Node]:
-        """The nodes that DoWhy or pgmpy marks as not measured."""
+        """Return the nodes that DoWhy or pgmpy marks as not measured."""
         marked = {
             v
             for v, data in self.nodes.items()
@@ -47,27 +47,30 @@ _NONE = Attributes()
     "graph library attributes layout labelled ambiguous ordered learned preferred column_names "
     "experiments settled named former_names required confounded has_slices lags is_untested"
 )
-@dataclass  # never changed, but a frozen one takes three times as long to make
+@dataclass  # It is never changed, but a frozen dataclass takes three times as long to make.
 class Source:
     graph: Graph
-    library: str  # the default of `to=`
+    library: str  # It is the default of `to=`.
     attributes: Attributes = field(default_factory=lambda: _NONE)
     layout: str | None = None
     labelled: bool = True  # False for an array, whose nodes are only positions
-    ambiguous: bool = False  # the container holds DAGs and patterns alike
+    ambiguous: bool = False  # The container holds DAGs and patterns alike.
     ordered: bool = True  # False if the node order says nothing about the data's columns
-    learned: bool = False  # it should be a CPDAG, so other arrows are worth a warning
-    preferred: tuple[Edge, ...] = ()  # the arrows that the learner's own knowledge asks for
-    column_names: tuple[Node, ...] = ()  # names that came with nodes that are positions
-    experiments: bool = False  # they narrowed the class, and must not be in the data
-    settled: bool = False  # a PAG of our own making, whose known marks need no warning
-    named: bool = False  # by `names=`, so that labels such as X1 are meant
-    former_names: tuple[tuple[Node, Node], ...] = ()  # what nodes were called, and are now
-    required: tuple[Edge, ...] = ()  # of the preferred arrows, those whose tail is known too
-    confounded: tuple[Edge, ...] = ()  # pairs with a hidden cause, and perhaps an arrow as well
-    has_slices: bool = False  # edges repeat in each slice of time, and must be alike in all
-    lags: int = 0  # the largest that a learner of time series looked at
-    is_untested: bool = False  # nothing tried to direct the links within a step
+    learned: bool = False  # The graph should be a CPDAG, so other arrows are worth a warning.
+    preferred: tuple[Edge, ...] = ()  # The learner's own knowledge asks for these arrows.
+    column_names: tuple[Node, ...] = ()  # These names came with nodes that are only positions.
+    # Experiments narrowed the class, and their rows must not be in the data.
+    experiments: bool = False
+    settled: bool = False  # The PAG is of our own making, so its known marks need no warning.
+    named: bool = False  # The labels come from `names=`, so that one such as X1 is meant.
+    # Each pair is a node's old label and its new one.
+    former_names: tuple[tuple[Node, Node], ...] = ()
+    required: tuple[Edge, ...] = ()  # Of these preferred arrows, the tail is known too.
+    # These pairs have an unmeasured confounder, and perhaps an arrow as well.
+    confounded: tuple[Edge, ...] = ()
+    has_slices: bool = False  # Edges repeat in each slice of time, and must be alike in all slices.
+    lags: int = 0  # This is the largest lag that a learner of time series looked at.
+    is_untested: bool = False  # The learner did not try to direct the links within a step.
 
     @property
     def is_lagged(self) -> bool:
@@ -86,19 +89,21 @@ class StandIn(Protocol):
 
 class Adapter(Protocol):
     def recognise(self, value: object) -> bool:
-        """Whether `read` takes the value. Imports nothing."""
+        """Say whether `read` takes the value. Imports nothing."""
 
     def read(self, value: Any, layout: str | None) -> Source: ...
 
     def build(self, graph: Graph, source: Source) -> Any:
-        """Any graph in the library's own type, with the source's attributes."""
+        """Return any graph in the library's own type, with the source's attributes."""
 
     def members(self, graph: Graph, source: Source) -> Builder:
-        """A fast way from rows, which orient `graph.undirected`, to fresh DAGs."""
+        """Return a fast way from rows, which orient `graph.undirected`, to fresh DAGs."""
 
 
 def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
-    """A maker of independent copies of the dictionary as it is now; deep only where needed."""
+    """Return a maker of independent copies of the dictionary as it is now; deep only where
+    needed.
+    """
     if all(isinstance(value, _IMMUTABLE) for value in attributes.values()):
         return dict(attributes).copy
     frozen = {key: _copied(value) for key, value in attributes.items()}
@@ -108,5 +113,5 @@ def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
 def _copied(value: T) -> T:
     try:
         return deepcopy(value)
-    except TypeError:  # a lock, a module or an open file can only be shared
+    except TypeError:  # A lock, a module or an open file can only be shared.
         return value

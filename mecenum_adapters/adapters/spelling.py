@@ -60,7 +60,8 @@ _HEADERS = [
     for pair in "from/to source/target parent/child cause/effect tail/head src/dst node1/node2 "
     "variable1/variable2 var1/var2 source/destination".split()
 ]
-_FILLERS = re.compile(r"(?:node|variable|var|vertex|name|label|id)s?")  # as in "Source node"
+# A header may add such a noun, as in "Source node".
+_FILLERS = re.compile(r"(?:node|variable|var|vertex|name|label|id)s?")
 TAIL_WORDS = {"from", "source", "src", "parent", "cause", "tail", "regulator", "origin", "start"}
 HEAD_WORDS = {"to", "target", "dst", "child", "effect", "head", "outcome", "response", "end"}
 
@@ -79,7 +80,7 @@ def keyword(name: object) -> str:
 
 @lru_cache(maxsize=256)
 def marks_of(text: str) -> str | None:
-    """The marks of an edge written as a word or in any tool's symbols.
+    """Return the marks of an edge written as a word or in any tool's symbols.
 
     >>> [marks_of(text) for text in ("-->", "<-o", "@-@", "↔", "Undirected", "a")]
     ['->', '>o', 'oo', '>>', '--', None]
@@ -95,7 +96,7 @@ def symbol(marks: str) -> str:
 
 
 def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
-    """The places of each two names that say where an edge starts and ends.
+    """Return the places of each two names that say where an edge starts and ends.
 
     >>> end_pairs(["weight", "Target node", "Source node"])
     [(2, 1)]
@@ -108,7 +109,7 @@ def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
 
 
 def first_word(title: object) -> str:
-    """In the singular.
+    """Reduce a name to its singular form.
 
     >>> first_word("Targets/sources")
     'target'
@@ -117,12 +118,12 @@ def first_word(title: object) -> str:
 
 
 def is_role(name: str) -> bool:
-    """Whether a header might use this word for an end."""
+    """Say whether a header might use this word for an end."""
     return keyword(name) in {*TAIL_WORDS, *HEAD_WORDS, "u", "v", "x", "y", "i", "j"}
 
 
 def chains_in(line: str) -> list[tuple[str, str, str]] | None:
-    """The edges of a line that holds nothing else. It is read in one pass, however long.
+    """Return the edges of a line that holds nothing else. It is read in one pass, however long.
 
     >>> chains_in("1. a -> b -- c; d <-> e"), chains_in("a -> b ?")
     ([('a', 'b', '->'), ('b', 'c', '--'), ('d', 'e', '>>')], None)
@@ -149,13 +150,13 @@ def chains_in(line: str) -> list[tuple[str, str, str]] | None:
 
 
 def spelled(value: object, u: Node, v: Node) -> str:
-    """An attribute of the edge from u to v as text; empty if it is missing or a mere object.
+    """Return an attribute of the edge from u to v as text; empty if it is missing or a mere object.
 
     >>> spelled({"b": ">", "a": "circle"}, "a", "b"), spelled(1.0, "a", "b"), spelled([], "a", "b")
     ('o->', '1', '')
     """
     if isinstance(value, str):
-        return value.strip().strip('"')  # pydot keeps the quotes
+        return value.strip().strip('"')  # pydot keeps the quotes.
     if isinstance(value, (float, int)) and not isinstance(value, Enum):
         return str(value).removesuffix(".0") if value == value else ""
     if isinstance(value, Enum):

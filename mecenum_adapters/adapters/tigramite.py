@@ -31,15 +31,15 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
-    """With lagged links, the window graph: each variable now, and a root for each lagged parent."""
+    """Read the links. With lags, each variable is a node, and each lagged parent is a root."""
     result = value if isinstance(value, dict) else {"graph": value}
     links = np.atleast_3d(result["graph"])
     is_pag = _is_pag(result, links, kind)
     lagged = [(u, v, k) for u, v, k in np.argwhere(links != "").tolist() if k]
     if lagged and is_pag:
         raise GraphError(
-            "This result allows hidden causes, as LPCMCI's do, and has lags. The two together are "
-            "not supported: use run_pcmciplus, which assumes that none is hidden."
+            "This result allows unmeasured confounders, as LPCMCI's do, and has lags. The two "
+            "together are not supported: use run_pcmciplus, which assumes that none is hidden."
         )
     nodes: list[Node] = [(v, 0) if lagged else v for v in range(len(links))]
     edges = []

@@ -26,7 +26,8 @@ from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Comparison", "Spread", "compare"]
 
-MOST_COMPARED = 1_000_000  # pairs of a node and its parents, all of which are kept
+# This limits the pairs of a node and a parent set, all of which are kept.
+MOST_COMPARED = 1_000_000
 
 Terms = dict[tuple[int, frozenset[int]], int]
 
@@ -80,7 +81,7 @@ def compare(
     work_limit: int | None = None,
     names: Names = None,
 ) -> Comparison:
-    """The exact distances from the DAG `truth` to the members of the graph's class.
+    """Return the exact distances from the DAG `truth` to the members of the graph's class.
 
     The structural Hamming distance (SHD) counts missing, extra and reversed edges, 1 each. The
     structural intervention distance (SID) counts the ordered pairs whose effect the member gets
@@ -118,7 +119,7 @@ def compare(
     if given.graph.has_circles:
         raise GraphError(
             "SHD and SID are measured over a class of DAGs, but this graph is a PAG. Compare the "
-            "result of a learner without hidden causes, such as PC or GES."
+            "result of a learner without unmeasured confounders, such as PC or GES."
         )
     if given.library == "edges" and set(given.graph.nodes) < set(true.graph.nodes):
         prepared = open_dags(adapters.with_nodes(given, true.graph.nodes), options)
@@ -209,7 +210,7 @@ def _class_shd(closed: Pdag, truth: Pdag) -> int:
 
 
 def _weights(prepared: PreparedDags, pairs: Terms) -> list[tuple[list[Any], int]]:
-    """Each pair's members within its bucket, grouped by the count of that bucket."""
+    """Return each pair's members within its bucket, grouped by the count of that bucket."""
     sets: dict[int, list[frozenset[int]]] = {}
     for v, parents in pairs:
         sets.setdefault(v, []).append(parents)

@@ -116,7 +116,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return self._prepared.graph.undirected
 
     def reversals(self) -> tuple[Any, Iterator[list[Edge]]]:
-        """The `"shd3"` order as a first member and, for each step, the edges that it reverses.
+        """Return the `"shd3"` order as a first member and, for each step, the edges that it
+        reverses.
 
         A step lists one to three edges, each in its new direction.
 
@@ -181,7 +182,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return outlooks
 
     def best(self, score: questions.Score, *, max_scores: int = questions.MOST_SCORES) -> Any:
-        """A member with the greatest sum of `score(node, parents)`; `parents` is a frozenset.
+        """Return a member with the greatest sum of `score(node, parents)`; `parents` is a
+        frozenset.
 
         `score` may also be a structure score of pgmpy. Each possible pair is scored once, and ties
         break the same way on every run. BIC and BDeu tie across a whole class.
@@ -194,7 +196,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return questions.best_member(self._prepared, score, max_scores)
 
     def cause_probability(self, x: Node, y: Node) -> Fraction:
-        """The exact share of members in which x is an ancestor of y.
+        """Return the exact share of members in which x is an ancestor of y.
 
         Examples
         --------
@@ -204,7 +206,8 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return questions.cause_probability(self._prepared, x, y)
 
     def adjustment_set(self, x: Node, y: Node) -> frozenset[Node] | None:
-        """A set that is valid for the effect of x on y in every member, or None if there is none.
+        """Return a set that is valid for the effect of x on y in every member, or None if there is
+        none.
 
         Where x can cause y it is the O-set, which gives the least variance. Nodes that DoWhy or
         pgmpy marks as unobserved are avoided.
@@ -313,7 +316,7 @@ def count_dags(
     work_limit: int | None = None,
     names: Names = None,
 ) -> int:
-    """The exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
+    """Return the exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
 
     Returns
     -------

@@ -9,7 +9,9 @@ __all__ = ["class_html"]
 
 
 def class_html(heading: str, graph: Graph) -> str:
-    """The heading, and a row each for the edges that members share and that they differ on."""
+    """Return the heading, and a row each for the edges that members share and that they differ
+    on.
+    """
     groups: dict[str, list[str]] = {"shared": [], "undecided": []}
     for u, v, marks in marked_edges(graph):
         groups["shared" if marks in ("->", ">>") else "undecided"].append(edge_text(u, v, marks))

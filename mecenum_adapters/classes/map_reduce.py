@@ -18,8 +18,8 @@ __all__ = ["map_reduce"]
 
 T = TypeVar("T")
 
-MOST_MAPPED = 10**13  # at a microsecond each, more than a day on a hundred cores
-_LARGEST_CHUNK = 10**7  # what a lost worker can cost
+MOST_MAPPED = 10**13  # At a microsecond each, so many members take over a day on a hundred cores.
+_LARGEST_CHUNK = 10**7  # A lost worker costs at most this many members.
 
 
 def map_reduce(
@@ -55,5 +55,5 @@ def _fold(task: tuple[Iterable[Any], Callable[[Any], T], Callable[[T, T], T]]) -
     results = (fn(member) for member in members)
     try:
         return functools.reduce(reduce, results)
-    except StopIteration as error:  # from `reduce`
+    except StopIteration as error:  # `reduce` can raise it.
         raise RuntimeError("reduce raised StopIteration") from error

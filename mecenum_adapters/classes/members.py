@@ -30,8 +30,9 @@ P = TypeVar("P", bound=Prepared, covariant=True)
 
 MOST_BATCH_BYTES = 16 << 30
 MOST_SAMPLED = 100_000_000
-_UNCOUNTED_BATCH = 64 << 20  # bytes; a larger batch is first cut to the size of the class
-_MOST_KEPT = 10**9  # by `list`, which would end in a bare MemoryError
+# A batch of more bytes than this is first cut to the size of the class.
+_UNCOUNTED_BATCH = 64 << 20
+_MOST_KEPT = 10**9  # `list` of more members would end in a bare MemoryError.
 _WALKED = 1_000_000  # `len` walks this far where counting is refused
 
 
@@ -105,7 +106,8 @@ class Members(Generic[P]):
         return iter(self[::-1])
 
     def batches(self, size: int | None = None) -> Iterator[Rows]:
-        """The members as fresh bool arrays of `size` rows, a column for each undirected edge.
+        """Return the members as fresh bool arrays of `size` rows, a column for each undirected
+        edge.
 
         True means u -> v for the edge `(u, v)` of `undirected_edges`. Without a size, batches
         grow from one row to what fits the processor's cache. For MAGs the columns are `circles`.
@@ -171,7 +173,7 @@ class Members(Generic[P]):
         return self._prepared.rank(row) in self._indices
 
     def index(self, dag: object) -> int:
-        """The position of a member, given in any supported container."""
+        """Return the position of a member, given in any supported container."""
         row = self._prepared.row_of(dag)
         if row is None or (position := self._prepared.rank(row)) not in self._indices:
             raise ArgumentError(
@@ -181,7 +183,7 @@ class Members(Generic[P]):
         return self._indices.index(position)
 
     def sample(self, n: int, seed: Seed = None) -> list[Any]:
-        """A list of n independent, exactly uniform members."""
+        """Return a list of n independent, exactly uniform members."""
         n = whole_number("n", n)
         random = generator(seed)
         if n > MOST_SAMPLED:
@@ -239,7 +241,7 @@ class WholeClass(Members[P]):
 
 
 def prepared_of(members: Members[P]) -> P:
-    """The class behind a sequence, for the layers above. Users have no need of it."""
+    """Return the class behind a sequence, for the layers above. Users have no need of it."""
     return members._prepared
 
 

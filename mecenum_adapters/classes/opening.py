@@ -71,7 +71,7 @@ class ClassOptions:
 
 
 def allows_hidden(graph: object, kind: str) -> bool:
-    """Whether a call that takes both kinds of class should read this as MAGs."""
+    """Say whether a call that takes both kinds of class should read this as MAGs."""
     if isinstance(graph, WholeClass):
         return isinstance(prepared_of(graph), PreparedMags)
     if kind == "auto":
@@ -80,11 +80,13 @@ def allows_hidden(graph: object, kind: str) -> bool:
 
 
 def open_class(graph: object, options: ClassOptions) -> PreparedDags | PreparedMags:
-    """The MAGs of a graph that allows hidden causes, and else its DAGs."""
+    """Return the MAGs of a graph that allows unmeasured confounders, and else its DAGs."""
     if not allows_hidden(graph, options.kind):
         return open_dags(graph, options)
     if options.interventions is not None:
-        raise ArgumentError("interventions= needs a DAG, but this graph allows hidden causes.")
+        raise ArgumentError(
+            "interventions= needs a DAG, but this graph allows unmeasured confounders."
+        )
     return open_mags(graph, options)
 
 
@@ -178,7 +180,7 @@ def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
 
 
 def _prefer(prepared: PreparedMags) -> None:
-    """A learner's own knowledge yields to the graph. Hidden nodes take their rules with them."""
+    """Apply a learner's own knowledge, unless the graph overrules it or a node is hidden."""
     vertices = prepared.numbering.vertices
     whole = prepared.mags.whole
     required = set(prepared.source.required)
@@ -197,7 +199,7 @@ def _prefer(prepared: PreparedMags) -> None:
 
 def _projected(dag: Graph, hidden: tuple[Node, ...], is_pag: bool) -> Graph:
     if is_pag or dag.undirected or dag.bidirected:
-        raise ArgumentError("hidden= needs a DAG, with a node for each hidden cause.")
+        raise ArgumentError("hidden= needs a DAG, with a node for each unmeasured confounder.")
     numbering = Numbering(dag.nodes)
     unseen = {numbering.vertex(v, "hidden=") for v in hidden}
     numbered = numbering.pdag(dag)

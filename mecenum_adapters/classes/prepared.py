@@ -30,7 +30,7 @@ class Prepared(ABC):
 
     @abstractmethod
     def as_source(self) -> adapters.Source:
-        """The graph of all that the members share, which reads back as this class."""
+        """Return the graph of all that the members share, which reads back as this class."""
 
     @abstractmethod
     def counting(self) -> AbstractContextManager[None]:
@@ -42,11 +42,11 @@ class Prepared(ABC):
 
     @abstractmethod
     def builder(self) -> adapters.Builder:
-        """The way from rows to members in the user's container."""
+        """Return the way from rows to members in the user's container."""
 
     @abstractmethod
     def walker(self, start: int) -> Enumerator:
-        """An enumerator of the class's own order, from an index on."""
+        """Return an enumerator of the class's own order, from an index on."""
 
     @abstractmethod
     def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
@@ -57,18 +57,20 @@ class Prepared(ABC):
 
     @abstractmethod
     def row_of(self, value: object) -> bytearray | None:
-        """The row of a member; None for anything else."""
+        """Return the row of a member; None for anything else."""
 
     @abstractmethod
     def rank(self, row: bytearray) -> int:
-        """The index of a member's row."""
+        """Return the index of a member's row."""
 
     def __getstate__(self) -> dict[str, object]:
         """Counts and kernels are made again where they are needed."""
         return {"source": self.as_source(), "to": self.to, "work_limit": self.work_limit}
 
     def would_be_member(self, value: object) -> Graph | None:
-        """A graph on the class's nodes, with those restored that its container cannot hold."""
+        """Return a graph on the class's nodes, with those restored that its container cannot
+        hold.
+        """
         is_matrix = adapters.is_matrix(value)
         try:
             with collected_warnings():

@@ -136,7 +136,7 @@ class PreparedMags(Prepared):
         return bytearray(mag.marks[i] for i in mags.circles) if is_member else None
 
     def walk(self, limit: int | None) -> Iterator[Rows]:
-        """The rows by mark changes, and then by index any that those have missed."""
+        """Yield the rows by mark changes, and then by index any that those have missed."""
         mags = self.mags
         free = [k for k, i in enumerate(mags.circles) if mags.shared.marks[i] == CIRCLE]
         changes = MarkChanges(mags.member, mags.circles, free)
@@ -150,8 +150,8 @@ class PreparedMags(Prepared):
             )
 
     def _missed(self, changes: MarkChanges, walked: int) -> Iterator[Rows]:
-        """A row at a time. Each is held against the definition, which the clauses are not."""
-        with self.counting():  # which is never much more work than having listed
+        """Yield a row at a time. Each is held against the definition, which the clauses are not."""
+        with self.counting():  # Counting is never much more work than the listing so far.
             size = self.mags.size_within(self.work_limit + walked * (self.width + 1) ** 2)
         listed = walked
         for index in range(size):

@@ -31,8 +31,8 @@ __all__ = [
 ]
 
 MOST_SCORES = 5_000_000
-_POINT = 1074  # binary places, after which every float is a whole number
-_INFINITE = 1 << 2 * _POINT + 64  # more than any sum of floats
+_POINT = 1074  # Shifted by this many binary places, every float is a whole number.
+_INFINITE = 1 << 2 * _POINT + 64  # This exceeds any sum of floats.
 
 
 class StructureScore(Protocol):
@@ -132,7 +132,7 @@ def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] 
     if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
         return None
     chosen = optimal_set(closed, cause, effect)
-    if chosen is None:  # what separates the two in one member does so in all
+    if chosen is None:  # A set that separates the two in one member does so in all.
         chosen = frozenset(member_of(closed).parents(cause))
     hidden = {prepared.numbering.vertices[v] for v in prepared.source.attributes.unobserved()}
     if chosen & hidden:
@@ -141,7 +141,7 @@ def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] 
 
 
 def _observed_set(dag: Pdag, x: int, y: int, hidden: set[int]) -> frozenset[int] | None:
-    """The observed ancestors that may be adjusted for. If any set is valid, this one is."""
+    """Return the observed ancestors that may be adjusted for. If any set is valid, this one is."""
     between = mediators(dag, [x], y)
     given = reach(dag.parents, [x, y]) - reach(dag.children, between) - hidden - {x, y}
 

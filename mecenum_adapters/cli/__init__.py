@@ -17,7 +17,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 for bad input, 2 for bad usage."""
     options = parser().parse_args(arguments)
     if hasattr(sys, "set_int_max_str_digits"):
-        sys.set_int_max_str_digits(0)  # class sizes have thousands of digits
+        sys.set_int_max_str_digits(0)  # The size of a class can have thousands of digits.
     if hasattr(sys.stdout, "reconfigure"):
         # Redirected output is a file, and so UTF-8 whatever the locale.
         encoding = None if sys.stdout.isatty() else "utf-8"
@@ -30,7 +30,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             options.run(options)
             sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        # The flush at exit would otherwise fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except KeyboardInterrupt:
         return 130
     except (MecError, OSError) as error:

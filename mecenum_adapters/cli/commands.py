@@ -73,7 +73,7 @@ def info(options: Namespace) -> None:
     if not found.problems:
         options.mags = found.kind in ("mag", "pag")
         try:
-            with collected_warnings():  # the diagnosis has said it
+            with collected_warnings():  # The diagnosis has given these warnings already.
                 size = read_class(options, graph).size
             lines.append(plural(size, "MAG" if options.mags else "DAG"))
         except LimitError:

@@ -63,7 +63,7 @@ def read_class(
 
 
 def read_data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dict[str, Any]:
-    """The keywords for the data file, which may hold a covariance matrix."""
+    """Return the keywords for the data file, which may hold a covariance matrix."""
     with naming(options.data):
         text = read_text(options.data, options.encoding)
         if covariance.START.match(text):

@@ -26,13 +26,13 @@ from mecenum_adapters.support.messages import (
 
 __all__ = ["list_members", "sample"]
 
-_SCREENFULS = 1000  # the most members shown on a terminal unasked
+_SCREENFULS = 1000  # A terminal is shown at most this many members, unless more are asked for.
 
 
 def _member_lines(
     options: Namespace, graph: mec.Graph, members: Iterator[Any], most: int | None
 ) -> Iterator[str]:
-    """A line each, or graphs in the format that `--to` or the suffix of `-o` names."""
+    """Write a line for each member, or graphs in the format that `--to` or `-o` names."""
     format = _member_format(options, most)
     are_mags = options.mags or options.hidden
     if format:
@@ -50,7 +50,8 @@ def _member_format(options: Namespace, most: int | None) -> str | None:
     if options.to or options.json:
         return options.to and format_for("", options.to, None)
     format = SUFFIXES.get(as_path(options.output or "").suffix.lower()[1:])
-    if format in ("tetrad", "csv") and most != 1:  # any text may end so
+    # The name of any text file may end in these formats' suffixes.
+    if format in ("tetrad", "csv") and most != 1:
         if format == "csv":
             warn("A table holds one graph, so each member is a line. For a table, ask for one.")
         return None

@@ -58,7 +58,7 @@ def parser() -> ArgumentParser:
     add("--estimator", choices=ESTIMATORS, help="in place of least squares")
     add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
     add("--outcome", help="a level of y")
-    add("--posterior", action="store_true", help="also weigh all classes that fit the data")
+    add("--posterior", action="store_true", help="also average over the classes that fit")
     add("--seed", type=int, help="of the posterior")
     add("--draws", type=int, metavar="N", help="from the posterior (default: 400)")
     add("--effort", type=float, help="scales the posterior's work (default: 1)")
@@ -138,7 +138,7 @@ def _estimation(add: Add) -> None:
     add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
     add("--se", choices=get_args(StandardError), default="classical", help="robust is HC1")
     add("--clusters", metavar="COLUMN", help="allow dependence within each of its values")
-    add("--max-cases", type=int, metavar="N", help="raise the limit on rows")
+    add("--max-cases", type=int, metavar="N", help="raise the limit on cases")
 
 
 def _written(add: Add) -> None:

@@ -32,7 +32,7 @@ _KEYWORDS = (
 
 
 def in_flags(message: str) -> str:
-    """A message of the library in the terms of the command line."""
+    """Return a message of the library in the terms of the command line."""
     message = message.replace(" (encoding= or --encoding)", " (--encoding)")
     message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
@@ -67,7 +67,7 @@ def emit(options: Namespace, lines: Iterable[str]) -> None:
         return
     with replacing(options.output) as stream:
         stream.writelines(f"{line}\n".encode() for line in lines)
-        check_output(options)  # a file may have appeared in the meantime
+        check_output(options)  # A file may have appeared in the meantime.
 
 
 def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:

@@ -12,8 +12,8 @@ Ints: TypeAlias = Any
 Longs: TypeAlias = Any
 Bytes: TypeAlias = Any
 
-OPEN = -1  # an edge without a direction
-BLOCKED = -2  # an edge that counts as an adjacency but can take no direction
+OPEN = -1  # The edge has no direction.
+BLOCKED = -2  # The edge counts as an adjacency, but can take no direction.
 
 # The marks at the end of an edge. A circle's value is one of the first two.
 TAIL, HEAD, CIRCLE, ABSENT = range(4)
@@ -41,12 +41,12 @@ def repeat(cells: Bytes, offset: Size, length: Size) -> None:
 
 
 def lowest_bit(mask: Long) -> Int:
-    """The position of the lowest set bit."""
+    """Return the position of the lowest set bit."""
     return (mask & -mask).bit_length() - 1
 
 
 def small_integer(value: object) -> Size:
-    """The value if it is a plain integer that a machine word holds; else -1."""
+    """Return the value if it is a plain integer that a machine word holds; else -1."""
     return value if type(value) is int else -1
 
 

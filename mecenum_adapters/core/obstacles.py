@@ -15,13 +15,13 @@ Arc = tuple[int, int]
 
 class Obstacle(NamedTuple):
     kind: str
-    vertices: list[int]  # around the cycle, or a, b, c of a -> b <- c
-    forced: list[Arc]  # the open edges that Meek's rules orient on the way to it
-    given: list[Arc]  # the input's arcs that force them
+    vertices: list[int]  # These go around the cycle, or are a, b and c of a -> b <- c.
+    forced: list[Arc]  # Meek's rules orient these open edges on the way to the obstacle.
+    given: list[Arc]  # These arcs of the input force them.
 
 
 def find_obstacles(graph: Pdag) -> Iterator[Obstacle]:
-    """The obstacles of a pattern, plainest first. The graph is closed on the way.
+    """Yield the obstacles of a pattern, plainest first. The graph is closed on the way.
 
     Cycles can be exponentially many, so one that shares an edge with a reported cycle of its
     kind may be left out.
@@ -60,7 +60,7 @@ def _conflicts(graph: Pdag) -> Iterator[tuple[str, list[int], list[Arc]]]:
 
 
 def _derivation(graph: Pdag, edges: list[int]) -> tuple[list[Arc], list[Arc]]:
-    """The derived and the given arcs behind `edges`."""
+    """Return the derived and the given arcs behind `edges`."""
     forced: list[Arc] = []
     given: list[Arc] = []
     for e in routes(graph.premises, edges):
@@ -101,7 +101,7 @@ def holes(graph: Pdag) -> Iterator[list[int]]:
     adjacent = {v: set(graph.neighbours(v)) for v in range(graph.n) if graph.siblings(v)}
     left = {v: set(graph.siblings(v)) for v in adjacent}
     _peel(left, adjacent, sorted(left, key=lambda v: len(left[v])))
-    for v in sorted(left, key=lambda v: len(left[v])):  # a hub has too many pairs to go first
+    for v in sorted(left, key=lambda v: len(left[v])):  # A hub has too many pairs to go first.
         while v in left:
             pairs = ((a, b) for a, b in combinations(sorted(left[v]), 2) if b not in adjacent[a])
             cycles = (_hole_through(a, v, b, left, adjacent) for a, b in pairs)
@@ -129,7 +129,9 @@ def _peel(left: dict[int, set[int]], adjacent: dict[int, set[int]], start: list[
 def _hole_through(
     a: int, v: int, b: int, left: dict[int, set[int]], adjacent: dict[int, set[int]]
 ) -> list[int] | None:
-    """A shortest path from b to a that keeps away from v closes a hole, unless an arc cuts it."""
+    """A shortest path from b to a that keeps away from v closes a hole, unless an arc cuts
+    it.
+    """
     path = shortest_path(lambda u: sorted(left[u] - {v}), a, b, adjacent[v])
     if path is None:
         return None

@@ -15,7 +15,7 @@ MOST_PARENT_SETS = 200_000
 def sibling_choices(
     graph: Pdag, x: int, twins: Sequence[Sequence[int]] = ()
 ) -> Iterator[frozenset[int]]:
-    """The sets of undirected neighbours that can point into x while the others point away.
+    """Yield the sets of undirected neighbours that can point into x while the others point away.
 
     In a closed graph these are the cliques into which no other undirected neighbour points
     (Fang and He, UAI 2020). Of each group of interchangeable `twins` only leading runs are taken.
@@ -49,7 +49,7 @@ def sibling_choices(
 
 
 def has_more_choices(graph: Pdag, x: int, most: int) -> bool:
-    """Whether `sibling_choices` gives more than `most` sets, without keeping any."""
+    """Say whether `sibling_choices` gives more than `most` sets, without keeping any."""
     siblings = frozenset(graph.siblings(x))
     depth = {s: len(siblings.intersection(graph.parents(s))) for s in siblings}
     largest = most.bit_length()

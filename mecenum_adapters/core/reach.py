@@ -11,7 +11,7 @@ T = TypeVar("T", bound=Hashable)
 def routes(
     step: Callable[[T], Iterable[T]], start: Iterable[T], avoid: Container[T] = ()
 ) -> dict[T, T]:
-    """All that steps lead to from `start` without entering `avoid`, each with where it came from.
+    """Find what steps reach from `start` outside `avoid`, and where each came from.
 
     >>> trace(routes({1: [2], 2: [3], 3: []}.get, [1]), 3)
     [1, 2, 3]
@@ -31,7 +31,7 @@ def reach(step: Callable[[T], Iterable[T]], start: Iterable[T], avoid: Container
 
 
 def trace(previous: dict[T, T], end: T) -> list[T]:
-    """A shortest route from a start to `end`."""
+    """Return a shortest route from a start to `end`."""
     path = [end]
     while previous[path[-1]] != path[-1]:
         path.append(previous[path[-1]])
@@ -41,7 +41,7 @@ def trace(previous: dict[T, T], end: T) -> list[T]:
 def shortest_path(
     step: Callable[[T], Iterable[T]], a: T, b: T, avoid: Container[T]
 ) -> list[T] | None:
-    """From a to b by symmetric steps, with nothing of `avoid` between them.
+    """Find a shortest path from a to b by symmetric steps, with nothing of `avoid` on it.
 
     It searches from both ends, which in a sparse graph meet long before either has seen all.
 

@@ -17,12 +17,12 @@ from mecenum_adapters.support.messages import printable
 
 __all__ = ["ALARM", "FAINT", "OPEN", "SETTLED", "Picture", "paint"]
 
-SETTLED = "#333333"  # told apart with any colour vision
+SETTLED = "#333333"  # These colours can be told apart with any colour vision.
 OPEN = "#0072b2"
 ALARM = "#d55e00"
 FAINT = "#8c8c8c"
 _MOST_AVOIDED = 200
-_TIP = 0.11  # inches
+_TIP = 0.11  # An arrowhead is this many inches long.
 
 
 class Picture(Figure):
@@ -85,7 +85,7 @@ def paint(
 
 
 def _clearest(points: Floats, others: list[Floats]) -> Floats:
-    """The spot nearest the middle of an edge that crossings and other texts leave free."""
+    """Return the spot nearest the middle of an edge that crossings and other texts leave free."""
     spots = points[(np.array([5, 4, 6, 3, 7]) * len(points)) // 10]
     near = np.concatenate([points[[0, -1]], *others[:_MOST_AVOIDED]])
     room = np.linalg.norm(spots[:, None] - near, axis=2).min(axis=1)
@@ -94,7 +94,7 @@ def _clearest(points: Floats, others: list[Floats]) -> Floats:
 
 
 def _mark(ax: Axes, points: Floats, mark: str, colour: str, zoom: float) -> None:
-    """The mark at the first of the points."""
+    """Draw the mark at the first of the points."""
     inward = points[min(4, len(points) - 1)] - points[0]
     inward *= _TIP / (np.linalg.norm(inward) or 1)
     if mark == ">":
@@ -107,6 +107,6 @@ def _mark(ax: Axes, points: Floats, mark: str, colour: str, zoom: float) -> None
 
 
 def _compass(placement: Placement, u: Node, v: Node) -> str:
-    """The arrow nearest to the direction u -> v."""
+    """Return the arrow nearest to the direction u -> v."""
     dx, dy = placement.centres[placement.place[v]] - placement.centres[placement.place[u]]
     return "→↗↑↖←↙↓↘"[round(np.arctan2(dy, dx) / (np.pi / 4)) % 8] + " "

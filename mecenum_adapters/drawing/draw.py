@@ -38,7 +38,7 @@ __all__ = ["draw"]
 MOST_NODES = 500
 MOST_EDGES = 5000
 MOST_PANELS = 64
-_LARGEST = 24  # inches
+_LARGEST = 24  # A figure's longer side has at most this many inches.
 
 
 def draw(

@@ -30,14 +30,14 @@ def _percent(share: float | Fraction) -> str:
 
 
 def shares(graph: Graph, probabilities: Mapping[Edge, Any]) -> dict[Edge, str]:
-    """The more common direction of each undecided edge."""
+    """Return the more common direction of each undecided edge."""
     undecided = (*graph.undirected, *graph.nondirected, *graph.partially_directed)
     arrows = (max(edge, edge[::-1], key=lambda e: probabilities.get(e, 0)) for edge in undecided)
     return {arrow: _percent(probabilities[arrow]) for arrow in arrows}
 
 
 def over_graphs(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge, str]:
-    """Each arrow's share, and that of its reverse where it is not rare."""
+    """Return each arrow's share, and that of its reverse where it is not rare."""
     texts = {}
     for u, v, marks in marked_edges(graph):
         for arrow in (u, v), (v, u):

@@ -20,7 +20,7 @@ class Placement:
     """A centre and half the size of a box for each node, within `size`."""
 
     def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None, gap: float) -> None:
-        self.gap = gap  # between boxes
+        self.gap = gap  # Boxes keep this far apart.
         self.place = {v: k for k, v in enumerate(graph.nodes)}
         self.captions = captions(graph.nodes)
         self.halves = np.array(list(map(_half_size, self.captions.values()))).reshape(-1, 2)
@@ -39,7 +39,7 @@ class Placement:
         self.size = (self.centres + self.halves).max(axis=0, initial=0.7) + 0.3
 
     def _arranged(self, graph: Graph) -> Floats:
-        """Each connected part by Kamada and Kawai's springs, the parts in rows."""
+        """Lay out each connected part by Kamada and Kawai's springs, and put the parts in rows."""
         import networkx as nx
 
         skeleton = nx.empty_graph(len(self.place))
@@ -53,7 +53,7 @@ class Placement:
             found = nx.kamada_kawai_layout(skeleton.subgraph(part))
             points = np.array([found[v] for v in part])
             halves = self.halves[part]
-            if len(part) > 1:  # the longer side across the page
+            if len(part) > 1:  # The longer side goes across the page.
                 points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
             points = _spread(points, halves + self.gap / 2)
             points -= (points - halves).min(axis=0)

@@ -112,7 +112,7 @@ def ida(
     names: Names = None,
     lag: int | Iterable[int] | None = None,
 ) -> EffectSet | DataFrame:
-    """The possible total effects of x on y, as an `EffectSet`.
+    """Return the possible total effects of x on y, as an `EffectSet`.
 
     If x or y is a list, or None for all nodes, every pair is screened instead: the result is a
     DataFrame with the verdict and bounds of each effect. On the result of `posterior` or
@@ -133,14 +133,14 @@ def ida(
     method
         `"local"`: adjust for each possible parent set of x. `"global"`: the same, by walking
         every DAG. `"optimal"`: adjust for the O-set. `"efficient"`: efficient least squares, a
-        row for each truly different effect.
+        case for each truly different effect.
     n
         The sample size behind `cov`, for standard errors.
     level
         The confidence level of the intervals.
     se, clusters
-        `se="robust"` allows uneven noise (HC1). `clusters`, a column's name or a label for each
-        row, also allows dependence within each cluster.
+        `se="robust"` allows heteroskedastic noise (HC1). `clusters`, a column's name or a label
+        for each row, also allows dependence within each cluster.
     missing
         `"drop"` uses the rows that are complete in the columns needed.
     estimator
@@ -156,7 +156,7 @@ def ida(
         When screening, add `check_p`: the least p-value of each effect's `checks`, allowing for
         their number. It costs further regressions for each pair.
     max_cases, max_dags
-        The most rows (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
+        The most cases (200,000; for `"optimal"` and `"efficient"` 20,000), and the largest class
         that `"global"` walks.
     kind, knowledge, interventions, to, layout, work_limit, names
         As for `EquivalenceClass`.
@@ -251,9 +251,9 @@ def joint_ida(
     work_limit: int | None = None,
     names: Names = None,
 ) -> EffectSet:
-    """The possible effects on y of setting all of xs at once: a column for each x.
+    """Return the possible effects on y of setting all of xs at once: a column for each x.
 
-    `method` is `"rrc"` (recursive regressions; a row for each combination of parent sets) or
+    `method` is `"rrc"` (recursive regressions; a case for each combination of parent sets) or
     `"efficient"`. The other keywords are those of `ida`; `max_cases` defaults to 20,000.
 
     Returns
@@ -265,7 +265,7 @@ def joint_ida(
     NotExtendableError, DataError, LimitError
         As `ida` does.
     ArgumentError
-        If the graph allows hidden causes.
+        If the graph allows unmeasured confounders.
 
     Examples
     --------
@@ -311,7 +311,7 @@ def direct_effects(
     work_limit: int | None = None,
     names: Names = None,
 ) -> DataFrame:
-    """A row for each arrow that some member has, with the range of its coefficient.
+    """Return a row for each arrow that some member has, with the range of its coefficient.
 
     The columns are `tail`, `head`, the `share` of members that have the arrow, and its `lowest`
     and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. A
@@ -353,7 +353,7 @@ def _is_many(value: Node | Many) -> bool:
 
 
 def _labels(name: str, value: Node | Many) -> Sequence[Node] | None:
-    """None stands for all nodes."""
+    """List the nodes that x or y names. None stands for all nodes."""
     if value is None:
         return None
     return [value] if isinstance(value, Hashable) else collection(name, value)

@@ -107,7 +107,9 @@ def _variables(source: Source) -> Source:
 
 def _check(source: Source, reading: ClassOptions, sample: Sample, options: Options) -> None:
     if is_latent(source.graph) or reading.kind in ("mag", "pag"):
-        raise ArgumentError("Effects across time assume no hidden causes. Use run_pcmciplus.")
+        raise ArgumentError(
+            "Effects across time assume no unmeasured confounders. Use run_pcmciplus."
+        )
     if not source.lags and not is_window(source.graph.nodes):
         raise ArgumentError(
             "lag= needs a graph with time, such as tigramite's run_pcmciplus gives with "

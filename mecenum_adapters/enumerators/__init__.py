@@ -22,7 +22,7 @@ __all__ = ["METHODS", "Enumerator", "Rows", "batches"]
 
 Rows = NDArray[np.bool_]
 
-_BATCH_BYTES = 1 << 18  # small enough to stay in the processor's cache
+_BATCH_BYTES = 1 << 18  # A batch of this size stays in the processor's cache.
 
 
 class Enumerator(Protocol):

@@ -12,13 +12,13 @@ from mecenum_adapters.enumerators.mcs import Mcs
 
 __all__ = ["TABLED", "table"]
 
-TABLED = 6  # the most vertices whose pairs fit one integer at two bits each
+TABLED = 6  # The pairs of this many vertices fit one integer, at two bits each.
 _PAIRS = list(combinations(range(TABLED), 2))
 
 
 @lru_cache(maxsize=8192)
 def table(shape: int) -> "array[int]":
-    """The number of members of a component, followed by one bit mask for each.
+    """Return the number of members of a component, followed by one bit mask for each.
 
     `shape` has two bits for each pair i < j, in lexicographic order: 0 for no edge, 1 for an
     open edge, 2 for i -> j, 3 for j -> i. Bit k of a mask is set if the k-th open edge is i -> j.

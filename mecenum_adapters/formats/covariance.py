@@ -17,7 +17,7 @@ START = re.compile(
 
 
 def read(text: str) -> tuple[dict[str, Any], int]:
-    r"""The matrix as columns by name, and the sample size.
+    r"""Return the matrix as columns by name, and the sample size.
 
     >>> read("50\na b\n4\n1 2\n")
     ({'a': array([4., 1.]), 'b': array([1., 2.])}, 50)

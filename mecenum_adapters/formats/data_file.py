@@ -77,10 +77,11 @@ class DataFile(Mapping[str, Any]):
     def _survey(self, nodes: Collection[str]) -> dict[str, int]:
         """Check the shape of all rows, and find where each column is."""
         titles = list(map(unguarded, self.header.cells))
-        widths: dict[tuple[int, int], int] = {}  # as written and as filled, with a first line
+        # This maps a row's written and filled widths to the first line that has them.
+        widths: dict[tuple[int, int], int] = {}
         firsts: set[str] = set()
         self.lines: list[int] = []
-        labelled: list[Row] = []  # rows that start with a word
+        labelled: list[Row] = []  # These rows start with a word.
         for row in self._body():
             filled = max(k for k, cell in enumerate(row.cells) if cell) + 1
             widths.setdefault((len(row.cells), filled), row.line)
@@ -110,7 +111,7 @@ class DataFile(Mapping[str, Any]):
         """Rows such as "Total". Among numbered rows, any word at the end may be of that kind."""
         summaries = [row for row in labelled if is_summary(row)]
         at_end = set(self.lines[-_MOST_SUMMARIES:])
-        if len(labelled) > _MOST_SUMMARIES:  # every row has a name, which may be Max or Q1
+        if len(labelled) > _MOST_SUMMARIES:  # Every row then has a name, which may be Max or Q1.
             summaries = [row for row in summaries if row.line in at_end]
         if summaries:
             first, *others = summaries
@@ -127,7 +128,7 @@ class DataFile(Mapping[str, Any]):
         self.lines = [line for line in self.lines if line not in self.summaries]
 
     def as_covariance(self) -> dict[str, NDArray[Any]] | None:
-        """The columns, if the table is square and symmetric."""
+        """Return the columns, if the table is square and symmetric."""
         size = len(self.lines)
         if size < 2 or len(self.places) - size not in (0, 1):
             return None
@@ -136,7 +137,7 @@ class DataFile(Mapping[str, Any]):
         if any(cell and number_in(cell) is None for row in cells for cell in row):
             return None
         matrix = np.array([[number_in(cell) for cell in row] for row in cells], float)
-        matrix = np.where(np.isnan(matrix), matrix.T, matrix)  # one triangle may be blank
+        matrix = np.where(np.isnan(matrix), matrix.T, matrix)  # One triangle may be blank.
         if not np.allclose(matrix, matrix.T, rtol=1e-3, atol=0) or matrix.diagonal().min() <= 0:
             return None
         with stating_guesses(self.path):
@@ -272,5 +273,7 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
 
 
 def _is_grouped(column: list[str]) -> bool:
-    """A writer of decimals keeps trailing zeros on all numbers or on none: not 1.500 and 945."""
+    """A writer of decimals keeps trailing zeros on all numbers or on none: not 1.500 and
+    945.
+    """
     return any(map(str.isdigit, column)) and any("." in c and c.endswith("0") for c in column)

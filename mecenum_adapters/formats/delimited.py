@@ -40,8 +40,8 @@ _LINE = re.compile(r".*\n|.+")
 class Row(NamedTuple):
     line: int
     cells: list[str]
-    raw: str = ""  # its last line as written, which shows what was in quotes
-    place: int = 0  # among the rows
+    raw: str = ""  # This is the row's last line as written, which shows what was in quotes.
+    place: int = 0  # This counts the rows before it.
 
 
 def number_in(cell: str) -> float | None:
@@ -56,7 +56,7 @@ def is_comment(row: Row) -> bool:
 
 
 def read_rows(text: str, *, keep_empty_columns: bool = False) -> list[Row]:
-    """The rows that are not empty, trimmed, without columns that are empty throughout."""
+    """Return the rows that are not empty, trimmed, without columns that are empty throughout."""
     rows = list(each_row(text))
     if not rows:
         raise at_line(1, "the file has no cell with any content.")
@@ -67,7 +67,7 @@ def read_rows(text: str, *, keep_empty_columns: bool = False) -> list[Row]:
 
 
 def each_row(text: str) -> Iterator[Row]:
-    """The rows that are not empty, trimmed, one at a time."""
+    """Yield the rows that are not empty, trimmed, one at a time."""
     delimiter = delimiter_of(text)
     declared = _DECLARED.match(text)
     raw = ""
@@ -91,7 +91,7 @@ def each_row(text: str) -> Iterator[Row]:
 
 
 def as_header(row: Row) -> Row:
-    """Without the `# ` that NumPy's `savetxt` puts before a header."""
+    """Remove the `# ` that NumPy's `savetxt` puts before a header."""
     if not row.raw.startswith("# "):
         return row
     first = row.cells[0][2:].strip()
@@ -103,7 +103,7 @@ def is_summary(row: Row) -> bool:
 
 
 def delimiter_of(text: str) -> str:
-    """The one on most lines. A comma may be decimal, so it loses a tie."""
+    """Return the one on most lines. A comma may be decimal, so it loses a tie."""
     if declared := _DECLARED.match(text):
         return declared[1]
     lines = [line.strip(" ") for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")]

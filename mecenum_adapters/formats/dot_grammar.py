@@ -13,7 +13,8 @@ from mecenum_adapters.formats.text import at_line, shown
 __all__ = ["EDGE", "Attributes", "header", "parse", "quoted"]
 
 Attributes = dict[str, str]
-EdgeReader = Callable[[str, Attributes, int], str]  # from a link, attributes and line to marks
+# It takes a link, its attributes and its line, and gives the marks.
+EdgeReader = Callable[[str, Attributes, int], str]
 
 EDGE = re.compile(r"[<@]-+|-[->@]+")
 
@@ -28,7 +29,8 @@ _TOKEN = re.compile(
     |(?P<mark>[][{{}};,=:+"<])""",
     re.S | re.X,
 )
-_CIRCLED = re.compile(r"-(?:[->]|o(?=\s))")  # what follows a first circle, typed as a letter
+# This follows a first circle that is typed as a letter.
+_CIRCLED = re.compile(r"-(?:[->]|o(?=\s))")
 _STRING_STOP = re.compile(r'\\.|"', re.S)
 _ANGLE = re.compile("[<>]")
 _EDGE_LINE = r"[^\s<>#/-]{1,200} ?(?:<?->|--) ?[^\s-]{1,200}[^\S\n]*$"
@@ -37,7 +39,7 @@ _ABOVE = re.compile(rf"^[^\S\n]*{_EDGE_LINE}", re.M)
 
 
 def header(keywords: str) -> re.Pattern[str]:
-    """Where a graph begins: at the start of a line or of a string in R code."""
+    """Make the pattern that begins a graph, at the start of a line or of a string in R code."""
     gap = r"\s*(?:(?://[^\n]{0,200}\n|\#[^\n]{0,200}\n|/\*[^*]{0,200}\*/)\s*){0,4}"
     name = rf'(?:(?:\b[\w.]{{1,200}}|"[^"\n]{{0,200}}"){gap})?'
     start = r"""(?:^|\*/|}|\( ?['"])[^\S\n]*(?:strict[^\S\n]+)?"""
@@ -52,7 +54,7 @@ def quoted(label: object) -> str:
 def parse(
     text: str, start: re.Pattern[str], keywords: tuple[str, ...], edge_reader: EdgeReader
 ) -> Iterator[tuple[str, Draft]]:
-    """Each graph in the text, with the keyword that opens it."""
+    """Yield each graph in the text, with the keyword that opens it."""
     parser = _Parser(text, keywords, edge_reader)
     found = start.search(text)
     if not found:
@@ -158,7 +160,8 @@ class _Parser:
     def graph(self, position: int, keyword: str) -> Draft:
         self.draft = Draft()
         self.is_pag = keyword == "pag"
-        self.subgraphs: dict[str, tuple[Attributes, dict[str, None]]] = {}  # defaults and nodes
+        # Each subgraph has its defaults and its nodes.
+        self.subgraphs: dict[str, tuple[Attributes, dict[str, None]]] = {}
         self.move(position)
         self.advance()
         self.block({}, 0)
@@ -192,7 +195,7 @@ class _Parser:
             links.append((self.last_line, link))
             groups.append(self.group(defaults, depth))
         attributes = self.attributes()
-        label = attributes.get("name", attributes.get("label", "\\N"))  # igraph has `name`
+        label = attributes.get("name", attributes.get("label", "\\N"))  # igraph writes `name`.
         if not links and attributes.get("shape") in ("plaintext", "plain", "none", "note"):
             self.draft.captions.update(groups[0])
         if not links and label != "\\N":
@@ -208,7 +211,7 @@ class _Parser:
         return [name for group in groups for name in group]
 
     def link(self) -> str:
-        """The next link, if any. A circle typed as the letter o could also be a node."""
+        """Return the next link, if any. A circle typed as the letter o could also be a node."""
         link = self.value if self.kind == "link" else ""
         if self.value == "o" and self.kind == "word" and self.line == self.last_line:
             if rest := _CIRCLED.match(self.text, self.position):
@@ -224,7 +227,7 @@ class _Parser:
         return link
 
     def group(self, defaults: Attributes, depth: int) -> list[str]:
-        """The nodes of a subgraph or of a list; none for a setting such as `rankdir=LR`."""
+        """Return the nodes of a subgraph or of a list; none for a setting such as `rankdir=LR`."""
         own: tuple[Attributes, dict[str, None]] = dict(defaults), {}
         if self.keyword() == "subgraph":
             self.advance()
@@ -237,7 +240,7 @@ class _Parser:
             self.advance()
             return list(own[1])
         names: list[str] = []
-        is_dot = "subgraph" in self.keywords  # dagitty has neither lists nor ports
+        is_dot = "subgraph" in self.keywords  # dagitty has neither lists nor ports.
         while not names or (is_dot and self.take(",")):
             name = self.name()
             if self.take("="):

@@ -20,7 +20,9 @@ _SERIAL = re.compile(r"(n|node)?_?[0-9]+", re.I)
 
 
 def as_arcs(graph: Graph) -> Iterator[MarkedEdge]:
-    """The edges, with an arc each way for an undirected one, as networkx and bnlearn have it."""
+    """Yield the edges, with an arc each way for an undirected one, as networkx and bnlearn have
+    it.
+    """
     for u, v, marks in marked_edges(graph):
         yield from [(u, v, "->"), (v, u, "->")] if marks == "--" else [(u, v, marks)]
 
@@ -45,7 +47,7 @@ class Draft:
         self.holds = holds
         self.nodes: dict[Node, int] = {}
         self.labels: dict[Node, str] = {}
-        self.captions: set[Node] = set()  # nodes that are drawn as mere text
+        self.captions: set[Node] = set()  # These nodes are drawn as mere text.
         self.edges: list[Listed] = []
 
     def declare(self, name: str, line: int) -> None:
@@ -62,7 +64,7 @@ class Draft:
         self.edges.append(Listed(u, v, marks, fields, line))
 
     def has_serial_ids(self) -> bool:
-        """Whether the ids look made up by a tool, so that the labels are the real names."""
+        """Say whether the ids look made up by a tool, so that the labels are the real names."""
         return all(_SERIAL.fullmatch(str(key)) for key in self.joined() or self.nodes)
 
     def joined(self) -> set[Node]:

@@ -15,7 +15,7 @@ from mecenum_adapters.support.messages import nearest
 
 __all__ = ["Columns", "Stated", "find_columns", "has_known_columns", "named_columns"]
 
-_SEARCHED = 20  # rows, as a title may stand above the header
+_SEARCHED = 20  # This many rows are searched, as a title may stand above the header.
 _COUNTED = re.compile(r"(\D*)[0-9]+")
 _OTHER_COLUMNS = "If others are, name them with columns="
 
@@ -30,12 +30,12 @@ class Stated:
 
 
 class Columns(NamedTuple):
-    header: int | None  # its place among the rows
+    header: int | None  # This is the header's place among the rows.
     names: list[str]
     tail: int
     head: int
     marks: int | None = None
-    doubt: str = ""  # about the ends
+    doubt: str = ""  # It says why the choice of the ends is in doubt.
 
 
 def find_columns(rows: list[Row], stated: Stated) -> Columns:
@@ -116,7 +116,7 @@ def _around_links(rows: list[Row], header: bool | None) -> Columns | None:
 
 
 def _made_up(rows: list[Row]) -> Columns | None:
-    """The column names that pandas and R make up, unless the nodes are named alike."""
+    """Return the column names that pandas and R make up, unless the nodes are named alike."""
     first = rows[0].cells
     names = first[1:] if len(first) == 3 and not first[0] else first
     counted = _COUNTED.fullmatch(names[0])
@@ -215,7 +215,7 @@ def _is_plain_edge(first: Row, later: set[str], is_stated: bool) -> bool:
     is_counter = first.cells[:2] in (["0", "1"], ["1", "2"])
     if any(map(is_role, first.cells)) or not (_is_spaced(first) or (is_stated and not is_counter)):
         return False
-    if len({name.isdecimal() for name in later}) > 1:  # numbers beside names: perhaps tiers
+    if len({name.isdecimal() for name in later}) > 1:  # Numbers beside names may be tiers.
         return False
     shapes = {_shape(name) for name in later}
     return all(name in later or _shape(name) in shapes for name in first.cells[:2])
@@ -263,7 +263,7 @@ def _is_numeric(rows: list[Row], k: int) -> bool:
 
 
 def _is_row_name(rows: list[Row], k: int) -> bool:
-    """A column without a title, or one that only counts the rows."""
+    """Say whether a column has no title, or only counts the rows."""
     cells = _column(rows[1:], k)
     counts = any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1, 2))
     return not rows[0].cells[k] or (counts and not _is_numeric(rows[1:], k + 1))

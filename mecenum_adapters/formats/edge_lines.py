@@ -23,7 +23,9 @@ def has_edge_line(text: str) -> bool:
 
 
 def printed_column(rows: list[Row]) -> str | None:
-    """The lines of a table that has, besides a header and row names, one column of whole edges."""
+    """Return the lines of a table that has, besides a header and row names, one column of whole
+    edges.
+    """
     if len(rows) < 2 or any(len(row.cells) > 2 for row in rows):
         return None
     body = rows if chains_in(rows[0].cells[-1]) else rows[1:]
@@ -38,7 +40,7 @@ def read(text: str) -> list[Graph]:
     whole = Draft()
     members: list[Draft] = []
     title = []
-    words = []  # bare ones, each alone on its line
+    words = []  # These words each stand alone on a line.
     for number, raw in enumerate(text.split("\n"), 1):
         line = raw.strip()
         if edges := chains_in(line):

@@ -53,7 +53,8 @@ def _body(rows: list[Row], columns: Columns) -> list[Row]:
         raise at_line(1, "these are bootstrap strengths. Export arcs(averaged.network(...)).")
     if not body and (columns.header or not all(map(is_known, columns.names[2:]))):
         raise at_line(rows[columns.header].line, "no edge follows this header.")
-    return [row for row in body if row.cells != columns.names]  # files may have been joined
+    # The header repeats where files have been joined.
+    return [row for row in body if row.cells != columns.names]
 
 
 def _read_row(row: Row, columns: Columns, draft: Draft) -> None:

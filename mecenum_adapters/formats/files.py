@@ -55,7 +55,7 @@ SUFFIXES = {name: name for name in WRITERS} | {
     "csv": "csv",
     "tsv": "csv",
 }
-_ROW = re.compile(r"\n.")  # below the header
+_ROW = re.compile(r"\n.")  # It matches a row below the header.
 
 
 def read_graph(
@@ -69,7 +69,8 @@ def read_graph(
     columns: Sequence[str | int] | None = None,
     header: bool | None = None,
 ) -> Graph:
-    """The graph in a file, given by its path or open, or in `text`. Labels come back as strings.
+    """Return the graph in a file, given by its path or open, or in `text`. Labels come back as
+    strings.
 
     Parameters
     ----------
@@ -212,13 +213,13 @@ def delimiter_for(path: FilePath) -> str:
 
 
 def several_graphs(graphs: Iterable[Graph], format: str, delimiter: str) -> Iterator[str]:
-    """The parts of one file that holds them all, each to be followed by a line break."""
+    """Yield the parts of one file that holds them all, each to be followed by a line break."""
     ending = []
     for k, graph in enumerate(graphs):
         if k and format in ("edges", "matrix"):
             raise FormatError(f"The format {format!r} holds one graph. Use another, such as 'dot'.")
         text = graph_text(graph, format, None, delimiter).rstrip("\n")
-        if format == "graphml":  # one root around them all
+        if format == "graphml":  # GraphML needs one root around all graphs.
             text = text.removesuffix("\n</graphml>")
             ending = ["</graphml>"]
             text = text[text.index("  <graph edge") if k else 0 :]
@@ -242,7 +243,7 @@ def format_for(path: FilePath, format: str | None, layout: str | None) -> str:
 
 
 def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = ",") -> str:
-    """The file's text, which has been read back and compared."""
+    """Return the file's text, which has been read back and compared."""
     graph = _with_text_labels(graph)
 
     def checked(part: Graph) -> str | None:

@@ -22,7 +22,7 @@ _ENTITY = re.compile(r"&#?\w{1,10};")
 
 _PARTS = ("id", "source", "from", "node", "edge")
 
-Entry = tuple[str, Any, int]  # a key, its text or list of entries, and its line
+Entry = tuple[str, Any, int]  # An entry is a key, its text or list of entries, and its line.
 
 
 def read(text: str) -> list[Graph]:
@@ -99,14 +99,15 @@ def _fields(entries: str | list[Entry], needed: list[str], line: int) -> dict[st
 
 
 def _attributes(entries: list[Entry]) -> dict[str, Any]:
-    """An edge's other entries. Of yEd's drawing, only the arrows count."""
+    """Return an edge's other entries. Of yEd's drawing, only the arrows count."""
     found: dict[str, Any] = {}
     for key, value, _ in entries:
         if isinstance(value, list):
             inner = _attributes(value)
             found |= {k: v for k, v in inner.items() if "graphics" not in key or "arrow" in k}
         elif key not in ("source", "target"):
-            found[key] = (found[key], value) if key in found else value  # networkx's lists
+            # networkx writes a list as a repeated key.
+            found[key] = (found[key], value) if key in found else value
     return found
 
 

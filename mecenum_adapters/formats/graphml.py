@@ -50,7 +50,7 @@ class _Reader:
         self.open: list[tuple[str, dict[str, str]]] = []
         self.keys: dict[str, str] = {}
         self.defaults: dict[str, dict[str, str]] = {"edge": {}, "graph": {}}
-        self.fields: dict[str, str] = {}  # of the latest edge
+        self.fields: dict[str, str] = {}  # These belong to the latest edge.
         self.text: list[str] = []
         self.parser = expat.ParserCreate()
         self.parser.StartElementHandler = self.start
@@ -74,7 +74,7 @@ class _Reader:
         check_depth(len(self.open), self.line)
         if not around and tag != "graphml":
             raise at_line(self.line, f"this is XML with the root <{tag}>, not GraphML.")
-        if tag == "arrows" and "edge" in around:  # yEd's
+        if tag == "arrows" and "edge" in around:  # yEd writes this tag.
             self.fields |= {f"{end} arrow": shape for end, shape in fields.items()}
         if "data" in around:
             return
@@ -114,7 +114,8 @@ class _Reader:
         if tag not in ("data", "nodelabel") or len(self.open) < 2 or self.open[1][0] != "graph":
             return
         key = fields.get("key", "")
-        key = "label" if tag == "nodelabel" else self.keys.get(key, key)  # yEd's own
+        # yEd has a tag of its own for labels.
+        key = "label" if tag == "nodelabel" else self.keys.get(key, key)
         owner, own = self.open[min(2, len(self.open) - 1)]
         draft = self.drafts[-1]
         if owner == "node" and key.lower() in ("name", "label") and value:

@@ -38,7 +38,7 @@ def read(text: str, layout: str | None = None) -> list[Graph]:
         if isinstance(value, dict) and value.keys() & {"nodes", "elements", *_EDGE_KEYS}:
             return [_node_link(value)]
         if isinstance(value, tuple) and not isinstance(value[0], (tuple, list)):
-            value = [value]  # a single edge
+            value = [value]  # The value is a single edge.
         source = adapters.read(value, layout)
     except (UnsupportedTypeError, TypeError, AttributeError, KeyError, IndexError):
         raise FormatError(
@@ -49,7 +49,7 @@ def read(text: str, layout: str | None = None) -> list[Graph]:
 
 
 def _value(text: str, lines: list[tuple[int, str]]) -> object:
-    """The whole text as one value, or else a value on each line."""
+    """Return the whole text as one value, or else a value on each line."""
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -63,7 +63,8 @@ def _value(text: str, lines: list[tuple[int, str]]) -> object:
 
 
 def _literal(text: str, line: int) -> object:
-    plain = re.sub(r"\bnp\.\w{1,20}\(([^()]{0,200})\)", r"\1", text)  # how NumPy prints numbers
+    # NumPy prints its numbers in this way.
+    plain = re.sub(r"\bnp\.\w{1,20}\(([^()]{0,200})\)", r"\1", text)
     try:
         return ast.literal_eval(plain)
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
@@ -109,7 +110,7 @@ def _edges(parts: Record, declared: list[Any]) -> Iterator[tuple[object, object,
     lists = [key for key, value in parts.items() if isinstance(value, list) and value]
     known = [key for key in _EDGE_KEYS if key in parts]
     if not known or any("directed" in key or "edge" in key for key in set(lists) - {*known}):
-        raise KeyError  # the edges, or some of them, are under a key whose meaning is unknown
+        raise KeyError  # Some edges are under a key whose meaning is unknown.
     for edge in (edge for key in known for edge in parts[key]):
         if isinstance(edge, (list, tuple)):
             yield edge[0], edge[1], {f"item {k}": item for k, item in enumerate(edge[2:], 2)}
@@ -118,7 +119,7 @@ def _edges(parts: Record, declared: list[Any]) -> Iterator[tuple[object, object,
         keys = list(fields)
         tail, head = end_pairs(keys)[0]
         if any(isinstance(fields[key], dict) for key in keys if "endpoint" in key):
-            raise KeyError  # marks by number, which differ between versions of Tetrad
+            raise KeyError  # Marks by number differ between versions of Tetrad.
         yield fields.pop(keys[tail]), fields.pop(keys[head]), fields
 
 

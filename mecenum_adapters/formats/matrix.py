@@ -19,7 +19,7 @@ from mecenum_adapters.graph import Graph
 
 __all__ = ["is_surely_one", "looks_like_one", "read", "write"]
 
-_FILLERS = MISSING | {"-", "–", "—", "x", "X", ".", "*"}  # of the diagonal
+_FILLERS = MISSING | {"-", "–", "—", "x", "X", ".", "*"}  # These may stand on the diagonal.
 _NEUTRAL = re.compile(r"(node|variable|var|name|label|id|index|unnamed:0|x|rowname|\.+)?s?")
 _OF_DIRECTION = re.compile(r"\b(rows?|col(umn)?s?|transposed?)\b", re.I)
 
@@ -30,7 +30,7 @@ def _is_numeric(row: Row) -> bool:
 
 
 def _named_alike(rows: list[Row]) -> int | None:
-    """The place of a header whose names are those of the rows below it."""
+    """Return the place of a header whose names are those of the rows below it."""
     place = len(rows) - len(rows[-1].cells)
     if place < 0 or len(rows) - place < 3:
         return None
@@ -118,7 +118,7 @@ def _guess_is_transposed(corner: str, title: list[Row]) -> bool:
 
 
 def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
-    """The header, if any, and the rows of numbers. Rows above both are a title."""
+    """Return the header, if any, and the rows of numbers. Rows above both are a title."""
     if (place := _named_alike(rows)) is not None and is_surely_one(rows):
         return rows[place], rows[place + 1 :]
     start = next((k for k, row in enumerate(rows) if _is_numeric(row)), None)
@@ -128,7 +128,7 @@ def _split(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     width = len(rows[-1].cells)
     count = len(rows) - start
     has_corner = count == width and (len(first) == width - 1 or number_in(first[0]) is None)
-    if count > 1 and (has_corner or count == width + 1):  # the names are numbers
+    if count > 1 and (has_corner or count == width + 1):  # The names are numbers.
         return rows[start], rows[start + 1 :]
     if start and (sum(map(bool, rows[start - 1].cells)) > 1 or count == 1):
         return rows[start - 1], rows[start:]

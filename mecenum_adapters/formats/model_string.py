@@ -9,7 +9,7 @@ from mecenum_adapters.graph import Graph
 __all__ = ["EDGE", "START", "read"]
 
 _FAMILY = r"\[([^][|:,\n]+)(?:\|([^][|,\n]+))?\]"
-_QUOTE = r"""(?:(?:\[1\] )?["'])?"""  # as R prints a string
+_QUOTE = r"""(?:(?:\[1\] )?["'])?"""  # R prints a string in this way.
 
 START = re.compile(rf"""^[ \t]*{_QUOTE}(?:{_FAMILY}){{2,}}["']?[ \t]*$""", re.M)
 EDGE = re.compile("[|:]")

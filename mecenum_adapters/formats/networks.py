@@ -23,7 +23,7 @@ class _Blocks:
 
     START: re.Pattern[str]
     EDGE: re.Pattern[str]
-    token: re.Pattern[str]  # its group is empty for a comment
+    token: re.Pattern[str]  # Its group is empty for a comment.
     declarations: tuple[str, ...]
     family: str
 
@@ -51,7 +51,7 @@ class _Blocks:
         return [_complete(draft, children)]
 
     def _headings(self, text: str, position: int) -> Iterator[tuple[int, list[str]]]:
-        """The words before each outermost brace."""
+        """Yield the words before each outermost brace."""
         line = text.count("\n", 0, position) + 1
         depth = 0
         words: list[str] = []

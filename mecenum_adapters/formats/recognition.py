@@ -77,12 +77,12 @@ _OTHER = {
 
 
 def recognise(text: str) -> str:
-    r"""The format whose opening comes first, as a title may stand above it; else "csv".
+    r"""Return the format whose opening comes first, as a title may stand above it; else "csv".
 
     >>> recognise("My graph\ndag { a -> b }"), recognise("a -> b"), recognise("from,to")
     ('dagitty', 'lines', 'csv')
     """
-    top = text[: text.find("\n", 100_000) + 1] or text  # in whole lines
+    top = text[: text.find("\n", 100_000) + 1] or text  # Only whole lines are kept.
     starts = {
         name: m.start() for name, reader in _OPENED.items() if (m := reader.START.search(top))
     }

@@ -13,7 +13,8 @@ __all__ = ["EDGE", "START", "can_hold", "read", "write"]
 START = re.compile(r"^[^\S\n]*graph[^\S\n]+nodes[^\S\n]*:", re.I | re.M)
 EDGE = re.compile(r" ([-<o]-[->o]) ", re.I)
 
-_NO_EDGE = re.compile(r"\S \.\.\. \S")  # a pair that most resamples leave apart
+# Tetrad writes this for a pair that most resamples leave apart.
+_NO_EDGE = re.compile(r"\S \.\.\. \S")
 _WHOLE_EDGE = re.compile(rf"([0-9]+\. )?\S+{EDGE.pattern}\S+", re.I)
 _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
 _APPENDIX = re.compile(
@@ -23,7 +24,7 @@ _ABSENT = re.compile(r"\[no edge\] ?: ?(0?[.,][0-9]+|1)", re.I)
 _NUMBER = re.compile(r"[0-9]+\. ")
 _NOTES = re.compile(
     r"( (dd|nl|pd|pl)){0,4}( \[[^\]]{0,300}\] ?:.*)?$", re.I
-)  # and bootstrap figures
+)  # A bootstrap's figures may follow.
 
 
 def read(text: str) -> list[Graph]:
@@ -52,13 +53,15 @@ def read(text: str) -> list[Graph]:
                 f"line {number}: ambiguous triples such as {shown(line)} count as no colliders",
                 "If one is a collider, direct its edges",
             )
-        elif EDGE.search(line) if drafts else _WHOLE_EDGE.fullmatch(line):  # a log may stand above
+        # A log may stand above the graph.
+        elif EDGE.search(line) if drafts else _WHOLE_EDGE.fullmatch(line):
             raise at_line(number, "this edge is not under the heading 'Graph Edges:'.")
         elif section == "nodes":
             spaced = not drafts[-1].nodes and _is_last(lines, number)
             mark = next((mark for mark in ";," if mark in line), " " if spaced else ",")
             for name in filter(None, map(str.strip, line.split(mark))):
-                is_wrapped = name[0] + name[-1] in ("()", "[]")  # latent or selection
+                # Brackets mark a latent or a selection variable.
+                is_wrapped = name[0] + name[-1] in ("()", "[]")
                 drafts[-1].declare(name[1:-1] if is_wrapped else name, number)
     if not drafts:
         raise at_line(1, "a Tetrad graph starts with 'Graph Nodes:', which is missing.")
@@ -68,7 +71,7 @@ def read(text: str) -> list[Graph]:
 
 
 def _is_last(lines: list[str], number: int) -> bool:
-    """Whether a heading comes next. Names on lines of their own may hold spaces."""
+    """Say whether a heading comes next. Names on lines of their own may hold spaces."""
     following = next((lines[k] for k in range(number, len(lines)) if lines[k].strip()), "")
     return bool(_SECTION.fullmatch(" ".join(following.split())))
 

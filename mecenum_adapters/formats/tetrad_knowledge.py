@@ -17,7 +17,8 @@ __all__ = ["START", "read_knowledge"]
 
 START = re.compile(r"^[ \t]*(/knowledge|addtemporal):?[ \t]*$", re.I | re.M)
 
-Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]  # required, forbidden and tiers
+# These are the required arrows, the forbidden ones and the tiers.
+Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]
 
 _PAIRED = ("forbiddirect", "requiredirect")
 _GROUPED = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
@@ -71,7 +72,7 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
     tier_of: dict[Node, int] = {}
     flags: dict[int, str] = {}
     title: list[tuple[int, str]] = []
-    causes: tuple[int, list[Node]] | None = None  # the first line of a group
+    causes: tuple[int, list[Node]] | None = None  # This holds the first line of a group.
     section = None
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
@@ -117,9 +118,9 @@ def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:
     if causes:
         raise at_line(causes[0], "a group needs a line of causes and then a line of effects.")
     for k, tier in tiers.items():
-        if "*" in flags[k]:  # no edges within the tier
+        if "*" in flags[k]:  # The tier has no edges within it.
             add("forbiddirect", tier, tier)
-        if "-" in flags[k]:  # it causes only the next tier
+        if "-" in flags[k]:  # The tier causes only the next one.
             add("forbiddirect", tier, [v for v, later in tier_of.items() if later > k + 1])
     return pairs["requiredirect"], pairs["forbiddirect"], dict(sorted(tiers.items()))
 

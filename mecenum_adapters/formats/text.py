@@ -74,7 +74,7 @@ def name_of(file: File) -> object:
 
 
 def shown(text: str) -> str:
-    """A piece of a file, short enough for a message."""
+    """Return a piece of a file, short enough for a message."""
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
@@ -85,7 +85,9 @@ def as_path(path: File) -> Path:
 
 
 def read_text(file: File, encoding: str | None = None) -> str:
-    """The text of a path or an open file, with plain line ends. A code page is never guessed."""
+    """Return the text of a path or an open file, with plain line ends. A code page is never
+    guessed.
+    """
     return as_text(read_raw(file), encoding)
 
 
@@ -139,7 +141,7 @@ def _decoded(raw: bytes, encoding: str | None) -> str:
 
 def clean(text: str) -> str:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if text.startswith("```"):  # pasted with its Markdown fence
+    if text.startswith("```"):  # The text was pasted with its Markdown fence.
         text = re.sub(r"^```\w*$", "", text, flags=re.M)
     if "\0" in text:
         raise at_line(text.count("\n", 0, text.index("\0")) + 1, "a NUL byte: this is not text.")
@@ -164,9 +166,9 @@ def _sniff(raw: bytes) -> str:
 
 @contextmanager
 def replacing(path: File) -> Iterator[BinaryIO]:
-    """A stream whose content takes the place of `path` only once it is complete."""
+    """Yield a stream whose content takes the place of `path` only once it is complete."""
     file = as_path(path)
-    if file.exists() and not file.is_file():  # a pipe or device must not be replaced
+    if file.exists() and not file.is_file():  # A pipe or a device must not be replaced.
         with file.open("wb") as stream:
             yield stream
         return

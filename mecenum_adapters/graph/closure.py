@@ -41,7 +41,7 @@ def reading(graph: Graph, kind: str) -> str:
 
 
 def closed_pattern(graph: Graph, numbering: Numbering) -> Pdag | None:
-    """The pattern closed under Meek's rules, or None if it has no consistent extension."""
+    """Return the pattern closed under Meek's rules, or None if it has no consistent extension."""
     pdag = numbering.pdag(graph)
     return pdag if _is_plain(graph, pdag) and close_pattern(pdag) else None
 
@@ -82,7 +82,7 @@ def maximal_orientation(
     *,
     learned: bool,
 ) -> Pdag:
-    """The closed graph of the class. `learned` says that it should be a CPDAG."""
+    """Return the closed graph of the class. `learned` says that it should be a CPDAG."""
     settled = reading(graph, kind)
     if interventions is not None and (graph.undirected or kind == "pdag"):
         raise ArgumentError(

@@ -23,7 +23,7 @@ from mecenum_adapters.support.messages import listing
 
 __all__ = ["Recovery", "as_kind", "is_latent", "labelled", "mark_text", "marked", "recover"]
 
-MARKS = "->o"  # by their codes
+MARKS = "->o"  # Each mark stands at the place of its code.
 _CODES = {
     "directed": b"\0\1",
     "undirected": b"\0\0",
@@ -44,12 +44,14 @@ class Recovery(NamedTuple):
 
 
 def is_latent(graph: Graph) -> bool:
-    """Whether it allows hidden causes. A bidirected edge alone may be a conflict of PC's."""
+    """Say whether it allows unmeasured confounders. A bidirected edge alone may be a conflict of
+    PC's.
+    """
     return graph.has_circles or graph.holds in ("mag", "pag")
 
 
 def as_kind(graph: Graph, kind: str) -> Graph:
-    """The graph as what the user says that it is."""
+    """Return the graph as what the user says that it is."""
     if one_of("kind", kind, ("auto", "dag", "pdag", "mag", "pag")) == "auto":
         return graph
     if graph.has_circles and kind != "pag":
@@ -59,7 +61,7 @@ def as_kind(graph: Graph, kind: str) -> Graph:
 
 
 def marked(graph: Graph, numbering: Numbering) -> Mixed:
-    """The graph on integers. Two edges on one pair become one that is bidirected."""
+    """Return the graph on integers. Two edges on one pair become one that is bidirected."""
     pairs: list[tuple[Node, Node]] = []
     ends = b""
     for name, codes in _CODES.items():

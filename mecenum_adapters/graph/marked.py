@@ -29,7 +29,8 @@ __all__ = [
 
 Node = Hashable
 Edge = tuple[Node, Node]
-MarkedEdge = tuple[Node, Node, str]  # u, v and the marks at u and v, from "-", ">" and "o"
+# It holds u, v and the marks at u and v, each one of "-", ">" and "o".
+MarkedEdge = tuple[Node, Node, str]
 
 _MARKS = {
     "directed": "->",
@@ -197,7 +198,7 @@ def link_text(marks: str) -> str:
 
 
 def _distinct(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
-    """The pairs as tuples, each edge once."""
+    """Return the pairs as tuples, each edge once."""
     symmetric = _MARKS[name][0] == _MARKS[name][1]
     unfit = (str, bytes, Mapping) if symmetric else (str, bytes, Mapping, Set)
     pairs: dict[Edge, None] = {}
@@ -233,7 +234,7 @@ def _check_labels(labels: Iterable[Node]) -> None:
     for label in labels:
         try:
             is_sound = type(label) is str or bool(label == label)
-        except TypeError:  # pandas' NA has no truth value
+        except TypeError:  # pandas' NA has no truth value.
             is_sound = False
         if not is_sound:
             raise GraphError(

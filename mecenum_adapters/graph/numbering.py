@@ -55,7 +55,7 @@ class Numbering:
         return tuple([(labels[u], labels[v]) for u, v in pairs])
 
     def pdag(self, graph: Graph) -> Pdag:
-        """The graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
+        """Return the graph on integers. Bidirected edges and arcs given both ways are `BLOCKED`."""
         if known := getattr(graph, "_arcs", None):
             quick: Pdag = known.pdag(self.vertices)
             return quick
@@ -79,7 +79,7 @@ class Numbering:
         return pdag
 
     def pattern(self, pdag: Pdag) -> Graph:
-        """The way back. The edges come sorted by vertex."""
+        """Turn a graph on integers back into labels. The edges come sorted by vertex."""
         arcs, lines = labelled_edges(pdag, self.labels)
         return trusted_graph(nodes=self.nodes, directed=arcs, undirected=lines, holds="pattern")
 
@@ -91,7 +91,7 @@ def label_of(node: Node) -> Node:
 
 
 def two_way_arcs(graph: Graph) -> list[Edge]:
-    """The directed edges whose reverse is one too."""
+    """Return the directed edges whose reverse is one too."""
     arcs = set(graph.directed)
     return [(u, v) for u, v in graph.directed if (v, u) in arcs]
 

@@ -29,7 +29,7 @@ class Problem:
 
 
 def pattern_problems(graph: Graph) -> Iterator[Problem]:
-    """The obstacles to reading `graph`, which has no circle marks, as a pattern.
+    """Yield the obstacles to reading `graph`, which has no circle marks, as a pattern.
 
     >>> print(*pattern_problems(Graph(directed=[(1, 2), (2, 3), (3, 1)])))
     The arrows 1 -> 2 -> 3 -> 1 form a directed cycle. At least one of them is wrong.
@@ -40,7 +40,7 @@ def pattern_problems(graph: Graph) -> Iterator[Problem]:
             (u, v),
             ((u, v),),
             f"The edge {u} <-> {v} is bidirected. From PC, that marks conflicting collider "
-            "tests; if it stands for a hidden common cause, use mec.MagClass.",
+            "tests; if it stands for an unmeasured confounder, use mec.MagClass.",
         )
     numbering = Numbering(graph.nodes)
     for u, v in two_way_arcs(graph):
@@ -85,7 +85,7 @@ def _arrows(edges: Iterable[Edge]) -> str:
 
 
 def summary(problems: Iterable[Problem], most: int = 3) -> str:
-    """The first few problems, a line each."""
+    """Return the first few problems, a line each."""
     first = list(islice(problems, most + 1))
     lines = [f"\n  - {problem}" for problem in first[:most]]
     return "".join(lines) + ("\n  - ... and more." if len(first) > most else "")

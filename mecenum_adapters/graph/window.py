@@ -7,7 +7,7 @@ from mecenum_adapters.graph import Node
 
 __all__ = ["Timed", "captions", "is_window", "timed", "variables_of"]
 
-Timed = tuple[Node, int]  # a variable, and a step of time
+Timed = tuple[Node, int]  # This is a variable at a step of time.
 
 
 def is_window(nodes: Sequence[Node]) -> bool:

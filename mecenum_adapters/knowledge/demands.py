@@ -54,7 +54,8 @@ class Demand(NamedTuple):
     is_required: bool = False
 
 
-Former = Iterable[tuple[Node, Node]]  # what nodes were called before `names=`, and are now
+# Each pair is a node's label before `names=`, and its label now.
+Former = Iterable[tuple[Node, Node]]
 
 
 def apply_knowledge(
@@ -92,7 +93,7 @@ def note_lost(arrows: list[Edge]) -> None:
 def known_marks(
     knowledge: KnowledgeLike, mixed: Mixed, numbering: Numbering, former: Former
 ) -> dict[tuple[int, int], str]:
-    """The slots and marks that the knowledge fixes in a MAG, each with its rule."""
+    """Return the slots and marks that the knowledge fixes in a MAG, each with its rule."""
     rules: dict[tuple[int, int], str] = {}
     for u, v, rule, is_required in demands(knowledge, mixed.graph, numbering, former):
         rules.setdefault((mixed.slot(v, u), HEAD), rule)
@@ -114,7 +115,7 @@ def demands(
     *,
     may_orient: bool = False,
 ) -> Iterator[Demand]:
-    """The directions that the knowledge fixes on the edges of `skeleton`.
+    """Return the directions that the knowledge fixes on the edges of `skeleton`.
 
     With `may_orient`, tiers that fit the closed graph are applied to it at once, and not listed.
     """
@@ -189,7 +190,7 @@ class _Reader:
                     yield Demand(v, u, f"forbidden {a} -> {b} (within tier {tier[a]})")
 
     def tier_of_each(self, tier: dict[Node, int]) -> array[int]:
-        """For each vertex, the place of its tier among all tiers, or -1."""
+        """Give each vertex the place of its tier among all tiers, or -1."""
         vertices = self.numbering.vertices
         place = {k: i for i, k in enumerate(sorted(set(tier.values())))}
         numbers = array("i", [-1]) * self.skeleton.n
@@ -209,7 +210,7 @@ class _Reader:
         return self.renamed.get(node.get_name(), node.get_name())
 
     def matching(self, pattern: str, rule: str) -> set[Node]:
-        """The nodes whose name starts so, now or as the learner knew it."""
+        """Return the nodes whose name starts so, now or as the learner knew it."""
         try:
             start = re.compile(pattern)
         except re.error as error:
@@ -239,7 +240,7 @@ class _Reader:
     def pgmpy(self, knowledge: ExpertKnowledge) -> Iterator[Demand]:
         allowed = {(a, b) for a, b in getattr(knowledge, "search_space", None) or ()}
         if allowed:
-            self.may_orient = False  # an error below must be able to name the tiers at fault
+            self.may_orient = False  # An error below must be able to name the tiers at fault.
         yield from self.plain(
             Knowledge(
                 sorted(knowledge.required_edges or (), key=str),

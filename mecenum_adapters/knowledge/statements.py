@@ -60,7 +60,7 @@ class Knowledge:
     required: tuple[Edge, ...]
     forbidden: tuple[Edge, ...]
     tiers: tuple[tuple[Node, ...], ...]
-    _tier_numbers = ()  # what a file calls the tiers, for messages
+    _tier_numbers = ()  # Messages call the tiers by a file's own numbers.
 
     def __init__(
         self,
@@ -97,7 +97,8 @@ class Knowledge:
         FormatError
             With the line at fault.
         """
-        from mecenum_adapters.formats.tetrad_knowledge import read_knowledge  # slow to import
+        # It is slow to import.
+        from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
         return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))
@@ -123,7 +124,7 @@ def numbered_knowledge(
 
 
 def tabled_knowledge(table: Any) -> Knowledge:
-    """From a dict of each node's tier, or a DataFrame with those two columns."""
+    """Read a dict of each node's tier, or a DataFrame with those two columns."""
     from mecenum_adapters.formats.tier_table import tiers_in
 
     if isinstance(table, Mapping):
@@ -136,7 +137,7 @@ def tabled_knowledge(table: Any) -> Knowledge:
 
 
 def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
-    """What the user calls each tier."""
+    """List the number by which the user knows each tier."""
     return knowledge._tier_numbers or range(len(knowledge.tiers))
 
 

@@ -58,7 +58,7 @@ def generator(seed: Seed) -> "np.random.Generator":
 
 
 def collection(name: str, value: object) -> tuple[Any, ...]:
-    """The items of `value`. A string is refused, as it would be read letter by letter."""
+    """Return the items of `value`. A string is refused, as it would be read letter by letter."""
     if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
         raise UnsupportedTypeError(f"{name} must be a list, as in [{value!r}]; got {value!r}")
     return tuple(value)

@@ -31,11 +31,12 @@ __all__ = [
     "Verdict",
 ]
 
-Clusters: TypeAlias = "Hashable | ArrayLike | None"  # a column's name, or a label for each row
+# It is a column's name, or a label for each row.
+Clusters: TypeAlias = "Hashable | ArrayLike | None"
 FilePath: TypeAlias = str | PathLike[str]
 File: TypeAlias = FilePath | IO[str] | IO[bytes]
 Seed: TypeAlias = "int | Generator | None"
-TableLike: TypeAlias = "ArrayLike | Mapping[Any, Any]"  # every kind of DataFrame is array-like
+TableLike: TypeAlias = "ArrayLike | Mapping[Any, Any]"  # Every kind of DataFrame is array-like.
 
 Container = Literal["graph", "causallearn", "pgmpy", "networkx", "pandas", "numpy", "edges"]
 Format = Literal["tetrad", "dagitty", "dot", "graphml", "gml", "edges", "matrix", "csv"]
@@ -50,5 +51,5 @@ Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]
 StandardError = Literal["classical", "robust"]
-Target = Container | Literal["tigramite"]  # which holds time, and no labels
+Target = Container | Literal["tigramite"]  # tigramite's array holds time, and no labels.
 Verdict = Literal["zero", "identified", "bounded", "unbounded"]

@@ -17,7 +17,7 @@ class lazy(Generic[T]):
         self.__doc__ = make.__doc__
 
     def __get__(self, owner: object, cls: type | None = None) -> T:
-        if owner is None:  # looked up on the class, as by `help`
+        if owner is None:  # It is looked up on the class, as by `help`.
             return cast(T, self)
         value: T = owner.__dict__.setdefault(self.name, self.make(owner))
         return value

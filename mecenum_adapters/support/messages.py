@@ -27,7 +27,8 @@ __all__ = [
     "warn",
 ]
 
-_PASSED_OVER = ("mecenum_adapters.", "contextlib", "functools")  # frames that are not the user's
+# The frames of these modules are not the user's.
+_PASSED_OVER = ("mecenum_adapters.", "contextlib", "functools")
 _COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -66,7 +67,7 @@ def plural(number: int, noun: str) -> str:
 
 
 def nearest(label: object, labels: Collection[Any]) -> str:
-    """A sentence that suggests the most similar label, or lists some."""
+    """Return a sentence that suggests the most similar label, or lists some."""
     spelled = {str(other).casefold(): other for other in labels}
     close = difflib.get_close_matches(str(label).casefold(), spelled, 1, 0.5)
     if close:
@@ -82,7 +83,7 @@ def unknown_node(label: object, nodes: Collection[Hashable], where: str) -> Unkn
 
 
 def serial_places(labels: Collection[Any]) -> list[int] | None:
-    """The column that each label stands for, if the labels are those that a tool makes up.
+    """Return the column that each label stands for, if the labels are those that a tool makes up.
 
     >>> serial_places(["X2", "X1"]), serial_places([0, 1]), serial_places(["X1", "bmi"])
     ([1, 0], [0, 1], None)
@@ -98,14 +99,14 @@ def serial_places(labels: Collection[Any]) -> list[int] | None:
 
 
 def printable(label: object) -> str:
-    """With control characters spelled out: fonts lack them, and SVG forbids them."""
+    """Spell out control characters, which fonts lack and SVG forbids."""
     return re.sub(
         r"[\0-\t\v-\x1f\ud800-\udfff\ufffe\uffff]", lambda c: ascii(c[0])[1:-1], str(label)
     )
 
 
 def note_lookalikes(labels: Iterable[Any], where: Callable[[Any], str], noun: str) -> None:
-    """With no list to check against, a slip in a name makes a new node or level."""
+    """Warn of two labels that look alike, as a slip in a name makes a new node or level."""
     seen: dict[str, Any] = {}
     for label in labels:
         plain = unicodedata.normalize("NFKC", str(label)).casefold().strip().rstrip(".")

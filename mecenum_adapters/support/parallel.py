@@ -15,7 +15,7 @@ Result = TypeVar("Result")
 
 
 def workers(n_jobs: int | None, default: int, feature: str) -> int:
-    """`n_jobs`, or else what `joblib.parallel_config` says, or else the default."""
+    """Return `n_jobs`, or else what `joblib.parallel_config` says, or else the default."""
     if n_jobs is not None and whole_number("n_jobs", n_jobs, None) == 0:
         raise ArgumentError("n_jobs cannot be 0. Use 1 for this process, or -1 for all cores.")
     joblib = require("joblib", feature, "parallel")
@@ -32,7 +32,7 @@ def run_tasks(
     n_jobs: int,
     unit: str | None,
 ) -> Generator[Result, None, None]:
-    """The result of each task. With a `unit`, a bar counts their `sizes`.
+    """Yield the result of each task. With a `unit`, a bar counts their `sizes`.
 
     A task is one tuple, because Dask's backend would scatter a bare argument to a single worker,
     and lose it with that worker.
@@ -49,7 +49,7 @@ def run_tasks(
 
 @contextmanager
 def progress_bar(total: int, unit: str | None) -> Iterator[Callable[[int], object]]:
-    """A function that advances it. Without a unit there is none. An early end fills it."""
+    """Yield a function that advances it. Without a unit there is none. An early end fills it."""
     if unit is None:
         yield lambda done: None
         return

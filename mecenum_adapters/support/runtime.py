@@ -13,7 +13,7 @@ __all__ = ["COMPILED", "comes_from", "is_instance", "note_work", "require", "typ
 
 COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
 
-_LARGE_JOB = 200_000  # edges handled; about a second when interpreted
+_LARGE_JOB = 200_000  # Handling this many edges takes about a second when interpreted.
 
 
 def require(module: str, feature: str, extra: str) -> ModuleType:
@@ -35,7 +35,7 @@ def is_instance(value: object, module: str, name: str) -> bool:
 
 
 def comes_from(value: object, package: str) -> set[str]:
-    """The names of those classes of the value that the package defines."""
+    """Return the names of those classes of the value that the package defines."""
     return {c.__name__ for c in type(value).__mro__ if f"{c.__module__}.".startswith(f"{package}.")}
 
 

@@ -38,7 +38,7 @@ from mecenum_adapters.validity.pag_repair import repair_pag
 
 __all__ = ["Change", "Repair", "proof", "repair"]
 
-MOST_TRIPLES = 5_000_000  # pairs of edges that share a node
+MOST_TRIPLES = 5_000_000  # This limits the pairs of edges that share a node.
 
 
 @storable("u v before after")
@@ -98,7 +98,7 @@ def repair(
     layout: Layout | None = None,
     names: Names = None,
 ) -> Repair:
-    """The CPDAG on the same skeleton that changes the marks of the fewest edges.
+    """Return the CPDAG on the same skeleton that changes the marks of the fewest edges.
 
     A graph that already represents a DAG comes back unchanged, but for what `knowledge` orients.
 
@@ -112,7 +112,8 @@ def repair(
     data, missing
         Numeric observations. The Gaussian BIC then chooses among equally small repairs.
     kind
-        `"pag"` or `"mag"` for a graph that allows hidden causes, and has no circle to show it.
+        `"pag"` or `"mag"` for a graph that allows unmeasured confounders, and has no circle to show
+        it.
     to, layout, names
         As in `convert`. The result's container is by default that of the input.
 

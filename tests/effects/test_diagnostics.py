@@ -1,4 +1,6 @@
-"""An effect's check of its graph, and its sensitivity to hidden causes, against statsmodels."""
+"""An effect's check of its graph, and its sensitivity to unmeasured confounders, against
+statsmodels.
+"""
 
 import pickle
 import random
@@ -180,7 +182,7 @@ def test_the_yardstick_is_the_strongest_covariate():
 def test_over_a_class():
     undecided = ask([("x", "y")])
     assert undecided.robustness == 0 and undecided.bounds_if_confounded(0.1, 0.1)[0] == 0
-    assert "hidden cause" not in repr(undecided)
+    assert "unmeasured confounder" not in repr(undecided)
     graph = mec.Graph(directed=[("x", "y"), ("m", "y"), ("v", "y")], undirected=[("x", "m")])
     data = DATA.assign(y=DATA.y + DATA.x)
     rows = [ask(graph, data, knowledge=mec.Knowledge([tuple(arc)])) for arc in ("xm", "mx")]

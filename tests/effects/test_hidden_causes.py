@@ -149,7 +149,7 @@ def test_candidates_are_never_shown_as_bounds():
         lambda: mec.ida(pag, 0, 2, data=data, method="optimal"),
         lambda: mec.ida(pag, 0, 2, data=data, estimator="categorical"),
     ):
-        with pytest.raises(mec.errors.ArgumentError, match="hidden causes|On a PAG"):
+        with pytest.raises(mec.errors.ArgumentError, match="unmeasured confounders|On a PAG"):
             call()
     with pytest.raises(mec.NotExtendableError, match="conflicting collider"):
         mec.ida(mec.Graph(None, [(0, 1)], [], [(1, 2)], holds="pattern"), 0, 2, data=data)

@@ -243,7 +243,7 @@ def test_refusals(result):
 
     latent = LPCMCI(frame(VALUES[:300]), ParCorr()).run_lpcmci(tau_max=1)
     for call, error, words in [
-        (lambda: ask(graph=latent), GraphError, "hidden causes"),
+        (lambda: ask(graph=latent), GraphError, "unmeasured confounders"),
         (lambda: ask(method="optimal"), ArgumentError, "every lagged link"),
         (lambda: ask(method="efficient"), ArgumentError, "every lagged link"),
         (lambda: mec.joint_ida(result, [0, 1], 2, data=VALUES), ArgumentError, "with lags"),

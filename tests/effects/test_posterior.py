@@ -254,10 +254,10 @@ def test_it_pickles_and_keeps_its_own_data():
 def test_runs_that_disagree_say_so():
     mixing = np.linalg.inv(np.eye(25) - np.triu(np.random.default_rng(0).random((25, 25)) < 0.3, 1))
     options = {"cov": mixing.T @ mixing, "n": 1000, "seed": 0, "edge_odds": 0.1}
-    with pytest.warns(mec.MecWarning, match="runs disagree.*effort"):
+    with pytest.warns(mec.MecWarning, match="not converged.*effort"):
         graphs = mec.posterior(None, effort=0.001, draws=20, **options)
-    with pytest.warns(mec.MecWarning, match="runs disagree"):
-        assert graphs.disagreement > 0.3 and "runs disagree" in repr(mec.ida(graphs, 0, 1))
+    with pytest.warns(mec.MecWarning, match="not converged"):
+        assert graphs.disagreement > 0.3 and "not converged" in repr(mec.ida(graphs, 0, 1))
 
 
 def test_guesses_are_said_aloud():
@@ -275,7 +275,7 @@ def test_guesses_are_said_aloud():
 @pytest.mark.parametrize(
     "graph, data, options, error, words",
     [
-        (mec.Graph(nondirected=[("x", "y")]), WEAK, {}, ArgumentError, "hidden causes"),
+        (mec.Graph(nondirected=[("x", "y")]), WEAK, {}, ArgumentError, "unmeasured confounders"),
         (None, WEAK.assign(k=["p", "q"] * 40), {}, DataError, "mixed table.*'k'"),
         (None, WEAK.assign(k=1.0), {}, DataError, "'k' is constant"),
         (None, levels(50).assign(k="p"), {}, DataError, "'k' is constant"),

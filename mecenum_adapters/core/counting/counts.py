@@ -15,8 +15,8 @@ from mecenum_adapters.core.pdag import Pdag
 
 __all__ = ["Counts", "remember"]
 
-_REMEMBERED = 4096  # components
-_DEEP = 5  # parents of a component
+_REMEMBERED = 4096  # The counts of this many components are remembered.
+_DEEP = 5  # A component with more parents than this counts as deep.
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -41,7 +41,7 @@ class Counts:
         self.known_sources: dict[tuple[frozenset[int], int], tuple[list[int], list[int]]] = {}
 
     def members_before(self, base: frozenset[int], sources: list[int]) -> list[int]:
-        """For a component with these parents: how many come before each source, and in all."""
+        """Count the members before each source, and in all, of a component with these parents."""
         if len(base) < _DEEP:
             return [0, *accumulate(self._count_by_source(base, sources))]
         # A deep component hardly ever comes again, but those that differ only by twins do.
@@ -58,14 +58,14 @@ class Counts:
             return self.picking.by_source(base, sources)
 
     def flowers(self) -> Iterator[tuple[list[Flower], int]]:
-        """Each bucket's flowers, and its count."""
+        """Yield each bucket's flowers, and its count."""
         for bucket, count in enumerate(self.picking.counts()):
             with self._lock:
                 flowers = self.picking.flowers(bucket)
             yield flowers, count
 
     def _shares_at(self, v: int) -> tuple[Shares, int]:
-        """The shares in the bucket of v, and that bucket's count."""
+        """Return the shares in the bucket of v, and that bucket's count."""
         bucket = self.picking.bucket_of(v)
         with self._lock:
             if bucket not in self._shares:
@@ -94,7 +94,9 @@ class Counts:
             yield v, u, share(arcs(shares)[v, u], count)
 
     def outcomes(self, x: int) -> Iterator[tuple[frozenset[int], int]]:
-        """The `sibling_choices` of x up to symmetry, each with the number that it stands for."""
+        """Yield the `sibling_choices` of x up to symmetry, each with the number that it stands
+        for.
+        """
         groups: dict[object, list[int]] = {}
         for s in self.buckets.siblings(x):
             groups.setdefault(self.role[s], []).append(s)

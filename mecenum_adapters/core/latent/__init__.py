@@ -1,1 +1,1 @@
-"""Graphs with hidden common causes: MAGs, PAGs and their classes."""
+"""Graphs with unmeasured confounders: MAGs, PAGs and their classes."""

@@ -21,7 +21,7 @@ def _possible_parents(marks: Mixed, v: int) -> list[int]:
 
 
 def _is_visible(marks: Mixed, x: int, b: int) -> bool:
-    """Whether x -> b is an arrow that no hidden common cause can share."""
+    """Say whether x -> b is an arrow that no unmeasured confounder can share."""
 
     def onward(v: int) -> list[int]:
         return [
@@ -36,7 +36,7 @@ def _is_visible(marks: Mixed, x: int, b: int) -> bool:
 
 
 def _doubtful_paths(marks: Mixed, x: int, y: int) -> Iterator[list[int]]:
-    """A possibly causal path from each first step of x that is not known to be visible."""
+    """Yield a possibly causal path from each first step of x that is not known to be visible."""
     towards = routes(partial(_possible_parents, marks), [y], [x])
     for b in possible_children(marks, x):
         if b in towards and not _is_visible(marks, x, b):
@@ -44,7 +44,9 @@ def _doubtful_paths(marks: Mixed, x: int, y: int) -> Iterator[list[int]]:
 
 
 def _deciding_circles(marks: Mixed, x: int, b: int) -> list[int]:
-    """The slots that can still decide whether x -> b is there and visible, that at x first."""
+    """Return the slots that can still decide whether x -> b is there and visible, that at x
+    first.
+    """
 
     def onward(v: int) -> list[int]:
         untailed = (w for w, near, far in marks.around(v) if TAIL not in (near, far))
@@ -54,7 +56,7 @@ def _deciding_circles(marks: Mixed, x: int, b: int) -> list[int]:
 
 
 def relevant_circle(x: int, y: int, marks: Mixed) -> int | None:
-    """A circle that can move the effect. Without one, all members give the same path sum."""
+    """Return a circle that can move the effect. Without one, all members give the same path sum."""
     slots = [
         i for path in _doubtful_paths(marks, x, y) for i in _deciding_circles(marks, x, path[0])
     ]
@@ -62,7 +64,7 @@ def relevant_circle(x: int, y: int, marks: Mixed) -> int | None:
 
 
 def confounded_steps(mags: MagSet, x: int, y: int) -> list[int]:
-    """The b for which some member has an invisible x -> b on a causal path to y."""
+    """Return the b for which some member has an invisible x -> b on a causal path to y."""
     steps = [path[0] for path in _doubtful_paths(mags.shared, x, y)]
     if mags.shared is mags.whole:
         return steps

@@ -16,10 +16,10 @@ from mecenum_adapters.core.latent.tails import tail_counts
 
 __all__ = ["Decisions", "MagSet"]
 
-_SAMPLED = 48  # branches of each level
+_SAMPLED = 48  # This many branches of each level are sampled.
 _MARGIN = 3
 
-Decisions = tuple[tuple[int, int], ...]  # slots, each with its mark
+Decisions = tuple[tuple[int, int], ...]  # Each decision is a slot with its mark.
 
 
 class MagSet:
@@ -32,11 +32,12 @@ class MagSet:
     """
 
     def __init__(self, pag: Mixed, member: Mixed, work_limit: int) -> None:
-        self.whole = self.shared = pag  # before and after the known marks
+        # The first is the PAG before the known marks are applied, and the second after.
+        self.whole = self.shared = pag
         self.member = member
         self.circles = pag.slots_with(CIRCLE)
         self.budget = Budget(work_limit)
-        self._lock = RLock()  # the solver has one scratch space, and threads may share a class
+        self._lock = RLock()  # The solver has one scratch space, and threads may share a class.
 
     @cached_property
     def column(self) -> dict[int, int]:
@@ -48,7 +49,7 @@ class MagSet:
 
     @contextmanager
     def _trying(self, decisions: Decisions = ()) -> Iterator[Solver | None]:
-        """The solver with these marks assumed, or None if they conflict at once."""
+        """Yield the solver with these marks assumed, or None if they conflict at once."""
         with self._lock:
             self.budget.spent = 0
             solver = self._solver
@@ -67,7 +68,7 @@ class MagSet:
         return marked
 
     def is_equivalent(self, row: Iterable[int]) -> bool:
-        """Whether these marks make a MAG with the class's PAG. It asks no clause."""
+        """Say whether these marks make a MAG with the class's PAG. It asks no clause."""
         mag = self._with(row)
         if any(mag.marks[i] == TAIL == mag.marks[j] for _, _, i, j in mag.edges()):
             return False
@@ -113,7 +114,7 @@ class MagSet:
     @cached_property
     def tree(self) -> Product:
         with self._trying() as solver:
-            assert solver is not None  # nothing is assumed
+            assert solver is not None  # Nothing is assumed, so nothing can conflict.
             return solver.product()
 
     @property
@@ -139,7 +140,7 @@ class MagSet:
             parts = solver.parts() if solver else []
         for part in parts:
             with self._trying() as solver:
-                assert solver is not None  # nothing is assumed
+                assert solver is not None  # Nothing is assumed, so nothing can conflict.
                 product = solver.product(part)
             counts = tail_counts(product)
             for k in part:
@@ -164,20 +165,20 @@ class MagSet:
                 stack += [(*decisions, (slot, mark)) for mark in (1, 0)]
 
     def _after(self, decisions: Decisions) -> tuple[Mixed, bytearray] | None:
-        """The marks that these decisions force and one solution, if there is any."""
+        """Return the marks that these decisions force and one solution, if there is any."""
         with self._trying(decisions) as solver:
             if not solver or (solution := solver.solution()) is None:
                 return None
             return self._with(solver.values()), solution
 
     def has_far_more_branches(self, choose: Callable[[Mixed], int | None], most: int) -> bool:
-        """Whether `branches` has several times `most` leaves, going by a sample of each level.
+        """Say whether `branches` has several times `most` leaves, going by a sample of each level.
 
         Every branch holds a leaf, so the search can stop as soon as the branches are too many.
         """
         random = Random(0)
         level: list[tuple[Decisions, Mixed]] = [((), self.shared)]
-        weight = 1.0  # the branches that each one in the sample stands for
+        weight = 1.0  # Each branch in the sample stands for this many.
         leaves = 0.0
         while level:
             if leaves + weight * len(level) > _MARGIN * most:

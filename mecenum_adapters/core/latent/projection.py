@@ -14,7 +14,7 @@ Edges = list[tuple[int, int]]
 
 
 def project(dag: Pdag, hidden: Collection[int]) -> tuple[Edges, Edges]:
-    """Its directed and bidirected edges.
+    """Return the directed and the bidirected edges of the MAG on the observed vertices.
 
     Two vertices are adjacent if a path joins them whose observed vertices are all colliders, and
     ancestors of one of the two.

@@ -18,16 +18,16 @@ from mecenum_adapters.core.reach import routes, trace
 
 __all__ = ["Unsatisfiable", "nearest_mag"]
 
-_EFFORT = 400_000  # constraints, summed over the rounds
-_MOST_ROWS = 100_000  # constraints of one round
+_EFFORT = 400_000  # This limits the constraints, summed over the rounds.
+_MOST_ROWS = 100_000  # This limits the constraints of one round.
 _ROUNDS = 60
-_NODES = 200  # of one round's branch and bound
+_NODES = 200  # This limits the nodes of one round's branch and bound.
 _PASSES = 3
 # The solver is deaf to Ctrl-C, so each round is short. Only hard cases meet these limits.
 _ROUND_SECONDS = 0.7
-_SECONDS = 10  # of the search, and again of the fallback
+_SECONDS = 10  # The search may take this long, and so may its fallback.
 
-Forbidden = list[tuple[int, int]]  # slots with marks that must not all hold
+Forbidden = list[tuple[int, int]]  # The marks of these slots must not all hold.
 
 
 class Unsatisfiable(Exception):
@@ -38,7 +38,7 @@ class Unsatisfiable(Exception):
 
 
 def nearest_mag(given: Mixed, known: Decisions) -> tuple[Mixed, bool]:
-    """The MAG with the known marks, and whether none is nearer for certain."""
+    """Return the MAG with the known marks, and whether none is nearer for certain."""
     triples = list(_unshown_triples(given))
     cuts = [[(i, TAIL), (j, TAIL)] for _, _, i, j in given.edges()]
     cuts += ([(i, 1 - mark)] for i, mark in known)
@@ -138,7 +138,7 @@ def _grown(wish: Mixed, known: Decisions) -> Mixed:
 
 
 def _take_tails(mag: Mixed, slots: list[int], deadline: float) -> None:
-    """All at once if that leaves a MAG, and else each half in turn."""
+    """Apply the marks all at once if that leaves a MAG, and else each half in turn."""
     if time.monotonic() > deadline:
         return
     taken = []

@@ -36,5 +36,5 @@ def tail_counts(root: Product) -> Counter[int]:
 
 
 def _sides(product: Product) -> list[tuple[Product, int]]:
-    """The products below, each with the count of its part."""
+    """Return the products below, each with the count of its part."""
     return [(side, part[0]) for part in product[3] for side in part[2:] if side and side[0]]

@@ -15,13 +15,14 @@ from mecenum_adapters.core.repair.marking import Exhausted, Marking
 
 __all__ = ["Score", "mend"]
 
-Score = Callable[[int, frozenset[int]], float]  # of a vertex and its parents; lower is better
+# It scores a vertex with its parents, and lower is better.
+Score = Callable[[int, frozenset[int]], float]
 
-_WINDOW = 48  # edges
+_WINDOW = 48  # A window holds this many edges.
 _STEPS_PER_EDGE = 100
-_WINDOWS = 600  # in all, unless the first pass needs more
-_EFFORT = 1_200_000_000  # neighbours looked at; it ends even the first pass
-_TOLERANCE = 1e-6  # equivalent DAGs differ in score by rounding alone
+_WINDOWS = 600  # This many windows are searched in all, unless the first pass needs more.
+_EFFORT = 1_200_000_000  # This limits the neighbours looked at, and ends even the first pass.
+_TOLERANCE = 1e-6  # Equivalent DAGs differ in score by rounding alone.
 
 
 def mend(marking: Marking, score: Score | None) -> bool:
@@ -34,21 +35,21 @@ def mend(marking: Marking, score: Score | None) -> bool:
     if not exact:
         _anneal(marking, score)
     elif score:
-        marking.effort = inf  # the ties are few, and each must be checked
+        marking.effort = inf  # The ties are few, and each must be checked.
         for region in regions:
             _choose(marking, start, region, score)
     return exact
 
 
 def _heads(marking: Marking) -> list[int]:
-    """One member of the valid marking."""
+    """Pick one member of the valid marking."""
     dag = marking.pdag()
     extend(dag)
     return [dag.points_to(e) for e in range(dag.m)]
 
 
 def _gain(marking: Marking, old: list[int], new: list[int], score: Score) -> float:
-    """How much better the DAG `new` scores than `old`."""
+    """Compute how much better the DAG `new` scores than `old`."""
     moved = sorted({v for ends, a, b in zip(marking.ends, old, new) if a != b for v in ends})
     return sum(
         sign * score(v, frozenset(u for u, e in marking.edge[v].items() if heads[e] == v))
@@ -98,7 +99,7 @@ def _anneal(marking: Marking, score: Score | None) -> None:
 
 
 def _window(marking: Marking, centre: int) -> "array[int]":
-    """The edges nearest to `centre`."""
+    """Return the edges nearest to `centre`."""
     edges = [centre]
     for e in edges:
         for v in marking.ends[e]:

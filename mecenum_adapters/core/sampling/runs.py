@@ -76,7 +76,7 @@ class Run:
         return Chain(self._space(), self._matrix(arcs)).log_score()
 
     def climb(self, arcs: Arcs) -> Scored:
-        """The peak near a DAG. A draw of many nodes always has a few arrows by chance."""
+        """Return the peak near a DAG. A draw of many nodes always has a few arrows by chance."""
         chain = Chain(self._space(), self._matrix(arcs))
         unused = np.zeros(self.seen.size, np.int32).data
         for coldness in 1.5, 2, 3, 5, 10, 100:

@@ -22,7 +22,7 @@ def analyse(prepared: Prepared, estimator: Estimator) -> Analysis:
 def on_dags(analysis: Analysis, what: str) -> DagAnalysis:
     if not isinstance(analysis, DagAnalysis):
         raise ArgumentError(
-            f"{what} need a class of DAGs, but this graph allows hidden causes. mec.ida gives "
-            "the total effect of one node."
+            f"{what} need a class of DAGs, but this graph allows unmeasured confounders. mec.ida "
+            "gives the total effect of one node."
         )
     return analysis

@@ -37,7 +37,7 @@ def named_by(source: Source, columns: list[list[Node]]) -> Source:
 
 
 def nearest_class(source: Source, reading: ClassOptions) -> tuple[AnyClass, bool]:
-    """The class, and whether the graph had to be repaired for it."""
+    """Return the class, and whether the graph had to be repaired for it."""
     is_latent = allows_hidden(source, reading.kind)
     make: Callable[..., AnyClass] = MagClass if is_latent else EquivalenceClass
     make = partial(make, work_limit=reading.work_limit, to=reading.to)

@@ -154,7 +154,9 @@ class Posterior(Ensemble):
     def screened_ranges(
         self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
     ) -> list[Range]:
-        """A mixture needs every case of every class, so it takes one x of the table at a time."""
+        """A mixture needs every case of every class, so it takes one x of the table at a
+        time.
+        """
         cases = RowsByCause(given)
         is_empty = np.isnan(columns["lowest"])
         starts = np.flatnonzero(np.diff(columns["x"])) + 1
@@ -190,7 +192,7 @@ class Posterior(Ensemble):
         return {"probability": probability} | range_columns(spans)
 
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """A credible range. The given class has no say beyond its weight."""
+        """Return a credible range. The given class has no say beyond its weight."""
         pairs = list(drawn)
         if not pairs:
             unknown = np.full(len(given.has_zero), np.nan)
@@ -260,7 +262,7 @@ def posterior(
     edge_odds
         What each arrow multiplies a DAG's prior weight by; by default min(1, 2 / nodes).
     effort
-        Scales the work that may be spent while the runs disagree.
+        Scales the work that may be spent until the sampler converges.
     n_jobs, progress
         The processes that joblib uses, of which four can be kept busy, and a bar.
     kind, to, layout, names
@@ -274,7 +276,7 @@ def posterior(
     Raises
     ------
     ArgumentError
-        If the graph allows hidden causes.
+        If the graph allows unmeasured confounders.
     DataError
         If the table mixes numbers and levels, or has constant or collinear columns.
     LimitError
@@ -344,7 +346,7 @@ def _check_positive(name: str, value: object) -> None:
 
 
 def _source_for(graph: object, sample: Sample, reading: ClassOptions) -> Source:
-    """The graph, with the names that the table has for its nodes."""
+    """Return the graph, with the names that the table has for its nodes."""
     if graph is None:
         columns = sample.columns
         source = adapters.read(Graph(columns), reading.layout, reading.to, reading.names)
@@ -359,8 +361,8 @@ def _source_for(graph: object, sample: Sample, reading: ClassOptions) -> Source:
         source = adapters.read(source, names=names)
     if allows_hidden(source, reading.kind):
         raise ArgumentError(
-            "posterior weighs DAGs, but this graph allows hidden causes. Use mec.bootstrap with "
-            "FCI, or pass None as the graph to assume that there are none."
+            "posterior weighs DAGs, but this graph allows unmeasured confounders. Use "
+            "mec.bootstrap with FCI, or pass None as the graph to assume that there are none."
         )
     if source.library == "edges":
         source = _with_isolated(source, sample)
@@ -400,7 +402,7 @@ def _given_class(graph: object, source: Source, reading: ClassOptions) -> Equiva
 
 
 def _pattern(arcs: Arcs, model: Model, numbering: Numbering) -> Graph:
-    """The DAG's class, narrowed by the knowledge."""
+    """Return the DAG's class, narrowed by the knowledge."""
     graph = Pdag(model.n, [u for u, _ in arcs], [v for _, v in arcs], len(arcs))
     undirect(graph)
     for u, v in arcs:
@@ -411,7 +413,7 @@ def _pattern(arcs: Arcs, model: Model, numbering: Numbering) -> Graph:
 
 def _unsettled(disagreement: float) -> str:
     return (
-        f"Not to be trusted yet: the runs disagree by {disagreement:.2f} on an arrow's "
+        f"The sampler has not converged: its runs differ by {disagreement:.2f} on an arrow's "
         "probability. Raise effort=."
     )
 

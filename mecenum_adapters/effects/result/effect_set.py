@@ -1,4 +1,4 @@
-"""The possible effects of x on y, a row for each case that the graph distinguishes."""
+"""The possible effects of x on y, one for each case that the graph distinguishes."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 __all__ = ["EffectSet"]
 
 _NO_SLOPE = (
-    "A hidden cause's strength is defined for one least-squares slope with its error, and so not "
+    "The sensitivity analysis is defined for one least-squares slope with its error, and so not "
     "for method='efficient', joint effects, estimator=, PAGs, cov= without n=, or results stored "
     "before release 0.3.0."
 )
@@ -51,16 +51,16 @@ class EffectSet:
     notes
         What the summary says besides its figures.
     confounded
-        On a PAG, the first steps that a hidden cause may share.
+        On a PAG, the first edges of causal paths that may be confounded.
     over_graphs
         On a bootstrap or a posterior, the range over its graphs, and how many stand behind it.
     values
-        A float for each row.
+        A float for each case.
     adjustment_sets
-        For each row, a frozenset: the parents of x, or the O-set under `"optimal"` and
+        For each case, a frozenset: the parents of x, or the O-set under `"optimal"` and
         `"efficient"`. Under `"rrc"`, a tuple of parent sets. None where no set applies.
     unsupported
-        For each row, the strata in which categorical data lacks a level of x.
+        For each case, the strata in which categorical data lacks a level of x.
 
     Examples
     --------
@@ -95,9 +95,9 @@ class EffectSet:
     def _restored(cls, figures: State, over_graphs: Range | None) -> "EffectSet":
         return cls(answer_of(figures), over_graphs)
 
-    def _shaped(self, rows: NDArray[Any]) -> NDArray[Any]:
-        """A copy, without the axis of x unless the effect is joint."""
-        return rows.copy() if self.is_joint else rows[:, 0].copy()
+    def _shaped(self, cases: NDArray[Any]) -> NDArray[Any]:
+        """Return a copy, without the axis of x unless the effect is joint."""
+        return cases.copy() if self.is_joint else cases[:, 0].copy()
 
     def _figure(self, entries: NDArray[Any]) -> Any:
         return entries if self.is_joint else entries.item()
@@ -117,7 +117,7 @@ class EffectSet:
 
     @property
     def counts(self) -> list[int]:
-        """The exact number of members behind each row, counted on first use."""
+        """The exact number of members behind each case, counted on first use."""
         return self._answer.cases.counts
 
     @property
@@ -128,18 +128,20 @@ class EffectSet:
 
     @cached_property
     def orientations(self) -> list[tuple[Edge, ...]]:
-        """For each row, the directions of undirected edges that lead to it."""
+        """For each case, the directions of undirected edges that lead to it."""
         if self._answer.cases.is_hub:
             raise LimitError("The orientations are too many to list. Use adjustment_sets.")
         return list(map(self.orientation, range(len(self))))
 
     def orientation(self, row: int) -> tuple[Edge, ...]:
-        """Those of one row. Where `orientations` are too many, only its arrows into x."""
+        """Return the orientations of the case at this index; at a hub, only its arrows into x."""
         return self._answer.cases.orientation(row)
 
     @property
     def identified(self) -> bool:
-        """Whether all members give one true effect, so that rows differ by sampling noise alone."""
+        """Whether all members give one true effect, so that cases differ by sampling noise
+        alone.
+        """
         return self._answer.cases.is_identified
 
     @property
@@ -209,7 +211,7 @@ class EffectSet:
         return self.intervals_at(self.level)
 
     def intervals_at(self, level: float) -> Floats:
-        """The `intervals` at another level."""
+        """Return the `intervals` at another level."""
         self._need_errors()
         return self._shaped(np.stack(self._answer.bands.intervals(level), axis=-1))
 
@@ -240,9 +242,9 @@ class EffectSet:
 
     @property
     def checks(self) -> list[Check | None]:
-        """For each row, the effect after adjusting also for all that cannot descend from x.
+        """For each case, the effect after adjusting also for all that cannot descend from x.
 
-        If the graph is right, that is the same number. A row has None if it is no single slope,
+        If the graph is right, that is the same number. A case has None if it is no single slope,
         has no causal path or leaves nothing to add. A check has the nodes `added`, the `value`
         that they give, its `p_value`, and the `movers` among them. Worked out on first use.
         """
@@ -251,13 +253,13 @@ class EffectSet:
 
     @property
     def is_one_slope(self) -> bool:
-        """Whether each row is a least-squares slope with an error, as `robustness` needs."""
+        """Whether each case is a least-squares slope with an error, as `robustness` needs."""
         return self._answer.findings.classical is not None
 
     @property
     def robustness(self) -> float | None:
-        """The share of the residual variance of both x and y that a hidden cause must explain to
-        take the effect to 0, in the weakest row. It is 0 if the bounds hold 0.
+        """The share of the residual variance of both x and y that an unmeasured confounder must
+        explain to take the effect to 0, in the weakest case. It is 0 if the bounds hold 0.
         """
         classical = self._answer.findings.classical
         if classical is None:
@@ -273,8 +275,10 @@ class EffectSet:
         return None if examination is None else examination.yardstick
 
     def bounds_if_confounded(self, on_x: float, on_y: float) -> tuple[float, float]:
-        """The bounds, allowing for a hidden cause that explains the share `on_x` of the residual
-        variance of x, and `on_y` of that of y given x. A row without a causal path stays as it is.
+        """Return the bounds, allowing for an unmeasured confounder of a given strength.
+
+        It explains the share `on_x` of the residual variance of x, and `on_y` of that of y given
+        x. A case without a causal path stays as it is.
 
         Examples
         --------
@@ -296,7 +300,7 @@ class EffectSet:
         return self._pair(replace(self._answer.bands, slack=slack[:, None]).bounds())
 
     def to_frame(self) -> "DataFrame":
-        """A tidy DataFrame: a row for each case, and for each x of a joint effect."""
+        """Return a tidy DataFrame: a row for each case, and for each x of a joint effect."""
         return views.frame(self)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

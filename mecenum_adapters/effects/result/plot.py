@@ -26,17 +26,19 @@ _LABELLED = 25  # lines
 class _Lines(NamedTuple):
     """The distinct results, sorted by value."""
 
-    rows: NDArray[np.intp]  # the first row of each
-    sizes: NDArray[np.intp]  # how many rows it stands for
-    shares: Floats | None  # of the members, if they can be counted
+    cases: NDArray[np.intp]  # Each line is drawn from the first of its cases.
+    sizes: NDArray[np.intp]  # Each line stands for this many cases.
+    shares: Floats | None  # These are shares of the members, if those can be counted.
 
 
 def plot_effects(effects: EffectSet, ax: Axes | None) -> Axes:
-    """A line for each distinct result, sorted by value. A marker's area is its share of members."""
+    """Draw a line for each distinct result, sorted by value. A marker's area is its share of
+    members.
+    """
     lines = _distinct(effects)
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot", "plot")
-        height = 2.2 + min(6, 0.3 * len(lines.rows) * (1 + len(effects.causes)) / 2)
+        height = 2.2 + min(6, 0.3 * len(lines.cases) * (1 + len(effects.causes)) / 2)
         ax = pyplot.subplots(figsize=(7.5, height), layout="constrained")[1]
     legend: dict[str, Artist] = {}
     for k in range(len(effects.causes)):
@@ -66,55 +68,55 @@ def _distinct(effects: EffectSet) -> _Lines:
     if effects.has_errors:
         figures.append(effects.intervals)
     keys = np.hstack([figure.reshape(len(effects), -1) for figure in figures])
-    _, rows, line_of, sizes = np.unique(
+    _, cases, line_of, sizes = np.unique(
         keys, return_index=True, return_inverse=True, return_counts=True, axis=0
     )
     if known_counts(effects) is None:
-        return _Lines(rows, sizes, None)
-    return _Lines(rows, sizes, np.bincount(line_of.ravel(), effects.shares).astype(float))
+        return _Lines(cases, sizes, None)
+    return _Lines(cases, sizes, np.bincount(line_of.ravel(), effects.shares).astype(float))
 
 
 def _draw_cause(ax: Axes, effects: EffectSet, lines: _Lines, k: int) -> dict[str, Artist]:
     """Draw the figures of the k-th x, and return its entries of the legend."""
     legend: dict[str, Artist] = {}
-    count = len(lines.rows)
+    count = len(lines.cases)
     colour = f"C{k}"
     heights = np.arange(count) + 0.6 * ((k + 0.5) / len(effects.causes) - 0.5)
     if effects.has_errors:
-        lower, upper = effects.intervals.reshape(len(effects), -1, 2)[lines.rows, k].T
+        lower, upper = effects.intervals.reshape(len(effects), -1, 2)[lines.cases, k].T
         bars = ax.hlines(heights, lower, upper, color=colour, lw=1.2, alpha=0.8)
         legend[f"{100 * effects.level:g}% interval, given the graph"] = bars
     shares = np.ones(count) if lines.shares is None else lines.shares
     areas = (8 + 130 * shares / shares.max()) * min(1, _LABELLED / count)
-    values = effects.values.reshape(len(effects), -1)[lines.rows, k]
-    causal = effects.causal_paths.reshape(len(effects), -1)[lines.rows, k]
+    values = effects.values.reshape(len(effects), -1)[lines.cases, k]
+    causal = effects.causal_paths.reshape(len(effects), -1)[lines.cases, k]
     faces = [colour if has_path else "white" for has_path in causal]
     ax.scatter(values, heights, areas, facecolors=faces, edgecolors=colour, zorder=3)
     if effects.is_joint:
         legend[printable(effects.causes[k])] = ax.plot([], [], "o", color=colour)[0]
     if span := effects.over_graphs:
         ends = np.array([span.lower[k], span.upper[k]])
-        left, right = np.where(np.isfinite(ends), ends, ax.get_xlim())  # or to the picture's edge
+        left, right = np.where(np.isfinite(ends), ends, ax.get_xlim())
         legend[f"{span.kind} range"] = ax.hlines(-0.5 - 0.1 * k, left, right, color="0.25", lw=3)
     return legend
 
 
 def _label_axes(ax: Axes, effects: EffectSet, lines: _Lines) -> None:
     names = []
-    if len(lines.rows) <= _LABELLED:
-        for k, (row, size) in enumerate(zip(lines.rows, lines.sizes)):
-            name = case_text(effects, row, 3) if size == 1 else f"{size:,} cases"
-            if lines.shares is not None and len(lines.rows) > 1:
+    if len(lines.cases) <= _LABELLED:
+        for k, (case, size) in enumerate(zip(lines.cases, lines.sizes)):
+            name = case_text(effects, case, 3) if size == 1 else f"{size:,} cases"
+            if lines.shares is not None and len(lines.cases) > 1:
                 name += f"  ({100 * lines.shares[k]:.3g}% of members)"
             names.append(printable(name))
     else:
         ax.set_ylabel(f"{len(effects):,} cases, by value")
     ax.set_yticks(range(len(names)), names, parse_math=False, size=9)
-    ax.set_ylim(-0.8, len(lines.rows) - 0.4)
+    ax.set_ylim(-0.8, len(lines.cases) - 0.4)
     caption = [printable(effects.title)]
     if effects.confounded:
         caption.append("Candidates only: the effect is unbounded.")
-    if lines.shares is not None and len(lines.rows) > 1:
+    if lines.shares is not None and len(lines.cases) > 1:
         caption.append("Shares of members are not probabilities.")
     ax.set_xlabel("\n".join(caption), parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)

@@ -22,14 +22,15 @@ _MOST_LINES = 8
 
 
 def summary(effects: EffectSet) -> list[str]:
-    """A heading and some lines. DAGs are not counted for it."""
+    """Return a heading and some lines. DAGs are not counted for it."""
     try:
         alarms = list(_alarms(effects))
+        # The sensitivity of a slope that is already in doubt would only lend it credit.
         is_doubted = alarms or (effects.over_graphs and effects.over_graphs.notes)
-        hidden_cause = [] if is_doubted else list(_hidden_cause(effects))  # of a wrong slope
+        sensitivity = [] if is_doubted else list(_sensitivity(effects))
     except DataError as error:
         alarms = [f"The graph is not checked. {error}"]
-        hidden_cause = []
+        sensitivity = []
     lines = [_heading(effects), *_posterior(effects), *alarms]
     lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
     lines.append(f"{lead} {_verdict(effects)}")
@@ -39,7 +40,7 @@ def summary(effects: EffectSet) -> list[str]:
         lines.append(f"Strata without support widen the bounds: {gaps:,} in `.unsupported`.")
     lines += effects.notes
     if len(lines) < _MOST_LINES:
-        return lines + hidden_cause
+        return lines + sensitivity
     return [*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])]
 
 
@@ -76,34 +77,34 @@ def _signs(positive: float, negative: float) -> str:
 
 
 def _alarms(effects: EffectSet) -> Iterator[str]:
-    """The first way in which the data contradict the graph, and what to do about it."""
+    """Yield the first way in which the data contradict the graph, and what to do about it."""
     alarm = _moved_effect(effects) or _unexpected_effect(effects)
     if alarm is None:
         return
     yield alarm
     can_weigh = effects.method != "paths" and effects.lag is None
     if can_weigh and effects.posterior_range is None:
-        yield "Do not rely on this graph: mec.posterior weighs all the graphs that fit."
+        yield "Do not rely on this graph: mec.posterior averages over all graphs that fit."
 
 
 def _moved_effect(effects: EffectSet) -> str | None:
     p_value = least_p_value(effects.checks)
     if not p_value < ALARM:
         return None
-    checks = {row: check for row, check in enumerate(effects.checks) if check is not None}
-    row = min(checks, key=lambda row: checks[row].p_value)
-    check = checks[row]
+    checks = {case: check for case, check in enumerate(effects.checks) if check is not None}
+    case = min(checks, key=lambda case: checks[case].p_value)
+    check = checks[case]
     rest = len(check.added) - len(check.movers)
     nodes = listing(check.movers) + (f" and {rest:,} more" if rest else "")
     chance = f"p = {p_value:.1g}" if p_value > 1e-99 else "p < 1e-99"
     return (
         f"The data contradict the graph: adjusting also for {nodes} gives {check.value:.4g}, "
-        f"not {effects.values[row]:.4g} ({chance})."
+        f"not {effects.values[case]:.4g} ({chance})."
     )
 
 
 def _unexpected_effect(effects: EffectSet) -> str | None:
-    """A value far from 0 in a row that has no causal path."""
+    """Report a value far from 0 in a case that has no causal path."""
     if not effects.has_errors:
         return None
     shape = len(effects), len(effects.causes)
@@ -115,11 +116,11 @@ def _unexpected_effect(effects: EffectSet) -> str | None:
     is_off = is_tested & (strict.prod(axis=2) > 0) & (usual.prod(axis=2) > 0)
     if not is_off.any():
         return None
-    row, k = np.argwhere(is_off)[0]
-    where = f" where {case_text(effects, row, 2)}" if len(effects) > 1 else ""
+    case, k = np.argwhere(is_off)[0]
+    where = f" where {case_text(effects, case, 2)}" if len(effects) > 1 else ""
     return (
         f"{_lead(effects, k)}The data contradict the graph{where}: it has no causal path, but the "
-        f"interval is {_pair(usual[row, k], 0)}."
+        f"interval is {_pair(usual[case, k], 0)}."
     )
 
 
@@ -129,12 +130,12 @@ def _verdict(effects: EffectSet) -> str:
         "zero": f"says no effect: no member has a causal path from {causes} to {effects.y}.",
         "identified": "identifies the effect: all members agree on it.",
         "bounded": "does not identify the effect: its DAGs disagree, within bounds.",
-        "unbounded": "does not bound the effect: a hidden cause could make it anything.",
+        "unbounded": "does not bound the effect: an unmeasured confounder could make it anything.",
     }[effects.verdict]
 
 
 def _figures(effects: EffectSet, k: int) -> Iterator[str]:
-    """The lines about the k-th x."""
+    """Yield the lines about the k-th x."""
     if effects.verdict == "unbounded":
         yield from _candidates(effects)
     else:
@@ -174,16 +175,16 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
     yield f"One of them holds if nothing hidden confounds {effects.x} with its first steps."
 
 
-def _hidden_cause(effects: EffectSet) -> Iterator[str]:
+def _sensitivity(effects: EffectSet) -> Iterator[str]:
     if not effects.is_one_slope:
         if effects.has_errors and effects.method != "paths" and effects.verdict != "zero":
-            yield "Untested for a wrong graph or a hidden cause: those tests need a single slope."
+            yield "Untested for a wrong graph or unmeasured confounding: both need a single slope."
         return
     if not effects.robustness:
         return
     line = (
-        f"To erase it, a hidden cause must explain {_share(effects.robustness)} of the residual "
-        f"variance of both {effects.x} and {effects.y}"
+        f"To erase it, an unmeasured confounder must explain {_share(effects.robustness)} of the "
+        f"residual variance of both {effects.x} and {effects.y}"
     )
     if yardstick := effects.yardstick:
         line += f"; {yardstick.node} explains {_share(yardstick.on_x)} and {_share(yardstick.on_y)}"

@@ -1,4 +1,4 @@
-"""The rows of an effect set as records, as a DataFrame and in HTML."""
+"""The cases of an effect set as records, as a DataFrame and in HTML."""
 
 from __future__ import annotations
 
@@ -19,21 +19,21 @@ __all__ = ["case_text", "cell_text", "frame", "html", "known_counts", "records"]
 _SHOWN = 20
 
 
-def case_text(effects: EffectSet, row: int, most: int = 8) -> str:
+def case_text(effects: EffectSet, case: int, most: int = 8) -> str:
     rest = "all members" if len(effects) == 1 else "the other members"
-    return listing((f"{u} -> {v}" for u, v in effects.orientation(row)), most) or rest
+    return listing((f"{u} -> {v}" for u, v in effects.orientation(case)), most) or rest
 
 
 def known_counts(effects: EffectSet) -> list[int] | None:
-    """None where counting is refused."""
+    """Return the counts, or None where counting is refused."""
     try:
         return effects.counts
     except (LimitError, NotExtendableError):
         return None
 
 
-def records(effects: EffectSet, rows: int) -> list[dict[str, Any]]:
-    """One for each x of the first so many rows."""
+def records(effects: EffectSet, cases: int) -> list[dict[str, Any]]:
+    """Make a record for each cause in each of the first so many cases."""
     figures = {"effect": effects.values}
     if effects.has_errors:
         intervals = effects.intervals
@@ -46,19 +46,19 @@ def records(effects: EffectSet, rows: int) -> list[dict[str, Any]]:
     counts = known_counts(effects)
     total = sum(counts or ())
     result = []
-    for row in range(rows):
-        sets = effects.adjustment_sets[row]
+    for case in range(cases):
+        sets = effects.adjustment_sets[case]
         for k, x in enumerate(effects.causes):
-            record: dict[str, Any] = {"case": row} if effects.is_joint else {}
+            record: dict[str, Any] = {"case": case} if effects.is_joint else {}
             record |= {"x": x, "y": effects.y}
             if effects.lag is not None:
                 record["lag"] = effects.lag
-            record |= {name: column[row][k] for name, column in columns.items()}
-            record["count"] = counts[row] if counts else None
-            record["share"] = counts[row] / total if counts else None
+            record |= {name: column[case][k] for name, column in columns.items()}
+            record["count"] = counts[case] if counts else None
+            record["share"] = counts[case] / total if counts else None
             record["adjustment_set"] = sets[k] if isinstance(sets, tuple) else sets
-            record["orientation"] = effects.orientation(row)
-            record["causal_path"] = causal[row][k]
+            record["orientation"] = effects.orientation(case)
+            record["causal_path"] = causal[case][k]
             if effects.confounded:
                 record["candidate_only"] = True
             result.append(record)
