@@ -1,0 +1,144 @@
+"""Multiple imputation by chained equations, for values that are missing at random."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.variables import Factor, Quantity, Variable
+from mecenum_adapters.errors import DataError
+
+__all__ = ["COPIES", "check_imputable", "impute"]
+
+COPIES = 10
+_CYCLES = 5
+_LEAST_PRESENT = 10  # A column needs this many values, and a tenth of its rows.
+_MOST_LEVELS = 100
+_MOST_DONORS = 4000  # More would hardly be nearer, and would make the time grow faster than n.
+_LEVEL_DONORS = 5
+_RIDGE = 1e-6  # It keeps a regression solvable if its predictors are collinear.
+
+
+def check_imputable(variable: Variable) -> None:
+    """Refuse a column that cannot be imputed, or predict others."""
+    rows = len(variable.is_missing)
+    present = rows - int(variable.is_missing.sum())
+    if present < rows and present < max(_LEAST_PRESENT, rows / 10):
+        raise DataError(
+            f"Column {variable.label!r} is nearly all missing: it has {present:,} values in "
+            f"{rows:,} rows, too few to impute the rest. Drop the column."
+        )
+    if isinstance(variable, Quantity) and np.isinf(variable.numbers).any():
+        raise DataError(f"Column {variable.label!r} holds infinite values.")
+    if isinstance(variable, Factor) and len(variable.levels) > _MOST_LEVELS:
+        raise DataError(
+            f"Column {variable.label!r} has {len(variable.levels):,} levels, past the limit of "
+            f"{_MOST_LEVELS} for imputing. Merge some, or drop it if it is an identifier."
+        )
+
+
+def impute(variables: Sequence[Variable], seed: int) -> list[dict[int, Variable]]:
+    """Make the copies. Each holds the completed variables, by their place in the list."""
+    columns = [_Column(variable) for variable in variables]
+    generators = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES))
+    return [_one_copy(columns, generator) for generator in generators]
+
+
+class _Column:
+    """A variable as standardised predictors. One with two values is imputed as levels."""
+
+    def __init__(self, variable: Variable) -> None:
+        self.variable = variable
+        self.absent = np.flatnonzero(variable.is_missing)
+        self.present = np.flatnonzero(~variable.is_missing)
+        seen = variable.take(self.present).regressors()
+        self.centre = seen.mean(axis=0)
+        self.scale = np.where(np.ptp(seen, axis=0) > 0, seen.std(axis=0), 1)
+        self.predictors = np.zeros((len(variable.is_missing), seen.shape[1]))
+        self.predictors[self.present] = (seen - self.centre) / self.scale
+        is_two_valued = np.isin(seen, [seen.min(initial=np.inf), seen.max(initial=-np.inf)]).all()
+        self.has_levels = isinstance(variable, Factor) or bool(is_two_valued)
+
+    def completed(self, predictors: Floats, donors: Indices) -> Variable:
+        variable = self.variable
+        source = np.arange(len(variable.is_missing))
+        source[self.absent] = donors
+        if isinstance(variable, Factor):
+            return replace(variable, codes=variable.codes[source])
+        if self.has_levels:
+            return variable.take(source)
+        numbers = variable.numbers.copy()
+        numbers[self.absent] = predictors[self.absent, 0] * self.scale[0] + self.centre[0]
+        return Quantity(variable.label, numbers)
+
+
+def _one_copy(columns: list[_Column], generator: np.random.Generator) -> dict[int, Variable]:
+    n = len(columns[0].predictors)
+    design = np.hstack([*(column.predictors for column in columns), np.ones((n, 1))])
+    ends = np.cumsum([0, *(column.predictors.shape[1] for column in columns)])
+    blocks = {k: slice(ends[k], ends[k + 1]) for k, own in enumerate(columns) if len(own.absent)}
+    donors = {k: generator.choice(columns[k].present, len(columns[k].absent)) for k in blocks}
+    for k, block in blocks.items():
+        design[columns[k].absent, block] = design[donors[k], block]
+    for _ in range(_CYCLES):
+        # Bootstrap weights make the copies differ as far as the regressions are uncertain.
+        weights = generator.exponential(size=(n, 1))
+        products = design.T @ (design * weights)
+        for k, block in blocks.items():
+            absent = columns[k].absent
+            rows = design[absent]
+            products -= rows.T @ (rows * weights[absent])
+            coefficients = _regression(products, block)
+            rows[:, block], donors[k] = _draw(columns[k], design, rows, coefficients, generator)
+            design[absent, block] = rows[:, block]
+            products += rows.T @ (rows * weights[absent])
+    return {k: columns[k].completed(design[:, block], donors[k]) for k, block in blocks.items()}
+
+
+def _regression(products: Floats, block: slice) -> Floats:
+    """Regress a block of columns on all others. Its own coefficients are 0."""
+    others = np.delete(np.arange(len(products)), block)
+    # With few rows for each predictor, a ridge worth some rows keeps the fit from being exact.
+    ridge = _RIDGE * products[-1, -1] + len(others) ** 2 / products[-1, -1]
+    square = products[others][:, others] + ridge * np.eye(len(others))
+    coefficients = np.zeros_like(products[:, block])
+    coefficients[others] = np.linalg.solve(square, products[others, block])
+    return coefficients
+
+
+def _draw(
+    column: _Column,
+    design: Floats,
+    rows: Floats,
+    coefficients: Floats,
+    generator: np.random.Generator,
+) -> tuple[Floats, Indices]:
+    """Draw the column's values in these rows of the design, and the donors that they come from."""
+    from scipy.spatial import KDTree
+
+    donors = column.present
+    if len(donors) > _MOST_DONORS:
+        donors = donors[generator.integers(len(donors), size=_MOST_DONORS)]
+    wanted = rows @ coefficients
+    offered = design[donors] @ coefficients
+    # Donors with equal predictions must take turns, as they would not without this noise.
+    jitter = 1e-9 * generator.normal(size=(len(offered) + len(wanted), offered.shape[1]))
+    offered += jitter[: len(offered)]
+    wanted += jitter[len(offered) :]
+    if column.has_levels and wanted.shape[1]:
+        # Predictive mean matching takes the level of a donor with one of the nearest predictions.
+        nearest = KDTree(offered).query(wanted, _LEVEL_DONORS, eps=0.5)[1]
+        chosen = nearest[np.arange(len(rows)), generator.integers(_LEVEL_DONORS, size=len(rows))]
+        return column.predictors[donors[chosen]], donors[chosen]
+    if column.has_levels:  # A factor with one level has nothing to predict.
+        return wanted, donors[np.zeros(len(rows), int)]
+    # A number is its own prediction plus the residual of a donor among the nearest tenth. Plain
+    # matching could not reach beyond the donors' values.
+    order = np.argsort(offered[:, 0])
+    span = max(_LEVEL_DONORS, len(donors) // 10)
+    first = (np.searchsorted(offered[order, 0], wanted[:, 0]) - span // 2).clip(
+        0, len(order) - span
+    )
+    chosen = order[first + generator.integers(span, size=len(rows))]
+    return wanted + column.predictors[donors[chosen]] - offered[chosen], donors[chosen]
