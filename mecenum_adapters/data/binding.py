@@ -10,11 +10,13 @@ from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.data.columns import values_of
 from mecenum_adapters.data.covariance import Covariance
-from mecenum_adapters.data.matching import match, names_for
+from mecenum_adapters.data.experiments import experiment_factor
+from mecenum_adapters.data.matching import Matching, match, names_for
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table, table_of
 from mecenum_adapters.data.variables import Factor, Quantity
@@ -24,7 +26,7 @@ from mecenum_adapters.formats.delimited import Row, is_summary
 from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Clusters, FilePath, Missing, TableLike
+from mecenum_adapters.support.choices import Clusters, Experiments, FilePath, Missing, TableLike
 from mecenum_adapters.support.messages import nearest, warn
 
 __all__ = ["NEEDS_ROWS", "Data", "Sample"]
@@ -32,8 +34,8 @@ __all__ = ["NEEDS_ROWS", "Data", "Sample"]
 Data = Observations | Covariance
 
 NEEDS_ROWS = (
-    "estimator=, se='robust', clusters= and missing='drop' work on observations. Pass them as "
-    "data=."
+    "estimator=, se='robust', clusters=, experiments= and missing= work on observations. Pass "
+    "them as data=."
 )
 
 
@@ -46,6 +48,8 @@ class Sample:
     n: int | None = None
     clusters: Clusters = None
     missing: Missing = "raise"
+    experiments: Experiments = None
+    seed: int = 0  # It fixes the imputations.
 
     @cached_property
     def table(self) -> Table:
@@ -53,13 +57,13 @@ class Sample:
             raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
         one_of("missing", self.missing, get_args(Missing))
         if self.data is None:
-            if self.clusters is not None or self.missing != "raise":
+            if self.missing != "raise" or not (self.clusters is self.experiments is None):
                 raise ArgumentError(NEEDS_ROWS)
             return table_of(self._matrix_and_size[0], "cov")
         if self.n is not None:
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
         table = table_of(self.data)
-        _check_alignment(table, self.clusters)
+        _check_alignment(table, [self.clusters, self.experiments])
         if _is_symmetric(table):
             warn("data is square and symmetric, like a covariance matrix. Pass that as cov=.")
         if label := _summary_label(table):
@@ -84,8 +88,21 @@ class Sample:
     @property
     def columns(self) -> list[Node]:
         """The names of the columns that can be nodes."""
-        names = self.table.names
-        return [v for v in names if v != self.clusters] if _is_name(self.clusters) else names
+        special = [own for own in (self.clusters, self.experiments) if _is_name(own)]
+        return [name for name in self.table.names if name not in special]
+
+    def check_names(self) -> None:
+        """Refuse a table in which two columns have one name, if all columns are to be nodes."""
+        Matching(self.columns, self.columns, {}, "data").places(range(len(self.columns)))
+
+    def without_imputing(self) -> Sample:
+        """Return the sample, for a call that cannot pool over imputations."""
+        if self.missing == "impute":
+            raise ArgumentError(
+                "missing='impute' works in estimate_effect, in posterior, and in ida for one x and "
+                "one y without lags or a bootstrap. Here, pass missing='drop' or a complete table."
+            )
+        return self
 
     def names_for(self, source: Source, asked: Sequence[Node]) -> dict[Node, Node] | None:
         """Give a graph whose nodes are only numbered the columns' names, if the call uses those."""
@@ -110,45 +127,59 @@ class Sample:
             matching=matching,
             missing=self.missing,
             clusters=self.cluster_factor(matching.names),
+            experiments=self._experiment_factor(matching),
+            seed=self.seed,
         )
 
     def cluster_factor(self, names: list[Node]) -> Factor | None:
         """Give each row's cluster. The table's columns go by `names`."""
         if self.clusters is None:
             return None
-        if _is_name(self.clusters):
-            if self.clusters not in names:
-                hint = nearest(self.clusters, names)
-                raise DataError(f"clusters= names {self.clusters!r}, which is no column. {hint}")
-            column = self.table.identifiers(names.index(self.clusters))
-            return Quantity(self.clusters, values_of(column)).as_factor()
-        values = values_of(self.clusters)
+        label: Any = self.clusters if _is_name(self.clusters) else "clusters"
+        return Quantity(label, self._for_each_row("clusters", self.clusters, names)).as_factor()
+
+    def _experiment_factor(self, matching: Matching) -> Factor | None:
+        if self.experiments is None:
+            return None
+        cells = self._for_each_row("experiments", self.experiments, matching.names)
+        vertices = range(len(matching.labels))
+        known = {matching.name_of(v): v for v in vertices} | dict(zip(matching.labels, vertices))
+        return experiment_factor(cells, known)
+
+    def _for_each_row(self, keyword: str, given: Any, names: list[Node]) -> NDArray[Any]:
+        """Read a keyword that is the name of a column, or has a value for each row."""
+        if _is_name(given):
+            if given not in names:
+                hint = nearest(given, names)
+                raise DataError(f"{keyword}= names {given!r}, which is no column. {hint}")
+            given = self.table.identifiers(names.index(given))
+        values = values_of(given)
+        if keyword == "experiments" and values.ndim == 2:  # Each row lists equally many targets.
+            values = np.fromiter(values.tolist(), object)
         if values.shape != (len(self.table),):
             raise DataError(
-                f"clusters= needs a label for each of the {len(self.table):,} rows, or the name "
+                f"{keyword}= needs a value for each of the {len(self.table):,} rows, or the name "
                 f"of a column; its shape is {values.shape}."
             )
-        return Quantity("clusters", values).as_factor()
+        return values
 
 
-def _is_name(clusters: Clusters) -> bool:
-    return isinstance(clusters, (str, Real))
+def _is_name(value: object) -> bool:
+    return isinstance(value, (str, Real))
 
 
-def _check_alignment(table: Table, clusters: Clusters) -> None:
+def _check_alignment(table: Table, beside: list[object]) -> None:
     """Rows are joined by position, so all Series must agree on what their positions mean."""
-    parts: list[Any] = [
-        *(table.cells.values() if type(table) is Table else [table.cells]),
-        clusters,
-    ]
+    own = table.cells.values() if type(table) is Table else [table.cells]
+    parts: list[Any] = [*own, *beside]
     indices = [part.index for part in parts if hasattr(type(part), "iloc")]
     keys = [list(part) for part in parts if type(part) is dict]
     if any(other != keys[0] for other in keys[1:]):
         raise DataError("The columns of data have different keys. Put them in one DataFrame.")
     if not all(indices[0].equals(other) for other in indices[1:]):
         raise DataError(
-            "The Series in data or clusters have different indices. Put them in one DataFrame, "
-            "which aligns them."
+            "The Series in data, clusters or experiments have different indices. Put them in one "
+            "DataFrame, which aligns them."
         )
 
 

@@ -42,7 +42,7 @@ def values_of(column: Any) -> NDArray[Any]:
 def _from_list(cells: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
     types = set(map(type, cells))
     # Beside text, NumPy would turn 1 into "1" and NaN into "nan".
-    if (len(types) > 1 and any(issubclass(t, str) for t in types)) or tuple in types:
+    if (len(types) > 1 and any(issubclass(t, str) for t in types)) or types & {tuple, list}:
         return np.fromiter(cells, object, len(cells))
     if type(np.ma.masked) in types:
         return np.array([np.nan if cell is np.ma.masked else cell for cell in cells])

@@ -27,6 +27,7 @@ class Covariance:
     drops = False
     dropped = 0
     groups = None
+    experiments = None
 
     @property
     def labels(self) -> Sequence[Node]:
@@ -34,6 +35,10 @@ class Covariance:
 
     def complete(self, vertices: Iterable[int]) -> "Covariance":
         return self
+
+    @property
+    def copies(self) -> list["Covariance"]:
+        return [self]
 
     def snapshot(self) -> "Covariance":
         return replace(self, table=self.table.snapshot())

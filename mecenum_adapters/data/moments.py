@@ -1,6 +1,7 @@
 """Least squares from second moments. Every linear regression of the package is solved here."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,17 @@ from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural
 
-__all__ = ["Fit", "GivenMoments", "Moments", "RowMoments"]
+__all__ = ["Collinear", "Fit", "GivenMoments", "Moments", "RowMoments"]
 
 Some = Sequence[int] | Indices
 
 _MOST_CORRELATED = 1000
 _MOST_CELLS = 60_000_000
 _COLLINEAR = 1e-11  # The other regressors must leave more than this share of one's variance.
+
+
+class Collinear(DataError):
+    """Some regressors are linear combinations of others."""
 
 
 class Fit(NamedTuple):
@@ -152,7 +157,7 @@ class Moments:
         return self._collinear([*(v for v, w in zip(design, weights) if abs(w) > 1e-6), design[k]])
 
     def _collinear(self, vertices: list[int]) -> DataError:
-        return DataError(
+        return Collinear(
             f"The columns {listing(dict.fromkeys(repr(self.labels[v]) for v in vertices))} are "
             "collinear, so their effects cannot be told apart. Remove one from data and graph."
         )
@@ -216,10 +221,22 @@ class RowMoments(Moments):
 
     def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
         """Give each row's contribution to the error of the last regressor's coefficients."""
-        inputs = self.centred(design)
-        residuals = self.centred(outcomes) - fit.coefficients.T @ inputs
-        influences: Floats = residuals * (fit.precision[-1] @ inputs / (self.n - 1))
+        if len(outcomes) == 1 and 4 * len(design) > len(self.used):
+            # For a wide design, zeros for the other columns are faster than a copy of its own.
+            mixes = np.zeros((2, len(self.used)))
+            mixes[:, self.column[design]] = -fit.coefficients[:, 0], fit.precision[-1]
+            mixes[0, self.column[outcomes]] += 1
+            residuals, weights = np.vsplit(mixes @ self._all_centred, 2)
+        else:
+            inputs = self.centred(design)
+            residuals = self.centred(outcomes) - fit.coefficients.T @ inputs
+            weights = fit.precision[-1] @ inputs
+        influences: Floats = residuals * (weights / (self.n - 1))
         return influences
+
+    @cached_property
+    def _all_centred(self) -> Floats:
+        return self.centred(self.used)
 
 
 class GivenMoments(Moments):

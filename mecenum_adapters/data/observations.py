@@ -1,6 +1,6 @@
 """Observations that are bound to a graph's nodes."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.imputation import check_imputable, impute
 from mecenum_adapters.data.matching import Matching
 from mecenum_adapters.data.moments import RowMoments
-from mecenum_adapters.data.rows import rows_of
+from mecenum_adapters.data.rows import rows_of, with_columns
 from mecenum_adapters.data.tables import Table
 from mecenum_adapters.data.variables import Factor, Variable, variable_of
 from mecenum_adapters.errors import DataError
@@ -32,13 +33,19 @@ class Observations:
     matching: Matching
     missing: Missing = "raise"
     clusters: Factor | None = None
+    experiments: Factor | None = None  # Its levels are the sets of vertices that were set.
+    seed: int = 0  # It fixes the imputations.
+    imputed: Mapping[int, Variable] = field(default_factory=dict)  # These stand for their columns.
+    coded: Mapping[int, Variable] = field(default_factory=dict)  # These have the rows in use only.
     rows: Indices | None = None  # None stands for all rows of the table.
     dropped: int = 0  # This counts the rows left out for their missing values.
     whole_columns: dict[int, Variable] = field(default_factory=dict)  # Subsets share this cache.
 
     @property
     def labels(self) -> Sequence[Node]:
-        return self.matching.labels
+        labels = self.matching.labels
+        added = [own.label for v, own in sorted(self.coded.items()) if v >= len(labels)]
+        return [*labels, *added] if added else labels
 
     @property
     def n(self) -> int:
@@ -55,19 +62,68 @@ class Observations:
 
     def variables(self, vertices: Iterable[int]) -> list[Variable]:
         wanted = list(vertices)
-        unread = [v for v in wanted if v not in self.whole_columns]
+        unread = [v for v in wanted if v not in self.whole_columns and v not in self.coded]
         for v, column in zip(unread, self.table.columns(self.matching.places(unread))):
             variable = variable_of(self.labels[v], column)
             if variable.cells.shape != (len(self.table),):
                 raise DataError(f"Column {self.labels[v]!r} must be a list as long as the others.")
             self.whole_columns[v] = variable
-        whole = [self.whole_columns[v] for v in wanted]
-        return whole if self.rows is None else [variable.take(self.rows) for variable in whole]
+        return [self.coded.get(v) or self._in_use(v) for v in wanted]
+
+    def _in_use(self, v: int) -> Variable:
+        whole = self.imputed.get(v) or self.whole_columns[v]
+        return whole if self.rows is None else whole.take(self.rows)
+
+    def factors(self, vertices: Iterable[int]) -> dict[int, Factor]:
+        wanted = list(vertices)
+        if not self.coded and self.table.are_plain(self.matching.places(wanted)):
+            return {}
+        return {v: own for v, own in zip(wanted, self.variables(wanted)) if isinstance(own, Factor)}
 
     def take(self, rows: Indices) -> "Observations":
         """Keep these of the rows in use."""
-        clusters = None if self.clusters is None else self.clusters.take(rows)
-        return replace(self, rows=rows if self.rows is None else self.rows[rows], clusters=clusters)
+        return replace(
+            self,
+            rows=rows if self.rows is None else self.rows[rows],
+            clusters=self.clusters and self.clusters.take(rows),
+            experiments=self.experiments and self.experiments.take(rows),
+            coded={v: variable.take(rows) for v, variable in self.coded.items()},
+        )
+
+    def recoded(self, variables: Mapping[int, Variable]) -> "Observations":
+        return replace(self, coded={**self.coded, **variables}) if variables else self
+
+    def with_covariate(self, variable: Variable) -> "Observations":
+        """Add a vertex that is not a node. Its number is the next one."""
+        return self.recoded({len(self.labels): variable})
+
+    def unless_set(self, allowed: frozenset[int]) -> Indices:
+        """Find the rows in which no experiment set any vertex but these."""
+        if self.experiments is None:
+            return np.arange(self.n)
+        is_valid = np.array([targets <= allowed for targets in self.experiments.levels], bool)
+        return np.flatnonzero(is_valid[self.experiments.codes])
+
+    @cached_property
+    def copies(self) -> list["Observations"]:
+        """Under `missing="impute"`, the completed copies, and else just these observations.
+
+        Every node that can be imputed helps to predict the others, and so does the experiment.
+        """
+        if self.missing != "impute":
+            return [self]
+        usable = {}
+        for v in filter(self.matching.has, range(len(self.labels))):
+            with suppress(DataError):
+                (variable,) = self.variables([v])
+                check_imputable(variable)
+                usable[v] = variable
+        plain = replace(self, missing="raise")
+        if not any(variable.is_missing.any() for variable in usable.values()):
+            return [plain]
+        vertices = list(usable)
+        completed = impute([*usable.values(), *filter(None, [self.experiments])], self.seed)
+        return [replace(plain, imputed={vertices[k]: c[k] for k in c}) for c in completed]
 
     def numbered(self, labels: Sequence[Node]) -> "Observations":
         """Take the vertices from another order of the same labels."""
@@ -86,7 +142,12 @@ class Observations:
 
     def own_rows(self) -> TableLike:
         """Return the rows in use, in the user's type."""
-        rows: TableLike = self.given if self.rows is None else rows_of(self.given, self.rows)
+        rows: TableLike = self.given
+        if self.imputed:
+            cells = (variable.cells for variable in self.imputed.values())
+            places = self.matching.places(self.imputed)
+            rows = with_columns(rows, {self.table.names[k]: c for k, c in zip(places, cells)})
+        rows = rows if self.rows is None else rows_of(rows, self.rows)
         return rows
 
     def snapshot(self) -> "Observations":
@@ -97,7 +158,7 @@ class Observations:
 
     def usable(self, vertices: Iterable[int]) -> list[int]:
         """Select the vertices that could be adjusted for without an error or a lost row."""
-        present = list(filter(self.matching.has, vertices))
+        present = [v for v in vertices if v in self.coded or self.matching.has(v)]
         if (plain := self._plain_numbers(present)) is not None:
             return [v for v, is_sound in zip(present, _are_finite(plain)) if is_sound]
         usable = []
@@ -117,8 +178,8 @@ class Observations:
         """
         inputs = set(regressors)
         used = list({*inputs, *outcomes})
-        # In the table's own order, a whole table needs no copy.
-        used = [v for _, v in sorted(zip(self.matching.places(used), used))]
+        if not self.coded:  # In the table's own order, a whole table needs no copy.
+            used = [v for _, v in sorted(zip(self.matching.places(used), used))]
         blocks: dict[int, Floats] = {}
         if (values := self._plain_numbers(used)) is None:
             variables = dict(zip(used, self.variables(used)))
@@ -126,13 +187,16 @@ class Observations:
                 if isinstance(variable, Factor) and v not in numeric:
                     blocks[v] = variable.regressors() if v in inputs else np.zeros((self.n, 0))
             used = [v for v in used if v not in blocks]
-            values = np.column_stack([*(variables[v].numbers for v in used), *blocks.values()])
+            numbers = [variables[v].numbers for v in used]
+            values = np.vstack([*numbers, *(block.T for block in blocks.values())]).T
         widths = {v: block.shape[1] for v, block in blocks.items()}
         return RowMoments(
             values, self.groups, self.labels, used, widths, inputs, len(outcomes), numeric
         )
 
     def _plain_numbers(self, vertices: list[int]) -> Floats | None:
+        if self.coded or self.imputed:
+            return None
         values = self.table.plain_numbers(self.matching.places(vertices))
         return values if values is None or self.rows is None else values[self.rows]
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from copy import copy
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,10 @@ class Table:
         """Return a column whose values only tell rows apart, such as that of the clusters."""
         return self.columns([place])[0]
 
+    def are_plain(self, places: Sequence[int]) -> bool:
+        """Say whether the container's own types show that these columns are numbers."""
+        return False
+
     def plain_numbers(self, places: Sequence[int]) -> Floats | None:
         """Return these columns as floats, if their types allow it. They may share memory."""
         return None
@@ -62,8 +67,11 @@ class ArrayTable(Table):
     def columns(self, places: Sequence[int]) -> list[Any]:
         return [self.cells[:, k] for k in places]
 
+    def are_plain(self, places: Sequence[int]) -> bool:
+        return self.cells.dtype.kind in "biuf"
+
     def plain_numbers(self, places: Sequence[int]) -> Floats | None:
-        if self.cells.dtype.kind not in "biuf":
+        if not self.are_plain(places):
             return None
         is_all = places == list(range(len(self.names)))
         return np.asarray(self.cells if is_all else self.cells.take(places, axis=1), float)
@@ -81,12 +89,21 @@ class FrameTable(Table):
     def columns(self, places: Sequence[int]) -> list[Any]:
         return [self.cells.iloc[:, k] for k in places]
 
+    @cached_property
+    def _dtypes(self) -> list[object]:
+        return list(self.cells.dtypes.tolist())
+
+    def are_plain(self, places: Sequence[int]) -> bool:
+        dtypes = {self._dtypes[k] for k in places}
+        return all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes)
+
     def plain_numbers(self, places: Sequence[int]) -> Floats | None:
+        if not self.are_plain(places):
+            return None
         is_all = places == list(range(len(self.names)))
         part = self.cells if is_all else self.cells.take(places, axis=1)
-        dtypes = set(part.dtypes.tolist())
-        is_plain = all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes)
-        return part.to_numpy(float) if is_plain else None
+        numbers: Floats = part.to_numpy(float)
+        return numbers
 
     def snapshot(self) -> Table:
         is_small = self.cells.size <= _MOST_COPIED

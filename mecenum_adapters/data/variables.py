@@ -133,7 +133,7 @@ def variable_of(label: Node, column: Any) -> Variable:
     >>> variable_of("smokes", ["no", None, "yes"]).codes.tolist()
     [0, -1, 1]
     """
-    quantity = Quantity(label, values_of(column))
+    quantity = Quantity(label, np.asarray(values_of(column), order="C"))
     category = category_of(column)
     if quantity.cells.ndim != 1 or (category is None and not _holds_words(quantity)):
         return quantity
@@ -154,14 +154,14 @@ def _holds_words(quantity: Quantity) -> bool:
 
 def missing_values(label: Node, count: int) -> DataError:
     return DataError(
-        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Impute them, or pass "
-        "missing='drop' to use the complete rows."
+        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Pass missing='drop' to "
+        "use the complete rows, or missing='impute' for one effect or a posterior."
     )
 
 
 def _not_numeric(label: Node, found: str) -> DataError:
     return DataError(
         f"Column {label!r} of data is not numeric: it holds {found}. Convert a quantity to "
-        "numbers, two levels to 0 and 1, and levels that are only adjusted for to a category. For "
-        "more levels in x or y, pass estimator='categorical' to ida."
+        "numbers, and levels that are only adjusted for to a category. Choose among the levels of "
+        "one x or y with contrast= or outcome=."
     )

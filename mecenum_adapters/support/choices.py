@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 __all__ = [
     "Clusters",
     "Container",
+    "Estimand",
+    "Experiments",
     "File",
     "FilePath",
     "Format",
@@ -33,12 +35,15 @@ __all__ = [
 
 # It is a column's name, or a label for each row.
 Clusters: TypeAlias = "Hashable | ArrayLike | None"
+# It is a column's name, or for each row the node or nodes that were set.
+Experiments: TypeAlias = "Hashable | Iterable[Any] | None"
 FilePath: TypeAlias = str | PathLike[str]
 File: TypeAlias = FilePath | IO[str] | IO[bytes]
 Seed: TypeAlias = "int | Generator | None"
 TableLike: TypeAlias = "ArrayLike | Mapping[Any, Any]"  # Every kind of DataFrame is array-like.
 
 Container = Literal["graph", "causallearn", "pgmpy", "networkx", "pandas", "numpy", "edges"]
+Estimand = Literal["ate", "att"]
 Format = Literal["tetrad", "dagitty", "dot", "graphml", "gml", "edges", "matrix", "csv"]
 Holds = Literal["pattern", "mag", "pag"]
 IdaMethod = Literal["local", "global", "optimal", "efficient"]
@@ -46,7 +51,7 @@ JointMethod = Literal["rrc", "efficient"]
 Kind = Literal["auto", "dag", "pdag"]
 Layout = Literal["row-to-column", "column-to-row", "pcalg", "pcalg-pag", "causallearn"]
 MagKind = Literal["auto", "mag", "pag"]
-Missing = Literal["raise", "drop"]
+Missing = Literal["raise", "drop", "impute"]
 Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]

@@ -19,6 +19,7 @@ __all__ = [
     "listing",
     "nearest",
     "note_lookalikes",
+    "percent",
     "plural",
     "printable",
     "rounded",
@@ -64,6 +65,19 @@ class Count(int):
 
 def plural(number: int, noun: str) -> str:
     return f"{rounded(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(share: float, qualifier: str = "") -> str:
+    """Round a share, but never to all or nothing. The qualifier comes before a rounded one.
+
+    >>> percent(0.9996), percent(0.5, "at least "), percent(0.004), percent(0)
+    ('over 99%', 'at least 50%', '0.4%', '0%')
+    """
+    if share > 0.99 and (qualifier or share < 1 - 1e-9):
+        return "over 99%"
+    if 1e-9 < share < 0.0005:
+        return "under 0.1%"
+    return qualifier + (f"{share:.1%}" if 1e-9 < share < 0.01 else f"{max(share, 0):.0%}")
 
 
 def nearest(label: object, labels: Collection[Any]) -> str:

@@ -13,6 +13,7 @@ __all__ = ["COMPILED", "comes_from", "is_instance", "note_work", "require", "typ
 
 COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
 
+_PACKAGES = {"causallearn": "causal-learn", "sklearn": "scikit-learn", "yaml": "PyYAML"}
 _LARGE_JOB = 200_000  # Handling this many edges takes about a second when interpreted.
 
 
@@ -21,7 +22,7 @@ def require(module: str, feature: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        package = {"causallearn": "causal-learn"}.get(root := module.split(".")[0], root)
+        package = _PACKAGES.get(root := module.split(".")[0], root)
         raise MissingLibraryError(
             f"{feature} needs {package}, which could not be imported ({error}). "
             f"Run `pip install {package}`, or install this package with its [{extra}] extra."

@@ -117,7 +117,7 @@ def diagnose(
     if data is not None:
         test: FitTest | str = "the test takes rows as independent, which a series' are not"
         if not source.is_lagged:
-            test = _fit(source, Sample(data=data, missing=missing))
+            test = _fit(source, Sample(data=data, missing=missing).without_imputing())
         fit = None if isinstance(test, str) else test
         notes.append(str(fit or f"Its fit is not tested: {test}."))
     return Diagnosis(verdict, problems, source, fit, "".join(f"\n{note}" for note in notes))

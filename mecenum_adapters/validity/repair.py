@@ -146,7 +146,7 @@ def repair(
         adapters.target(source, to)
         if source.is_lagged and data is not None:
             raise ArgumentError("data= takes rows as independent. Leave it out for a time series.")
-        sample = None if data is None else Sample(data=data, missing=missing)
+        sample = None if data is None else Sample(data=data, missing=missing).without_imputing()
         source, changes, exact = _repair_pattern(source, knowledge, sample)
     changes += [Change(u, v, "<->", _link_between(source.graph, u, v)) for u, v in doubled]
     return Repair(adapters.target(source, to).build(source.graph, source), changes, exact, source)

@@ -1,0 +1,171 @@
+"""Coding the levels of a cause or an outcome as numbers, so that a regression can take them."""
+
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.columns import Flags
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import Factor, Quantity, Unusable
+from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.support.arguments import collection
+from mecenum_adapters.support.messages import listing
+
+__all__ = [
+    "Coded",
+    "Outcome",
+    "code_pair",
+    "code_two_levels",
+    "contrast_of",
+    "outcome_of",
+    "rows_at",
+    "shown",
+]
+
+Outcome = Hashable | list[Hashable]  # This is one level of y, or several.
+
+_MOST_LEVELS = 100
+
+
+class Coded(NamedTuple):
+    """Data in which x and y are numbers."""
+
+    data: Data
+    beside: frozenset[int] = frozenset()  # This vertex holds the levels of x outside the contrast.
+    contrast: tuple[Hashable, ...] | None = None
+    outcome: tuple[Hashable, ...] | None = None
+
+    def title(self, x: int, y: int) -> str | None:
+        """Name the effect, if levels were chosen."""
+        if self.contrast is None and self.outcome is None:
+            return None
+        cause = str(self.data.labels[x])
+        result = str(self.data.labels[y])
+        if self.contrast is not None:
+            cause += " ({} against {})".format(*map(shown, self.contrast))
+        if self.outcome is not None:
+            result = (
+                f"the probability that {result} is {listing(map(shown, self.outcome), glue=' or ')}"
+            )
+        return f"effect of {cause} on {result}"
+
+
+def code_pair(
+    data: Data, x: int, y: int, contrast: Iterable[Hashable] | None, outcome: Outcome
+) -> Coded:
+    """Make x the indicator of the contrast's first level, and y that of the outcome.
+
+    Further levels of x get indicators of their own, so the second level is the reference.
+    """
+    if not isinstance(data, Observations):
+        if contrast is not None or outcome is not None:
+            raise ArgumentError("contrast= and outcome= need observations. Pass them as data=.")
+        return Coded(data)
+    factors = data.factors([x, y])
+    pair = None
+    levels = None
+    beside = frozenset[int]()
+    if outcome is not None or y in factors:
+        result = _as_levels(data, y, "outcome=")
+        levels = outcome_of(result, outcome)
+        data = data.recoded({y: Quantity(result.label, rows_at(result, levels))})
+    if contrast is not None or x in factors:
+        cause = _as_levels(data, x, "contrast=")
+        pair = contrast_of(cause, contrast)
+        data = data.recoded({x: Quantity(cause.label, rows_at(cause, pair[:1]))})
+        if len(cause.levels) > 2:
+            others = Quantity(cause.label, np.where(rows_at(cause, pair), -1, cause.codes))
+            beside = frozenset([len(data.labels)])
+            data = data.with_covariate(others.as_factor())
+    return Coded(data, beside, pair, levels)
+
+
+def code_two_levels(data: Data, vertices: Iterable[int]) -> tuple[Data, list[str]]:
+    """Make each factor of two levels the indicator of its higher one, and say which that is."""
+    if not isinstance(data, Observations):
+        return data, []
+    indicators = {}
+    notes = []
+    for v, factor in data.factors(vertices).items():
+        if len(factor.levels) == 2:
+            low, high = factor.sorted_levels()
+            is_high = rows_at(factor.complete(), [high])
+            indicators[v] = Quantity(factor.label, is_high)
+            notes.append(f"{factor.label} counts as 1 for {shown(high)} and 0 for {shown(low)}.")
+    return data.recoded(indicators), notes
+
+
+def contrast_of(cause: Factor, contrast: Iterable[Hashable] | None) -> tuple[Hashable, ...]:
+    """Find the two levels that are compared. By default the higher one comes first."""
+    if contrast is None:
+        return tuple(_two_levels(cause, "contrast=(treated, control)")[::-1])
+    pair = tuple(_level(cause, level) for level in collection("contrast", contrast))
+    if len(pair) != 2 or pair[0] == pair[1]:
+        raise ArgumentError(
+            f"contrast must be two different levels of {cause.label!r}; got {contrast!r}"
+        )
+    return pair
+
+
+def outcome_of(result: Factor, outcome: Outcome) -> tuple[Hashable, ...]:
+    """Find the levels whose probability is the outcome. By default it is the higher of two."""
+    if outcome is None:
+        return (_two_levels(result, "outcome=")[1],)
+    is_several = isinstance(outcome, (list, set, tuple, np.ndarray))
+    wanted = collection("outcome", outcome) if is_several else (outcome,)
+    if isinstance(outcome, tuple) and outcome in result.levels:
+        wanted = (outcome,)
+    if not wanted:
+        raise ArgumentError(f"outcome must name at least one level of {result.label!r}.")
+    return tuple(dict.fromkeys(_level(result, level) for level in wanted))
+
+
+def rows_at(factor: Factor, levels: Iterable[Hashable]) -> Flags:
+    return np.isin(factor.codes, [factor.levels.index(level) for level in levels])
+
+
+def _as_levels(data: Observations, v: int, keyword: str) -> Factor:
+    (variable,) = data.variables([v])
+    factor = variable.as_factor().complete()
+    if len(factor.levels) > _MOST_LEVELS:
+        raise Unusable(
+            f"Column {factor.label!r} has {len(factor.levels):,} different values, too many to "
+            f"be levels. Make it a column of numbers and leave out {keyword}, or merge its values."
+        )
+    return factor
+
+
+def _two_levels(factor: Factor, keyword: str) -> list[Hashable]:
+    if len(factor.levels) < 2:
+        raise Unusable(f"Column {factor.label!r} is constant. Remove it from data and graph.")
+    if len(factor.levels) > 2:
+        levels = listing(map(repr, factor.levels))
+        raise ManyLevels(f"{factor.label!r} has the levels {levels}. Choose with {keyword}.")
+    return factor.sorted_levels()
+
+
+class ManyLevels(Unusable, ArgumentError):
+    """The call must choose among the levels of a cause or an outcome."""
+
+
+def _level(factor: Factor, wanted: Hashable) -> Hashable:
+    """Find a level as it is written, or else as the same number or truth value."""
+    for same in (lambda level: level), _plain:
+        for level in factor.levels:
+            if same(level) == same(wanted):
+                return level  # type: ignore[no-any-return]
+    levels = listing(map(repr, factor.levels))
+    raise DataError(f"Column {factor.label!r} lacks the level {wanted!r}; it has {levels}.")
+
+
+def _plain(level: object) -> object:
+    with suppress(TypeError, ValueError):
+        return float(level)  # type: ignore[arg-type]
+    return {"true": 1.0, "false": 0.0}.get(str(level).lower(), level)
+
+
+def shown(level: object) -> str:
+    return f"{level:.15g}" if isinstance(level, float) else str(level)
