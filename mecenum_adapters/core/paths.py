@@ -202,6 +202,14 @@ class Paths:
                 graph.orient(graph.edge[i], x if w in parents else w)
         graph.close()
 
+    def descendants(self, x: Int, parents: frozenset) -> frozenset:
+        """Find x and its descendants where it has these parents. All such members agree on them."""
+        mark = self.graph.oriented
+        self.give_parents(x, parents)
+        count = self.descend(x, ())
+        self.graph.undo(mark)
+        return frozenset([self.stack[k] for k in range(count)])
+
     def number_optimal_sets(
         self, x: Int, parents: frozenset, ys: Ints, numbers: dict, out: Ints
     ) -> None:

@@ -37,8 +37,10 @@ __all__ = [
     "apply_preferences",
     "demands",
     "known_marks",
+    "loaded",
     "note_lost",
     "requires_edges",
+    "tiers_of",
 ]
 
 
@@ -126,10 +128,7 @@ def demands(
     if isinstance(knowledge, Lenient):
         knowledge = knowledge.knowledge
         reader.lenient = True
-    if isinstance(knowledge, (str, os.PathLike)):
-        knowledge = Knowledge.read(knowledge, nodes=numbering.labels)
-    elif isinstance(knowledge, Mapping) or is_instance(knowledge, "pandas", "DataFrame"):
-        knowledge = tabled_knowledge(knowledge)
+    knowledge = loaded(knowledge, numbering)
     if isinstance(knowledge, Knowledge):
         return reader.plain(knowledge)
     if not requires_edges(knowledge):
@@ -140,6 +139,27 @@ def demands(
         "knowledge must be a mec.Knowledge, causal-learn's BackgroundKnowledge, pgmpy's "
         f"ExpertKnowledge, a table of tiers or a file's path; got a {type(knowledge).__name__}."
     )
+
+
+def loaded(knowledge: KnowledgeLike, numbering: Numbering) -> KnowledgeLike:
+    """Read a file or a table, and leave any other knowledge as it is."""
+    if isinstance(knowledge, (str, os.PathLike)):
+        return Knowledge.read(knowledge, nodes=numbering.labels)
+    if isinstance(knowledge, Mapping) or is_instance(knowledge, "pandas", "DataFrame"):
+        return tabled_knowledge(knowledge)
+    return knowledge
+
+
+def tiers_of(knowledge: KnowledgeLike, former: Former) -> dict[Node, int]:
+    """Give the tier of each node that has one. The knowledge must be `loaded`."""
+    if knowledge is None:
+        return {}
+    if not requires_edges(knowledge):
+        renamed = dict(former)
+        tiers = vars(knowledge)["tier_value_map"].items()
+        return {renamed.get(node.get_name(), node.get_name()): k for node, k in tiers}
+    groups = getattr(knowledge, "tiers", None) or getattr(knowledge, "temporal_order", None) or ()
+    return {v: k for k, tier in enumerate(groups) for v in tier}
 
 
 def requires_edges(knowledge: object) -> bool:
