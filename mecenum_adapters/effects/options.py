@@ -8,9 +8,10 @@ import numpy as np
 
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import Outcome
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import IdaMethod, JointMethod, StandardError
+from mecenum_adapters.support.choices import Estimand, IdaMethod, JointMethod, StandardError
 
 __all__ = ["MOST_COSTLY_CASES", "MOST_WALKED", "Options", "OwnEstimator"]
 
@@ -29,12 +30,16 @@ class Options:
     max_dags: int = MOST_WALKED
     estimator: OwnEstimator | str = "linear"
     contrast: Iterable[Hashable] | None = None
-    outcome: Hashable = None
+    outcome: Outcome = None
+    estimand: Estimand = "ate"
+    seed: int = 0  # It fixes the folds of cross-fitting.
+    n_jobs: int = 1
     mean: bool = False
     check: bool = False
 
     def __post_init__(self) -> None:
         one_of("se", self.se, get_args(StandardError))
+        one_of("estimand", self.estimand, get_args(Estimand))
         if not isinstance(self.level, (float, np.floating)) or not 0 < self.level < 1:
             raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {self.level!r}")
         if self.max_cases is not None:

@@ -28,7 +28,7 @@ class DagAnalysis(Analysis):
     def __init__(self, prepared: PreparedDags, estimator: Estimator) -> None:
         super().__init__(prepared.numbering, estimator)
         self.prepared = prepared
-        if prepared.source.experiments:
+        if prepared.source.experiments and estimator.data.experiments is None:
             self.cautions = ["The data must be observational: leave out the experiments' rows."]
 
     def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:

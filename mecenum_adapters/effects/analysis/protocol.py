@@ -71,6 +71,8 @@ class Analysis(ABC):
         examiner: Examiner | None = None,
     ) -> Answer:
         notes = [*self.notes, *findings.notes]
+        if findings.classical is not None and self.estimator.unchecked:
+            notes.append(f"The graph is not checked, since {self.estimator.unchecked}.")
         return Answer(
             causes=tuple(self.labels[x] for x in xs),
             y=self.labels[y],
@@ -93,7 +95,7 @@ class Analysis(ABC):
         non_descendants: Callable[[int], list[int]],
     ) -> Examiner | None:
         """Prepare the diagnostics, which exist if each case is one least-squares slope."""
-        if findings.classical is None:
+        if findings.classical is None or self.estimator.unchecked:
             return None
         return Examiner(
             data=self.estimator.data,

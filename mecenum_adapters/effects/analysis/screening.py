@@ -65,8 +65,8 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         raise ArgumentError("There is no pair of different nodes to screen.")
     if isinstance(analysis, DagAnalysis) and not analysis.options.check:
         if causes := _causes(analysis, xs, ys):
-            regressors = set(xs).union(*(cause.regressions.regressors for cause in causes))
-            if moments := analysis.estimator.shared_moments(regressors, ys):
+            regressors = set[int]().union(*(cause.regressions.regressors for cause in causes))
+            if moments := analysis.estimator.shared_moments(xs, ys, regressors):
                 return _together(analysis, moments, causes, ys)
     return _pair_by_pair(analysis, xs, ys)
 
@@ -164,7 +164,7 @@ def _shares(counts: list[int]) -> list[float]:
 
 def _leave_empty(columns: Columns, unusable: list[int], labels: list[Node]) -> None:
     names = listing(repr(labels[v]) for v in unusable)
-    warn(f"A column is constant or holds levels: {names}. {_LEFT_EMPTY}")
+    warn(f"A column is constant or has more than two levels: {names}. {_LEFT_EMPTY}")
     is_empty = np.isin(columns["x"], unusable) | np.isin(columns["y"], unusable)
     for name in columns.keys() & {*_FIGURES, "mean"}:
         columns[name][is_empty] = np.nan

@@ -6,12 +6,12 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Indices
-from mecenum_adapters.data.variables import Factor, Unusable
+from mecenum_adapters.data.contrasts import contrast_of, outcome_of, rows_at
+from mecenum_adapters.data.variables import Factor
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap, stacked
-from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing, warn
 
 __all__ = ["AdjustmentFormula"]
@@ -31,22 +31,14 @@ class AdjustmentFormula(Estimator):
         if not data.n:
             raise DataError("Too few rows: data has none.")
         cause = factors[x]
-        contrast = self.options.contrast
-        if contrast is None:
-            contrast = _two_levels(cause, "contrast=(treated, control)")[::-1]
-        outcome = self.options.outcome
-        if outcome is None:
-            outcome = _two_levels(factors[y], "outcome=")[1]
-        pair = collection("contrast", contrast)
-        if len(pair) != 2 or pair[0] == pair[1]:
-            raise ArgumentError(
-                f"contrast must be two different levels of {cause.label!r}; got {contrast!r}"
-            )
-        arms = {level: _rows_with(cause, level) for level in pair}
-        hits = _rows_with(factors[y], outcome)
+        pair = contrast_of(cause, self.options.contrast)
+        outcome = outcome_of(factors[y], self.options.outcome)
+        arms = {level: rows_at(cause, [level]) for level in pair}
+        hits = rows_at(factors[y], outcome)
         fits = [_formula(arms, hits, [factors[v] for v in sorted(s)], data.groups) for s in sets]
         _report([gap for _, gaps in fits for gap in gaps], cause.label)
-        risks = (f"P({data.labels[y]}={outcome} | do({cause.label}={level}))" for level in pair)
+        event = f"{data.labels[y]}={listing(outcome, glue=' or ')}"
+        risks = (f"P({event} | do({cause.label}={level}))" for level in pair)
         return Findings(
             estimates=stacked([estimate for estimate, _ in fits]),
             n=data.n,
@@ -55,22 +47,8 @@ class AdjustmentFormula(Estimator):
             unsupported=[gaps for _, gaps in fits],
         )
 
-
-def _two_levels(factor: Factor, keyword: str) -> list[Hashable]:
-    if len(factor.levels) == 1:
-        raise Unusable(f"Column {factor.label!r} is constant. Remove it from data and graph.")
-    if len(factor.levels) > 2:
-        levels = listing(map(repr, factor.levels))
-        raise ArgumentError(f"{factor.label!r} has the levels {levels}. Choose with {keyword}.")
-    return factor.sorted_levels()
-
-
-def _rows_with(factor: Factor, level: Hashable) -> Flags:
-    if level not in factor.levels:
-        levels = listing(map(repr, factor.levels))
-        raise DataError(f"Column {factor.label!r} lacks the level {level!r}; it has {levels}.")
-    matches: Flags = factor.codes == factor.levels.index(level)
-    return matches
+    def describe(self) -> str:
+        return "the adjustment formula"
 
 
 def _formula(

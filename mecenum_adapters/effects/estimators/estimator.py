@@ -24,6 +24,10 @@ class Estimator(ABC):
     A new estimator implements `fit`, and is listed in `ESTIMATORS`. Nodes are vertices of `data`.
     """
 
+    most_sets: int | None = None  # Over a posterior, only so many of the heaviest are fitted.
+    unchecked: str | None = None  # It says why the check of the graph cannot run on its rows.
+    assumption = "The estimator is right for this outcome, given the covariates."
+
     def __init__(self, data: Data, options: Options) -> None:
         self.data = data
         self.options = options
@@ -58,12 +62,20 @@ class Estimator(ABC):
             "Leave out estimator=. On a class of DAGs, method='optimal' takes any estimator."
         )
 
-    def shared_moments(self, regressors: Iterable[int], outcomes: Sequence[int]) -> Moments | None:
-        """Give moments from which all these effects follow, if the estimator has such."""
+    def shared_moments(
+        self, xs: Sequence[int], ys: Sequence[int], covariates: Iterable[int]
+    ) -> Moments | None:
+        """Give moments from which the effects of all these pairs follow, if the estimator has
+        such.
+        """
         return None
 
     def expect_many(self) -> None:  # noqa: B027
         """Prepare for many questions that have most of their regressors in common."""
+
+    def describe(self) -> str:
+        """Name the method, as it would stand in a paper."""
+        return "your own estimator"
 
     def sample_notes(self, data: Data) -> list[str]:
         notes = []

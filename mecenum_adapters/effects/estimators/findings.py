@@ -51,6 +51,9 @@ class Findings:
     levels: tuple[tuple[Hashable, ...] | None, Hashable] | None = None
     unsupported: list[list[Gap]] | None = None
 
+    # Under the first adjustment set, this share of the rows has an extreme propensity.
+    outside_overlap: float | None = None
+
 
 def exact_zero(length: int = 1) -> Estimate:
     return Estimate(np.zeros(length), np.zeros(length), np.inf)

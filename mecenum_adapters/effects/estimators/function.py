@@ -9,7 +9,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
 from mecenum_adapters.effects.options import Options, OwnEstimator
-from mecenum_adapters.errors import DataError
+from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
 
 __all__ = ["UserFunction"]
@@ -20,6 +20,11 @@ class UserFunction(Estimator):
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
+        if options.contrast is not None or options.outcome is not None:
+            raise ArgumentError(
+                "contrast= and outcome= belong to this package's estimators. For your own, code "
+                "the levels as numbers."
+            )
         self._function = cast(OwnEstimator, options.estimator)
         self._returned: dict[Hashable, Estimate] = {}
 

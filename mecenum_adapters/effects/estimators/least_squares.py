@@ -5,13 +5,16 @@ from contextlib import suppress
 from functools import partial
 
 from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import code_pair, code_two_levels
 from mecenum_adapters.data.moments import Moments, RowMoments
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.estimators.overlap import outside_overlap, overlap_cautions
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.estimators.slopes import slopes
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["LeastSquares", "standard_units"]
 
@@ -21,37 +24,52 @@ _COMPARED_CELLS = 10_000_000  # This limits the table's cells times those cases.
 
 
 class LeastSquares(Estimator):
+    assumption = "The outcome is linear in the cause and the covariates, without interactions."
+
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
-        if options.contrast is not None or options.outcome is not None:
-            raise ArgumentError("contrast= and outcome= belong to estimator='categorical'.")
         self._robust = options.is_robust(data)
         if self._robust:
             observed(data)
         self._all_moments: Moments | None = None
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
-        moments = self._all_moments or data.moments({x}.union(*sets), [y], (x, y))
-        pairs = [(x, others) for others in sets]
+        coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
+        pairs = [(x, others | coded.beside) for others in sets]
+        moments = self._all_moments if coded.data is data else None
+        moments = moments or coded.data.moments({x, *coded.beside}.union(*sets), [y], (x, y))
         classical = slopes(moments, pairs, [y], robust=False)
         estimates = slopes(moments, pairs, [y], robust=True) if self._robust else classical
 
         def refit(cases: list[int]) -> Estimate:
             return slopes(moments, [pairs[k] for k in cases], [y], robust=True)
 
+        def review() -> list[str]:
+            notes = self._heteroskedasticity(moments, estimates, refit)
+            widest = max(sets, key=len, default=frozenset())
+            return [*overlap_cautions(outside_overlap(coded, x, widest, "ate"), "ate"), *notes]
+
         return Findings(
             estimates=estimates,
             n=moments.n,
             cautions=standard_units(moments),
-            review=partial(self._heteroskedasticity, moments, estimates, refit),
+            review=review,
             classical=None if moments.n is None else classical,
+            title=coded.title(x, y),
+            levels=(coded.contrast, coded.outcome),
         )
 
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
         carriers = {*xs, y}.union(*(own.carriers for own in sums))
         regressors = carriers.union(*(own.regressors for own in sums))
         data = self.data.complete(regressors)
-        moments = data.moments(regressors, (), carriers)
+        if self.options.contrast is not None or self.options.outcome is not None:
+            raise ArgumentError(
+                "contrast= and outcome= need an adjustment set, and so a class of DAGs with a "
+                "method other than 'efficient'. Or code the levels as 0 and 1."
+            )
+        coded, codings = code_two_levels(data, sorted(carriers))
+        moments = coded.moments(regressors, (), carriers)
         estimates = stacked([own.estimate(moments, xs, y, self._robust) for own in sums])
 
         def refit(cases: list[int]) -> Estimate:
@@ -61,16 +79,25 @@ class LeastSquares(Estimator):
             estimates=estimates,
             n=moments.n,
             notes=self.sample_notes(data),
-            cautions=standard_units(moments),
+            cautions=[*codings, *standard_units(moments)],
             review=partial(self._heteroskedasticity, moments, estimates, refit),
         )
 
-    def shared_moments(self, regressors: Iterable[int], outcomes: Sequence[int]) -> Moments | None:
-        """There are none if the pairs would lose different rows to missing values."""
-        inputs = set(regressors)
-        if self.data.complete(inputs.union(outcomes)).dropped:
+    def shared_moments(
+        self, xs: Sequence[int], ys: Sequence[int], covariates: Iterable[int]
+    ) -> Moments | None:
+        """There are none for chosen levels, or if the pairs would lose different rows."""
+        regressors = {*xs, *covariates}
+        has_levels = self.options.contrast is not None or self.options.outcome is not None
+        if has_levels or self.data.complete(regressors.union(ys)).dropped:
             return None
-        return self.data.moments(inputs, outcomes, ())
+        coded, codings = code_two_levels(self.data, dict.fromkeys([*xs, *ys]))
+        if codings:
+            warn(" ".join(codings))
+        return coded.moments(regressors, ys, ())
+
+    def describe(self) -> str:
+        return "least squares"
 
     def expect_many(self) -> None:
         """Read the table once for all slopes, if every column is complete and usable."""

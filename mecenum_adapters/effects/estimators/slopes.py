@@ -1,11 +1,11 @@
 """The slope of outcomes on x beside an adjustment set, for many sets at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from mecenum_adapters.data.columns import Indices
-from mecenum_adapters.data.moments import Moments, RowMoments
+from mecenum_adapters.data.moments import Collinear, Moments, RowMoments
 from mecenum_adapters.effects.estimators.findings import Estimate, sandwich
 
 __all__ = ["Pair", "screened", "slopes"]
@@ -14,9 +14,16 @@ Pair = tuple[int, frozenset[int]]  # This is a cause with its adjustment set.
 
 
 def slopes(
-    moments: Moments, pairs: Sequence[Pair], outcomes: Sequence[int] | Indices, robust: bool
+    moments: Moments,
+    pairs: Sequence[Pair],
+    outcomes: Sequence[int] | Indices,
+    robust: bool,
+    select: Callable[[list[int]], list[int]] = list,
 ) -> Estimate:
-    """Estimate the coefficient of x for each pair and outcome. It is 0 for a y in the set."""
+    """Estimate the coefficient of x for each pair and outcome. It is 0 for a y in the set.
+
+    `select` chooses the regressors among the columns of a set.
+    """
     ys = np.asarray(outcomes, np.intp)
     # A last column takes the zeros of the regressors that are not outcomes.
     values, errors = np.empty((2, len(pairs), len(ys) + 1))
@@ -28,7 +35,7 @@ def slopes(
         if len(ys) <= len(others) and others.issuperset(ys.tolist()):
             values[k] = errors[k] = 0
         else:
-            design = [*moments.expand(sorted(others)), x]
+            design = [*select(moments.expand(sorted(others))), x]
             by_size.setdefault(len(design), {})[k] = design
     y_scales = moments.scale[moments.column[ys]]
     for alike in by_size.values():
@@ -37,7 +44,13 @@ def slopes(
         for start in range(0, len(every), moments.designs_at_once):
             batch = every[start : start + moments.designs_at_once]
             designs = all_designs[start : start + moments.designs_at_once]
-            whiteners, explained, left, residual_freedom = moments.solve(designs, ys)
+            try:
+                whiteners, explained, left, residual_freedom = moments.solve(designs, ys)
+            except Collinear:
+                if select is not list:
+                    raise
+                # A covariate that the others determine adds nothing. Only x must not be one.
+                return slopes(moments, pairs, ys, robust, moments.independent)
             # With x last, its whitened column is its residual on the set, scaled to variance 1.
             x_scales = moments.scale[moments.column[designs[:, -1]]]
             units = np.outer(whiteners[:, -1, -1] / x_scales, y_scales)

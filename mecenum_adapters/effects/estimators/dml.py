@@ -1,0 +1,213 @@
+"""Double machine learning (Chernozhukov and others, 2018), on scikit-learn's learners."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.contrasts import code_pair
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, sandwich, stacked
+from mecenum_adapters.effects.estimators.overlap import (
+    CLIP,
+    arms_of,
+    covariates_of,
+    extreme_share,
+    overlap_cautions,
+)
+from mecenum_adapters.effects.options import Options
+from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.support.choices import Estimand
+from mecenum_adapters.support.parallel import run_tasks
+from mecenum_adapters.support.runtime import require
+
+__all__ = ["DoubleMachineLearning"]
+
+_FOLDS = 5
+_REPEATS = 3
+_LEAST_ROWS = 20  # Each level of the contrast needs this many.
+
+
+class _Task(NamedTuple):
+    """One cross-fitted estimate. `arms` is None for a numeric cause."""
+
+    covariates: Floats
+    cause: Floats
+    outcome: Floats
+    arms: tuple[Flags, Flags] | None
+    folds: Indices
+    estimand: Estimand
+
+
+class _Fitted(NamedTuple):
+    value: float
+    influences: Floats
+    outside_overlap: float | None = None
+
+
+class DoubleMachineLearning(Estimator):
+    """Augmented inverse probability weighting for two levels, or the partially linear model.
+
+    The estimate is the mean over several splits into folds, whose spread adds to its variance.
+    """
+
+    most_sets = 6
+    assumption = "The learners predict the cause and the outcome well enough from the covariates."
+
+    def __init__(self, data: Data, options: Options) -> None:
+        super().__init__(observed(data), options)
+        require("sklearn", "estimator='dml'", "dml")
+        require("joblib", "estimator='dml'", "dml")
+
+    def describe(self) -> str:
+        return "double machine learning"
+
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+        estimand = self.options.estimand
+        coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
+        table = observed(coded.data)
+        table.moments({x}.union(*sets), [y], (x, y))  # It refuses columns that cannot be used.
+        cause, outcome = (variable.numbers for variable in table.variables([x, y]))
+        arms = arms_of(coded, x)
+        _check(table, x, arms, estimand)
+        splits = draw_folds(table, arms, self.options.seed)
+        tasks = (
+            _Task(covariates_of(table, others), cause, outcome, arms, folds, estimand)
+            for others in sets
+            for folds in splits
+        )
+        fits = list(run_tasks(_cross_fit, tasks, self.options.n_jobs))
+        by_set = [fits[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
+        shares = [fit.outside_overlap for fit in fits[: len(splits)]]
+        share = None if arms is None or not sets else float(np.mean(np.array(shares, float)))
+        return Findings(
+            estimates=stacked([_combined(own, table.groups) for own in by_set]),
+            n=table.n,
+            cautions=overlap_cautions(share, estimand),
+            title=coded.title(x, y),
+            levels=(coded.contrast, coded.outcome),
+            outside_overlap=share,
+        )
+
+
+def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estimand: str) -> None:
+    label = data.labels[x]
+    if arms is None and estimand == "att":
+        raise ArgumentError(
+            f"estimand='att' needs treated rows, but {label!r} has more than two values. Choose "
+            "two with contrast=, or leave out estimand=."
+        )
+    for rows in arms or [np.ones(data.n, bool)]:
+        units = int(rows.sum()) if data.groups is None else len(np.unique(data.groups[rows]))
+        if rows.sum() < _LEAST_ROWS or units < _FOLDS:
+            raise DataError(
+                f"Too few rows for estimator='dml': it needs {_LEAST_ROWS} rows, in {_FOLDS} "
+                f"clusters if there are any, for each level of {label!r}. Use estimator='linear'."
+            )
+
+
+def draw_folds(data: Observations, arms: tuple[Flags, Flags] | None, seed: int) -> list[Indices]:
+    """Give each row's fold, for each repeat. Clusters stay whole, and the arms are spread out."""
+    generator = np.random.default_rng(seed)
+    units = np.arange(data.n) if data.groups is None else data.groups
+    strata = np.zeros(units.max() + 1)
+    for weight, rows in enumerate(arms or (), 1):
+        strata += weight * (np.bincount(units, rows) > 0)
+    splits = []
+    for _ in range(_REPEATS):
+        order = np.lexsort([generator.random(len(strata)), strata])
+        splits.append((np.argsort(order) % _FOLDS)[units])
+    return splits
+
+
+def learners(is_probability: bool) -> list[Any]:
+    """Make a linear learner and a boosted one, whose predictions are blended."""
+    from sklearn import ensemble, linear_model
+
+    boosting = {"early_stopping": False, "random_state": 0, "max_iter": 100, "max_bins": 63}
+    if is_probability:
+        return [
+            linear_model.LogisticRegression(max_iter=1000),
+            ensemble.HistGradientBoostingClassifier(learning_rate=0.05, max_depth=3, **boosting),
+        ]
+    return [
+        linear_model.RidgeCV(np.logspace(-2, 4, 7)),
+        ensemble.HistGradientBoostingRegressor(max_depth=4, min_samples_leaf=10, **boosting),
+    ]
+
+
+def _cross_fit(task: _Task) -> _Fitted:
+    from threadpoolctl import threadpool_limits
+
+    # Threads slow down boosting on small tables, and would make the result depend on n_jobs.
+    with threadpool_limits(1):
+        return _partially_linear(task) if task.arms is None else _aipw(task, *task.arms)
+
+
+def _partially_linear(task: _Task) -> _Fitted:
+    everyone = np.ones(len(task.cause), bool)
+    of_x = task.cause - _predicted(task, task.cause, everyone)
+    of_y = task.outcome - _predicted(task, task.outcome, everyone)
+    value = float(of_x @ of_y / (of_x @ of_x))
+    return _Fitted(value, of_x * (of_y - value * of_x) / (of_x @ of_x))
+
+
+def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
+    outcome = task.outcome
+    everyone = np.ones(len(outcome), bool)
+    of_treated = _predicted(task, treated, everyone)
+    has_two_levels = (treated | controls).all()
+    of_controls = 1 - of_treated if has_two_levels else _predicted(task, controls, everyone)
+    untreated = _predicted(task, outcome, controls)
+    corrections = controls * (outcome - untreated) / of_controls.clip(CLIP, 1 - CLIP)
+    if task.estimand == "att":
+        scores = treated * (outcome - untreated) - of_treated.clip(0, 1 - CLIP) * corrections
+        population = treated
+    else:
+        if_treated = _predicted(task, outcome, treated)
+        scores = if_treated + treated * (outcome - if_treated) / of_treated.clip(CLIP, 1 - CLIP)
+        scores -= untreated + corrections
+        population = everyone
+    value = scores.sum() / population.sum()
+    influences = (scores - value * population) / population.sum()
+    unit = np.ptp(task.cause)  # Like a slope, the effect is for one unit of x.
+    propensities = of_treated / (of_treated + of_controls).clip(1e-12)
+    share = extreme_share(propensities, treated, task.estimand)
+    return _Fitted(value / unit, influences / unit, share)
+
+
+def _predicted(task: _Task, target: Floats | Flags, rows: Flags) -> Floats:
+    """Predict the target in each fold from these rows of the other folds.
+
+    The learners are blended so as to give the least squared error on those rows.
+    """
+    is_probability = target.dtype == bool
+    models = learners(is_probability)
+    predictions = np.zeros((len(models), len(target)))
+    for fold in range(_FOLDS):
+        is_held_out = task.folds == fold
+        training = rows & ~is_held_out
+        for model, own in zip(models, predictions):
+            if not task.covariates.size or len(np.unique(target[training])) < 2:
+                own[is_held_out] = target[training].mean()
+                continue
+            model.fit(task.covariates[training], target[training])
+            held_out = task.covariates[is_held_out]
+            own[is_held_out] = (
+                model.predict_proba(held_out)[:, 1] if is_probability else model.predict(held_out)
+            )
+    linear = predictions[0]
+    gap = predictions[-1] - linear
+    weight = (target - linear)[rows] @ gap[rows] / max(gap[rows] @ gap[rows], 1e-300)
+    blend: Floats = linear + np.clip(weight, 0, 1) * gap
+    return blend
+
+
+def _combined(fits: list[_Fitted], groups: Indices | None) -> Estimate:
+    values = np.array([fit.value for fit in fits])
+    influences = np.array([fit.influences for fit in fits])
+    errors, freedom = sandwich(influences, groups, influences.shape[1] - 1)
+    error = np.sqrt(np.mean(errors**2) + values.var())
+    return Estimate(values.mean(keepdims=True), np.array([error]), freedom)

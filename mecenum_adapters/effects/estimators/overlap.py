@@ -1,0 +1,104 @@
+"""Whether the two levels of a cause occur among comparable rows, which is called overlap."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mecenum_adapters.data.columns import Flags, Floats
+from mecenum_adapters.data.contrasts import Coded
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.support.choices import Estimand
+
+__all__ = [
+    "CLIP",
+    "arms_of",
+    "covariates_of",
+    "extreme_share",
+    "outside_overlap",
+    "overlap_cautions",
+]
+
+CLIP = 0.02  # A propensity within this distance of 0 or 1 is extreme.
+_POOR = 0.1  # Overlap is poor if more than this share of the rows is extreme.
+_MOST_ROWS = 20_000  # The logistic model takes evenly spaced rows of a larger table.
+_MOST_COLUMNS = 500
+
+
+def arms_of(coded: Coded, x: int) -> tuple[Flags, Flags] | None:
+    """Find the treated rows and the control rows, unless x has more than two values."""
+    if not isinstance(coded.data, Observations):
+        return None
+    values = coded.data.variables([x])[0].numbers
+    treated = values == values.max()
+    controls = values == values.min()
+    if not (treated | controls).all():
+        return None
+    for others in coded.data.factors(coded.beside).values():
+        controls &= others.codes == others.levels.index(-1)
+    return treated, controls
+
+
+def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
+    """Give the standardised columns of these vertices, without those that are constant."""
+    blocks = [variable.regressors() for variable in data.variables(sorted(vertices))]
+    values = np.hstack([np.zeros((data.n, 0)), *blocks])
+    values = values[:, np.ptp(values, axis=0) > 0]
+    standardised: Floats = (values - values.mean(axis=0)) / values.std(axis=0)
+    return standardised
+
+
+def outside_overlap(
+    coded: Coded, x: int, others: frozenset[int], estimand: Estimand
+) -> float | None:
+    """Give `extreme_share` under a logistic model, or None if x is not a pair of levels."""
+    if (arms := arms_of(coded, x)) is None:
+        return None
+    assert isinstance(coded.data, Observations)
+    rows = np.flatnonzero(arms[0] | arms[1])
+    rows = rows[:: -(-len(rows) // _MOST_ROWS)]
+    covariates = covariates_of(coded.data.take(rows), others)
+    if covariates.shape[1] > _MOST_COLUMNS:
+        return np.nan
+    treated = arms[0][rows]
+    return extreme_share(_logistic(covariates, treated), treated, estimand)
+
+
+def extreme_share(propensities: Floats, treated: Flags, estimand: Estimand) -> float:
+    """Give the share of the rows that the effect is about and that have no comparable rows."""
+    if estimand == "att":
+        return float(np.mean(propensities[treated] > 1 - CLIP))
+    return float(np.mean(abs(propensities - 0.5) > 0.5 - CLIP))
+
+
+def overlap_cautions(share: float | None, estimand: Estimand) -> list[str]:
+    if share is None or share <= _POOR:
+        return []
+    if np.isnan(share):
+        return [f"The overlap is not checked, since there are over {_MOST_COLUMNS} covariates."]
+    if estimand == "att":
+        return [
+            f"Poor overlap: {share:.0%} of the treated rows have a propensity above {1 - CLIP}, "
+            "so they lack comparable controls and the estimate extrapolates."
+        ]
+    return [
+        f"Poor overlap: {share:.0%} of the rows have a propensity outside [{CLIP}, {1 - CLIP}], "
+        "so the estimate extrapolates. The effect on the treated may be within reach of "
+        "mec.estimate_effect, with estimator='dml' and estimand='att'."
+    ]
+
+
+def _logistic(covariates: Floats, treated: Flags) -> Floats:
+    """Fit by Newton's method, with a unit ridge that keeps separated levels finite."""
+    from scipy.special import expit
+
+    design = np.c_[covariates, np.ones(len(treated))]
+    penalty = np.diag([*[1.0] * covariates.shape[1], 1e-6])
+    weights = np.zeros(design.shape[1])
+    for _ in range(50):
+        chances: Floats = expit(design @ weights)
+        gradient = design.T @ (treated - chances) - penalty @ weights
+        step = np.linalg.solve(design.T * (chances * (1 - chances)) @ design + penalty, gradient)
+        weights += step / max(1, abs(step).max())
+        if abs(step).max() < 1e-3:
+            break
+    return chances

@@ -1,0 +1,76 @@
+"""Any estimator on the rows of those experiments that are valid for each adjustment set."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.estimators.path_sums import PathSum
+from mecenum_adapters.effects.options import Options
+from mecenum_adapters.errors import DataError
+
+__all__ = ["OnValidRows"]
+
+
+class OnValidRows(Estimator):
+    """A row is valid if nothing was set in it but x, or nodes that are adjusted for."""
+
+    data: Observations
+    unchecked = "the rows come from several experiments"
+
+    def __init__(
+        self, data: Observations, options: Options, make: Callable[[Data, Options], Estimator]
+    ) -> None:
+        super().__init__(data, options)
+        self._make = make
+        self._pooled = make(replace(data, experiments=None), options)
+        self.most_sets = self._pooled.most_sets
+        self.assumption = self._pooled.assumption
+
+    def describe(self) -> str:
+        return self._pooled.describe()
+
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+        data = observed(data)
+        assert data.experiments is not None
+        if not sets:
+            return self._on(data, frozenset(range(len(data.labels)))).estimate(x, y, sets)
+        targets = frozenset[int]().union(*data.experiments.levels)
+        alike: dict[frozenset[int], list[int]] = {}
+        for k, others in enumerate(sets):
+            alike.setdefault((others | {x}) & targets, []).append(k)
+        parts = [
+            self._on(data, allowed).estimate(x, y, [sets[k] for k in places])
+            for allowed, places in alike.items()
+        ]
+        order = np.argsort(np.concatenate(list(alike.values())))
+
+        def joined(estimates: list[Estimate]) -> Estimate:
+            return Estimate(*(np.concatenate(arrays)[order] for arrays in zip(*estimates)))
+
+        gaps = [own for part in parts for own in part.unsupported or ()]
+        return replace(
+            parts[0],
+            estimates=joined([part.estimates for part in parts]),
+            classical=parts[0].classical and joined([p.classical for p in parts if p.classical]),
+            unsupported=[gaps[k] for k in order] if gaps else None,
+        )
+
+    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
+        return self._on(self.data, frozenset()).estimate_sums(xs, y, sums)
+
+    def sample_notes(self, data: Data) -> list[str]:
+        return []  # The estimators of the valid rows give these.
+
+    def _on(self, data: Observations, allowed: frozenset[int]) -> Estimator:
+        rows = data.unless_set(allowed)
+        if not len(rows):
+            raise DataError(
+                "No row is valid for this effect: in each, an experiment set its outcome or "
+                "another node that is not adjusted for. Add rows in which nothing was set."
+            )
+        return self._make(replace(data.take(rows), experiments=None), self.options)
