@@ -64,7 +64,7 @@ def test_the_wider_value_and_its_test(clusters):
 
 def test_the_summary_speaks_only_when_the_data_contradict_the_graph():
     first, second = repr(ask()).splitlines()[1:3]
-    assert "contradict" in first and "for u and 1 more" in first and "mec.posterior" in second
+    assert "contradict" in first and "for u and 1 more" in first and "mec.estimate_effect" in second
     assert f"{ols('y', 'xzuv').params.x:.4g}" in first
     assert "contradict" not in repr(ask(RIGHT)) and "posterior" not in repr(ask(RIGHT))
 
@@ -173,10 +173,18 @@ def test_the_yardstick_is_the_strongest_covariate():
     effects = ask(RIGHT)
     shares = {"z": shares_of("z", "u"), "u": shares_of("u", "z"), "v": shares_of("v", "zu")}
     node = max(shares, key=lambda v: shares[v][0] * shares[v][1] / (1 - shares[v][0]))
-    assert effects.yardstick.node == node and effects.yardstick[1:] == pytest.approx(shares[node])
-    assert f"explain {effects.robustness:.0%} " in repr(effects) and f"{node} explains" in repr(
-        effects
-    )
+    sensemakr = pytest.importorskip("sensemakr")
+    bound = sensemakr.ovb_partial_r2_bound(r2dxj_x=shares[node][0], r2yxj_dx=shares[node][1])
+    expected = bound.r2dz_x.item(), bound.r2yz_dx.item()
+    assert effects.yardstick.node == node and effects.yardstick[1:] == pytest.approx(expected)
+    assert f"explain {effects.robustness:.0%} " in repr(effects) and f"as {node} " in repr(effects)
+
+
+def test_the_yardstick_reaches_a_confounder_that_is_as_strong():
+    z, hidden, x, y = np.random.default_rng(0).normal(size=(4, 200_000))
+    data = {"z": z, "x": x + z + hidden, "y": y + z + hidden}
+    graph = mec.Graph(directed=map(tuple, ["zx", "zy", "xy"]), holds="pattern")
+    assert ask(graph, data).yardstick[1:] == pytest.approx((1 / 2, 1 / 3), abs=0.02)
 
 
 def test_over_a_class():

@@ -9,6 +9,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import Fit, RowMoments
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.messages import percent
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Check", "Covariates", "Yardstick"]
@@ -31,11 +32,17 @@ class Check(NamedTuple):
 
 @storable("node on_x on_y")
 class Yardstick(NamedTuple):
-    """The shares of the residual variance of x, and of y given x, that a covariate explains."""
+    """The shares of the residual variance of x, and of y given x, that an unmeasured confounder can
+    explain if it is as strong as the covariate `node` (Cinelli and Hazlett, 2020).
+    """
 
     node: Node
     on_x: float
     on_y: float
+
+    def __str__(self) -> str:
+        shares = f"{percent(self.on_x)} and {percent(self.on_y)}"
+        return f"one as strong as {self.node} explains up to {shares}"
 
 
 class _Slope(NamedTuple):
@@ -85,21 +92,31 @@ class Covariates:
         names = frozenset(self._labels[v] for v in added)
         return Check(names, wide.value, self._p_value(own, wide), movers)
 
-    def yardstick(self, adjusted: Collection[int], harmless: Iterable[int]) -> Yardstick | None:
-        """Find the covariate that would do the most harm if it had not been measured."""
+    def yardstick(
+        self, adjusted: Collection[int], harmless: Iterable[int], among: Iterable[int]
+    ) -> Yardstick | None:
+        """Find the covariate that would do the most harm if it had not been measured.
+
+        It is one of the harmless nodes, or one of those `among` the adjusted ones.
+        """
         if (own := self.slope(adjusted)) is None:
             return None
         pairs: dict[int, tuple[_Slope | None, _Slope | None]] = {}
         for v in self._affordable(own, harmless):
             pairs[v] = own, self.slope([*adjusted, v])
-        for v in filter(self._columns.__contains__, adjusted):
-            pairs[v] = self.slope(w for w in adjusted if w != v), own
+        for v in filter(self._columns.__contains__, among):
+            pairs[v] = self._without(own, v), own
         shares = [
             Yardstick(self._labels[v], 1 - full.x_left / less.x_left, 1 - full.y_left / less.y_left)
             for v, (less, full) in pairs.items()
             if less and full and less.y_left > 0
         ]
-        return max(shares, key=lambda s: s.on_x * s.on_y / (1 - s.on_x), default=None)
+        strongest = max(shares, key=lambda s: s.on_x * s.on_y / (1 - s.on_x), default=None)
+        return strongest and _as_strong_as(*strongest)
+
+    def _without(self, own: _Slope, v: int) -> _Slope:
+        design = [k for k in own.design if k not in self._columns[v]]
+        return _Slope(design, self._moments.fit(design, [self._y]))
 
     def _of(self, vertices: Iterable[int]) -> list[int]:
         return [k for v in vertices for k in self._columns.get(v, ())]
@@ -156,3 +173,15 @@ class Covariates:
         moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
         largest = sorted(added, key=lambda v: -moves[v])[:3]
         return [v for v in largest if moves[v] >= 0.2 * moves[largest[0]]]
+
+
+def _as_strong_as(node: Node, on_x: float, on_y: float) -> Yardstick:
+    """Bound a confounder's shares from a covariate's own.
+
+    They are larger, since less variance is left once the covariate is adjusted for, and since
+    holding x fixed makes the two dependent.
+    """
+    odds = max(0.0, on_x / (1 - on_x))
+    if odds >= 1 or on_y >= 1:
+        return Yardstick(node, min(1.0, odds), 1.0)
+    return Yardstick(node, odds, min(1.0, (1 + odds) / (1 - odds) * max(0.0, on_y) / (1 - on_y)))

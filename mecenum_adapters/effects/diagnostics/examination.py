@@ -58,7 +58,8 @@ class Examiner:
         if not cases:
             return None
         weakest = min(cases, key=lambda case: abs(values[case, 0]) / errors[case, 0])
-        return self._covariates.yardstick(*self._adjusted_and_harmless(weakest))
+        adjusted, harmless = self._adjusted_and_harmless(weakest)
+        return self._covariates.yardstick(adjusted, harmless, among=adjusted)
 
     @cached_property
     def _causal_cases(self) -> list[int]:
