@@ -28,6 +28,7 @@ PCALG = _records("pcalg.jsonl", "pcalg/random.jsonl", "pcalg/examples.jsonl")
 NOT_EXTENDABLE = _records("not_extendable.jsonl", "not_extendable.jsonl")
 PAG_EFFECTS = _records("latent/effects.jsonl", "latent/effects.jsonl")
 FCI_OUTPUTS = _records("latent/fci_outputs.jsonl", "latent/fci_outputs.jsonl")
+BARRED = _records("barred.jsonl", "barred.jsonl")
 DISTANCES = _records("distances.jsonl", "distances.jsonl")
 NETWORKS = {p.stem: json.loads(p.read_text()) for p in sorted(SHARED.glob("networks/*.json"))}
 

@@ -43,11 +43,7 @@ def categorical(**options):
             {"missing": "drop"},
             2,
         ),
-        (
-            lambda **o: categorical(**o, contrast=("c", "a") if o else None),
-            {"estimator": "categorical"},
-            1,
-        ),
+        (categorical, {"contrast": ("c", "a")}, 1),
         (lambda **o: categorical(estimator="categorical", **o), {"contrast": ("b", "a")}, 0.5),
         (
             lambda work_limit=1: (

@@ -1,14 +1,14 @@
 """Map and reduce over index ranges, through joblib."""
 
 import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
 from mecenum_adapters.support.messages import rounded
-from mecenum_adapters.support.parallel import run_tasks, workers
+from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 
 if TYPE_CHECKING:
     from mecenum_adapters.classes.members import Members
@@ -44,9 +44,17 @@ def map_reduce(
     chunks = min(size, max(64, 4 * n_jobs, size // _LARGEST_CHUNK))
     cuts = list(pairwise(size * k // chunks for k in range(chunks + 1)))
     tasks = ((members[a:b], fn, reduce) for a, b in cuts)
-    sizes = [b - a for a, b in cuts]
-    with closing(run_tasks(_fold, tasks, sizes, n_jobs, "member" if progress else None)) as results:
-        return functools.reduce(reduce, results)
+    with (
+        progress_bar(size, "member", bool(progress)) as bar,
+        closing(run_tasks(_fold, tasks, n_jobs)) as results,
+    ):
+
+        def counted() -> Iterator[T]:
+            for (a, b), result in zip(cuts, results, strict=True):
+                bar.advance(b - a)
+                yield result
+
+        return functools.reduce(reduce, counted())
 
 
 def _fold(task: tuple[Iterable[Any], Callable[[Any], T], Callable[[T, T], T]]) -> T:

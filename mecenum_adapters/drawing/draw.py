@@ -129,6 +129,8 @@ def draw(
         texts = texts or edge_labels.over_graphs(shown, probabilities)
         if labels is None:
             notes = [edge_labels.WEIGHED if isinstance(graph, Posterior) else edge_labels.RESAMPLED]
+        if isinstance(graph, Posterior):
+            notes = [*graph.cautions(graph.sample), *notes]
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
     placement = Placement(shown, pos, 0.9 if texts else 0.5)

@@ -40,6 +40,7 @@ class SeriesStudy:
         asked: Sequence[Node],
     ) -> None:
         _check(source, reading, sample, options)
+        sample = sample.without_imputing()
         joins = None
         is_tigramite = bool(comes_from(sample.data, "tigramite"))
         if is_tigramite:

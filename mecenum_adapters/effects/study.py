@@ -1,6 +1,6 @@
 """From a call's checked keywords to its answer, on one class and over many."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -57,6 +57,7 @@ class Study:
         ):
             reading = replace(reading, names=names)
         prepared = open_class(graph, reading)
+        self.sample = sample
         data = sample.bind(prepared.source, prepared.numbering.labels)
         self.analysis = analyse(prepared, estimator_for(data, options))
         self.cautions = [] if self.graphs is None else self.graphs.cautions(sample)
@@ -64,9 +65,13 @@ class Study:
             warn(caution)
 
     def total_effect(self, x: Node, y: Node) -> EffectSet:
-        answer = self.analysis.answer(*self.analysis.pair(x, y)).for_reading()
-        span = self._range(answer, lambda other: other.bounded_answer(*other.pair(x, y)))
-        return EffectSet(answer, span)
+        cause, outcome = self.analysis.pair(x, y)
+        answer = self.analysis.answer(cause, outcome).for_reading()
+        if self.graphs is None:
+            return EffectSet(answer)
+        return self._with_range(
+            answer, self.graphs.total_range(self.analysis, answer, cause, outcome)
+        )
 
     def joint_effect(self, xs: Sequence[Node], y: Node) -> EffectSet:
         def ask(analysis: Analysis) -> Answer:
@@ -79,22 +84,21 @@ class Study:
                 raise ArgumentError(f"y is {y!r}, which is also in xs. Choose another outcome.")
             return dags.joint_answer(causes, outcome)
 
+        self.sample.without_imputing()
         answer = ask(self.analysis).for_reading()
-        return EffectSet(answer, self._range(answer, ask))
-
-    def _range(self, answer: Answer, ask: Callable[[Analysis], Answer]) -> Range | None:
         if self.graphs is None:
-            return None
-        estimator = self.analysis.estimator
-        if levels := answer.findings.levels:  # A resample may lack some levels, and choose others.
-            options = replace(estimator.options, contrast=levels[0], outcome=levels[1])
-            estimator = estimator_for(estimator.data, options)
-        drawn = self.graphs.answers(estimator, lambda other: ask(other).bands)
-        span = self.graphs.range_of(answer.bands, drawn, answer.level)
-        return replace(span, cautions=self.cautions)
+            return EffectSet(answer)
+        drawn = self.graphs.answers(self.analysis.estimator, lambda other: ask(other).bands)
+        return self._with_range(answer, self.graphs.range_of(answer.bands, drawn, answer.level))
+
+    def _with_range(self, answer: Answer, span: Range) -> EffectSet:
+        for caution in span.cautions:
+            warn(caution)
+        return EffectSet(answer, replace(span, cautions=[*self.cautions, *span.cautions]))
 
     def screening(self, xs: Sequence[Node] | None, ys: Sequence[Node] | None) -> "DataFrame":
         """Screen these pairs. None stands for all nodes."""
+        self.sample.without_imputing()
         given = self.analysis
         causes = given.numbering.nodes if xs is None else xs
         outcomes = given.numbering.nodes if ys is None else ys
@@ -110,6 +114,7 @@ class Study:
         return as_frame(columns, given.labels)
 
     def direct_effects(self) -> "DataFrame":
+        self.sample.without_imputing()
         pandas = require("pandas", "direct_effects", "pandas")
         given = on_dags(self.analysis, "Direct effects")
         frame: DataFrame = pandas.DataFrame(direct_columns(given))

@@ -1,6 +1,6 @@
 """Format 3, of release 0.3.0. It stored an effect as the internal objects of that release."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from mecenum_adapters.effects.cases.dags import Case, DagCases
@@ -8,10 +8,15 @@ from mecenum_adapters.effects.cases.lags import LagCases
 from mecenum_adapters.effects.cases.mags import MagCases
 from mecenum_adapters.effects.diagnostics.examination import Examined
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 
 __all__ = ["BUILDERS"]
+
+_OLD_SIGNS = (
+    "Release 0.3.0 stored this range. Its probabilities ignore sampling error, and it adjusts for "
+    "fewer covariates than a new one would."
+)
 
 
 def _dag_cases(rows: list[Case], **state: Any) -> DagCases:
@@ -20,6 +25,10 @@ def _dag_cases(rows: list[Case], **state: Any) -> DagCases:
 
 def _lag_cases(rows: list[Case], **state: Any) -> LagCases:
     return LagCases(each=rows, **state)
+
+
+def _range(cautions: Sequence[str] = (), **state: Any) -> Range:
+    return Range(**state, cautions=[*cautions, *[_OLD_SIGNS] * (state.get("positive") is not None)])
 
 
 BUILDERS: dict[str, Callable[..., object]] = {
@@ -33,5 +42,6 @@ BUILDERS: dict[str, Callable[..., object]] = {
     "LagCases": _lag_cases,
     "Levels": lambda contrast, outcome: (contrast, outcome),
     "MagCases": MagCases,
+    "Range": _range,
     "Sample": dict,
 }

@@ -1,14 +1,19 @@
 """Running tasks through joblib, in order, with a progress bar."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from importlib.util import find_spec
+from typing import Any, TypeVar
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.runtime import require
 
 __all__ = ["progress_bar", "run_tasks", "workers"]
+
+_PATIENCE = 2  # seconds
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -26,13 +31,9 @@ def workers(n_jobs: int | None, default: int, feature: str) -> int:
 
 
 def run_tasks(
-    run: Callable[[Task], Result],
-    tasks: Iterable[Task],
-    sizes: Sequence[int],
-    n_jobs: int,
-    unit: str | None,
+    run: Callable[[Task], Result], tasks: Iterable[Task], n_jobs: int
 ) -> Generator[Result, None, None]:
-    """Yield the result of each task. With a `unit`, a bar counts their `sizes`.
+    """Yield the result of each task, in order.
 
     A task is one tuple, because Dask's backend would scatter a bare argument to a single worker,
     and lose it with that worker.
@@ -41,18 +42,43 @@ def run_tasks(
 
     streams = joblib.parallel.get_active_backend()[0].supports_return_generator
     pool = joblib.Parallel(n_jobs, return_as="generator" if streams else "list", batch_size=1)
-    with progress_bar(sum(sizes), unit) as advance:
-        for result, size in zip(pool(map(joblib.delayed(run), tasks)), sizes, strict=True):
-            advance(size)
-            yield result
+    yield from pool(map(joblib.delayed(run), tasks))
+
+
+class Bar:
+    """A progress bar. Without one of tqdm's, it shows nothing."""
+
+    def __init__(self, shown: Any = None) -> None:
+        self._shown = shown
+
+    def advance(self, done: int) -> None:
+        if self._shown is not None:
+            self._shown.update(done)
+
+    def describe(self, text: str) -> None:
+        if self._shown is not None:
+            self._shown.set_postfix_str(text, refresh=False)
 
 
 @contextmanager
-def progress_bar(total: int, unit: str | None) -> Iterator[Callable[[int], object]]:
-    """Yield a function that advances it. Without a unit there is none. An early end fills it."""
-    if unit is None:
-        yield lambda done: None
+def progress_bar(total: int, unit: str, progress: bool | None) -> Iterator[Bar]:
+    """Show a bar, which an early end fills.
+
+    With `progress=None` it appears after two seconds, on a terminal or in a notebook, and is
+    removed at the end.
+    """
+    if not (_is_watched() if progress is None else progress):
+        yield Bar()
         return
-    with require("tqdm.auto", "progress=True", "parallel").tqdm(total=total, unit=unit) as bar:
-        yield bar.update
-        bar.total = bar.n
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress")  # A notebook then gets a bar in text.
+        tqdm = require("tqdm.auto", "progress=True", "parallel").tqdm
+    delay = 0 if progress else _PATIENCE
+    with tqdm(total=total, unit=unit, delay=delay, leave=bool(progress)) as shown:
+        yield Bar(shown)
+        shown.total = shown.n
+
+
+def _is_watched() -> bool:
+    is_terminal = sys.stderr is not None and sys.stderr.isatty()
+    return (is_terminal or "ipykernel" in sys.modules) and find_spec("tqdm") is not None

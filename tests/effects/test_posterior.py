@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from array import array
+from functools import cache
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -14,10 +15,12 @@ import numpy as np
 import oracle
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from causallearn.search.ConstraintBased.PC import pc
 from pgmpy.structure_score import BDeu
 from reference import FIXTURES, needs_kernels
 from scipy import optimize, stats
+from scipy.special import stdtr
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
@@ -52,7 +55,7 @@ def graphs():
 def scorer(labels, **keywords):
     n = len(labels)
     data = Sample(**keywords).bind(adapters.read(mec.Graph(labels)), labels)
-    score = model_of(data, None, 1).make_score(n, empty_cache(n))
+    score = model_of(data, None).make_score(n, empty_cache(n))
     return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
 
 
@@ -134,7 +137,9 @@ def test_the_weights_do_not_depend_on_the_given_edges(graphs):
     assert type(other.classes[0][0]) is nx.DiGraph and wrong in other.given
     first, second = graphs.edge_probabilities(), other.edge_probabilities()
     assert max(abs(first.get(edge, 0) - share) for edge, share in second.items()) < 0.1
-    assert "fits far worse" in repr(mec.ida(other, "x", "y"))
+    rejected = mec.ida(other, "x", "y")
+    assert "fits far worse" in repr(rejected) and "given the graph" not in repr(rejected)
+    assert list(rejected.to_frame())[2:4] == ["posterior_lower", "posterior_upper"]
     assert "fits far worse" not in repr(mec.ida(graphs, "x", "y"))
 
 
@@ -145,24 +150,55 @@ def test_the_classes_are_distinct_and_sorted(graphs):
     assert TRUE in mec.posterior(None, simulate(2000), seed=0).given
 
 
-def by_definition(graphs, level, **options):
-    answers = [mec.ida(c, "x", "y", data=WEAK, **options) for c in graphs.classes]
+def cases_by_brute_force(dags, tiers):
+    """Fit each member by the rule: leave out x, its descendants and the later tiers."""
+    cases = set()
+    for dag in (nx.DiGraph(list(member.directed)) for member in dags):
+        dag.add_nodes_from(WEAK)
+        later = {v for v in tiers if tiers[v] > tiers["x"]}
+        left_out = {"x"} | nx.descendants(dag, "x") | later
+        adjusted = set(WEAK) - left_out if "y" in left_out else dag.predecessors("x")
+        cases.add((frozenset(adjusted), "y" in left_out))
+    return [(*slope(adjusted), has_path) for adjusted, has_path in cases]
 
-    def below(effects, t, sign):
-        rows = zip(sign * effects.values, effects.standard_errors, effects.adjustment_sets)
-        chances = [stats.t.cdf(t, 78 - len(s), v, e) if e else t >= v for v, e, s in rows]
-        return max(*chances, t >= 0 and not effects.causal_paths.all())
+
+@cache
+def slope(adjusted):
+    if "y" in adjusted:
+        return 0, 0, 1
+    fit = sm.OLS(WEAK.y, WEAK[["x", *adjusted]].assign(one=1)).fit()
+    return fit.params.x, fit.bse.x, fit.df_resid
+
+
+def by_definition(graphs, level, tiers):
+    classes = [cases_by_brute_force(dags, tiers) for dags in graphs.classes]
+
+    def below(cases, t, sign):
+        chances = [stdtr(df, (t - sign * v) / e) if e else t >= 0 for v, e, df, _ in cases]
+        return max(*chances, t >= 0 and not all(has_path for *_, has_path in cases))
+
+    def mass(t, sign):
+        return graphs.weights @ [below(cases, t, sign) for cases in classes]
 
     def excess(t, sign):
-        return graphs.weights @ [below(e, t, sign) for e in answers] - (1 - level) / 2 + 1e-12
+        return mass(t, sign) - (1 - level) / 2 + 1e-12
 
-    return [sign * optimize.bisect(excess, -3, 3.1, (sign,), 1e-8) for sign in (1, -1)]
+    ends = [sign * optimize.bisect(excess, -3, 3.1, (sign,), 1e-8) for sign in (1, -1)]
+    return ends, [1 - mass(0, 1), 1 - mass(0, -1)]
+
+
+@pytest.mark.parametrize("tiers", [{"x": 1, "y": 2}, {"a": 0, "x": 1, "m": 2}])
+def test_later_tiers_are_left_out(tiers):
+    graphs = mec.posterior(None, WEAK, seed=0, knowledge=tiers)
+    ends, _ = by_definition(graphs, 0.95, tiers)
+    assert mec.ida(graphs, "x", "y").posterior_range == pytest.approx(ends, abs=1e-6)
 
 
 @pytest.mark.parametrize("level, method", [(0.95, "local"), (0.3, "local"), (0.8, "optimal")])
 def test_the_range_is_as_defined(graphs, level, method):
     effects = mec.ida(graphs, "x", "y", level=level, method=method)
-    expected = by_definition(graphs, level, method=method)
+    expected, signs = by_definition(graphs, level, {})
+    assert [*effects.over_graphs.positive, *effects.over_graphs.negative] == pytest.approx(signs)
     assert effects.posterior_range == pytest.approx(expected, abs=1e-6)
     assert (
         effects.values.tolist() == mec.ida(TRUE, "x", "y", data=WEAK, method=method).values.tolist()
@@ -170,11 +206,21 @@ def test_the_range_is_as_defined(graphs, level, method):
     assert effects.resampled_range is None and "Posterior range" in repr(effects).splitlines()[1]
 
 
-def test_on_one_class_the_range_is_the_interval():
+def test_on_one_class_an_estimators_range_is_its_interval():
     single = mec.posterior(None, WEAK, draws=1, seed=0)
+    options = {"estimator": lambda data, x, y, others: (len(others) - 0.5, 0.2)}
     for x, y in ("x", "y"), ("y", "a"), ("m", "x"):
-        interval = mec.ida(single.classes[0], x, y, data=WEAK, se="robust").interval
-        assert mec.ida(single, x, y, se="robust").posterior_range == pytest.approx(interval)
+        interval = mec.ida(single.classes[0], x, y, data=WEAK, **options).interval
+        assert mec.ida(single, x, y, **options).posterior_range == pytest.approx(interval)
+
+
+def test_a_sign_allows_for_sampling_error():
+    noise = np.random.default_rng(3).normal(size=(200, 2))
+    graphs = mec.posterior(None, noise, knowledge=mec.Knowledge([(0, 1)]), seed=0)
+    fit = sm.OLS(noise[:, 1], sm.add_constant(noise[:, 0])).fit()
+    expected = stats.t.cdf(fit.tvalues[1], 198)
+    assert mec.ida(graphs, 0, 1).over_graphs.positive == pytest.approx([expected])
+    assert 0.05 < expected < 0.95 and "100%" not in repr(mec.ida(graphs, 0, 1))
 
 
 @pytest.mark.parametrize("options", [{}, {"se": "robust"}, {"method": "optimal"}])
@@ -192,7 +238,8 @@ def test_an_estimator_is_called_once_for_each_set(graphs):
         calls.append(frozenset(adjustment))
         return np.linalg.lstsq(data.assign(one=1)[[x, "one", *adjustment]], data[y], None)[0][0]
 
-    low, high = mec.ida(graphs, "x", "y", estimator=estimator).posterior_range
+    with pytest.warns(mec.MecWarning, match="no standard error"):
+        low, high = mec.ida(graphs, "x", "y", estimator=estimator).posterior_range
     assert len(calls) == len(set(calls)) > 3
     with_errors = mec.ida(graphs, "x", "y").posterior_range
     assert with_errors[0] < low < high < with_errors[1]
@@ -225,6 +272,7 @@ def test_missing_values_and_clusters():
     graphs = mec.posterior(TRUE, data, missing="drop", seed=0)
     complete = mec.posterior(TRUE, data.dropna(), seed=0)
     assert graphs.edge_probabilities() == complete.edge_probabilities()
+    assert "290 rows of 300" in repr(mec.ida(graphs, "m", "y"))
     assert mec.ida(graphs, "m", "y").n == 300 and mec.ida(graphs).posterior_lower.notna().all()
     with pytest.warns(mec.MecWarning, match="rows as independent"):
         assert "rows as independent" in repr(mec.ida(graphs, "x", "y", clusters="site"))
@@ -258,25 +306,28 @@ def test_runs_that_disagree_say_so():
         graphs = mec.posterior(None, effort=0.001, draws=20, **options)
     with pytest.warns(mec.MecWarning, match="not converged"):
         assert graphs.disagreement > 0.3 and "not converged" in repr(mec.ida(graphs, 0, 1))
+    assert "not converged" in mec.draw(graphs).texts[0].get_text()
 
 
 def test_guesses_are_said_aloud():
     with pytest.warns(mec.MecWarning, match="codes of levels"):
         mec.posterior(None, levels(100).astype(int))
-    with pytest.warns(mec.MecWarning, match="edge_odds=1"):
-        mec.posterior(None, cov=np.eye(6) + 1, n=5000, seed=0)
     with pytest.warns(mec.MecWarning, match="'b'.* taken as nodes"):
         assert len(mec.posterior([("x", "y")], WEAK).given.nodes) == 5
     narrowed = mec.EquivalenceClass([("x", "y")], knowledge=mec.Knowledge([("x", "y")]))
     with pytest.warns(mec.MecWarning, match="does not bind"):
         mec.posterior(narrowed, WEAK[["x", "y"]])
+    with pytest.warns(mec.MecWarning, match="experiments="):
+        mec.posterior(mec.EquivalenceClass([("x", "y")], interventions=[["x"]]), WEAK[["x", "y"]])
+    with pytest.warns(mec.MecWarning, match="both directions of a -> x"):
+        apart = mec.Knowledge(forbidden=[("a", "x"), ("x", "a")])
+        assert ("a", "x") not in mec.posterior(TRUE, WEAK, knowledge=apart).edge_probabilities()
 
 
 @pytest.mark.parametrize(
     "graph, data, options, error, words",
     [
         (mec.Graph(nondirected=[("x", "y")]), WEAK, {}, ArgumentError, "unmeasured confounders"),
-        (None, WEAK.assign(k=["p", "q"] * 40), {}, DataError, "mixed table.*'k'"),
         (None, WEAK.assign(k=1.0), {}, DataError, "'k' is constant"),
         (None, levels(50).assign(k="p"), {}, DataError, "'k' is constant"),
         (None, WEAK.assign(k=WEAK.a - WEAK.y), {}, DataError, "'a', 'k', 'y' are collinear"),

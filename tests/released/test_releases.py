@@ -36,7 +36,8 @@ def test_calls_keep_their_parameters_and_objects_their_attributes(release):
         positional = [p for p in before if not p.startswith("*")]
         for old, new in zip(positional, now[name][: len(positional)], strict=True):
             assert old in (new, new.split("=")[0]), name  # a parameter may gain a default
-        assert set(before) - set(positional) <= set(now[name]), name
+        keywords = {*now[name], *["*progress=False"] * ("*progress=None" in now[name])}
+        assert set(before) - set(positional) <= keywords, name  # a bar may now come by default
         assert all("=" in p for p in now[name][len(positional) :] if p not in before), name
 
 

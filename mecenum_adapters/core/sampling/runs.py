@@ -1,6 +1,6 @@
-"""A run of tempered chains. It advances in rounds, between which it can travel to any process."""
+"""One Markov chain over DAGs. It advances in rounds, between which it can go to any process."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import ceil
 from typing import NamedTuple
@@ -8,26 +8,48 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.core.sampling.chains import Chain, Space, temper
+from mecenum_adapters.core.sampling.arrow_moves import ArrowMoves
+from mecenum_adapters.core.sampling.candidates import Tables
+from mecenum_adapters.core.sampling.order_moves import OrderMoves
 from mecenum_adapters.core.sampling.scores import Cache, Score, empty_cache
+from mecenum_adapters.core.sampling.state import State
 
-__all__ = ["Arcs", "Model", "Round", "Run", "Scored"]
+__all__ = ["Arcs", "Model", "Round", "Run", "Scored", "Sweep", "Tuning"]
 
-CHAINS = 4
-SWEEPS = 200  # of a round, at least
-_SWAP_RATE = 0.2  # that the ladder aims at
-_WIDEST_GAP = 0.5  # in log coldness; hotter chains fill up with arrows, and only cost time
-_LIKELY = 0.01  # the share of sweeps from which on a pair is proposed more often
+_LIKELY = 0.01  # A pair that was adjacent in this share of the sweeps is proposed more often.
+_RELATED = 0.1  # Blocks are grown along pairs that were adjacent in this share of the sweeps.
 
 Arcs = tuple[tuple[int, int], ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model:
+    """The posterior to draw from, but for the prior odds of an arrow."""
+
     n: int
     make_score: Callable[[int, Cache], Score]
+    rules: NDArray[np.uint8]  # Each arrow is barred, free or required.
+    sample_of: list[int]  # Vertices with the same number are scored on the same rows.
+    width: int = 12  # Each vertex has at most this many candidate parents.
+
+
+class Sweep(NamedTuple):
+    """The number of moves of each kind in a sweep, for each vertex."""
+
+    changes: int = 2
+    reversals: float = 1
+    relocations: float = 1
+    shuffles: float = 0.03  # Only the coldest chain makes these, as they cost the most.
+
+
+class Tuning(NamedTuple):
+    """What the runs have learned together so far. It is fixed within a round."""
+
     log_odds: float
-    rules: NDArray[np.uint8]  # for each arrow: barred, free or required
+    adjacency: NDArray[np.float64]  # This is the share of sweeps in which each pair was adjacent.
+    # Each chain of a run has a coldness, the first 1. Without tables, only single arrows move.
+    ladder: tuple[tuple[float, Tables | None], ...] = ((1.0, None),)
+    sweep: Sweep = Sweep()
 
 
 class Scored(NamedTuple):
@@ -36,7 +58,7 @@ class Scored(NamedTuple):
 
 
 class Round(NamedTuple):
-    shares: NDArray[np.float32]  # of the sweeps that ended with each arrow
+    shares: NDArray[np.float32]  # This is the share of the sweeps that ended with each arrow.
     draws: list[Scored]
 
 
@@ -45,61 +67,78 @@ class Run:
         self.model = model
         self.generator = generator
         self.cache = empty_cache(model.n)
-        self.states = [self._matrix(start) for _ in range(CHAINS)]  # the coldest first
-        self.gaps = np.full(CHAINS - 1, min(_WIDEST_GAP, model.n**-0.5))
-        self.rounds = 0
-        # Each arrow's shares, summed over the rounds.
-        self.seen: NDArray[np.float64] = np.zeros((model.n, model.n))
+        self.dags = [start]  # Each chain has one, the coldest first.
 
-    def advance(self, draws: int) -> Round:
-        """One round, with so many evenly spaced draws. It then adapts, less and less."""
-        space = self._space()
-        chains = [Chain(space, state) for state in self.states]
-        ladder = np.exp(-np.r_[0, self.gaps.cumsum()])
-        tally = np.zeros(self.seen.size, np.int32)
-        swaps = np.zeros(CHAINS - 1, np.int32)
-        spacing = max(2, ceil(SWEEPS / draws))
+    def advance(self, tuning: Tuning, sweeps: int, draws: int) -> Round:
+        """Make at least so many sweeps, with so many evenly spaced draws."""
+        n = self.model.n
+        self.dags += self.dags[-1:] * (len(tuning.ladder) - len(self.dags))
+        states = [
+            self._state(arcs, coldness, tuning.log_odds)
+            for arcs, (coldness, _) in zip(self.dags, tuning.ladder)
+        ]
+        warmer = tuning._replace(sweep=tuning.sweep._replace(shuffles=0))
+        movers = [
+            _mover(state, tables, tuning if coldness == 1 else warmer)
+            for state, (coldness, tables) in zip(states, tuning.ladder)
+        ]
+        tally = np.zeros(n * n, np.intc)
+        cells = tally.data
+        spacing = ceil(sweeps / draws)
         drawn = []
         for _ in range(draws):
-            temper(chains, ladder.data, spacing, tally.data, swaps.data)
-            drawn.append(_scored(chains[0]))
-        sweeps = draws * spacing
-        shares = tally.reshape(self.seen.shape) / sweeps
-        self.states = [chain.matrix() for chain in chains]
-        self.rounds += 1
-        self.seen = np.add(self.seen, shares)  # not in place: joblib may have made it read-only
-        steps = 2 * (swaps / sweeps - _SWAP_RATE) / self.rounds**0.5
-        self.gaps = np.minimum(self.gaps * np.exp(steps), _WIDEST_GAP)
-        return Round(shares.astype(np.float32), drawn)
+            for _ in range(spacing):
+                for sweep in movers:
+                    sweep()
+                for k in *range(1, len(states), 2), *range(2, len(states), 2):
+                    states[k - 1].try_exchange(states[k])
+                states[0].count_arrows(cells)
+            drawn.append(_scored(states[0], tuning))
+        self.dags = [tuple(state.arcs()) for state in states]
+        return Round((tally.reshape(n, n) / (draws * spacing)).astype(np.float32), drawn)
 
-    def score(self, arcs: Arcs) -> float:
-        return Chain(self._space(), self._matrix(arcs)).log_score()
+    def score(self, arcs: Arcs, tuning: Tuning) -> float:
+        return _scored(self._state(arcs, 1, 0), tuning).score
 
-    def climb(self, arcs: Arcs) -> Scored:
-        """Return the peak near a DAG. A draw of many nodes always has a few arrows by chance."""
-        chain = Chain(self._space(), self._matrix(arcs))
-        unused = np.zeros(self.seen.size, np.int32).data
+    def climb(self, arcs: Arcs, tuning: Tuning) -> Scored:
+        """Find the peak near a DAG. A draw of many nodes always has a few arrows by chance."""
         for coldness in 1.5, 2, 3, 5, 10, 100:
-            temper([chain], np.array([coldness], float).data, 30, unused, unused)
-        return _scored(chain)
+            state = self._state(arcs, coldness, coldness * tuning.log_odds)
+            sweep = _mover(state, None, tuning)
+            for _ in range(40):
+                sweep()
+            arcs = tuple(state.arcs())
+        return _scored(state, tuning)
 
-    def _space(self) -> Space:
-        model = self.model
-        is_likely = self.seen + self.seen.T > _LIKELY * self.rounds
-        return Space(
-            model.make_score(model.n, self.cache),
-            model.log_odds,
-            bytearray(model.rules.tobytes()),
-            bytearray(is_likely.tobytes()),
-            self.generator,
-        )
-
-    def _matrix(self, arcs: Iterable[tuple[int, int]]) -> bytearray:
-        matrix = bytearray(self.model.n**2)
-        for u, v in arcs:
-            matrix[u * self.model.n + v] = 1
-        return matrix
+    def _state(self, arcs: Arcs, coldness: float, log_odds: float) -> State:
+        score = self.model.make_score(self.model.n, self.cache)
+        rules = bytearray(self.model.rules.tobytes())
+        return State(score, coldness, log_odds, rules, arcs, self.generator)
 
 
-def _scored(chain: Chain) -> Scored:
-    return Scored(chain.log_score(), tuple(chain.arcs()))
+def _mover(state: State, tables: Tables | None, tuning: Tuning) -> Callable[[], None]:
+    """Return a function that makes one sweep of the chain."""
+    n = len(tuning.adjacency)
+    changes, reversals, relocations, shuffles = tuning.sweep
+    arrows = ArrowMoves(state, bytearray((tuning.adjacency > _LIKELY).tobytes()))
+    orders = None
+    if tables is not None:
+        are_related = (tuning.adjacency > _RELATED).astype(np.intc).ravel()
+        # joblib may have made the arrays read-only, which a kernel's buffers must not be.
+        candidates, weights, sums = (np.require(own, requirements="W").data for own in tables)
+        orders = OrderMoves(state, candidates, weights, sums, are_related.data)
+
+    def sweep() -> None:
+        arrows.change_parents(changes)
+        arrows.reverse_arrows(ceil(reversals * n))
+        if orders is not None:
+            orders.draw_order()
+            orders.relocate_vertices(ceil(relocations * n))
+            orders.shuffle_blocks(ceil(shuffles * n))
+
+    return sweep
+
+
+def _scored(state: State, tuning: Tuning) -> Scored:
+    arcs = tuple(state.arcs())
+    return Scored(state.log_likelihood() + len(arcs) * tuning.log_odds, arcs)

@@ -13,11 +13,13 @@ except ImportError:
     from mecenum_adapters.core import no_cython as cython
 
 if not cython.compiled:
+    from math import lgamma as log_gamma
     from math import log
 
     from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import Int, Ints, Long, Real, Reals, Size, longs
 else:
+    from cython.cimports.libc.math import lgamma as log_gamma
     from cython.cimports.libc.math import log
     from cython.cimports.mecenum_adapters.core.buffers import ints
     from cython.cimports.mecenum_adapters.core.kernel import Long
@@ -26,11 +28,11 @@ else:
 
 __all__ = ["Bdeu", "Bge", "Cache", "Score", "empty_cache"]
 
-Cache = tuple[array, array]  # keys, and their scores
+Cache = tuple[array, array]  # These are the keys and their scores.
 
 
 def empty_cache(n: int) -> Cache:
-    """A power of two of slots. A new entry pushes out the one in its slot."""
+    """Make a power of two of slots. A new entry pushes out the one in its slot."""
     slots = 1 << min(20, (64 * n * n).bit_length())
     return longs(slots, -1), array("d", [0.0]) * slots
 
@@ -46,7 +48,7 @@ class Score:
         self.family = ints(n)
 
     def local(self, v: Int, parents: Ints, start: Size, count: Int) -> Real:
-        """The score of v, whose `count` parents are listed from `start` on."""
+        """Score v, whose `count` parents are listed from `start` on."""
         key: Long = self.codes[self.n + v]
         for k in range(count):
             key ^= self.codes[parents[start + k]]
@@ -59,89 +61,167 @@ class Score:
             self.keys[slot] = key
         return self.values[slot]
 
+    def tabulate(self, v: Int, required: Ints, candidates: Ints, out: Reals) -> None:
+        """Score v for the required parents with each subset of the candidates, by its bit mask."""
+        fixed: Int = len(required)
+        width: Int = len(candidates)
+        for k in range(fixed):
+            self.family[k] = required[k]
+        for mask in range(1 << width):
+            count: Int = fixed
+            for k in range(width - 1, -1, -1):  # So successive families start alike.
+                if mask >> k & 1:
+                    self.family[count] = candidates[k]
+                    count += 1
+            self.family[count] = v
+            out[mask] = self.of_family(count)
+
     def of_family(self, count: Int) -> Real:
-        """The score of `family[count]`, given the vertices before it."""
+        """Score `family[count]`, given the vertices before it."""
         raise NotImplementedError
 
 
 @cython.final
 @cython.cclass
 class Bge(Score):
-    """For standardised columns (Kuipers, Moffa and Heckerman, 2014).
+    """The Gaussian score of Kuipers, Moffa and Heckerman (2014), for blocks of columns.
 
-    >>> score = Bge(2, empty_cache(2), array("d", [1, 0.5, 0.5, 1]), 100)
+    Vertex v has the columns from `starts[v]` up to `starts[v + 1]`. Each is scored given the
+    parents' columns and the vertex's own earlier ones, on the sample that `sample_of[v]` names.
+    A sample has a number of `rows`, and one of the `scatters`, which includes the prior's.
+
+    >>> scatter = array("d", [99.5, 49.5, 49.5, 99.5])
+    >>> blocks = array("i", [0, 1, 2]), array("i", [0, 0])
+    >>> score = Bge(2, empty_cache(2), scatter, array("d", [100]), *blocks)
     >>> round(score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i"), 0, 0), 1)
     11.3
     """
 
-    rows: Real
-    scatter: Reals
-    constants: Reals  # for each number of parents
-    factor: Reals  # the L of an LDL factorisation, with D on its diagonal
+    scatters: Reals
+    rows: Reals
+    starts: Ints
+    sample_of: Ints
+    width: Int
+    constants: Reals  # There is one for each sample and number of earlier columns.
 
-    def __init__(self, n: Int, cache: Cache, correlations: Reals, rows: Real) -> None:
+    # The latest factorisation is kept, since the next family often starts with the same columns.
+    sample: Int
+    columns: Ints
+    factored: Int
+    factor: Reals  # This is the L of an LDL factorisation.
+    inverse_pivots: Reals
+    scaled: Reals
+    log_determinants: Reals  # This has one for each number of leading columns.
+
+    def __init__(
+        self, n: Int, cache: Cache, scatters: Reals, rows: Reals, starts: Ints, sample_of: Ints
+    ) -> None:
         super().__init__(n, cache)
+        self.scatters = scatters
         self.rows = rows
-        self.scatter = array("d", [0.0]) * (n * n)
-        for k in range(n * n):
-            self.scatter[k] = (rows - 1) * correlations[k]
-        for v in range(n):
-            self.scatter[v * n + v] += 0.5
-        self.factor = array("d", [0.0]) * (n * n)
-        self.constants = array("d", [0.0]) * n
-        for k in range(n):
-            gammas = lgamma((rows + 3 + k) / 2.0) - lgamma((3 + k) / 2.0)
-            self.constants[k] = gammas - (rows * log(pi) + log(1 + rows) + (3 + 2 * k) * log(2)) / 2
+        self.starts = starts
+        self.sample_of = sample_of
+        width = self.width = starts[n]
+        self.constants = array("d", [0.0]) * (len(rows) * width)
+        for sample in range(len(rows)):
+            size = rows[sample]
+            for k in range(width):
+                gammas = lgamma((size + 3 + k) / 2.0) - lgamma((3 + k) / 2.0)
+                logs = size * log(pi) + log(1 + size) + (3 + 2 * k) * log(2)
+                self.constants[sample * width + k] = gammas - logs / 2
+        self.sample = 0
+        self.columns = ints(width)
+        self.factored = 0
+        self.factor = array("d", [0.0]) * (width * width)
+        self.inverse_pivots = array("d", [0.0]) * width
+        self.scaled = array("d", [0.0]) * width
+        self.log_determinants = array("d", [0.0]) * (width + 1)
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def of_family(self, count: Int) -> Real:
-        width: Int = count + 1
-        log_determinant: Real = 0
-        left: Real = 0
-        for i in range(width):
-            for j in range(i + 1):
-                left = self.scatter[self.family[i] * self.n + self.family[j]]
-                for k in range(j):
-                    pivot = self.factor[k * width + k]
-                    left -= self.factor[i * width + k] * self.factor[j * width + k] * pivot
-                self.factor[i * width + j] = left if j == i else left / self.factor[j * width + j]
-            if i < count:
-                log_determinant += log(left)
-        return self.constants[count] - (log_determinant + (self.rows + 3 + count) * log(left)) / 2
+        if self.sample != self.sample_of[self.family[count]]:
+            self.sample = self.sample_of[self.family[count]]
+            self.factored = 0
+        exponent = self.rows[self.sample] + 3
+        total: Real = 0
+        i: Int = 0
+        for k in range(count + 1):
+            for column in range(self.starts[self.family[k]], self.starts[self.family[k] + 1]):
+                if i >= self.factored or self.columns[i] != column:
+                    self.factorise(i, column)
+                if k == count:
+                    before = self.log_determinants[i]
+                    log_pivot = self.log_determinants[i + 1] - before
+                    total += self.constants[self.sample * self.width + i]
+                    total -= (before + (exponent + i) * log_pivot) / 2
+                i += 1
+        return total
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def factorise(self, i: Int, column: Int) -> cython.void:
+        """Make the column the i-th of the factorisation, which then ends with it."""
+        self.columns[i] = column
+        self.factored = i + 1
+        scatter: Size = (self.sample * self.width + column) * self.width
+        pivot = self.scatters[scatter + column]
+        for j in range(i):
+            left = self.scatters[scatter + self.columns[j]]
+            for k in range(j):
+                left -= self.scaled[k] * self.factor[j * self.width + k]
+            self.scaled[j] = left
+            self.factor[i * self.width + j] = left * self.inverse_pivots[j]
+            pivot -= left * self.factor[i * self.width + j]
+        pivot = max(pivot, 0.5)  # Only rounding can take it below the prior's scatter.
+        self.inverse_pivots[i] = 1 / pivot
+        self.log_determinants[i + 1] = self.log_determinants[i] + log(pivot)
 
 
 @cython.final
 @cython.cclass
 class Bdeu(Score):
-    """With an equivalent sample size of 1. `table` holds the distinct rows, column by column."""
+    """The multinomial score with an equivalent sample size of 1.
+
+    `table` holds the distinct rows, column by column. `weights` says how much each of them counts,
+    for one sample after another, and v is scored on the sample that `sample_of[v]` names.
+    """
 
     table: Ints
-    repeats: Ints  # of each distinct row
+    weights: Reals
     levels: Ints
-    cell: Ints  # of each row, in the cross table of the columns so far
-    counts: Ints  # of each cell; all 0 between calls
+    sample_of: Ints
+    rows: Size
+    cell: Ints  # This is each row's cell in the cross table of the columns so far.
+    numbers: Ints  # This and `counts` have an entry for each cell, which is 0 between calls.
+    counts: Reals
 
-    def __init__(self, n: Int, cache: Cache, table: Ints, repeats: Ints, levels: Ints) -> None:
+    def __init__(
+        self, n: Int, cache: Cache, table: Ints, weights: Reals, levels: Ints, sample_of: Ints
+    ) -> None:
         super().__init__(n, cache)
         self.table = table
-        self.repeats = repeats
+        self.weights = weights
+        self.sample_of = sample_of
+        self.rows = len(table) // n
         self.levels = levels
-        self.cell = ints(len(repeats))
-        self.counts = ints(len(repeats) * max(levels))
+        self.cell = ints(self.rows)
+        self.numbers = ints(self.rows * max(levels))
+        self.counts = array("d", [0.0]) * len(self.numbers)
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def of_family(self, count: Int) -> Real:
-        rows: Size = len(self.repeats)
+        rows = self.rows
+        sample: Size = self.sample_of[self.family[count]] * rows
         for i in range(rows):
             self.cell[i] = 0
-        cells: Size = 1  # the numbers in use are below this
-        prior: Real = 1  # the imagined rows in each cell
+        cells: Size = 1  # The numbers in use are below this.
+        prior: Real = 1  # This many rows are imagined in each cell.
         of_parents: Real = 0
         for k in range(count + 1):
             if k == count:
-                of_parents = self.evidence(cells, prior)
+                of_parents = self.evidence(sample, cells, prior)
             if cells > rows:
                 cells = self.renumber(cells)
             levels: Int = self.levels[self.family[k]]
@@ -150,32 +230,32 @@ class Bdeu(Score):
                 self.cell[i] = self.cell[i] * levels + self.table[start + i]
             cells *= levels
             prior = max(prior / levels, 1e-200)
-        return self.evidence(cells, prior) - of_parents
+        return self.evidence(sample, cells, prior) - of_parents
 
     @cython.cfunc
     @cython.exceptval(check=False)
     def renumber(self, cells: Size) -> Size:
         """Number only the cells that hold a row."""
         used: Int = 0
-        for i in range(len(self.repeats)):
-            if not self.counts[self.cell[i]]:
+        for i in range(self.rows):
+            if not self.numbers[self.cell[i]]:
                 used += 1
-                self.counts[self.cell[i]] = used
-            self.cell[i] = self.counts[self.cell[i]] - 1
+                self.numbers[self.cell[i]] = used
+            self.cell[i] = self.numbers[self.cell[i]] - 1
         for k in range(cells):
-            self.counts[k] = 0
+            self.numbers[k] = 0
         return used
 
     @cython.cfunc
     @cython.exceptval(check=False)
-    def evidence(self, cells: Size, prior: Real) -> Real:
-        for i in range(len(self.repeats)):
-            self.counts[self.cell[i]] += self.repeats[i]
+    def evidence(self, sample: Size, cells: Size, prior: Real) -> Real:
+        for i in range(self.rows):
+            self.counts[self.cell[i]] += self.weights[sample + i]
         total: Real = 0
-        empty: Real = lgamma(prior)
+        empty: Real = log_gamma(prior)
         for k in range(cells):
             if self.counts[k]:
-                filled: Real = lgamma(prior + self.counts[k])
+                filled: Real = log_gamma(prior + self.counts[k])
                 total += filled - empty
                 self.counts[k] = 0
         return total

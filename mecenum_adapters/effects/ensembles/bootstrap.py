@@ -49,7 +49,7 @@ from mecenum_adapters.support.messages import (
     plural,
     warn,
 )
-from mecenum_adapters.support.parallel import run_tasks, workers
+from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Bootstrap", "bootstrap"]
@@ -117,7 +117,7 @@ class Bootstrap(Ensemble):
         data = self._data if sample.data is None else sample.data
         if len(table_of(data)) != len(table_of(self._data)):
             raise DataError("data must have the rows that were resampled. Or leave it out.")
-        return replace(sample, data=data, clusters=self._groups)
+        return replace(sample.without_imputing(), data=data, clusters=self._groups)
 
     def draws(self, estimator: Estimator) -> Iterator[Draw]:
         data = observed(estimator.data)
@@ -168,7 +168,7 @@ def bootstrap(
     resamples: int = 40,
     seed: Seed = None,
     n_jobs: int | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
     clusters: Clusters = None,
     knowledge: KnowledgeLike = None,
     kind: Kind | MagKind = "auto",
@@ -236,7 +236,7 @@ def bootstrap(
         ),
         first_seed=seeds[0] ^ 1,
     )
-    learned = _learn_all(job, seeds, n_jobs, "graph" if progress else None)
+    learned = _learn_all(job, seeds, n_jobs, progress)
     for note in learned[0].warnings:
         warn(note)
     return Bootstrap(
@@ -352,16 +352,20 @@ def _learn(task: tuple[_Job, int | None]) -> _Learned | _Failed:
         return _Failed(error, trace)
 
 
-def _learn_all(job: _Job, seeds: list[int], n_jobs: int, unit: str | None) -> list[_Learned]:
+def _learn_all(job: _Job, seeds: list[int], n_jobs: int, progress: bool | None) -> list[_Learned]:
     tasks = [(job, seed) for seed in [None, *seeds]]
     learned: list[_Learned] = []
-    with closing(run_tasks(_learn, tasks, [1] * len(tasks), n_jobs, unit)) as outcomes:
+    with (
+        progress_bar(len(tasks), "graph", progress) as bar,
+        closing(run_tasks(_learn, tasks, n_jobs)) as outcomes,
+    ):
         for k, outcome in enumerate(outcomes):
             if isinstance(outcome, _Failed):
                 if outcome.error.__traceback__ is None:
                     outcome.error.__cause__ = RuntimeError(f"In the worker:\n{outcome.trace}")
                 raise _failure(outcome.error, job, seeds, k) from outcome.error
             learned.append(outcome)
+            bar.advance(1)
             if odd := set(outcome.members.nodes) ^ set(learned[0].members.nodes):
                 cause = ArgumentError(f"only some graphs have {listing(map(repr, odd))}")
                 raise _failure(cause, job, seeds, k) from cause

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from mecenum_adapters.adapters import Source
@@ -13,8 +14,8 @@ from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.analysis import Analysis, analyse
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.screening import Columns
-from mecenum_adapters.effects.estimators import Estimator
-from mecenum_adapters.effects.result.answer import Range
+from mecenum_adapters.effects.estimators import Estimator, estimator_for
+from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
@@ -58,6 +59,17 @@ class Ensemble(ABC):
     @abstractmethod
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
         """Turn the classes' estimates into a range."""
+
+    def total_range(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
+        """Give the range of the effect of which `answer` is the given class's."""
+        estimator = given.estimator
+        contrast, outcome = answer.findings.levels or (None, None)
+        if contrast or outcome:  # A resample may lack some levels, and would choose others.
+            options = replace(estimator.options, contrast=contrast, outcome=outcome)
+            estimator = estimator_for(estimator.data, options)
+        labels = given.labels[x], given.labels[y]
+        drawn = self.answers(estimator, lambda own: own.bounded_answer(*own.pair(*labels)).bands)
+        return self.range_of(answer.bands, drawn, answer.level)
 
     @abstractmethod
     def screened_ranges(

@@ -1,22 +1,45 @@
 """Independent runs of the sampler, continued until they agree."""
 
+from collections.abc import Callable
 from contextlib import closing
-from math import ceil
+from math import ceil, log, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from mecenum_adapters.core.kernel import BARRED, REQUIRED
-from mecenum_adapters.core.sampling.runs import CHAINS, SWEEPS, Arcs, Model, Round, Run, Scored
-from mecenum_adapters.support.parallel import progress_bar, run_tasks
+from mecenum_adapters.core.sampling.candidates import Candidates
+from mecenum_adapters.core.sampling.runs import Arcs, Model, Round, Run, Scored, Tuning
+from mecenum_adapters.core.sampling.scores import empty_cache
+from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 from mecenum_adapters.support.runtime import note_work
 
-__all__ = ["AGREEMENT", "Drawn", "draw_dags"]
+__all__ = ["AGREEMENT", "Drawn", "Effort", "Kept", "arrow_gap", "draw_dags"]
 
-AGREEMENT = 0.1  # the largest gap between two runs' arrow probabilities that is let pass
+AGREEMENT = 0.1  # The sampler has converged once its runs disagree by no more than this.
 _RUNS = 4
+_BURN_IN = 4  # These first rounds are short, and never count.
+_SHORT_ROUND = 25  # sweeps
+_ROUND = 100  # sweeps
 _LEAST_ROUNDS = 4
-_MOST_ROUNDS = 300  # at effort 1
+# Tempering starts once the runs are not on course to converge within this many rounds.
+_PATIENT_ROUNDS = 16
+_MOST_ROUNDS = 300  # This holds at effort 1.
+_CLEAR_EVIDENCE = (
+    2.5  # The draws must have this many standard deviations more edges than the prior.
+)
+
+Kept = list[list[Round]]  # These are the rounds of each run that count.
+
+
+class Effort(NamedTuple):
+    """The keywords that say how the sampler works."""
+
+    draws: int
+    effort: float
+    generator: np.random.Generator
+    n_jobs: int | None
+    progress: bool | None
 
 
 class Drawn(NamedTuple):
@@ -24,63 +47,140 @@ class Drawn(NamedTuple):
     best: Scored
     disagreement: float
     given_score: float | None
+    edge_odds: float
+
+
+def arrow_gap(kept: Kept) -> float:
+    """Give the largest difference between two runs' probabilities of an arrow."""
+    shares = [np.mean([round.shares for round in rounds], axis=0) for rounds in kept]
+    return float(np.ptp(shares, axis=0).max())
 
 
 def draw_dags(
     model: Model,
     given: Arcs | None,
-    *,
-    draws: int,
-    effort: float,
-    generator: np.random.Generator,
-    n_jobs: int,
-    progress: bool,
+    edge_odds: float | None,
+    effort: Effort,
+    disagreement: Callable[[Kept], float] = arrow_gap,
 ) -> Drawn:
-    """The first run starts from the given DAG, and the others from random ones.
+    """Run the sampler until the `disagreement` is small, or the effort is spent.
 
-    Only the later half of the rounds counts, so a run that was stuck is forgotten in the end.
+    The first run starts from the given DAG, and the others from random ones. The first fifth of
+    the rounds does not count, so a run that was stuck is forgotten in the end.
     """
-    note_work(_RUNS * CHAINS * _LEAST_ROUNDS * SWEEPS * model.n * 4)
-    runs = []
-    for k, seed in enumerate(generator.bit_generator.random_raw(_RUNS).tolist()):
-        own = np.random.default_rng(seed)
-        runs.append(Run(model, _start(model, None if k else given, own), own))
-    most = max(2, round(effort * _MOST_ROUNDS))
-    kept: list[tuple[Round, ...]] = []
-    with progress_bar(most, "round" if progress else None) as advance:
+    note_work(_RUNS * _LEAST_ROUNDS * _ROUND * model.n * 30)
+    sampler = _Sampler(model, given, edge_odds, effort)
+    most = max(1, round(min(effort.effort, 1e9) * _MOST_ROUNDS))
+    kept: Kept = [[] for _ in range(_RUNS)]
+    with progress_bar(most, "round", effort.progress) as bar:
+        sampler.burn_in()
+        start = 0  # No round up to this one counts.
+        judged = 0
         for done in range(1, most + 1):
-            counted = ceil(done / 2)
-            tasks = [(run, ceil(draws / (_RUNS * counted))) for run in runs]
-            with closing(run_tasks(_advance, tasks, [1] * _RUNS, n_jobs, None)) as results:
-                advanced, rounds = zip(*results)
-            runs = list(advanced)
-            kept = [*kept, rounds][-counted:]
-            disagreement = _largest_gap(kept)
-            advance(1)
-            if done >= _LEAST_ROUNDS and disagreement <= AGREEMENT:
-                break
-    chosen = _evenly([rounds[k].draws for k in range(_RUNS) for rounds in kept], draws)
-    met = [max(chosen), runs[0].climb(max(chosen).arcs)]
-    if given is None:
-        return Drawn(chosen, max(met), disagreement, None)
-    given_score = runs[0].score(given)
-    if _obeys(model, given):
+            counted = done - max(start, done // 5)
+            rounds = sampler.advance(_ROUND, ceil(effort.draws / (_RUNS * counted)))
+            kept = [[*own, new][-counted:] for own, new in zip(kept, rounds)]
+            bar.advance(1)
+            if done == most or done >= max(start + _LEAST_ROUNDS, 1.08 * judged):
+                judged = done
+                gap = disagreement(kept)
+                bar.describe(f"disagreement {gap:.2f}, goal {AGREEMENT}")
+                if gap <= AGREEMENT:
+                    break
+                if not start and gap > AGREEMENT * sqrt(_PATIENT_ROUNDS / done):
+                    sampler.temper()
+                    start = done
+            if done.bit_count() == 1:
+                sampler.choose_candidates()
+    chosen = _evenly([round.draws for rounds in kept for round in rounds], effort.draws)
+    run = sampler.runs[0]
+    met = [max(chosen), run.climb(max(chosen).arcs, sampler.tuning)]
+    given_score = None if given is None else run.score(given, sampler.tuning)
+    if given is not None and given_score is not None and _obeys(model, given):
         met.append(Scored(given_score, given))
-    return Drawn(chosen, max(met), disagreement, given_score)
+    return Drawn(chosen, max(met), gap, given_score, sampler.edge_odds)
 
 
-def _advance(task: tuple[Run, int]) -> tuple[Run, Round]:
-    run, draws = task
-    return run, run.advance(draws)
+class _Sampler:
+    """The runs, and the tuning that they share."""
+
+    def __init__(
+        self, model: Model, given: Arcs | None, edge_odds: float | None, effort: Effort
+    ) -> None:
+        self._n = model.n
+        self._n_jobs = workers(effort.n_jobs, 1, "A posterior")
+        self._adapts_odds = edge_odds is None
+        self.edge_odds = min(1, 2 / model.n) if edge_odds is None else edge_odds
+        self.runs = []
+        for k, seed in enumerate(effort.generator.bit_generator.random_raw(_RUNS).tolist()):
+            own = np.random.default_rng(seed)
+            self.runs.append(Run(model, _start(model, None if k else given, own), own))
+        score = model.make_score(model.n, empty_cache(0))
+        self._candidates = Candidates(score, model.rules, model.width)
+        self._adjacency = np.zeros((model.n, model.n))
+        self._rounds = 0
+        self._ladder = [1.0]
+        self.tuning = Tuning(log(self.edge_odds), self._adjacency)
+
+    def burn_in(self) -> None:
+        for k in range(_BURN_IN):
+            rounds = self.advance(_SHORT_ROUND, 1)
+            if self._adapts_odds and k >= _BURN_IN - 2:
+                edges = np.mean([round.shares.sum() for round in rounds])
+                self.edge_odds = _raised_odds(self.edge_odds, float(edges), self._n)
+            self.choose_candidates()
+
+    def advance(self, sweeps: int, draws: int) -> tuple[Round, ...]:
+        tasks = [(run, self.tuning, sweeps, draws) for run in self.runs]
+        with closing(run_tasks(_advance, tasks, self._n_jobs)) as results:
+            runs, rounds = zip(*results)
+        self.runs = list(runs)
+        self._rounds += 1
+        shares = np.mean([round.shares for round in rounds], axis=0)
+        # This weight makes the mean favour late rounds, and still never forget an early one.
+        weight = 2 / (self._rounds + 1)
+        self._adjacency = self._adjacency + weight * (shares + shares.T - self._adjacency)
+        return rounds
+
+    def temper(self) -> None:
+        """Give each run two warmer chains, which cross more easily between modes.
+
+        The log likelihood varies by about the root of the number of edges. So these steps let
+        neighbouring chains exchange their DAGs about one time in three.
+        """
+        step = min(0.3, 2.6 / sqrt(1 + self._adjacency.sum()))
+        self._ladder = [(1 - step) ** k for k in range(3)]
+        self.choose_candidates()
+
+    def choose_candidates(self) -> None:
+        log_odds = log(self.edge_odds)
+        self._candidates.choose(self._adjacency)
+        ladder = tuple((own, self._candidates.tables(own, log_odds)) for own in self._ladder)
+        self.tuning = Tuning(log_odds, self._adjacency, ladder)
 
 
-def _largest_gap(kept: list[tuple[Round, ...]]) -> float:
-    sums = [sum(round.shares for round in rounds) for rounds in zip(*kept)]
-    return float(np.ptp(sums, axis=0).max()) / len(kept)
+def _advance(task: tuple[Run, Tuning, int, int]) -> tuple[Run, Round]:
+    return task[0], task[0].advance(*task[1:])
+
+
+def _raised_odds(odds: float, edges: float, n: int) -> float:
+    """Give the odds at which the prior expects so many edges, if it clearly expects fewer.
+
+    A sparse DAG can direct an edge in two ways, and a dense one in about one.
+    """
+
+    def odds_for(count: float) -> float:
+        share = max(0, count) / (n * (n - 1) / 2 + 1e-9)
+        return share / (1 - share) / (2 - min(1, 2 * share))
+
+    spread = sqrt(max(0, edges * (1 - edges / max(1, n * (n - 1) / 2))))
+    if odds_for(edges - _CLEAR_EVIDENCE * spread) <= odds:
+        return odds
+    return min(1, odds_for(edges))
 
 
 def _evenly(lists: list[list[Scored]], count: int) -> list[Scored]:
-    """So many in all: equally many from each list, and evenly spaced within it."""
+    """Choose so many in all: equally many from each list, and evenly spaced within it."""
     chosen = []
     for k, draws in enumerate(lists):
         wanted = (k + 1) * count // len(lists) - k * count // len(lists)

@@ -15,7 +15,9 @@ from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["AdjustmentSet", "Answer", "Range"]
+__all__ = ["MISFIT", "AdjustmentSet", "Answer", "Range"]
+
+MISFIT = "Your graph fits far worse than the best one"  # A posterior's note starts so.
 
 AdjustmentSet = frozenset[Node] | tuple[frozenset[Node] | None, ...] | None
 
@@ -46,18 +48,8 @@ class Answer:
 
     @cached_property
     def bands(self) -> Bands:
-        bands = Bands.of(
-            self.findings.estimates, has_zero=np.logical_not(self.cases.causal.all(axis=0))
-        )
-        if self.cases.confounded:
-            return replace(bands, is_unbounded=True)
-        if self.findings.unsupported is None:
-            return bands
-        slack = [[sum(gap.share for gap in gaps) / 2] for gaps in self.findings.unsupported]
-        limit = (
-            np.inf if self.findings.levels is None else 1
-        )  # It is a difference of probabilities.
-        return replace(bands, slack=np.array(slack), limit=limit)
+        bands = Bands.of_findings(self.findings, np.logical_not(self.cases.causal.all(axis=0)))
+        return replace(bands, is_unbounded=True) if self.cases.confounded else bands
 
 
 @storable("kind lower upper graphs notes cautions positive negative")
@@ -72,6 +64,6 @@ class Range:
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()  # They say why the range itself is in doubt.
 
-    # Of a posterior: the weight of the classes whose bounds have this sign.
+    # A posterior gives the effect each sign with at least these probabilities.
     positive: Floats | None = None
     negative: Floats | None = None

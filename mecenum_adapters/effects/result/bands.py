@@ -1,13 +1,13 @@
 """From the cases of one class to the bounds and the interval that span them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.effects.estimators.findings import Estimate, critical_values
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, critical_values
 
 __all__ = ["Bands", "Ends"]
 
@@ -40,22 +40,22 @@ class Bands:
         return cls.of(estimates, np.zeros(len(lower), np.bool_))
 
     @classmethod
-    def side_by_side(cls, parts: Sequence["Bands"]) -> "Bands":
-        """Join the effects of several. One that has fewer cases repeats them."""
-        height = max(len(part.values) for part in parts)
+    def of_findings(cls, findings: Findings, has_zero: NDArray[np.bool_]) -> "Bands":
+        bands = cls.of(findings.estimates, has_zero)
+        if findings.unsupported is None:
+            return bands
+        slack = [[sum(gap.share for gap in gaps) / 2] for gaps in findings.unsupported]
+        limit = np.inf if findings.levels is None else 1  # It is a difference of probabilities.
+        return replace(bands, slack=np.array(slack), limit=limit)
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Bands"]) -> "Bands":
+        """Join the cases of several classes."""
 
         def joined(name: str) -> Floats:
-            blocks = [np.broadcast_to(getattr(part, name), part.values.shape) for part in parts]
-            return np.hstack([np.resize(block, (height, block.shape[1])) for block in blocks])
+            return np.vstack([np.broadcast_to(getattr(p, name), p.values.shape) for p in parts])
 
-        return cls(
-            values=joined("values"),
-            errors=joined("errors"),
-            freedom=joined("freedom"),
-            slack=joined("slack"),
-            has_zero=np.concatenate([part.has_zero for part in parts]),
-            limit=parts[0].limit,
-        )
+        return replace(parts[0], **{n: joined(n) for n in ("values", "errors", "freedom", "slack")})  # type: ignore[arg-type]
 
     @property
     def has_errors(self) -> bool:

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, least_p_value
+from mecenum_adapters.effects.result.answer import MISFIT
 from mecenum_adapters.effects.result.views import case_text, cell_text, known_counts
 from mecenum_adapters.errors import DataError
-from mecenum_adapters.support.messages import listing, plural
+from mecenum_adapters.support.messages import listing, percent, plural
 
 if TYPE_CHECKING:
     from mecenum_adapters.effects.result.effect_set import EffectSet
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = ["summary"]
 
 _MOST_LINES = 8
+_REJECTED = "Report the posterior range. The other members of this result describe only that graph."
 
 
 def summary(effects: EffectSet) -> list[str]:
@@ -26,16 +28,23 @@ def summary(effects: EffectSet) -> list[str]:
     try:
         alarms = list(_alarms(effects))
         # The sensitivity of a slope that is already in doubt would only lend it credit.
-        is_doubted = alarms or (effects.over_graphs and effects.over_graphs.notes)
+        is_doubted = alarms or effects.posterior_range is not None
         sensitivity = [] if is_doubted else list(_sensitivity(effects))
     except DataError as error:
-        alarms = [f"The graph is not checked. {error}"]
-        sensitivity = []
+        alarms = []
+        sensitivity = [f"The graph is not checked. {error}"]
     lines = [_heading(effects), *_posterior(effects), *alarms]
-    lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
-    lines.append(f"{lead} {_verdict(effects)}")
-    for k in range(len(effects.causes)):
-        lines += [_lead(effects, k) + line for line in _figures(effects, k)]
+    span = effects.over_graphs
+    is_misfit = span is not None and any(note.startswith(MISFIT) for note in span.notes)
+    if effects.posterior_range is not None and (alarms or is_misfit):
+        # A reader might quote any figure that is shown, so those of a rejected graph are not.
+        contradiction = ["The data contradict your graph."] * (not is_misfit)
+        lines[len(lines) - len(alarms) :] = [*contradiction, _REJECTED]
+    else:
+        lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
+        lines.append(f"{lead} {_verdict(effects)}")
+        for k in range(len(effects.causes)):
+            lines += [_lead(effects, k) + line for line in _figures(effects, k)]
     if gaps := sum(map(len, effects.unsupported)):
         lines.append(f"Strata without support widen the bounds: {gaps:,} in `.unsupported`.")
     lines += effects.notes
@@ -64,16 +73,11 @@ def _posterior(effects: EffectSet) -> Iterator[str]:
 
 
 def _signs(positive: float, negative: float) -> str:
-    """A class has a sign if its bounds have. Most of the rest allow no effect."""
     (most, sign), (least, other) = sorted([(positive, "positive"), (negative, "negative")])[::-1]
     if most < 0.005:
         return "the data do not settle a sign, or whether there is an effect"
-    words = f"{_share(most)} of the weight says {sign}"
-    if least >= 0.005:
-        words += f", {_share(least)} {other}"
-    if most + least < 0.99:
-        words += ", the rest cannot rule out 0"
-    return words
+    words = f"{sign} with probability {percent(most, 'at least ')}"
+    return f"{words}, {other} with {percent(least, 'at least ')}" if least >= 0.005 else words
 
 
 def _alarms(effects: EffectSet) -> Iterator[str]:
@@ -84,7 +88,7 @@ def _alarms(effects: EffectSet) -> Iterator[str]:
     yield alarm
     can_weigh = effects.method != "paths" and effects.lag is None
     if can_weigh and effects.posterior_range is None:
-        yield "Do not rely on this graph: mec.posterior averages over all graphs that fit."
+        yield "Do not rely on this graph: mec.estimate_effect averages over all graphs that fit."
 
 
 def _moved_effect(effects: EffectSet) -> str | None:
@@ -183,11 +187,11 @@ def _sensitivity(effects: EffectSet) -> Iterator[str]:
     if not effects.robustness:
         return
     line = (
-        f"To erase it, an unmeasured confounder must explain {_share(effects.robustness)} of the "
+        f"To erase it, an unmeasured confounder must explain {percent(effects.robustness)} of the "
         f"residual variance of both {effects.x} and {effects.y}"
     )
     if yardstick := effects.yardstick:
-        line += f"; {yardstick.node} explains {_share(yardstick.on_x)} and {_share(yardstick.on_y)}"
+        line += f"; {yardstick}"
     yield line + "."
 
 
@@ -207,12 +211,6 @@ def _lead(effects: EffectSet, k: int) -> str:
 def _pair(ends: ArrayLike, k: int) -> str:
     lower, upper = np.reshape(ends, (2, -1))[:, k]
     return f"[{lower:.4g}, {upper:.4g}]"
-
-
-def _share(share: float) -> str:
-    if 0.99 < share < 1 - 1e-9:
-        return "over 99%"
-    return f"{max(share, 0):.0%}" if share >= 0.01 else f"{max(share, 0):.1%}"
 
 
 def _level(effects: EffectSet) -> str:

@@ -53,6 +53,9 @@ def records(effects: EffectSet, cases: int) -> list[dict[str, Any]]:
             record |= {"x": x, "y": effects.y}
             if effects.lag is not None:
                 record["lag"] = effects.lag
+            if span := effects.over_graphs:  # The range over all graphs leads.
+                record[f"{span.kind}_lower"] = float(span.lower[k])
+                record[f"{span.kind}_upper"] = float(span.upper[k])
             record |= {name: column[case][k] for name, column in columns.items()}
             record["count"] = counts[case] if counts else None
             record["share"] = counts[case] / total if counts else None
@@ -76,6 +79,8 @@ def frame(effects: EffectSet) -> DataFrame:
 
 def html(effects: EffectSet, summary: list[str]) -> str:
     heading, *lines = map(escape, summary)
+    if effects.posterior_range is not None:  # The cases are those of the given graph alone.
+        return f"<div><p><b>{heading}</b><br>{'<br>'.join(lines)}</p></div>"
     rows = records(effects, min(len(effects), _SHOWN))
     hidden = ["y"] if effects.is_joint else ["x", "y"]
     names = [name for name in rows[0] if name not in hidden]

@@ -1,0 +1,215 @@
+# cython: infer_types=True, cdivision=True
+"""Metropolis-Hastings moves on single arrows. They reach every DAG, whatever the candidates are."""
+
+from __future__ import annotations
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from math import exp, log
+
+    from mecenum_adapters.core.buffers import ints
+    from mecenum_adapters.core.kernel import BARRED, REQUIRED, Bytes, Int, Ints, Real
+    from mecenum_adapters.core.sampling.state import State
+else:
+    from cython.cimports.libc.math import exp, log
+    from cython.cimports.mecenum_adapters.core.buffers import ints
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        BARRED,
+        REQUIRED,
+        Bytes,
+        Int,
+        Ints,
+        Real,
+    )
+    from cython.cimports.mecenum_adapters.core.sampling.state import State
+
+__all__ = ["ArrowMoves"]
+
+
+@cython.final
+@cython.cclass
+class ArrowMoves:
+    state: State
+    n: Int
+    is_likely: Bytes  # Half of the proposals come from these arrows.
+    likely: Ints  # Their tails are listed from `head * n` on.
+    likely_count: Ints
+    pool: Ints  # These are the other parents of a reversed arrow's ends.
+    old_shares: Ints  # Each was a parent of the tail (1), of the head (2) or of both (3).
+
+    def __init__(self, state: State, is_likely: Bytes) -> None:
+        n = self.n = state.n
+        self.state = state
+        self.is_likely = is_likely
+        self.likely = ints(n * n)
+        self.likely_count = ints(n)
+        for v in range(n):
+            for u in range(n):
+                if is_likely[u * n + v]:
+                    self.likely[v * n + self.likely_count[v]] = u
+                    self.likely_count[v] += 1
+        self.pool = ints(n)
+        self.old_shares = ints(n)
+
+    def change_parents(self, steps: Int) -> None:
+        """Make so many attempts at each vertex to add, remove or exchange a parent."""
+        for v in range(self.n):
+            for _ in range(steps):
+                self.state.toggled = 0
+                self.change_parent(v)
+
+    def reverse_arrows(self, steps: Int) -> None:
+        """Make so many attempts to reverse the arrow between a vertex and one of its neighbours."""
+        for _ in range(steps):
+            self.state.toggled = 0
+            self.reverse(self.state.below(self.n))
+
+    @cython.cfunc
+    def propose(self, v: Int) -> Int:
+        """Choose a new parent for v."""
+        if self.likely_count[v] and self.state.uniform() < 0.5:
+            return self.likely[v * self.n + self.state.below(self.likely_count[v])]
+        return self.state.below(self.n)
+
+    @cython.cfunc
+    def chance(self, u: Int, v: Int) -> Real:
+        """Give the probability that `propose` chooses u."""
+        if not self.likely_count[v]:
+            return 1.0 / self.n
+        return 0.5 / self.n + 0.5 * self.is_likely[u * self.n + v] / self.likely_count[v]
+
+    @cython.cfunc
+    def change_parent(self, v: Int) -> cython.void:
+        state = self.state
+        kind = state.below(5)
+        is_adding: Int = kind >= 2
+        is_removing: Int = kind <= 2
+        count = state.in_degree[v]
+        old: Int = -1
+        new: Int = -1
+        factor: Real = 1  # This is the chance of the way back, over that of this proposal.
+        if is_removing:
+            if not count:
+                return
+            old = state.parents[v * self.n + state.below(count)]
+            if state.rules[old * self.n + v] == REQUIRED:
+                return
+            factor *= self.chance(old, v) * count
+            count -= 1
+        if is_adding:
+            new = self.propose(v)
+            is_adjacent = state.arrows[new * self.n + v] or state.arrows[v * self.n + new]
+            if is_adjacent or state.rules[new * self.n + v] == BARRED:
+                return
+            factor /= self.chance(new, v) * (count + 1)
+        gain = -state.local(v)
+        if is_removing:
+            state.toggle(old, v)
+        if is_adding:
+            state.toggle(new, v)
+        gain += state.local(v)
+        is_accepted = state.accepts(gain, factor)
+        if not is_accepted or (is_adding and state.is_ancestor(v, new)):
+            state.undo(0)
+
+    @cython.cfunc
+    def reverse(self, v: Int) -> cython.void:
+        """Make some u -> v into v -> u.
+
+        Without another path from u to v, no parent of either is a descendant of one. So those
+        parents can be dealt out in any way, and the way back has the same ones to deal.
+        """
+        state = self.state
+        choices: Real = state.in_degree[v]
+        if not choices:
+            return
+        u = state.parents[v * self.n + state.below(state.in_degree[v])]
+        if state.rules[v * self.n + u] == BARRED:
+            return
+        state.flip(u, v)
+        count: Int = -1 if state.is_ancestor(u, v) else self.gather(u, v)
+        state.flip(u, v)
+        if count < 0:
+            return
+        gain = -state.local(u) - state.local(v)
+        back = self.deal(u, v, count, 1)
+        state.toggled = 0  # The replay has left the DAG as it was.
+        state.toggle(u, v)
+        state.toggle(v, u)
+        forth = self.deal(u, v, count, 0)
+        gain += state.local(u) + state.local(v)
+        if not state.accepts(gain + back - forth, choices / state.in_degree[u]):
+            state.undo(0)
+
+    @cython.cfunc
+    def gather(self, u: Int, v: Int) -> Int:
+        """Put the parents of u and v in `pool`, in random order, and return their number."""
+        state = self.state
+        n = self.n
+        count: Int = 0
+        for k in range(state.in_degree[u]):
+            self.pool[count] = state.parents[u * n + k]
+            count += 1
+        for k in range(state.in_degree[v]):
+            if not state.arrows[state.parents[v * n + k] * n + u]:
+                self.pool[count] = state.parents[v * n + k]
+                count += 1
+        for k in range(1, count):
+            j = state.below(k + 1)
+            self.pool[k], self.pool[j] = self.pool[j], self.pool[k]
+        for k in range(count):
+            start = self.pool[k] * n
+            self.old_shares[k] = state.arrows[start + u] + 2 * state.arrows[start + v]
+        return count
+
+    @cython.cfunc
+    def deal(self, u: Int, v: Int, count: Int, is_replay: Int) -> Real:
+        """Give the pool to both ends, and then let each parent in turn leave one, by the scores.
+
+        Returns the log probability of the outcome, which in a replay is `old_shares`.
+        """
+        state = self.state
+        for k in range(count):
+            start = self.pool[k] * self.n
+            if not state.arrows[start + u] and state.rules[start + u] != BARRED:
+                state.toggle(self.pool[k], u)
+            if not state.arrows[start + v] and state.rules[start + v] != BARRED:
+                state.toggle(self.pool[k], v)
+        log_chance: Real = 0
+        for k in range(count):
+            w = self.pool[k]
+            if not (state.arrows[w * self.n + u] and state.arrows[w * self.n + v]):
+                continue
+            only_u = min(self.gain_without(w, v), 100)
+            only_v = min(self.gain_without(w, u), 100)
+            weight_u = exp(only_u)
+            weight_v = exp(only_v)
+            whole = 1 + weight_u + weight_v
+            share = self.old_shares[k]
+            if not is_replay:
+                point = state.uniform() * whole
+                share = 1 if point < weight_u else 2 if point < weight_u + weight_v else 3
+            log_chance -= log(whole)
+            if share == 1:
+                log_chance += only_u
+                state.toggle(w, v)
+            elif share == 2:
+                log_chance += only_v
+                state.toggle(w, u)
+        return log_chance
+
+    @cython.cfunc
+    @cython.exceptval(check=False)
+    def gain_without(self, u: Int, v: Int) -> Real:
+        state = self.state
+        if state.rules[u * self.n + v] == REQUIRED:
+            return -1e300
+        gain = -state.local(v)
+        state.flip(u, v)
+        gain += state.local(v)
+        state.flip(u, v)
+        return gain

@@ -1,2 +1,0 @@
-cdef int _MOST_TURNS, _STEPS
-cdef double _IMPOSSIBLE, _MOVING, _ONWARD

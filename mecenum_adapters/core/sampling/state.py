@@ -1,0 +1,148 @@
+# cython: infer_types=True, cdivision=True
+"""The current DAG of a Markov chain, with its score and its random numbers."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Iterable
+
+import numpy as np
+
+try:
+    import cython
+except ImportError:
+    from mecenum_adapters.core import no_cython as cython
+
+if not cython.compiled:
+    from math import exp
+
+    from mecenum_adapters.core.buffers import flags, ints
+    from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real
+    from mecenum_adapters.core.sampling.scores import Score
+else:
+    from cython.cimports.libc.math import exp
+    from cython.cimports.mecenum_adapters.core.buffers import flags, ints
+
+__all__ = ["State"]
+
+
+class State:
+    """In a matrix, the arrow u -> v is at `u * n + v`.
+
+    The likelihood is raised to the power `coldness`, and each arrow adds `log_odds` to the prior.
+    """
+
+    def __init__(
+        self,
+        score: Score,
+        coldness: Real,
+        log_odds: Real,
+        rules: Bytes,
+        arcs: Iterable[tuple[int, int]],
+        generator: np.random.Generator,
+    ) -> None:
+        n = self.n = score.n
+        self.score = score
+        self.coldness = coldness
+        self.log_odds = log_odds
+        self.rules = rules
+        self.arrows = flags(n * n)
+        self.parents = ints(n * n)  # Those of v are listed from `v * n` on.
+        self.in_degree = ints(n)
+        self.journal = ints(n * n + 32 * n)  # It lists the arrows toggled in the current move.
+        self.toggled = 0
+        self.seen = flags(n)
+        self.queue = ints(n)
+        self.generator = generator
+        self.uniforms = array("d", [0.0]) * 1024
+        self.used = len(self.uniforms)
+        for u, v in arcs:
+            self.flip(u, v)
+
+    def log_likelihood(self) -> float:
+        total: Real = 0
+        for v in range(self.n):
+            total += self.score.local(v, self.parents, v * self.n, self.in_degree[v])
+        return total
+
+    def try_exchange(self, other: State) -> None:
+        """Make the move of parallel tempering, in which two chains exchange their DAGs."""
+        gain = other.log_likelihood() - self.log_likelihood()
+        if self.accepts((self.coldness - other.coldness) * gain, 1):
+            self.arrows, other.arrows = other.arrows, self.arrows
+            self.parents, other.parents = other.parents, self.parents
+            self.in_degree, other.in_degree = other.in_degree, self.in_degree
+
+    def arcs(self) -> list[tuple[int, int]]:
+        n = self.n
+        return [(self.parents[v * n + k], v) for v in range(n) for k in range(self.in_degree[v])]
+
+    def count_arrows(self, tally: Ints) -> None:
+        for v in range(self.n):
+            for k in range(v * self.n, v * self.n + self.in_degree[v]):
+                tally[self.parents[k] * self.n + v] += 1
+
+    def uniform(self) -> Real:
+        """NumPy makes the numbers, so that they are the same compiled and interpreted."""
+        if self.used == len(self.uniforms):
+            self.generator.random(out=np.asarray(self.uniforms))
+            self.used = 0
+        self.used += 1
+        return self.uniforms[self.used - 1]
+
+    def below(self, bound: Int) -> Int:
+        return int(self.uniform() * bound)
+
+    def accepts(self, log_ratio: Real, factor: Real) -> Int:
+        """Apply Metropolis' rule to the ratio `exp(log_ratio) * factor`."""
+        if log_ratio < -40:
+            return 0
+        return self.uniform() < exp(min(log_ratio, 40)) * factor
+
+    def local(self, v: Int) -> Real:
+        count = self.in_degree[v]
+        fit = self.score.local(v, self.parents, v * self.n, count)
+        return self.coldness * fit + count * self.log_odds
+
+    def flip(self, u: Int, v: Int) -> None:
+        """Add u -> v, or remove it."""
+        start = v * self.n
+        self.arrows[u * self.n + v] ^= 1
+        if self.arrows[u * self.n + v]:
+            self.parents[start + self.in_degree[v]] = u
+            self.in_degree[v] += 1
+            return
+        self.in_degree[v] -= 1
+        for k in range(start, start + self.in_degree[v]):
+            if self.parents[k] == u:
+                self.parents[k] = self.parents[start + self.in_degree[v]]
+                return
+
+    def toggle(self, u: Int, v: Int) -> None:
+        """Flip the arrow in a way that `undo` can take back."""
+        self.flip(u, v)
+        self.journal[self.toggled] = u << 16 | v
+        self.toggled += 1
+
+    def undo(self, mark: Int) -> None:
+        while self.toggled > mark:
+            self.toggled -= 1
+            self.flip(self.journal[self.toggled] >> 16, self.journal[self.toggled] & 0xFFFF)
+
+    def is_ancestor(self, u: Int, v: Int) -> Int:
+        self.queue[0] = v
+        count: Int = 1
+        done: Int = 0
+        while done < count and not self.seen[u]:
+            start = self.queue[done] * self.n
+            for k in range(start, start + self.in_degree[self.queue[done]]):
+                parent = self.parents[k]
+                if parent != v and not self.seen[parent]:
+                    self.seen[parent] = 1
+                    self.queue[count] = parent
+                    count += 1
+            done += 1
+        found: Int = self.seen[u]
+        for k in range(count):
+            self.seen[self.queue[k]] = 0
+        return found

@@ -1,0 +1,139 @@
+"""Each of the sampler's moves against exact posteriors, and what it adapts to the data."""
+
+import io
+import sys
+from itertools import pairwise
+from math import log
+
+import numpy as np
+import oracle
+import pytest
+from reference import BARRED, needs_kernels
+
+import mecenum_adapters as mec
+from benchmarks import exact
+from benchmarks.models import Setting, simulate
+from mecenum_adapters import adapters
+from mecenum_adapters.core.sampling.candidates import Candidates
+from mecenum_adapters.core.sampling.runs import Run, Sweep, Tuning
+from mecenum_adapters.core.sampling.scores import empty_cache
+from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.effects.ensembles.model import model_of
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge.rules import arrow_rules
+from mecenum_adapters.support import parallel
+
+pytestmark = [needs_kernels, pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")]
+
+
+def as_matrix(graphs):
+    n = len(graphs.given.nodes)
+    probabilities = graphs.edge_probabilities()
+    return np.array([[probabilities.get((u, v), 0) for v in range(n)] for u in range(n)])
+
+
+def test_the_recursion_equals_a_sum_over_all_dags():
+    local = exact.gaussian_local(simulate(Setting(4, 2, 40), 0).data)
+    sums = np.zeros((4, 4))
+    total = 0
+    for dag in oracle.all_dags(4):
+        if (0, 1) in dag and (2, 3) not in dag:
+            scores = (local(v, sorted(u for u, w in dag if w == v)) for v in range(4))
+            weight = np.exp(sum(scores) + 200) * 0.5 ** len(dag)
+            sums[tuple(zip(*dag))] += weight
+            total += weight
+    assert exact.arrow_probabilities(local, 4, 0.5, [(0, 1)], [(2, 3)]) == pytest.approx(
+        sums / total
+    )
+
+
+MOVES = {
+    "changes": Sweep(4, 0, 0, 0),
+    "reversals": Sweep(1, 4, 0, 0),
+    "relocations": Sweep(0, 0, 3, 0),
+    "shuffles": Sweep(0, 0, 0, 0.2),
+}
+
+
+@pytest.mark.parametrize(
+    "rules", [{}, {"required": [(0, 3)], "forbidden": [(1, 2), (4, 5), (5, 6)]}]
+)
+@pytest.mark.parametrize(
+    "move, width, ladder",
+    [(move, 7, [1]) for move in MOVES]
+    + [("relocations", 2, [1]), ("shuffles", 2, [1]), ("changes", 7, [1, 0.6, 0.3])],
+)
+def test_each_move_keeps_the_posterior(move, width, ladder, rules):
+    """With few candidates, the moves on orders need single changes to reach the other arrows."""
+    n = 8
+    data = simulate(Setting(n, 2, 25), 1).data
+    labels = list(range(n))
+    bound = Sample(cov=np.corrcoef(data.T), n=25).bind(adapters.read(mec.Graph(labels)), labels)
+    model = model_of(bound, arrow_rules(mec.Knowledge(**rules), Numbering(labels), ()))
+    adjacency = abs(np.corrcoef(data.T)) - np.eye(n)
+    candidates = Candidates(model.make_score(n, empty_cache(n)), model.rules, width)
+    candidates.choose(adjacency)
+    tables = tuple((coldness, candidates.tables(coldness, log(0.4))) for coldness in ladder)
+    sweep = MOVES[move]._replace(changes=1) if width < 7 else MOVES[move]
+    run = Run(model, tuple(rules.get("required", ())), np.random.default_rng(0))
+    shares = run.advance(Tuning(log(0.4), adjacency, tables, sweep), 50_000, 1).shares
+    expected = exact.arrow_probabilities(exact.gaussian_local(data), n, 0.4, **rules)
+    assert abs(shares - expected).max() < (0.08 if move == "changes" or width < 7 else 0.04)
+    assert abs(shares.sum() - expected.sum()) < 0.1
+
+
+def test_forbidden_arrows_trap_no_run():
+    for case in BARRED:
+        n = len(case["cov"])
+        options = {"knowledge": mec.Knowledge(forbidden=case["forbidden"]), "edge_odds": 2 / n}
+        graphs = mec.posterior(None, cov=case["cov"], n=case["n"], seed=0, **options)
+        assert abs(as_matrix(graphs) - case["arrows"]).max() < 0.1
+
+
+@pytest.mark.parametrize("nodes", [4, 16])
+def test_a_trap_among_other_nodes(nodes):
+    weights = np.zeros((nodes, nodes))
+    weights[[0, 1, 3, 3], [2, 0, 1, 2]] = 0.6, 0.3, -0.6, 0.8
+    for u, v in pairwise(range(4, nodes)):
+        weights[u, v] = 0.7
+    mixing = np.linalg.inv(np.eye(nodes) - weights)
+    known = mec.Knowledge(forbidden=[(0, 1), (1, 2), (1, 3)])
+    for seed in 5, 11, 18, 93:
+        graphs = mec.posterior(None, cov=mixing.T @ mixing, n=5000, knowledge=known, seed=seed)
+        low, high = mec.ida(graphs, 0, 2).posterior_range
+        assert graphs.edge_probabilities()[0, 2] > 0.95 and low < 0.6 < high
+
+
+def test_random_models_with_true_knowledge():
+    assert max(exact.one_model(seed)[0] for seed in range(8)) < 0.12
+
+
+def test_the_prior_rises_to_a_dense_graph_and_never_falls():
+    dense, sparse = (simulate(Setting(10, degree, 2000), 0).data for degree in (6, 1))
+    assert mec.posterior(None, dense, seed=0).edge_odds > 0.5
+    assert mec.posterior(None, dense, seed=0, edge_odds=0.1).edge_odds == 0.1
+    assert mec.posterior(None, sparse, seed=0).edge_odds == 0.2
+
+
+def test_precise_columns_get_no_false_edge():
+    a, z, e, f = np.random.default_rng(0).normal(size=(4, 2000))
+    data = {"a": a, "z": z, "b": a + z + 0.02 * e, "c": a + z + 0.02 * (e + f)}
+    graphs = mec.posterior(mec.Graph(directed=map(tuple, ["ab", "zb", "bc"])), data, seed=0)
+    assert graphs.edge_probabilities().get(("a", "c"), 0) < 0.05 and not graphs.notes
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+def test_a_bar_appears_on_a_terminal_once_a_job_has_run_for_a_while(monkeypatch):
+    def shown(stream, patience, **options):
+        monkeypatch.setattr(sys, "stderr", stream)
+        monkeypatch.setattr(parallel, "_PATIENCE", patience)
+        mec.posterior(None, simulate(Setting(20, 3, 100), 0).data, seed=0, effort=0.03, **options)
+        return stream.getvalue()
+
+    assert "disagreement 0." in shown(Terminal(), 0.001)
+    assert shown(Terminal(), 1000) == shown(io.StringIO(), 0) == ""
+    assert shown(Terminal(), 0, progress=False) == ""
