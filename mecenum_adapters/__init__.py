@@ -38,6 +38,7 @@ __all__ = [
     "enumerate_dags",
     "enumerate_mags",
     "errors",
+    "estimate_effect",
     "ida",
     "joint_ida",
     "posterior",
@@ -68,9 +69,10 @@ _HOMES = {
     "draw": "drawing.draw",
     "enumerate_dags": "classes.dags",
     "enumerate_mags": "classes.mags",
+    "estimate_effect": "effects.averaging.estimate",
     "ida": "effects.ida",
     "joint_ida": "effects.ida",
-    "posterior": "effects.ensembles.posterior",
+    "posterior": "effects.ensembles.weighing",
     "read_graph": "formats.files",
     "repair": "validity.repair",
     "sample_dags": "classes.dags",
@@ -88,8 +90,9 @@ if TYPE_CHECKING:
     )
     from mecenum_adapters.classes.mags import MagClass, enumerate_mags
     from mecenum_adapters.drawing.draw import draw
+    from mecenum_adapters.effects.averaging.estimate import estimate_effect
     from mecenum_adapters.effects.ensembles.bootstrap import bootstrap
-    from mecenum_adapters.effects.ensembles.posterior import posterior
+    from mecenum_adapters.effects.ensembles.weighing import posterior
     from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
     from mecenum_adapters.effects.result.effect_set import EffectSet
     from mecenum_adapters.formats.files import read_graph, write_graph

@@ -1,0 +1,162 @@
+"""The figures of one effect over weighted classes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.columns import Flags, Floats
+from mecenum_adapters.data.contrasts import code_pair
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
+from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
+from mecenum_adapters.effects.ensembles.adjustment import Classes, WideCase
+from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, critical_values
+from mecenum_adapters.effects.estimators.overlap import outside_overlap
+from mecenum_adapters.effects.options import Options
+from mecenum_adapters.errors import DataError
+from mecenum_adapters.support.messages import collected_warnings
+
+__all__ = ["Average", "WeightedCases"]
+
+_NEGLIGIBLE = 0.01  # A costly estimator skips the lightest sets that together have this weight.
+_NARROWER = 0.9  # A node is worth naming if its place in time leaves this share of the width.
+
+# Each class has a weight, its cases, and their shares of its members.
+WeightedCases = list[tuple[float, tuple[WideCase, ...], Sequence[float]]]
+
+
+class Average:
+    """The adjustment `sets`, heaviest first, with their `weights` and `findings`."""
+
+    def __init__(self, data: Data, x: int, y: int, options: Options, drawn: WeightedCases) -> None:
+        self._data = data
+        self._x = x
+        self._y = y
+        self._options = options
+        self._drawn = drawn
+        weights: dict[frozenset[int], float] = {}
+        self.without_path = 0.0  # This is the probability that the graph says "no effect".
+        for weight, cases, shares in drawn:
+            for case, share in zip(cases, shares):
+                weights[case.set_for(y)] = weights.get(case.set_for(y), 0) + weight * share
+                self.without_path += weight * share * (y not in case.left_out)
+        self.sets = sorted(weights, key=lambda own: (-weights[own], sorted(own)))
+        self.weights = np.array([weights[own] for own in self.sets])
+        self._place = dict(zip(self.sets, range(len(self.sets))))
+        self.estimator = estimator_for(data, options)
+        self.left_to_least_squares = 0.0
+        self.findings = self._fit()
+        classes = Classes((weight, cases) for weight, cases, _ in drawn)
+        self.mixture = classes.mixture([y], self.sets, self.findings)
+
+    @cached_property
+    def _linear(self) -> Findings:
+        options = replace(self._options, estimator="linear")
+        with collected_warnings():
+            return estimator_for(self._data, options).estimate(self._x, self._y, self.sets)
+
+    def _fit(self) -> Findings:
+        costly = np.array([self._y not in own for own in self.sets])
+        count = len(self.sets)
+        if (most := self.estimator.most_sets) is not None:
+            left = (self.weights * costly)[::-1].cumsum()[::-1]
+            is_fitted = (left > _NEGLIGIBLE) & (costly.cumsum() <= most)
+            count = max(1, int(is_fitted.sum()))
+        findings = self.estimator.estimate(self._x, self._y, self.sets[:count])
+        if np.isnan(findings.estimates.errors).any():
+            raise DataError(
+                "The estimator returned no standard error, and without one there is no interval. "
+                "Return a pair of the estimate and its standard error."
+            )
+        if count == len(self.sets):
+            return findings
+        self.left_to_least_squares = float(self.weights[count:] @ costly[count:])
+        parts = zip(findings.estimates, self._linear.estimates)
+        joined = Estimate(*(np.concatenate([own, np.asarray(rest)[count:]]) for own, rest in parts))
+        return replace(findings, estimates=joined)
+
+    @cached_property
+    def robustness(self) -> float:
+        """The strength of confounding that erases the effect in the tail's share of the classes.
+
+        A class counts as 0 if it allows no effect, or the less probable sign.
+        """
+        classical = self.findings.classical or self._linear.classical
+        assert classical is not None
+        positive, negative = self.mixture.signs()
+        has_sign = classical.values[:, 0] * (1 if positive >= negative else -1) > 0
+        with np.errstate(invalid="ignore"):  # An exact zero has no error and no sample.
+            of_sets = np.where(has_sign, robustness_values(classical), 0)
+        of_classes = [
+            min(of_sets[self._place[c.set_for(self._y)]] * (self._y in c.left_out) for c in cases)
+            for _, cases, _ in self._drawn
+        ]
+        weights = np.array([weight for weight, _, _ in self._drawn])
+        return _quantile(np.array(of_classes), weights, (1 - self._options.level) / 2)
+
+    def yardstick(self) -> Yardstick | None:
+        """Find the strongest covariate of the heaviest set."""
+        if self._y in self.sets[0]:
+            return None
+        options = self._options
+        coded = code_pair(self._heaviest_rows, self._x, self._y, options.contrast, options.outcome)
+        others = sorted(self.sets[0] | coded.beside)
+        covariates = Covariates(coded.data, self._x, self._y, others)
+        return covariates.yardstick(others, (), among=self.sets[0])
+
+    @cached_property
+    def outside_overlap(self) -> float | None:
+        """The share of rows with an extreme propensity, under the heaviest set that is fitted."""
+        options = self._options
+        fitted = [own for own in self.sets if self._y not in own]
+        if self.findings.outside_overlap is not None or not fitted:
+            return self.findings.outside_overlap
+        coded = code_pair(self._heaviest_rows, self._x, self._y, options.contrast, options.outcome)
+        return outside_overlap(coded, self._x, fitted[0], options.estimand)
+
+    @cached_property
+    def _heaviest_rows(self) -> Data:
+        data = self._data.copies[0]
+        if not isinstance(data, Observations) or data.experiments is None:
+            return data
+        return data.take(data.unless_set(self.sets[0] | {self._x}))
+
+    def narrowing(self) -> list[int]:
+        """List the nodes that most narrow the interval once it is known if they come after x.
+
+        For each answer, this takes the width among the cases that agree with it.
+        """
+        y = self._y
+        values, errors, freedom = self.findings.estimates
+        margins = critical_values(self._options.level, freedom) * errors[:, 0]
+        cases = [case for _, own, _ in self._drawn for case in own]
+        weights = np.array([w * share for w, _, shares in self._drawn for share in shares])
+        places = [self._place[case.set_for(y)] for case in cases]
+        is_after = np.array(
+            [[v in c.left_out for c in cases] for v in range(len(self._data.labels))]
+        )
+        tail = (1 - self._options.level) / 2
+
+        def width(kept: Flags) -> float:
+            lower = ((values[:, 0] - margins)[places] * is_after[y])[kept]
+            upper = ((values[:, 0] + margins)[places] * is_after[y])[kept]
+            return -_quantile(-upper, weights[kept], tail) - _quantile(lower, weights[kept], tail)
+
+        whole = width(np.ones(len(cases), bool))
+        expected = {
+            v: sum(weights[side].sum() * width(side) for side in (after, ~after))
+            for v, after in enumerate(is_after)
+            if after.any() and not after.all()
+        }
+        best = sorted(expected, key=expected.__getitem__)[:3]
+        return [v for v in best if expected[v] < _NARROWER * whole]
+
+
+def _quantile(values: Floats, weights: Floats, share: float) -> float:
+    order = np.argsort(values)
+    reached = weights[order].cumsum()
+    return float(values[order][np.searchsorted(reached, (share - 1e-13) * reached[-1])])

@@ -1,0 +1,69 @@
+"""Whether the sampler's runs agree on one effect's interval, whatever they say of other arrows."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from mecenum_adapters.core.sampling.runs import Arcs
+from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule, WideCase
+from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
+from mecenum_adapters.effects.ensembles.weighing import Weighing
+from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators.findings import Estimate, stacked
+from mecenum_adapters.effects.options import Options
+
+__all__ = ["IntervalGap"]
+
+_TAIL_SLACK = 0.4  # Runs may differ by this share of a tail's weight: one point of 2.5%.
+
+
+class IntervalGap:
+    """The disagreement between the runs, as a share of the interval's width.
+
+    It is judged by least squares on one copy of the table, which is cheap and moves alike.
+    """
+
+    def __init__(self, weighing: Weighing, rule: Rule, x: int, y: int, options: Options) -> None:
+        data = weighing.data.complete(range(len(weighing.data.labels))).copies[0]
+        self._estimator = estimator_for(data, replace(options, estimator="linear"))
+        self._weighing = weighing
+        self._rule = rule
+        self._x = x
+        self._y = y
+        self._cases: dict[Arcs, tuple[WideCase, ...]] = {}
+        self._fits: dict[frozenset[int], Estimate] = {}
+
+    def __call__(self, kept: Kept) -> float:
+        runs = [[draw for round in rounds for draw in round.draws] for rounds in kept]
+        scores = np.array([[draw.score for draw in draws] for draws in runs])
+        # Runs in modes of very different height have not converged, whatever their intervals are.
+        of_scores = AGREEMENT * np.ptp(scores.mean(axis=1)) / (2 + 2 * scores.std(axis=1).mean())
+        if of_scores > AGREEMENT:
+            return float(of_scores)
+        earlier = self._cases
+        self._cases = {
+            arcs: earlier.get(arcs) or self._rule.cases(self._weighing.closed(arcs))
+            for arcs in {draw.arcs for draws in runs for draw in draws}
+        }
+        ends = np.array([self._ends(Counter(draw.arcs for draw in draws)) for draws in runs])
+        outer, usual, inner = ends.swapaxes(0, 1)
+        width = -usual.sum(axis=1).mean()
+        # An end can jump, if about the tail's weight lies in a class far from the others.
+        is_explained = outer.max(axis=0) <= inner.min(axis=0)
+        gaps = np.ptp(usual, axis=0) / (width or 1)
+        return float(np.where(is_explained, gaps.clip(0, AGREEMENT), gaps).max())
+
+    def _ends(self, counts: Counter[Arcs]) -> list[list[float]]:
+        """Give the lower end and minus the upper end, at three widths of the tails."""
+        classes = Classes((count, self._cases[arcs]) for arcs, count in counts.items())
+        sets = classes.sets_for([self._y])
+        if new := [own for own in sets if own not in self._fits]:
+            values, errors, freedom = self._estimator.estimate(self._x, self._y, new).estimates
+            self._fits.update(zip(new, map(Estimate, values, errors, np.ravel(freedom))))
+        mixture = classes.mixture([self._y], sets, stacked([self._fits[own] for own in sets]))
+        tails = (1 - self._estimator.options.level) * np.array(
+            [1 - _TAIL_SLACK, 1, 1 + _TAIL_SLACK]
+        )
+        ends = (mixture.ends(max(0, 1 - tail)) for tail in tails)
+        return [[lower.item(), -upper.item()] for lower, upper in ends]

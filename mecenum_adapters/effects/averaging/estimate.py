@@ -1,0 +1,188 @@
+"""`estimate_effect`: from a table and what is known about time to one effect."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from mecenum_adapters import adapters
+from mecenum_adapters.classes.members import prepared_of
+from mecenum_adapters.classes.opening import ClassOptions
+from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.contrasts import Outcome
+from mecenum_adapters.data.inspection import check_nodes
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.tables import ArrayTable
+from mecenum_adapters.effects.averaging.convergence import IntervalGap
+from mecenum_adapters.effects.averaging.question import Question
+from mecenum_adapters.effects.averaging.result import Effect
+from mecenum_adapters.effects.ensembles.posterior import Posterior
+from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Effort
+from mecenum_adapters.effects.ensembles.weighing import Weighing, check_positive, source_for
+from mecenum_adapters.effects.options import Options, OwnEstimator
+from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.support.arguments import collection, generator, suggests_keywords
+from mecenum_adapters.support.choices import (
+    Clusters,
+    Estimand,
+    Experiments,
+    Missing,
+    Seed,
+    TableLike,
+)
+from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.parallel import workers
+
+__all__ = ["estimate_effect"]
+
+_DRAWS = 1000
+
+
+@suggests_keywords
+def estimate_effect(
+    data: TableLike | Posterior,
+    x: Node,
+    y: Node,
+    *,
+    knowledge: KnowledgeLike = None,
+    graph: Any = None,
+    estimator: OwnEstimator | str = "linear",
+    estimand: Estimand = "ate",
+    contrast: Iterable[Hashable] | None = None,
+    outcome: Outcome = None,
+    missing: Missing = "raise",
+    clusters: Clusters = None,
+    experiments: Experiments = None,
+    level: float = 0.95,
+    seed: Seed = None,
+    effort: float = 1,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Effect:
+    """Estimate the total effect of x on y, over all graphs that fit the data and the knowledge.
+
+    In each graph it adjusts for everything that cannot be a consequence of x. If the tiers settle
+    that set, no graph is sampled; otherwise graphs are sampled until the interval has converged.
+    It assumes that there is no unmeasured confounder.
+
+    Parameters
+    ----------
+    data
+        A table, all of whose columns are nodes: numbers, booleans, text or categories. Or the
+        result of `posterior`, which brings its table.
+    knowledge
+        As for `EquivalenceClass`. Tiers, which say what came first, help the most.
+    graph
+        A learner's result. It is one starting point, and the summary compares its own answer.
+    estimator
+        `"linear"` for least squares with robust standard errors, `"dml"` for double machine
+        learning, or a function as for `ida`, which must return a standard error.
+    estimand
+        `"ate"` for the average effect, or with `"dml"` and two levels of x, `"att"` for the average
+        effect on the treated.
+    contrast, outcome
+        `contrast=(a, b)` compares level a of x with level b. `outcome` is a level of y or a list
+        of levels, and makes the effect a risk difference. Of two levels that are not numbers, the
+        higher is by default a, and the outcome.
+    missing
+        `"impute"` for multiple imputation, or `"drop"` to use the rows that are complete.
+    clusters
+        A column's name, or a label for each row. Rows may depend on each other within a cluster.
+    experiments
+        A column's name, or a value for each row: the node that was set in it, or a list of nodes.
+        A missing or empty value, `"none"`, `"control"` or `"observational"` means that none was.
+    level
+        The probability of the interval.
+    seed
+        Fixes the result within one release, whatever `n_jobs` is.
+    effort
+        Scales the work that may be spent until the interval converges.
+    n_jobs
+        The processes that joblib uses, for the sampler's four runs and for the fits of `"dml"`.
+    progress
+        Whether to show a bar. By default one appears after two seconds, on a terminal or in a
+        notebook.
+
+    Returns
+    -------
+    Effect
+        Print it for a summary. It has `.interval`, `.bounds`, `.plot()` and `.to_html()`.
+
+    Raises
+    ------
+    DataError
+        If a column cannot be used. The message names it.
+    KnowledgeError
+        If the knowledge contradicts itself.
+
+    Examples
+    --------
+    >>> z, x, y = np.random.default_rng(0).normal(size=(3, 2000))
+    >>> data = {"z": z, "x": x + z, "y": y + 2 * (x + z) + z}
+    >>> effect = estimate_effect(data, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})
+    >>> np.round(effect.interval, 1).tolist()
+    [2.0, 2.1]
+    """
+    check_positive("effort", effort)
+    if estimand == "att" and estimator != "dml":
+        raise ArgumentError("estimand='att' needs estimator='dml'.")
+    if isinstance(x, (list, set)) or isinstance(y, (list, set)):
+        raise UnsupportedTypeError("x and y must each be one node. mec.ida screens many pairs.")
+    random = generator(seed)
+    options = Options(
+        level=level,
+        estimator=estimator,
+        estimand=estimand,
+        contrast=None if contrast is None else collection("contrast", contrast),
+        outcome=outcome,
+        seed=int(random.integers(2**62)),
+        n_jobs=workers(n_jobs, 1, "estimator='dml'") if estimator == "dml" else 1,
+    )
+    if isinstance(data, Posterior):
+        keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}
+        _refuse_settled(keywords | {"experiments": experiments}, missing, effort)
+        numbering = prepared_of(data.given).numbering
+        question = Question(data.data, numbering, data.tiers, x, y, options)
+        own = None if data.given is data.best else data.given  # They are one without a graph.
+        cautions = data.cautions(data.sample)
+        return question.effect(data, own, cautions, has_knowledge=bool(data.tiers))
+    sample = Sample(
+        data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
+    )
+    weighing = _weighing(graph, sample, ClassOptions(knowledge=knowledge))
+    question = Question(weighing.data, weighing.numbering, weighing.tiers, x, y, options)
+    graphs = None
+    cautions = []
+    if question.settled is None:
+        gap = IntervalGap(weighing, question.rule, question.x, question.y, question.options)
+        graphs = weighing.posterior(Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
+        if graphs.disagreement > AGREEMENT:
+            cautions.append(
+                "The sampler has not converged: its independent runs give different intervals, or "
+                "fit very differently. Raise effort=, or give more nodes a tier."
+            )
+    return question.effect(graphs, weighing.given, cautions, has_knowledge=knowledge is not None)
+
+
+def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: float) -> None:
+    given = [name for name, value in keywords.items() if value is not None]
+    given += ["missing"] * (missing != "raise") + ["effort"] * (effort != 1)
+    if given:
+        raise ArgumentError(
+            f"A posterior has already settled {listing(f'{name}=' for name in given)}. Pass that "
+            "to mec.posterior, or pass the table itself here."
+        )
+
+
+def _weighing(graph: object, sample: Sample, reading: ClassOptions) -> Weighing:
+    """Make every column a node, also one that the graph lacks."""
+    source = source_for(graph, sample, reading)
+    if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):
+        source = adapters.with_nodes(source, sample.columns)
+    weighing = Weighing(graph, source, sample, reading)
+    assert isinstance(weighing.data, Observations)
+    if identifiers := check_nodes(weighing.data):
+        raise DataError(identifiers[0])
+    return weighing

@@ -1,0 +1,207 @@
+"""One effect in one table: its checks, its cases over the graphs, and its result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from mecenum_adapters.classes.dags import EquivalenceClass
+from mecenum_adapters.classes.members import prepared_of
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.effects.analysis import analyse
+from mecenum_adapters.effects.averaging import wording
+from mecenum_adapters.effects.averaging.average import Average, WeightedCases
+from mecenum_adapters.effects.averaging.result import Adjustment, Effect
+from mecenum_adapters.effects.cases.dags import Case, count_cases
+from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
+from mecenum_adapters.effects.ensembles.adjustment import NARROWED, Rule, WideCase
+from mecenum_adapters.effects.ensembles.model import LEAST_ROWS_A_LEVEL, rare_level
+from mecenum_adapters.effects.ensembles.posterior import Posterior
+from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators.overlap import overlap_cautions
+from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.result.answer import MISFIT
+from mecenum_adapters.effects.result.bands import Ends
+from mecenum_adapters.errors import ArgumentError, DataError, LimitError
+from mecenum_adapters.graph import Node
+from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.support.messages import collected_warnings, warn
+
+__all__ = ["Question"]
+
+
+class Question:
+    """The effect of x on y in one table. Its arguments are checked before anything is sampled."""
+
+    def __init__(
+        self,
+        data: Data,
+        numbering: Numbering,
+        tiers: Mapping[Node, int],
+        x: Node,
+        y: Node,
+        options: Options,
+    ) -> None:
+        self.x = numbering.vertex(x, "x")
+        self.y = numbering.vertex(y, "y")
+        if self.x == self.y:
+            raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+        self._labels = numbering.labels
+        self._data = data.complete(range(len(self._labels)))
+        self.options = replace(options, se="robust") if isinstance(data, Observations) else options
+        self._title = self._checked_title()
+        self.rule = Rule(self._data, tiers, self.x, options.most_cases)
+        self.settled = self.rule.settled_case(tiers)
+        own = tiers.get(self._labels[self.x], -np.inf)
+        self._is_ruled_out = tiers.get(self._labels[self.y], np.inf) < own
+        if self._is_ruled_out:
+            earlier = frozenset([self.y])
+            self.settled = WideCase(earlier, frozenset([self.x]), earlier)
+
+    def _checked_title(self) -> str:
+        data = self._data.copies[0]
+        options = self.options
+        estimator_for(data, options)
+        coded = code_pair(data, self.x, self.y, options.contrast, options.outcome)
+        coded.data.moments([self.x], [self.y], (self.x, self.y))
+        cause, result = self._labels[self.x], self._labels[self.y]
+        title = coded.title(self.x, self.y) or f"effect of {cause} on {result}"
+        if isinstance(data, Observations):
+            factor = data.variables([self.x])[0].as_factor()
+            levels = coded.contrast or (factor.levels if len(factor.levels) == 2 else [])
+            for level in levels:
+                if (count := int(rows_at(factor, [level]).sum())) < LEAST_ROWS_A_LEVEL:
+                    raise rare_level(factor, level, count)
+            if coded.contrast is None:
+                is_indicator = set(factor.levels) == {0, 1}
+                pair = " ({1} against {0})".format(*map(shown, sorted(factor.levels)[:2]))
+                unit = f"{cause}{pair}" if is_indicator else f"one more unit of {cause}"
+                title = f"effect of {unit}{title.removeprefix(f'effect of {cause}')}"
+        return f"{title}, among the treated," if options.estimand == "att" else title
+
+    def effect(
+        self,
+        graphs: Posterior | None,
+        given: EquivalenceClass | None,
+        cautions: list[str],
+        *,
+        has_knowledge: bool,
+    ) -> Effect:
+        """Answer over these graphs, unless the tiers settle the set. `given` is the user's own."""
+        labels = self._labels
+        x = labels[self.x]
+        y = labels[self.y]
+        options = self.options
+        is_settled = self.settled is not None
+        converged = is_settled or not cautions
+        average = Average(self._data, self.x, self.y, options, self._drawn(graphs))
+        interval = _pair(average.mixture.ends(options.level))
+        bounds = _pair(average.mixture.ends(0))
+        if abs(bounds[1] - bounds[0]) <= 1e-8 * (interval[1] - interval[0]):
+            bounds = bounds[0], bounds[0]
+        positive, negative = _pair(average.mixture.signs())
+        cautions = self._cautions(average, [] if is_settled else cautions)
+        sets = [sorted(own, key=self._place_in_table) for own in average.sets]
+        is_open = (
+            wording.is_bounded(bounds, interval) or average.without_path > (1 - options.level) / 2
+        )
+        narrowing = [labels[v] for v in average.narrowing()] if is_open else []
+        statements = [
+            wording.headline(self._title, bounds, interval, options.level, average.without_path),
+            wording.signs(positive, negative, x, narrowing),
+            wording.method(average, [labels[v] for v in sets[0]], is_settled),
+            wording.rows(average, self._data.n or 0),
+            wording.sensitivity(average, x, y),
+        ]
+        if self._is_ruled_out:
+            statements = [f"The {self._title} is 0, because {y} is in an earlier tier than {x}."]
+        elif given is not None:
+            statements.append(self._comparison(given, graphs, interval))
+        values, errors, _ = average.findings.estimates
+        named = (frozenset(labels[v] for v in own) for own in sets)
+        figures = average.weights.tolist(), values[:, 0].tolist(), errors[:, 0].tolist()
+        assumptions = wording.assumptions(
+            average, is_settled=is_settled, has_knowledge=has_knowledge
+        )
+        return Effect(
+            x=x,
+            y=y,
+            title=self._title.removesuffix(","),
+            level=float(options.level),
+            interval=interval,
+            bounds=bounds,
+            probability_positive=positive,
+            probability_negative=negative,
+            adjustments=list(map(Adjustment, named, *figures)),
+            robustness=average.robustness,
+            converged=converged,
+            cautions=cautions,
+            n=average.findings.n or 0,
+            statements=statements,
+            assumptions=assumptions,
+        )
+
+    def _place_in_table(self, v: int) -> int:
+        return self._data.matching.places([v])[0]
+
+    def _drawn(self, graphs: Posterior | None) -> WeightedCases:
+        if self.settled is not None:
+            return [(1.0, (self.settled,), [1.0])]
+        assert graphs is not None
+        self.rule.is_narrowed = False  # Only the final draws count.
+        drawn: WeightedCases = []
+        for members, weight in zip(graphs.classes, graphs.weights.tolist()):
+            prepared = prepared_of(members)
+            cases = self.rule.cases(prepared.closed.copy())
+            counts = [1] * len(cases)
+            if len(cases) > 1:
+                with suppress(LimitError):  # The shares only order the sets; no bound needs them.
+                    counts = count_cases(prepared, [Case((), self.x, c.parents) for c in cases])
+            total = sum(counts)
+            drawn.append((weight, cases, [count / total for count in counts]))
+        return drawn
+
+    def _cautions(self, average: Average, of_sampler: list[str]) -> list[str]:
+        options = self.options
+        found = [
+            *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
+            *overlap_cautions(average.outside_overlap, options.estimand),
+            *of_sampler,
+            *[NARROWED] * self.rule.is_narrowed,
+            *average.findings.cautions,
+        ]
+        cautions = list(dict.fromkeys(found))
+        for caution in cautions:
+            warn(caution)
+        return cautions
+
+    def _comparison(
+        self, given: EquivalenceClass, graphs: Posterior | None, interval: tuple[float, float]
+    ) -> str:
+        """Say how the least-squares answer of the user's graph alone stands to the interval."""
+        estimator = estimator_for(self._data, replace(self.options, estimator="linear"))
+        try:
+            with collected_warnings():
+                answer = analyse(prepared_of(given), estimator).answer(self.x, self.y)
+        except (DataError, LimitError) as error:
+            return f"Your graph gives no answer of its own. {error}"
+        lowest, highest = _pair(answer.bands.bounds())
+        own = wording.Figures(interval).span((lowest, highest))
+        is_misfit = graphs is not None and any(note.startswith(MISFIT) for note in graphs.notes)
+        agrees = interval[0] <= lowest and highest <= interval[1]
+        place = "inside" if agrees else "outside"
+        if not agrees and lowest <= interval[1] and interval[0] <= highest:
+            place = "partly outside"
+        if is_misfit:
+            return f"{MISFIT}, so its own answer is not shown; it lies {place} the interval."
+        advice = "" if agrees else "; do not quote that"
+        return f"Your graph alone gives {own}, which lies {place} the interval{advice}."
+
+
+def _pair(ends: Ends) -> tuple[float, float]:
+    return ends[0].item(), ends[1].item()

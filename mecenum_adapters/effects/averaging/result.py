@@ -1,0 +1,121 @@
+"""The result of `estimate_effect`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from mecenum_adapters.effects.averaging import report
+from mecenum_adapters.formats.text import replacing
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.choices import FilePath
+from mecenum_adapters.support.pickling import storable
+from mecenum_adapters.support.runtime import require
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
+__all__ = ["Adjustment", "Effect"]
+
+_MOST_LINES = 8
+
+
+@storable("adjustment_set weight estimate standard_error")
+class Adjustment(NamedTuple):
+    """An adjustment set, its posterior probability, and the estimate that it gives."""
+
+    adjustment_set: frozenset[Node]
+    weight: float
+    estimate: float
+    standard_error: float
+
+
+@storable(
+    "x y title level interval bounds probability_positive probability_negative adjustments "
+    "robustness converged cautions n statements assumptions"
+)
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Effect:
+    """What `estimate_effect` returns. Every figure is over all graphs that fit; none is of one.
+
+    Attributes
+    ----------
+    x, y, title, level
+        What was asked. The title names any levels that are compared.
+    interval
+        The lower and the upper end at `level`. It allows for sampling error, for the unknown
+        class, and for the bounds within a class.
+    bounds
+        The posterior medians of the lower and the upper bound. They are equal, and are the
+        estimate, if the effect is identified.
+    probability_positive, probability_negative
+        The effect has that sign with at least this probability. They add up to at most 1.
+    adjustments
+        Each `adjustment_set` with its `weight`, `estimate` and `standard_error`, heaviest first.
+    robustness
+        The share of the residual variance of both x and y that an unmeasured confounder must
+        explain to erase the least-squares estimate. At level 0.95, it holds in 97.5% of the
+        posterior. It is 0 if the classes do not agree on a sign.
+    converged
+        Whether the sampler's independent runs agreed, or no sampling was needed.
+    cautions, statements
+        The sentences of the summary. The cautions come first.
+    n
+        The rows used.
+    assumptions
+        What must hold for the estimate to be a causal effect.
+    """
+
+    x: Node
+    y: Node
+    title: str
+    level: float
+    interval: tuple[float, float]
+    bounds: tuple[float, float]
+    probability_positive: float
+    probability_negative: float
+    adjustments: Sequence[Adjustment]
+    robustness: float
+    converged: bool
+    cautions: Sequence[str]
+    n: int
+    statements: Sequence[str]
+    assumptions: Sequence[str]
+
+    def to_frame(self) -> DataFrame:
+        """Return a DataFrame with a row for each adjustment set, heaviest first.
+
+        Each row also has the one answer, as `lower` and `upper`.
+        """
+        pandas = require("pandas", "to_frame", "pandas")
+        lower, upper = self.interval
+        answer = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
+        frame: DataFrame = pandas.DataFrame([answer | own._asdict() for own in self.adjustments])
+        return frame
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the interval above those of the heaviest adjustment sets, and return the axes."""
+        return report.plot(self, ax)
+
+    def to_html(self, path: FilePath | None = None) -> str:
+        """Return a self-contained page with the summary, the sets, the plot and the assumptions.
+
+        With a `path`, the page is also written there.
+        """
+        page = report.page(self)
+        if path is not None:
+            with replacing(path) as stream:
+                stream.write(page.encode(errors="backslashreplace"))
+        return page
+
+    def __repr__(self) -> str:
+        lines = [f"Caution: {caution}" for caution in self.cautions]
+        last = _MOST_LINES - len(self.statements) - 1
+        if len(lines) > last:
+            lines[last:] = [" ".join(lines[last:])]
+        return "\n".join([*lines, *self.statements])
+
+    def _repr_html_(self) -> str:
+        return f"<div>{report.summary(self)}</div>"
