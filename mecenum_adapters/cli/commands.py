@@ -22,10 +22,12 @@ from mecenum_adapters.cli.output import (
     edge_triples,
     emit,
     in_flags,
+    separator_for,
 )
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.formats.delimited import as_csv, guarded
 from mecenum_adapters.formats.files import (
     format_for,
     graph_text,
@@ -119,29 +121,37 @@ def _estimation(options: Namespace) -> dict[str, Any]:
 def _direct_effects(options: Namespace) -> DataFrame:
     source = read_source(options)
     dags = read_class(options, source, takes_pags=True)
-    return mec.direct_effects(dags, **read_data(options, source.graph), **_estimation(options))
+    return mec.direct_effects(
+        dags, **read_data(options, source.graph.nodes), **_estimation(options)
+    )
 
 
 def direct(options: Namespace) -> None:
     """Estimate the range of each arrow's coefficient."""
     table = _direct_effects(options)
     text = table.to_string(index=False, float_format="{:.4g}".format)
+    if separator := separator_for(options):
+        ends = {name: table[name].map(guarded) for name in ("tail", "head")}
+        rows = table.assign(**ends).astype(object).where(table.notna(), "").to_numpy().tolist()
+        text = as_csv([list(table), *rows], separator).rstrip("\n")
     emit(options, [table.to_json(orient="records", double_precision=15) if options.json else text])
 
 
 def _weighed(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
-    names = "seed", "draws", "effort", "edge_odds"
+    names = "seed", "draws", "effort", "edge_odds", "experiments"
     given = {name: vars(options)[name] for name in names if vars(options)[name] is not None}
     if not options.posterior:
         if given:
-            raise ArgumentError("--seed, --draws, --effort and --edge-odds belong to --posterior.")
+            raise ArgumentError(
+                "--seed, --draws, --effort, --edge-odds and --experiments belong to --posterior."
+            )
         return None
     return mec.posterior(
         source,
         knowledge=read_knowledge(options, source.graph),
         kind=options.kind,
         missing=options.missing,
-        progress=sys.stderr.isatty(),
+        clusters=options.clusters,
         **data,
         **given,
     )
@@ -150,7 +160,7 @@ def _weighed(options: Namespace, source: Source, data: dict[str, Any]) -> Poster
 def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = read_source(options)
-    data = read_data(options, source.graph, numeric=options.estimator != "categorical")
+    data = read_data(options, source.graph.nodes)
     dags = _weighed(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
@@ -171,8 +181,12 @@ def ida(options: Namespace) -> None:
         facts["checks"] = [check and check._asdict() for check in effects.checks]
         facts["robustness"] = effects.robustness if effects.is_one_slope else None
         if isinstance(dags, Posterior):
-            facts |= {"posterior_range": effects.posterior_range, "disagreement": dags.disagreement}
+            over = {"posterior_range": effects.posterior_range, "disagreement": dags.disagreement}
+            facts = over | facts
         emit(options, [as_json(facts | {"rows": rows})])
+        return
+    if isinstance(dags, Posterior):  # The cases below would be those of the given graph alone.
+        emit(options, [in_flags(repr(effects))])
         return
     noun = "candidate" if effects.verdict == "unbounded" else "effect"
     lines = [

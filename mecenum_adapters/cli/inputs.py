@@ -1,17 +1,23 @@
 """The files that a command reads."""
 
+from __future__ import annotations
+
 from argparse import Namespace
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.cli.output import check_output
-from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.formats import covariance
+from mecenum_adapters.formats.binary_tables import read_table
 from mecenum_adapters.formats.data_file import DataFile
-from mecenum_adapters.formats.text import naming, read_text
-from mecenum_adapters.graph import relabelled
+from mecenum_adapters.formats.text import naming
+from mecenum_adapters.graph import Node, relabelled
+from mecenum_adapters.support.choices import TableLike
+from mecenum_adapters.support.messages import nearest
 
 __all__ = [
     "read_class",
@@ -62,24 +68,38 @@ def read_class(
     )
 
 
-def read_data(options: Namespace, graph: mec.Graph, numeric: bool = True) -> dict[str, Any]:
+def read_data(
+    options: Namespace, nodes: Iterable[Node], dropped: Collection[str] = ()
+) -> dict[str, Any]:
     """Return the keywords for the data file, which may hold a covariance matrix."""
+    marks = options.na or ()
     with naming(options.data):
-        text = read_text(options.data, options.encoding)
-        if covariance.START.match(text):
-            cov, n = covariance.read(text)
+        content = read_table(options.data, options.encoding, marks)
+        if isinstance(content, str) and covariance.START.match(content):
+            cov, n = covariance.read(content)
             return {"cov": cov, "n": options.n or n}
-    names = set(map(str, graph.nodes))
-    data = DataFile(text, options.data, names, options.decimal, numeric, options.na or ())
+    if not isinstance(content, str):
+        _check_dropped(dropped, list(content))
+        return {"data": content.drop(columns=list(dropped)), "n": options.n}
+    numeric = vars(options).get("estimator") != "categorical"
+    data = DataFile(content, options.data, set(map(str, nodes)), options.decimal, numeric, marks)
     if square := data.as_covariance():
         return {"cov": square, "n": options.n}
+    _check_dropped(dropped, list(data))
+    data.drop(dropped)
     return {"data": data, "n": options.n}
 
 
-def read_observations(options: Namespace, graph: mec.Graph) -> DataFile | None:
+def _check_dropped(dropped: Collection[str], columns: list[str]) -> None:
+    for name in dropped:
+        if name not in columns:
+            raise DataError(f"--drop names {name!r}, which is no column. {nearest(name, columns)}")
+
+
+def read_observations(options: Namespace, graph: mec.Graph) -> TableLike | None:
     if not options.data:
         return None
-    data = read_data(options, graph).get("data")
-    if not isinstance(data, DataFile):
+    data: TableLike | None = read_data(options, graph.nodes).get("data")
+    if data is None:
         raise ArgumentError("--data needs observations, not a covariance matrix.")
     return data

@@ -10,8 +10,16 @@ import numpy as np
 
 import mecenum_adapters as mec
 from mecenum_adapters.cli.inputs import read_class, read_plain_graph
-from mecenum_adapters.cli.output import as_json, edge_triples, emit, is_terminal, with_progress
+from mecenum_adapters.cli.output import (
+    as_json,
+    edge_triples,
+    emit,
+    is_terminal,
+    separator_for,
+    with_progress,
+)
 from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.formats.delimited import as_csv, guarded
 from mecenum_adapters.formats.files import (
     SUFFIXES,
     delimiter_for,
@@ -20,9 +28,6 @@ from mecenum_adapters.formats.files import (
 )
 from mecenum_adapters.formats.text import as_path
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.messages import (
-    warn,
-)
 
 __all__ = ["list_members", "sample"]
 
@@ -35,6 +40,8 @@ def _member_lines(
     """Write a line for each member, or graphs in the format that `--to` or `-o` names."""
     format = _member_format(options, most)
     are_mags = options.mags or options.hidden
+    if not format and not options.json and (separator := separator_for(options)):
+        return _member_table(members, are_mags, separator)
     if format:
         graphs = members if are_mags else (mec.Graph(graph.nodes, arcs) for arcs in members)
         return several_graphs(graphs, format, delimiter_for(options.output or ""))
@@ -46,14 +53,21 @@ def _member_lines(
     return (", ".join([f"{u} -> {v}" for u, v in dag]) for dag in members)
 
 
+def _member_table(members: Iterator[Any], are_mags: bool, separator: str) -> Iterator[str]:
+    """Write one table with a row for each edge of each member."""
+    yield as_csv([["member", "from", "to", *["type"] * bool(are_mags)]], separator)[:-1]
+    for k, member in enumerate(members):
+        edges = [(u, v, link) for u, link, v in edge_triples(member)] if are_mags else member
+        if rows := [[k, *map(guarded, edge)] for edge in edges]:
+            yield as_csv(rows, separator)[:-1]
+
+
 def _member_format(options: Namespace, most: int | None) -> str | None:
     if options.to or options.json:
         return options.to and format_for("", options.to, None)
     format = SUFFIXES.get(as_path(options.output or "").suffix.lower()[1:])
     # The name of any text file may end in these formats' suffixes.
     if format in ("tetrad", "csv") and most != 1:
-        if format == "csv":
-            warn("A table holds one graph, so each member is a line. For a table, ask for one.")
         return None
     return format and format_for("", format, None)
 

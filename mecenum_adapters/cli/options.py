@@ -7,12 +7,12 @@ from typing import Any, get_args
 from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.classes.comparison import MOST_COMPARED
-from mecenum_adapters.cli import commands, members
+from mecenum_adapters.cli import commands, estimate, members
 from mecenum_adapters.effects.estimators import ESTIMATORS
 from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.files import FORMATS, READABLE
-from mecenum_adapters.support.choices import Missing, StandardError
+from mecenum_adapters.support.choices import Estimand, Missing, StandardError
 
 __all__ = ["parser"]
 
@@ -26,10 +26,15 @@ def parser() -> ArgumentParser:
     top.add_argument("--version", action="version", version=f"mecenum {__version__}")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(name: str, run: Callable[[Any], None], *groups: Callable[[Add], None]) -> Add:
+    def command(
+        name: str,
+        run: Callable[[Any], None],
+        *groups: Callable[[Add], None],
+        first: Callable[[Add], None] = _graph,
+    ) -> Add:
         own = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
         own.set_defaults(run=run)
-        for group in (_files, *groups):
+        for group in (_files, first, *groups):
             group(own.add_argument)
         return own.add_argument
 
@@ -56,13 +61,28 @@ def parser() -> ArgumentParser:
         help="default: local, or rrc",
     )
     add("--estimator", choices=ESTIMATORS, help="in place of least squares")
-    add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
-    add("--outcome", help="a level of y")
+    _levels(add)
+    _experiments(add)
     add("--posterior", action="store_true", help="also average over the classes that fit")
     add("--seed", type=int, help="of the posterior")
     add("--draws", type=int, metavar="N", help="from the posterior (default: 400)")
     add("--effort", type=float, help="scales the posterior's work (default: 1)")
     add("--edge-odds", type=float, metavar="ODDS", help="of an arrow, in the posterior's prior")
+
+    add = command("estimate", estimate.estimate, _knowledge, _json, _cells, _missing, first=_data)
+    add("-x", required=True, help="the cause")
+    add("-y", required=True, help="the outcome")
+    add("--graph", metavar="FILE", help="a learner's result, whose own answer is compared")
+    _graph_reading(add)
+    add("--drop", action="extend", nargs="+", default=[], metavar="COLUMN", help="not nodes")
+    add("--estimator", choices=ESTIMATORS, default="linear", help="default: linear")
+    add("--estimand", choices=get_args(Estimand), default="ate", help="att is on the treated")
+    _levels(add)
+    _experiments(add)
+    _inference(add)
+    add("--seed", type=int, help="fixes the result")
+    add("--effort", type=float, default=1, help="scales the sampler's work (default: 1)")
+    add("--n-jobs", type=int, metavar="N", help="the number of processes")
 
     add = command("compare", commands.compare, _class, _json)
     add("truth", help="a file with the true DAG")
@@ -85,12 +105,33 @@ def parser() -> ArgumentParser:
 
 
 def _files(add: Add) -> None:
-    add("graph", help="a graph file")
     add("-o", "--output", metavar="FILE", help="write here, once complete")
     add("--force", action="store_true", help="replace the output file if it exists")
+    add("--encoding", help="of those input files that are not UTF-8, such as cp1252")
+
+
+def _levels(add: Add) -> None:
+    add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
+    add("--outcome", action="append", help="a level of y; repeat it for several")
+
+
+def _experiments(add: Add) -> None:
+    add("--experiments", metavar="COLUMN", help="names the nodes set in each row, as a or a;b")
+
+
+def _inference(add: Add) -> None:
+    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
+    add("--clusters", metavar="COLUMN", help="allow dependence within each of its values")
+
+
+def _graph(add: Add) -> None:
+    add("graph", help="a graph file")
+    _graph_reading(add)
+
+
+def _graph_reading(add: Add) -> None:
     add("--format", choices=READABLE, help="of the graph file (default: recognised)")
     add("--layout", choices=LAYOUTS, help="the coding of a matrix")
-    add("--encoding", help="of those input files that are not UTF-8, such as cp1252")
     add("--names", type=lambda text: text.split(","), metavar="A,B,...", help="rename the nodes")
     add("--columns", type=_columns, metavar="TAIL,HEAD[,MARKS]", help="by header, or from 0")
     add("--header", action=BooleanOptionalAction, help="whether a table of edges has one")
@@ -125,19 +166,18 @@ def _format(add: Add) -> None:
 
 
 def _data(add: Add) -> None:
-    add("data", help="observations as CSV or TSV, with a header, or a Tetrad covariance file")
+    add("data", help="a table (CSV, Excel, Parquet, Stata or SPSS), or a Tetrad covariance file")
 
 
 def _missing(add: Add) -> None:
-    add("--missing", choices=get_args(Missing), default="raise", help="drop uses complete rows")
+    add("--missing", choices=get_args(Missing), default="raise", help="what to do with gaps")
 
 
 def _estimation(add: Add) -> None:
     _cells(add)
     _missing(add)
-    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
+    _inference(add)
     add("--se", choices=get_args(StandardError), default="classical", help="robust is HC1")
-    add("--clusters", metavar="COLUMN", help="allow dependence within each of its values")
     add("--max-cases", type=int, metavar="N", help="raise the limit on cases")
 
 

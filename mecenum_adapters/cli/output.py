@@ -22,11 +22,12 @@ __all__ = [
     "emit",
     "in_flags",
     "is_terminal",
+    "separator_for",
     "with_progress",
 ]
 
 _KEYWORDS = (
-    "clusters|columns|contrast|edge_odds|effort|encoding|estimator|format|index|kind|knowledge"
+    "clusters|columns|contrast|edge_odds|effort|encoding|estimand|estimator|experiments|format|index|kind|knowledge"
     "|layout|max_cases|max_scores|method|names|missing|outcome|se|work_limit"
 )
 
@@ -38,6 +39,8 @@ def in_flags(message: str) -> str:
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
     message = message.replace("header=True", "--header").replace("header=False", "--no-header")
     message = re.sub(r"work_limit where the class is made, as in mec\.\w+", "--work-limit", message)
+    message = message.replace("contrast=(treated, control)", "--contrast TREATED CONTROL")
+    message = message.replace("mec.estimate_effect", "`mecenum estimate`")
     message = message.replace("mec.posterior", "--posterior")
     message = message.replace("mecenum diagnose", "mecenum info")
     message = message.replace("mec.MagClass or mec.enumerate_mags", "--mags")
@@ -54,6 +57,11 @@ def in_flags(message: str) -> str:
 def check_output(options: Namespace) -> None:
     if options.output and as_path(options.output).is_file() and not options.force:
         raise ArgumentError(f"{options.output} exists. Choose another name, or pass --force.")
+
+
+def separator_for(options: Namespace) -> str | None:
+    """Give the separator of cells, if the name of the output file asks for a table."""
+    return {".csv": ",", ".tsv": "\t"}.get(as_path(options.output or "").suffix.lower())
 
 
 def is_terminal(options: Namespace) -> bool:

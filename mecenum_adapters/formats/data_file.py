@@ -21,11 +21,17 @@ from mecenum_adapters.formats.delimited import (
 from mecenum_adapters.formats.guesses import guess, stating_guesses
 from mecenum_adapters.formats.text import at_line, naming, shown
 from mecenum_adapters.support.choices import FilePath
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.messages import listing, serial_places
 
-__all__ = ["DataFile"]
+__all__ = ["MISSING_MARKS", "TRANSPOSED", "DataFile"]
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
+# These often stand for a missing value too, but that is not taken for granted.
+MISSING_MARKS = _MISSING | {"?", "??", "-", "--", ".", "*", "<na>", "n.a.", "missing", "unknown"}
+TRANSPOSED = (
+    "the table is transposed: it has a variable in each row. Transpose it, so that each variable "
+    "is a column."
+)
 _MOST_SUMMARIES = 20
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _FRACTION = {mark: re.compile(rf"[-+−]?[0-9]*[{mark}][0-9]+([eE][-+]?[0-9]+)?") for mark in ".,"}
@@ -65,9 +71,11 @@ class DataFile(Mapping[str, Any]):
         self.numeric = numeric
         self.columns: dict[str, NDArray[Any]] = {}
         self.missing_marks = _MISSING | {mark.lower() for mark in missing_marks}
+        self.missing_codes = {number_in(mark) for mark in missing_marks} - {None}
         with naming(path), stating_guesses(path):
-            self.header = _find_header(list(islice(each_row(text), 50)), nodes)
-            self.summaries: set[int] = set()
+            first_rows = list(islice(each_row(text), 50))
+            self.header = _find_header(first_rows, nodes)
+            self.summaries = _units([row for row in first_rows if row.line > self.header.line])
             self.places = self._survey(nodes)
 
     def _body(self) -> Iterator[Row]:
@@ -124,7 +132,7 @@ class DataFile(Mapping[str, Any]):
             if is_odd and row not in summaries:
                 decision = f"line {row.line}, {row.cells[0]!r}, is an observation"
                 guess(decision, "If it sums up the others, delete it")
-        self.summaries = {row.line for row in summaries}
+        self.summaries |= {row.line for row in summaries}
         self.lines = [line for line in self.lines if line not in self.summaries]
 
     def as_covariance(self) -> dict[str, NDArray[Any]] | None:
@@ -156,6 +164,14 @@ class DataFile(Mapping[str, Any]):
     def __getitem__(self, name: str) -> NDArray[Any]:
         self.load_columns([name])
         return self.columns[name]
+
+    def drop(self, names: Collection[str]) -> None:
+        self.places = {name: k for name, k in self.places.items() if name not in names}
+
+    def preview(self, names: Sequence[str], step: int) -> list[NDArray[Any]]:
+        """Return every so many cells of these columns, as text."""
+        rows = [row.cells for row in islice(self._body(), 0, None, step)]
+        return [self._levels([cells[self.places[name]] for cells in rows]) for name in names]
 
     def text_column(self, name: str) -> NDArray[Any]:
         return self._levels([row.cells[self.places[name]] for row in self._body()])
@@ -219,6 +235,8 @@ class DataFile(Mapping[str, Any]):
             except ValueError:
                 values.append(_Text(cell))
                 values[-1].line = line
+        if self.missing_codes:
+            values = [np.nan if value in self.missing_codes else value for value in values]
         return np.array(values, object if any(isinstance(v, str) for v in values) else float)
 
     def _note_total(self, columns: list[Any]) -> None:
@@ -235,8 +253,12 @@ class DataFile(Mapping[str, Any]):
                         )
 
     def _levels(self, column: list[str]) -> NDArray[Any]:
-        levels = [None if cell.lower() in self.missing_marks else cell for cell in column]
-        return np.array(levels, object)
+        marked = {
+            cell
+            for cell in set(column)
+            if cell.lower() in self.missing_marks or number_in(cell) in self.missing_codes
+        }
+        return np.array([None if cell in marked else cell for cell in column], object)
 
 
 def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
@@ -245,10 +267,12 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
     def is_number(cell: str) -> bool:
         return bool(re.fullmatch(r"[-+−]?[0-9.,]+([eE][-+]?[0-9]+)?", cell))
 
+    _refuse_transposed(rows, nodes)
     candidates: list[Row] = []
     for row in map(as_header, rows):
         cells = [cell for cell in row.cells if cell]
-        if len(cells) > 1 and all(map(is_number, cells)):
+        values = [cell for cell in cells if cell.lower() not in MISSING_MARKS or cell in nodes]
+        if len(cells) > 1 and values and all(map(is_number, values)):
             counts = any(cells == [str(k + i) for i in range(len(cells))] for k in (0, 1))
             is_titled = any(sum(map(bool, other.cells)) >= len(cells) for other in candidates)
             if not is_titled and (counts or sorted(cells) == sorted(nodes)):
@@ -256,6 +280,12 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
             break
         if cells:
             candidates.append(row)
+    if not candidates and (places := serial_places(nodes)) and len(rows[0].cells) == len(nodes):
+        guess(
+            "It has no header, so its columns are the graph's numbered nodes, in order",
+            "Put the nodes' names above the numbers if they are not",
+        )
+        return Row(0, [name for _, name in sorted(zip(places, nodes))])
     if not candidates:
         raise at_line(1, "the data has no header. Put the nodes' names above the numbers.")
 
@@ -270,6 +300,39 @@ def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
         return len(names.intersection(nodes)), sum(map(bool, row.cells))
 
     return max(candidates, key=merit)
+
+
+def _refuse_transposed(rows: list[Row], nodes: Collection[str]) -> None:
+    named = [row for row in rows if unguarded(row.cells[0]) in nodes]
+    in_a_row = max((sum(unguarded(cell) in nodes for cell in row.cells) for row in rows), default=0)
+    if in_a_row == 1 and len({row.cells[0] for row in named}) == len(named) > 1:
+        raise at_line(named[0].line, TRANSPOSED)
+
+
+def _units(rows: list[Row]) -> set[int]:
+    """Find a first row that has a word, or nothing, above every column of numbers."""
+    if len(rows) < 4:
+        return set()
+    first, *rest = rows
+    above = [
+        cell
+        for cell, *below in zip(first.cells, *(row.cells for row in rest))
+        if any(below) and all(number_in(c) is not None or c.lower() in MISSING_MARKS for c in below)
+    ]
+    words = [cell for cell in above if cell.lower() not in MISSING_MARKS]
+    if len(above) < 2 or not words or any(map(_is_value, words)):
+        return set()
+    guess(
+        f"line {first.line} is left out as a row of units ({listing(map(shown, words), 3)})",
+        "If it is an observation, give it numbers",
+    )
+    return {first.line}
+
+
+def _is_value(cell: str) -> bool:
+    return number_in(cell) is not None or bool(
+        re.match(r"[<>~]? ?[-+−]?[0-9][0-9.,]*$|[-+]?inf", cell)
+    )
 
 
 def _is_grouped(column: list[str]) -> bool:
