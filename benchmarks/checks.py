@@ -14,7 +14,7 @@ MODELS = 100
 ROWS = [
     ("true", Setting(10, 3, 500)),
     ("true", Setting(10, 3, 5000)),
-    ("true", Setting(10, 3, 1000, "uneven noise")),
+    ("true", Setting(10, 3, 1000, "heteroskedastic")),
     ("true", Setting(10, 3, 1000, "clusters")),
     ("true", Setting(15, 3, 80)),
     ("PC's", Setting(10, 3, 500)),

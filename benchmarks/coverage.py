@@ -20,9 +20,8 @@ SETTINGS = [
     Setting(10, 3, 100),
     Setting(10, 2, 500, "weak edges"),
     Setting(10, 5, 500),
-    Setting(10, 5, 500, "edge_odds=1"),
-    Setting(10, 2, 1000, "uneven noise"),
-    Setting(10, 2, 1000, "hidden causes"),
+    Setting(10, 2, 1000, "heteroskedastic"),
+    Setting(10, 2, 1000, "unmeasured confounders"),
     Setting(40, 3, 1000),
     Setting(50, 3, 1000),
 ]
@@ -65,14 +64,13 @@ def one_model(setting, seed):
         truth = model.effects[table.x, table.y]
         return tally(truth, table[f"{ends}_lower"], table[f"{ends}_upper"])
 
-    odds = 1 if setting.twist == "edge_odds=1" else None
     learned = learn_by_pc(model.data)
-    graphs = mec.posterior(learned, model.data, seed=seed, edge_odds=odds, names=names)
+    graphs = mec.posterior(learned, model.data, seed=seed, names=names)
     weighed = mec.ida(graphs)
     true = mec.ida(model.dag, data=model.data, method="optimal")
     resampled = [np.zeros(5, int), np.zeros(5, int)]
     for k, (learner, layout) in enumerate([(learn_by_pc, None), (learn_by_flop, "row-to-column")]):
-        if odds is None and (setting.nodes <= 20 or learner is learn_by_flop):
+        if setting.nodes <= 20 or learner is learn_by_flop:
             many = mec.bootstrap(learner, model.data, seed=seed, layout=layout, names=names)
             resampled[k] = counts(mec.ida(many), "resampled")
     columns = [counts(true, "ci"), counts(weighed, "ci"), *resampled, counts(weighed, "posterior")]
@@ -91,7 +89,7 @@ def main():
     parser.add_argument("--nodes", type=int, default=600, help="in all of a row's models together")
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
-    print(f"| Nodes, degree, rows | {' | '.join(COLUMNS)} | Unsettled |")
+    print(f"| Nodes, degree, rows | {' | '.join(COLUMNS)} | Not converged |")
     print("|---" * 7 + "|")
     for setting in SETTINGS:
         models = max(1, options.nodes // setting.nodes)

@@ -60,6 +60,13 @@ def race(*jobs: Callable[[], Any], seconds: float = 1.0) -> list[float]:
     return best
 
 
+def timed(job, *arguments, **keywords):
+    """Give the processor time of one call, and its result."""
+    start = time.process_time()
+    result = job(*arguments, **keywords)
+    return time.process_time() - start, result
+
+
 def drain(items: Iterable[Any]) -> None:
     for _ in items:
         pass

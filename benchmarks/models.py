@@ -35,12 +35,12 @@ def simulate(setting, seed):
     weights = (np.triu(rng.random((n, n)) < degree / (n - 1), 1) * sizes)[order][:, order]
     noise = rng.normal(size=(rows, n))
     clusters = None
-    if twist == "uneven noise":
+    if twist == "heteroskedastic":
         noise *= rng.lognormal(0, 0.5, (rows, 1))
     if twist == "clusters":
         clusters = np.arange(rows) % 50
         noise += rng.normal(size=(50, n))[clusters]
-    if twist == "hidden causes":
+    if twist == "unmeasured confounders":
         for _ in range(2):
             loadings = rng.uniform(0.3, 1, 2) * rng.choice([-1, 1], 2)
             noise[:, rng.choice(n, 2, replace=False)] += rng.normal(size=(rows, 1)) * loadings

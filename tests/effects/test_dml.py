@@ -1,0 +1,116 @@
+"""Double machine learning against the package DoubleML, and against known effects."""
+
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from reference import needs_kernels, needs_shared
+from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
+
+import mecenum_adapters as mec
+from benchmarks import real_data
+from mecenum_adapters.effects.estimators import dml
+
+pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
+
+TIERS = {"a": 0, "b": 0, "x": 1, "y": 2}
+
+
+def simulate(rows=600, is_numeric=False):
+    """The confounding is not linear, and the average effect is 0.5."""
+    rng = np.random.default_rng(0)
+    a, b = rng.uniform(-2, 2, (2, rows))
+    x = a**2 + rng.normal(size=rows) if is_numeric else a**2 / 2 + rng.logistic(size=rows) > 0.7
+    y = 0.5 * x + 2 * a**2 + b + rng.normal(size=rows)
+    return pd.DataFrame({"a": a, "b": b, "x": x * 1, "y": y})
+
+
+def ask(data, knowledge=TIERS, **options):
+    options = {"estimator": "dml", "seed": 0} | options
+    return mec.estimate_effect(data, "x", "y", knowledge=knowledge, **options)
+
+
+def boosted(is_probability):
+    learner = HistGradientBoostingClassifier if is_probability else HistGradientBoostingRegressor
+    return [learner(max_iter=10, max_depth=2)]
+
+
+@pytest.mark.parametrize("kind", ["ate", "att", "numeric"])
+def test_it_equals_doubleml_given_the_same_learners_and_folds(kind, monkeypatch):
+    doubleml = pytest.importorskip("doubleml")
+    data = simulate(is_numeric=kind == "numeric")
+    folds = np.arange(600) % 5
+    monkeypatch.setattr(dml, "learners", boosted)
+    monkeypatch.setattr(dml, "draw_folds", lambda *_: [folds])
+    table = doubleml.DoubleMLData(data, "y", "x", ["a", "b"])
+    if kind == "numeric":
+        theirs = doubleml.DoubleMLPLR(table, *boosted(False), *boosted(False))
+    else:
+        score = {"ate": "ATE", "att": "ATTE"}[kind]
+        theirs = doubleml.DoubleMLIRM(table, *boosted(False), *boosted(True), score=score)
+    splits = [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(5)]
+    theirs.set_sample_splitting(splits).fit()
+    (ours,) = ask(data, estimand="att" if kind == "att" else "ate").adjustments
+    assert ours.estimate == pytest.approx(theirs.coef[0], rel=1e-6)
+    assert ours.standard_error == pytest.approx(theirs.se[0] * (600 / 599) ** 0.5, rel=1e-6)
+
+
+@pytest.mark.parametrize("is_numeric", [False, True])
+def test_it_removes_confounding_that_least_squares_leaves(is_numeric):
+    data = simulate(is_numeric=is_numeric)
+    low, high = ask(data).interval
+    assert low < 0.5 < high < ask(data, estimator="linear").interval[0]
+
+
+def test_folds_follow_the_seed_and_keep_clusters_whole(monkeypatch):
+    data = simulate(200, is_numeric=True)
+    assert ask(data) == ask(data, n_jobs=2)
+    seen = []
+    draw = dml.draw_folds
+    monkeypatch.setattr(dml, "learners", boosted)
+    monkeypatch.setattr(dml, "draw_folds", lambda *given: seen.extend(draw(*given)) or seen[-3:])
+    for seed in 0, 1:
+        ask(data, clusters=np.arange(200) // 10, seed=seed)
+    assert all(np.ptp(folds.reshape(20, 10), axis=1).max() == 0 for folds in seen)
+    assert len({folds.tobytes() for folds in seen}) == 6
+
+
+def test_a_contrast_among_three_levels_is_for_all_rows(monkeypatch):
+    rng = np.random.default_rng(0)
+    a, b = rng.normal(size=(2, 4000))
+    x = (np.c_[0 * a, 0 * a, a] + rng.gumbel(size=(4000, 3))).argmax(axis=1)
+    data = {"a": a, "b": b, "x": x, "y": (x == 1) * (1 + 2 * a) + rng.normal(size=4000)}
+    monkeypatch.setattr(dml, "_REPEATS", 1)
+    low, high = ask(data, contrast=(1, 0)).interval
+    assert 0.8 < low < 1 < high < 1.2
+
+
+@needs_kernels
+def test_the_lightest_sets_are_left_to_least_squares(monkeypatch):
+    monkeypatch.setattr(dml, "learners", boosted)
+    monkeypatch.setattr(dml.DoubleMachineLearning, "most_sets", 1)
+    effect = ask(simulate(200, is_numeric=True), {"a": 0, "b": 0, "x": 0, "y": 1})
+    left = 1 - effect.adjustments[0].weight
+    assert left > 0.02 and f"Least squares stands in for {left:.0%}" in repr(effect)
+
+
+def test_refusals(monkeypatch):
+    with pytest.raises(mec.MecError, match="needs treated rows"):
+        ask(simulate(is_numeric=True), estimand="att")
+    with pytest.raises(mec.MecError, match="Too few rows for estimator='dml'"):
+        ask(simulate(30))
+    monkeypatch.setitem(sys.modules, "sklearn", None)
+    with pytest.raises(ImportError, match=r"scikit-learn.*\[dml\]"):
+        ask(simulate())
+
+
+@needs_shared
+def test_lalonde_needs_the_effect_on_the_treated():
+    table, (truth, _) = real_data.lalonde("psid")
+    tiers = mec.Knowledge(tiers=[table.columns[:-2], ["treat"], ["re78"]])
+    options = {"knowledge": tiers, "estimator": "dml", "seed": 0}
+    effect = mec.estimate_effect(table, "treat", "re78", estimand="att", **options)
+    assert abs(effect.bounds[0] - truth) < 700
+    with pytest.warns(mec.MecWarning, match="overlap"):
+        assert "overlap" in mec.estimate_effect(table, "treat", "re78", **options).cautions[0]
