@@ -10,7 +10,7 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.contrasts import Outcome
-from mecenum_adapters.data.inspection import check_nodes
+from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap

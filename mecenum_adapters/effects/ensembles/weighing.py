@@ -23,7 +23,7 @@ from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.sampling.runs import Arcs, Model
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.data.inspection import check_nodes
+from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.ensembles.learned import nearest_class

@@ -1,4 +1,4 @@
-"""Looking at a table for columns that are not what an analysis takes them for."""
+"""Refusing the columns that cannot be nodes when every column is taken as one."""
 
 import datetime
 import re
