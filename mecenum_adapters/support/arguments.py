@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from inspect import signature
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -14,15 +14,14 @@ from mecenum_adapters.support.messages import nearest
 
 __all__ = ["collection", "generator", "one_of", "suggests_keywords", "whole_number"]
 
-P = ParamSpec("P")
-T = TypeVar("T")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
+def suggests_keywords(function: Function) -> Function:
     """Answer an unknown keyword with the nearest known one."""
 
     @wraps(function)
-    def checked(*arguments: P.args, **keywords: P.kwargs) -> T:
+    def checked(*arguments: Any, **keywords: Any) -> Any:
         try:
             return function(*arguments, **keywords)
         except TypeError:
@@ -33,7 +32,7 @@ def suggests_keywords(function: Callable[P, T]) -> Callable[P, T]:
             message = f"There is no keyword {unknown[0]!r}. {nearest(unknown[0], known)}"
             raise UnsupportedTypeError(message) from None
 
-    return checked
+    return cast(Function, checked)
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:
@@ -43,9 +42,10 @@ def one_of(name: str, value: object, choices: Collection[str]) -> str:
 
 
 def whole_number(name: str, value: object, least: int | None = 0) -> int:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise UnsupportedTypeError(f"{name} must be an integer; got {value!r}")
-    number = operator.index(value)
+    try:
+        number = operator.index(None if isinstance(value, bool) else value)  # type: ignore[arg-type]
+    except TypeError:
+        raise UnsupportedTypeError(f"{name} must be an integer; got {value!r}") from None
     if least is not None and number < least:
         raise ArgumentError(f"{name} must be at least {least}; got {number}")
     return number
