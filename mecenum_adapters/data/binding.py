@@ -16,6 +16,7 @@ from mecenum_adapters.adapters import Source
 from mecenum_adapters.data.columns import values_of
 from mecenum_adapters.data.covariance import Covariance
 from mecenum_adapters.data.experiments import experiment_factor
+from mecenum_adapters.data.inspection import inspect_table
 from mecenum_adapters.data.matching import Matching, match, names_for
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table, table_of
@@ -121,6 +122,7 @@ class Sample:
         """Do what `bind` does, for a sample that is known to have rows."""
         assert self.data is not None
         matching = match(self.table, self.columns, source, labels, "data")
+        inspect_table(self.table, set(self.columns), set(map(matching.name_of, range(len(labels)))))
         return Observations(
             given=self.data,
             table=self.table,

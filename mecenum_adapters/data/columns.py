@@ -34,8 +34,11 @@ def values_of(column: Any) -> NDArray[Any]:
         return np.where(np.asarray(column.isna()), np.nan, values)
     if comes_from(column, "pyarrow"):
         return _from_list(column.to_pylist())
-    if is_instance(column, "polars", "Series") and not column.dtype.is_numeric():
-        return _from_list(column.to_list())
+    if is_instance(column, "polars", "Series"):
+        if "128" in str(column.dtype) and column.dtype.is_integer():  # NumPy has no such type.
+            return np.array(column.to_list(), float)
+        if not column.dtype.is_numeric():
+            return _from_list(column.to_list())
     return np.asarray(column)
 
 
@@ -72,6 +75,8 @@ def is_missing(values: NDArray[Any]) -> Flags:
         return differs
 
     def is_absent(value: object) -> bool:
-        return value is None or type(value).__name__ == "NAType" or value != value
+        if value is None or type(value).__name__ == "NAType":
+            return True
+        return not isinstance(value, np.ndarray) and value != value
 
     return np.fromiter(map(is_absent, values), bool, len(values))

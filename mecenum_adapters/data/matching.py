@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.names import context_hint
-from mecenum_adapters.data.tables import ArrayTable, Table
+from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.formats.data_file import TRANSPOSED
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, nearest, plural, serial_places, warn
 
@@ -56,6 +57,7 @@ def match(
 ) -> Matching:
     """Match an array by position, and other tables by the names of the `columns` that are nodes."""
     if not isinstance(table, ArrayTable):
+        _refuse_transposed(table, labels)
         return Matching(labels, table.names, _by_position(source, columns) or {}, keyword)
     if len(table.names) != len(labels):
         raise DataError(
@@ -64,6 +66,22 @@ def match(
             f"{context_hint(source, len(table.names))}"
         )
     return Matching(labels, _array_order(source, keyword), {}, keyword)
+
+
+def _refuse_transposed(table: Table, labels: Sequence[Node]) -> None:
+    if (
+        len(labels) < 2
+        or not table.names
+        or labels[0] in table.names
+        or len(table) > 10 * len(labels)
+    ):
+        return
+    margins = table.preview([0], max(1, len(table)))
+    if isinstance(table, FrameTable):
+        margins.append(table.cells.index.to_numpy())
+    are_words = all(isinstance(label, str) and not label.isdigit() for label in labels)
+    if are_words and any(set(labels) <= set(map(str, cells)) for cells in margins):
+        raise DataError(f"The nodes name rows, so {TRANSPOSED}")
 
 
 def _array_order(source: Source, name: str) -> list[Node]:

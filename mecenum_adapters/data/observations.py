@@ -9,6 +9,7 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.imputation import check_imputable, impute
+from mecenum_adapters.data.inspection import inspect_numbers, inspect_variable
 from mecenum_adapters.data.matching import Matching
 from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.data.rows import rows_of, with_columns
@@ -40,6 +41,7 @@ class Observations:
     rows: Indices | None = None  # None stands for all rows of the table.
     dropped: int = 0  # This counts the rows left out for their missing values.
     whole_columns: dict[int, Variable] = field(default_factory=dict)  # Subsets share this cache.
+    inspected: set[int] = field(default_factory=set)  # They also share these vertices.
 
     @property
     def labels(self) -> Sequence[Node]:
@@ -68,6 +70,9 @@ class Observations:
             if variable.cells.shape != (len(self.table),):
                 raise DataError(f"Column {self.labels[v]!r} must be a list as long as the others.")
             self.whole_columns[v] = variable
+            if v not in self.inspected:
+                self.inspected.add(v)
+                inspect_variable(variable)
         return [self.coded.get(v) or self._in_use(v) for v in wanted]
 
     def _in_use(self, v: int) -> Variable:
@@ -154,7 +159,8 @@ class Observations:
         """Copy a small table for later use. Factors share no memory with it, and can stay."""
         read = self.whole_columns.items()
         factors: dict[int, Variable] = {v: own for v, own in read if isinstance(own, Factor)}
-        return replace(self, table=self.table.snapshot(), whole_columns=factors)
+        table = self.table.snapshot()
+        return replace(self, table=table, whole_columns=factors, inspected=set(self.inspected))
 
     def usable(self, vertices: Iterable[int]) -> list[int]:
         """Select the vertices that could be adjusted for without an error or a lost row."""
@@ -198,7 +204,13 @@ class Observations:
         if self.coded or self.imputed:
             return None
         values = self.table.plain_numbers(self.matching.places(vertices))
-        return values if values is None or self.rows is None else values[self.rows]
+        if values is None:
+            return None
+        if fresh := [k for k, v in enumerate(vertices) if v not in self.inspected]:
+            self.inspected.update(vertices)
+            labels = [self.labels[vertices[k]] for k in fresh]
+            inspect_numbers(labels, values if len(fresh) == len(vertices) else values[:, fresh])
+        return values if self.rows is None else values[self.rows]
 
 
 def cluster_codes(clusters: Factor) -> Indices:

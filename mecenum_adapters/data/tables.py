@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats, values_of
+from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.formats.data_file import DataFile
 from mecenum_adapters.graph import Node
@@ -40,6 +42,22 @@ class Table:
     def identifiers(self, place: int) -> Any:
         """Return a column whose values only tell rows apart, such as that of the clusters."""
         return self.columns([place])[0]
+
+    def preview(self, places: Sequence[int], rows: int) -> list[NDArray[Any]]:
+        """Return about so many evenly spaced cells of each of these columns, whatever they hold."""
+        step = max(1, len(self) // rows)
+        previews = []
+        for column in self.columns(places):
+            try:
+                previews.append(values_of(rows_of(column, np.arange(0, len(self), step))))
+            except (TypeError, ValueError, IndexError):  # An unused column may be anything.
+                previews.append(np.zeros(0))
+        return previews
+
+    def maybe_text(self, places: Sequence[int]) -> list[int]:
+        """Leave out the columns whose own type shows that they hold numbers."""
+        kinds = (getattr(getattr(own, "dtype", None), "kind", "O") for own in self.columns(places))
+        return [k for k, kind in zip(places, kinds) if kind not in "biuf"]
 
     def are_plain(self, places: Sequence[int]) -> bool:
         """Say whether the container's own types show that these columns are numbers."""
@@ -93,6 +111,9 @@ class FrameTable(Table):
     def _dtypes(self) -> list[object]:
         return list(self.cells.dtypes.tolist())
 
+    def maybe_text(self, places: Sequence[int]) -> list[int]:
+        return [k for k in places if getattr(self._dtypes[k], "kind", "O") not in "biuf"]
+
     def are_plain(self, places: Sequence[int]) -> bool:
         dtypes = {self._dtypes[k] for k in places}
         return all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes)
@@ -121,6 +142,13 @@ class _FileTable(Table):
     def columns(self, places: Sequence[int]) -> list[Any]:
         self.cells.load_columns([str(self.names[k]) for k in places])
         return super().columns(places)
+
+    def preview(self, places: Sequence[int], rows: int) -> list[NDArray[Any]]:
+        names = [str(self.names[k]) for k in places]
+        return self.cells.preview(names, max(1, len(self) // rows)) if names else []
+
+    def maybe_text(self, places: Sequence[int]) -> list[int]:
+        return [k for k in places if not self.cells.starts_with_number(str(self.names[k]))]
 
     def identifiers(self, place: int) -> Any:
         return self.cells.text_column(str(self.names[place]))

@@ -43,7 +43,12 @@ class Quantity:
     def as_factor(self) -> "Factor":
         """Take each distinct value as a level."""
         present = self.cells[~self.is_missing].tolist()
-        number = {level: k for k, level in enumerate(dict.fromkeys(present))}
+        try:
+            number = {level: k for k, level in enumerate(dict.fromkeys(present))}
+        except TypeError:
+            raise DataError(
+                f"Column {self.label!r} holds lists. Give each row one value."
+            ) from None
         codes = np.full(len(self.cells), -1)
         codes[~self.is_missing] = [number[value] for value in present]
         return Factor(self.label, list(number), codes)

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.contrasts import Outcome
 from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.effects.series_study import SeriesStudy
+from mecenum_adapters.effects.series_study import SeriesStudy, is_several
 from mecenum_adapters.effects.study import Study, read_once
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
@@ -59,7 +60,7 @@ class Keywords(TypedDict, total=False):
     missing: Missing
     estimator: Estimator | None
     contrast: Iterable[Hashable] | None
-    outcome: Hashable
+    outcome: Outcome
     mean: bool
     check: bool
     max_cases: int | None
@@ -98,7 +99,7 @@ def ida(
     missing: Missing = "raise",
     estimator: Estimator | None = None,
     contrast: Iterable[Hashable] | None = None,
-    outcome: Hashable = None,
+    outcome: Outcome = None,
     mean: bool = False,
     check: bool = False,
     max_cases: int | None = None,
@@ -200,7 +201,7 @@ def ida(
         names=names,
     )
     sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
-    is_pair = not (_is_many(x) or _is_many(y) or isinstance(lag, Iterable))
+    is_pair = not (_is_many(x) or _is_many(y) or is_several(lag))
     options = Options(
         method=method,
         level=level,

@@ -66,7 +66,8 @@ class Study:
 
     def total_effect(self, x: Node, y: Node) -> EffectSet:
         cause, outcome = self.analysis.pair(x, y)
-        answer = self.analysis.answer(cause, outcome).for_reading()
+        answer = self.analysis.answer(cause, outcome)
+        answer = self.analysis.tested(answer, cause, outcome).for_reading()
         if self.graphs is None:
             return EffectSet(answer)
         return self._with_range(

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -167,6 +168,13 @@ class DataFile(Mapping[str, Any]):
 
     def drop(self, names: Collection[str]) -> None:
         self.places = {name: k for name, k in self.places.items() if name not in names}
+
+    def starts_with_number(self, name: str) -> bool:
+        return number_in(self._first_row.cells[self.places[name]]) is not None
+
+    @cached_property
+    def _first_row(self) -> Row:
+        return next(self._body())
 
     def preview(self, names: Sequence[str], step: int) -> list[NDArray[Any]]:
         """Return every so many cells of these columns, as text."""

@@ -34,6 +34,7 @@ from mecenum_adapters.effects.result.answer import MISFIT
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import compelled_count, member_of
+from mecenum_adapters.graph.lag_names import lag_advice
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.knowledge.demands import loaded, tiers_of
@@ -51,7 +52,7 @@ from mecenum_adapters.support.choices import (
     TableLike,
     Target,
 )
-from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.messages import collected_warnings, listing, warn
 
 __all__ = ["Weighing", "check_positive", "posterior", "source_for"]
 
@@ -177,6 +178,8 @@ class Weighing:
         self._reading = replace(reading, knowledge=knowledge)
         self._rules = arrow_rules(knowledge, self.numbering, source.former_names)
         self.tiers = tiers_of(knowledge, source.former_names)
+        if knowledge is None and (advice := lag_advice(self.numbering.labels)):
+            warn(advice)
         self.data = sample.bind(source, self.numbering.labels)
 
     @cached_property
@@ -245,9 +248,13 @@ class Weighing:
             required=(),
             has_slices=False,
             learned=False,
+            undecided=(),
         )
         reading = self._reading
-        return EquivalenceClass(plain, kind="pdag", to=reading.to, work_limit=reading.work_limit)
+        with collected_warnings():  # What is said of the nodes has been said once.
+            return EquivalenceClass(
+                plain, kind="pdag", to=reading.to, work_limit=reading.work_limit
+            )
 
     def _own_sample(self) -> Sample:
         """Copy the user's objects, so that they may go on to change theirs."""
@@ -279,7 +286,7 @@ class Weighing:
         warn(f"The knowledge rules out both directions of {names}, so the graph is taken without.")
         kept = [edge for edge in edges if edge not in removed]
         graph = from_marks(graph.nodes, kept, "pattern" if graph.undirected else graph.holds)
-        return replace(self._source, graph=graph, preferred=(), learned=False)
+        return replace(self._source, graph=graph, preferred=(), learned=False, undecided=())
 
     def _note_narrowing(self, closed: Pdag) -> None:
         may_know = self._source.preferred or isinstance(self._graph, (WholeClass, Ensemble))
