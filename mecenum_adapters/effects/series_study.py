@@ -2,29 +2,34 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.data.series import breaks_in, from_tigramite
+from mecenum_adapters.data.series import from_tigramite
 from mecenum_adapters.data.tables import ArrayTable
+from mecenum_adapters.data.time_steps import in_time_order
 from mecenum_adapters.effects.analysis.screening import as_frame, screen
 from mecenum_adapters.effects.analysis.series import SeriesAnalysis, open_window
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.window import is_window, variables_of
-from mecenum_adapters.support.arguments import collection, whole_number
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import comes_from, require
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["SeriesStudy"]
+__all__ = ["SeriesStudy", "is_several"]
+
+_MOST_LAGS = 10_000
 
 
 class SeriesStudy:
@@ -45,8 +50,8 @@ class SeriesStudy:
         is_tigramite = bool(comes_from(sample.data, "tigramite"))
         if is_tigramite:
             missing = sample.missing if vars(sample.data)["missing_flag"] is None else "drop"
-            data, joins = from_tigramite(sample.data)
-            sample = replace(sample, data=data, missing=missing)
+            joined, joins = from_tigramite(sample.data)
+            sample = replace(sample, data=joined, missing=missing)
         if is_window(source.graph.nodes):
             source = replace(source, lags=max(1, source.lags))
         source = adapters.read(source, names=reading.names)
@@ -55,8 +60,10 @@ class SeriesStudy:
                 source = _named_by_frame(source, sample.columns, asked)
             elif names := sample.names_for(_variables(source), asked):
                 source = adapters.read(source, names=names)
-        self.data = sample.observations(_variables(source), variables_of(source.graph.nodes))
-        self.breaks = breaks_in(self.data) if joins is None else joins | breaks_in(self.data)
+        data = sample.observations(_variables(source), variables_of(source.graph.nodes))
+        self.data, self.breaks = in_time_order(data)
+        if joins is not None:
+            self.breaks |= joins
         self.window = open_window(source, replace(reading, names=None, layout=None))
         self.options = options
 
@@ -66,14 +73,19 @@ class SeriesStudy:
 
     def total_effect(self, x: Node, y: Node, *, lag: int | Iterable[int]) -> EffectSet:
         analysis = self._analysis(lag)
-        return EffectSet(analysis.answer(*analysis.pair(x, y)).for_reading())
+        answer = analysis.answer(*analysis.pair(x, y)).for_reading()
+        for caution in answer.findings.cautions:
+            warn(caution)
+        return EffectSet(answer)
 
     def screening(
         self, xs: Sequence[Node] | None, ys: Sequence[Node] | None, lag: int | Iterable[int]
     ) -> "DataFrame":
         """Screen these pairs. None stands for all variables. At lag 0, x and y differ."""
         pandas = require("pandas", "Screening", "pandas")
-        lags = collection("lag", lag) if isinstance(lag, Iterable) else (lag,)
+        lags = tuple(islice(lag, _MOST_LAGS + 1)) if is_several(lag) else (lag,)  # type: ignore[arg-type]
+        if len(lags) > _MOST_LAGS:
+            raise LimitError(f"lag lists more than the limit of {_MOST_LAGS:,} numbers of steps.")
         if not lags:
             raise ArgumentError("lag must list at least one number of steps.")
         variables = variables_of(self.window.source.graph.nodes)
@@ -92,6 +104,11 @@ class SeriesStudy:
             frames.append(frame)
         table: DataFrame = pandas.concat(frames, ignore_index=True)
         return table
+
+
+def is_several(lag: int | Iterable[int] | None) -> bool:
+    """An array without axes is one number, though it claims to be iterable."""
+    return isinstance(lag, Iterable) and getattr(lag, "ndim", 1) > 0
 
 
 def _named_by_frame(source: Source, names: list[Node], asked: Sequence[Node]) -> Source:

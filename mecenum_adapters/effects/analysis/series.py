@@ -10,18 +10,22 @@ from functools import cache, cached_property
 import numpy as np
 
 from mecenum_adapters.adapters import Source
-from mecenum_adapters.classes.opening import ClassOptions, open_dags
+from mecenum_adapters.classes.opening import ClassOptions, directed_anyway, open_dags
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.columns import Flags
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.data.series import lagged
+from mecenum_adapters.data.series import lagged, trends
+from mecenum_adapters.data.variables import Quantity
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import Case, by_parents
 from mecenum_adapters.effects.cases.lags import LagCases, acyclic_directions, directed_as, unrolled
+from mecenum_adapters.effects.diagnostics.checks import Covariates
+from mecenum_adapters.effects.diagnostics.sensitivity import ALARM
 from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators.estimator import observed
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.answer import Answer
 from mecenum_adapters.errors import KnowledgeError, LimitError
@@ -36,6 +40,11 @@ __all__ = ["SeriesAnalysis", "Window", "open_window"]
 
 _ROWS_A_REGRESSOR = 3
 _NO_CLASS = "The graph is no valid class, so every acyclic direction of the links at x is tried."
+_LEAST_FOR_TREND = 30  # rows
+_TREND = (
+    "The cause and the outcome share a trend, which can pass for an effect. The series must be "
+    "stationary: take differences, or subtract the trends."
+)
 _FEW_ROWS = "Too few rows for all lags: only the learned lagged parents of x are adjusted for."
 
 
@@ -51,7 +60,8 @@ def open_window(source: Source, reading: ClassOptions) -> Window:
     """Most results of PCMCI+ represent no DAG, and repairing them loses the true effect."""
     given = source.graph
     numbering = Numbering(given.nodes)
-    if not source.is_untested and closed_pattern(given, numbering):
+    closed = None if source.is_untested else closed_pattern(given, numbering)
+    if closed and not directed_anyway(source, closed, numbering):
         prepared = open_dags(source, replace(reading, kind="pdag"))
         return Window(source=source, numbering=numbering, graph=prepared.closed, prepared=prepared)
     warn(_NO_CLASS)
@@ -146,4 +156,25 @@ class SeriesAnalysis(Analysis):
             for case in cases.each
         ]
         findings = self.estimator.estimate(cause, outcome, sets)
-        return self.build([x], y, cases, list(map(self.labelled, sets)), findings)
+        if trend := self._shared_trend(cause, outcome, sets[0]):
+            findings = replace(findings, cautions=[*findings.cautions, trend])
+
+        def non_descendants(k: int) -> list[int]:
+            # An untried direction might make any variable that x reaches a mediator.
+            reached = self._cases_of(x)[k][1]
+            now = (label for v, label in enumerate(self.labels) if v not in reached)
+            return sorted(sets[k].union(self._column[label, 0] for label in now))
+
+        examiner = self.examiner(cause, outcome, cases, sets, findings, non_descendants)
+        return self.build([x], y, cases, list(map(self.labelled, sets)), findings, examiner)
+
+    def _shared_trend(self, x: int, y: int, adjusted: frozenset[int]) -> str | None:
+        """Give a caution if adjusting for time itself moves the slope."""
+        data = observed(self.estimator.data).complete({x, y, *adjusted})
+        if y in adjusted or data.n < _LEAST_FOR_TREND or not trends(data, [x, y]):
+            return None
+        time = len(data.labels)
+        timed = data.with_covariate(Quantity("time", np.arange(data.n)))
+        covariates = Covariates(timed, x, y, [*timed.usable(adjusted), time])
+        check = covariates.check(adjusted, [time])
+        return None if check is None or check.p_value >= ALARM else _TREND
