@@ -127,7 +127,34 @@ def test_screening_offers_the_p_value():
     assert "check_p" not in mec.ida(WRONG, data=DATA)
     table = mec.ida(WRONG, data=DATA, check=True).set_index(["x", "y"])
     assert table.check_p["x", "y"] == ask().checks[0].p_value
-    assert np.isnan(table.check_p["y", "x"])
+    assert table.check_p["u", "y"] == pytest.approx(ols("y", "u").pvalues.u, rel=1e-6, abs=0)
+    with pytest.warns(mec.MecWarning, match="Untested"):
+        mec.ida(WRONG, ["x"], "y", data=DATA, check=True, method="efficient")
+
+
+@pytest.mark.parametrize("method", ["optimal", "efficient"])
+def test_every_method_tests_the_absence_of_a_path(method):
+    local, other = (mec.ida(WRONG, "u", "y", data=DATA, method=m) for m in ("local", method))
+    alarm = repr(local).splitlines()[1]
+    assert "no causal path, but" in alarm and alarm in repr(pickle.loads(pickle.dumps(other)))
+
+
+def test_a_column_that_the_check_cannot_use_is_named():
+    data = DATA.assign(u=DATA.u.where(DATA.index > 0))
+    assert "leaves out 'u'" in repr(ask(data=data))
+    with pytest.warns(mec.MecWarning, match="leaves out 'u'"):
+        mec.ida(WRONG, ["x"], "y", data=data, check=True)
+
+
+def test_a_rare_treatment_raises_few_false_alarms():
+    graph = mec.Graph(directed=[("x", "y"), *((k, "y") for k in range(3))], holds="pattern")
+    alarms = []
+    for seed in range(500):
+        *others, y = np.random.default_rng(seed).normal(size=(4, 500))
+        x = np.arange(500) < 5
+        data = dict(enumerate(others)) | {"x": x, "y": y + x + sum(others)}
+        alarms.append(ask(graph, data).checks[0].p_value < 0.01)
+    assert np.mean(alarms) < 0.03
 
 
 def test_a_later_change_of_the_data_is_never_checked_in_silence():

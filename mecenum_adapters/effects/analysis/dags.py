@@ -19,9 +19,13 @@ from mecenum_adapters.effects.cases.dags import (
 from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
 from mecenum_adapters.effects.estimators.path_sums import Products, Recursion, efficient_plan
 from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.support.choices import Verdict
+from mecenum_adapters.support.messages import collected_warnings
 
 __all__ = ["DagAnalysis"]
+
+_MOST_TESTED = 1000  # parent sets
 
 
 class DagAnalysis(Analysis):
@@ -60,6 +64,24 @@ class DagAnalysis(Analysis):
 
         examiner = self.examiner(x, y, cases, sets, findings, non_descendants)
         return self.build([x], y, cases, list(map(self.labelled, sets)), findings, examiner)
+
+    def tested(self, answer: Answer, x: int, y: int) -> Answer:
+        is_linear = self.options.estimator == "linear"  # Other estimators may be costly to call.
+        if self.method in ("local", "global") or answer.cases.causal.all() or not is_linear:
+            return answer
+        try:
+            each = by_parents(self.prepared, [x], _MOST_TESTED)
+            cases = DagCases(prepared=self.prepared, xs=[x], y=y, each=each)
+            sets = [None if has else case.parents for case, (has,) in zip(each, cases.causal)]
+            with collected_warnings():
+                local = self.build([x], y, cases, [], self.estimator.estimate(x, y, sets))
+        except (DataError, LimitError) as error:
+            reason = (
+                f"x has over {_MOST_TESTED:,} parent sets." if type(error) is LimitError else error
+            )
+            notes = [*answer.findings.notes, f"The absence of a causal path is untested: {reason}"]
+            return replace(answer, findings=replace(answer.findings, notes=notes))
+        return replace(answer, local_dependence=local.dependence)
 
     def joint_answer(self, xs: Sequence[int], y: int) -> Answer:
         if self.method == "efficient":

@@ -42,6 +42,10 @@ class Analysis(ABC):
         """Give an answer that has the right bounds, but may lack the cases that bound nothing."""
         return self.answer(x, y)
 
+    def tested(self, answer: Answer, x: int, y: int) -> Answer:
+        """Add the test of the cases without a causal path, if the answer's own figures lack it."""
+        return answer
+
     def settled_verdict(self, x: int, y: int) -> Verdict | None:
         """Give the verdict, if it settles the bounds without any data."""
         return None
@@ -105,4 +109,5 @@ class Analysis(ABC):
             sets=sets,
             non_descendants=non_descendants,
             classical=findings.classical,
+            options=self.options,
         )

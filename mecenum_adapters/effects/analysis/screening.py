@@ -20,8 +20,9 @@ from mecenum_adapters.effects.diagnostics.sensitivity import least_p_value
 from mecenum_adapters.effects.estimators.findings import critical_values
 from mecenum_adapters.effects.estimators.least_squares import standard_units
 from mecenum_adapters.effects.estimators.slopes import screened
-from mecenum_adapters.effects.result.answer import Range
+from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.effects.result.summary import UNTESTED
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import Verdict
@@ -196,10 +197,12 @@ def _by_case(estimates: Iterator[_Estimates], regressions: Regressions) -> Itera
 
 def _pair_by_pair(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
     notes: list[str] = []
+    if analysis.options.check and analysis.method == "paths":
+        notes.append(UNTESTED)
     pairs = [(x, y) for x in xs for y in ys if x != y or analysis.lag]
     rows = [{"x": x, "y": y, **_row(analysis, x, y, notes)} for x, y in pairs]
-    for note in dict.fromkeys(notes):
-        warn(note)
+    if notes:
+        warn(listing(dict.fromkeys(notes), 5, " "))
     data = analysis.estimator.data
     names = ["x", "y", *_FIGURES, "cases"]
     if analysis.options.mean:
@@ -237,8 +240,20 @@ def _row(analysis: Analysis, x: int, y: int, notes: list[str]) -> Row:
         **dict(zip(_FIGURES, (*effects.bounds, effects.min_abs, *interval))),
         "cases": len(effects),
         "mean": effects.mean if analysis.options.mean else None,
-        "check_p": least_p_value(effects.checks),
+        "check_p": _check_p(analysis, answer, x, y, notes) if analysis.options.check else None,
         "verdict": VERDICTS.index(effects.verdict),
         "n": effects.n,
         "contrast": answer.findings.title,
     }
+
+
+def _check_p(analysis: Analysis, answer: Answer, x: int, y: int, notes: list[str]) -> float:
+    """Give the least p-value of the tests of the graph, and note those that could not run."""
+    tested = analysis.tested(answer, x, y)
+    notes += tested.findings.notes[len(answer.findings.notes) :]
+    of_paths = np.nan if tested.dependence is None else tested.dependence.p_value
+    if answer.examination is None:
+        notes.append(UNTESTED)
+        return of_paths
+    notes += filter(None, [answer.examination.omission])
+    return float(np.fmin(least_p_value(answer.examination.checks), of_paths))

@@ -16,6 +16,7 @@ __all__ = ["Check", "Covariates", "Yardstick"]
 
 _ROWS_A_REGRESSOR = 10
 _MOST_REGRESSORS = 300
+_FEW_CARRIERS = 15
 
 
 @storable("added value p_value movers")
@@ -41,7 +42,9 @@ class Yardstick(NamedTuple):
     on_y: float
 
     def __str__(self) -> str:
-        shares = f"{percent(self.on_x)} and {percent(self.on_y)}"
+        if min(self.on_x, self.on_y) >= 1:
+            return f"one as strong as {self.node} could explain all of it"
+        shares = " and ".join(percent(max(share, 0.001)) for share in (self.on_x, self.on_y))
         return f"one as strong as {self.node} explains up to {shares}"
 
 
@@ -67,6 +70,7 @@ class Covariates:
     """The columns of x, y and the `others`, which must all be usable."""
 
     def __init__(self, data: Data, x: int, y: int, others: Collection[int]) -> None:
+        self.usable = set(others)
         self._x = x
         self._y = y
         self._labels = data.labels
@@ -157,6 +161,10 @@ class Covariates:
                 differences = np.bincount(moments.groups, differences)
                 freedom = len(differences) - 1
             variance = float(differences @ differences)
+            if (carriers := _effective_rows(moments.centred([self._x])[0])) < _FEW_CARRIERS:
+                # A sandwich from so few rows is too small, and varies like a variance of so few.
+                freedom = min(freedom, max(1, carriers - 1))
+                variance *= carriers / max(1, carriers - 1)
         else:
             spread = (own.y_left - 2 * wide.y_left) / own.x_left + wide.y_left / wide.x_left
             variance = spread / wide.fit.freedom
@@ -173,6 +181,12 @@ class Covariates:
         moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
         largest = sorted(added, key=lambda v: -moves[v])[:3]
         return [v for v in largest if moves[v] >= 0.2 * moves[largest[0]]]
+
+
+def _effective_rows(centred: Floats) -> float:
+    """Count the rows that carry the variance, such as the treated ones of a rare treatment."""
+    squares = centred**2
+    return float(squares.sum() ** 2 / (squares @ squares))
 
 
 def _as_strong_as(node: Node, on_x: float, on_y: float) -> Yardstick:

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
 from mecenum_adapters.effects.estimators.estimator import Adjustment
 from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
-from mecenum_adapters.support.messages import collected_warnings
+from mecenum_adapters.support.messages import collected_warnings, listing
 
 __all__ = ["Examination", "Examined", "Examiner"]
 
@@ -26,6 +28,7 @@ class Examined(NamedTuple):
 
     checks: list[Check | None]
     yardstick: Yardstick | None
+    omission: str | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +42,7 @@ class Examiner:
     sets: Sequence[Adjustment]
     non_descendants: Callable[[int], list[int]]  # It lists those of x in a given case.
     classical: Estimate
+    options: Options
 
     @cached_property
     def checks(self) -> list[Check | None]:
@@ -59,7 +63,25 @@ class Examiner:
             return None
         weakest = min(cases, key=lambda case: abs(values[case, 0]) / errors[case, 0])
         adjusted, harmless = self._adjusted_and_harmless(weakest)
-        return self._covariates.yardstick(adjusted, harmless, among=adjusted)
+        among = [v for v in adjusted if v not in self._coded.beside]
+        return self._covariates.yardstick(adjusted, harmless, among=among)
+
+    @cached_property
+    def omission(self) -> str | None:
+        """A sentence on what the check had to leave out, if anything."""
+        if not self._causal_cases:
+            return None
+        covariates = self._covariates
+        cases = self._causal_cases[:MOST_CHECKED]
+        harmless = {v for case in cases for v in self._adjusted_and_harmless(case)[1]}
+        if unusable := [self.data.labels[v] for v in sorted(harmless - covariates.usable)]:
+            return (
+                f"The check of the graph leaves out {listing(map(repr, unusable), 4)}: a column "
+                "must be present, complete and finite for it."
+            )
+        if harmless and not any(self.checks):
+            return "The graph is not checked: the rows are too few, or other nodes determine x."
+        return None
 
     @cached_property
     def _causal_cases(self) -> list[int]:
@@ -69,17 +91,24 @@ class Examiner:
         return cases
 
     @cached_property
+    def _coded(self) -> Coded:
+        """The rows that the effect used, with its coding of any levels."""
+        needed = {self.x, self.y}.union(*(own for own in self.sets if own and self.y not in own))
+        with collected_warnings():
+            data = self.data.complete(needed)
+            return code_pair(data, self.x, self.y, self.options.contrast, self.options.outcome)
+
+    @cached_property
     def _covariates(self) -> Covariates:
-        ends = {self.x, self.y}
+        data = self._coded.data
         case = self._causal_cases[0]
         with collected_warnings():
-            data = self.data.complete(ends.union(*(s for s in self.sets if s and self.y not in s)))
-            others = data.usable(v for v in range(len(data.labels)) if v not in ends)
+            others = data.usable(v for v in range(len(data.labels)) if v not in (self.x, self.y))
             try:
                 covariates = Covariates(data, self.x, self.y, others)
             except DataError:  # x and y were usable when the effect was estimated.
                 raise DataError(_CHANGED) from None
-        slope = covariates.slope(self.sets[case] or ())
+        slope = covariates.slope(self._adjusted_and_harmless(case)[0])
         value = self.classical.values[case, 0]
         tolerance = 1e-3 * self.classical.errors[case, 0] + 1e-6 * abs(value)
         if slope is None or not abs(slope.value - value) <= tolerance + 1e-12:
@@ -89,7 +118,9 @@ class Examiner:
     def _adjusted_and_harmless(self, case: int) -> tuple[list[int], list[int]]:
         above = self.non_descendants(case)
         own = self.sets[case] or ()
-        return [v for v in above if v in own], [v for v in above if v not in own]
+        return [*(v for v in above if v in own), *self._coded.beside], [
+            v for v in above if v not in own
+        ]
 
 
 Examination = Examiner | Examined

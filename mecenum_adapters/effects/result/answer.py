@@ -10,6 +10,7 @@ import numpy as np
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.examination import Examination, Examiner
+from mecenum_adapters.effects.diagnostics.no_path import Dependence, strongest_dependence
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.graph import Node
@@ -35,6 +36,8 @@ class Answer:
     adjustment_sets: Sequence[AdjustmentSet]
     findings: Findings
     examination: Examination | None = None
+    # Methods that give a case without a causal path exactly 0 take its test from the local method.
+    local_dependence: Dependence | None = None
     lag: int | None = None  # These are the steps of time from x to y.
 
     def for_reading(self) -> "Answer":
@@ -45,6 +48,11 @@ class Answer:
         if isinstance(examination, Examiner):
             examination = replace(examination, data=examination.data.snapshot())
         return replace(self, findings=findings, examination=examination)
+
+    @cached_property
+    def dependence(self) -> Dependence | None:
+        own = strongest_dependence(self.cases, self.findings.estimates, self.bands, self.level)
+        return own or self.local_dependence
 
     @cached_property
     def bands(self) -> Bands:

@@ -308,7 +308,7 @@ class EffectSet:
         return plot_effects(self, ax)
 
     def __repr__(self) -> str:
-        return "\n  ".join(summary(self))
+        return "\n  ".join(summary(self, self._answer))
 
     def _repr_html_(self) -> str:
-        return views.html(self, summary(self))
+        return views.html(self, summary(self, self._answer))

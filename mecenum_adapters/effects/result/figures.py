@@ -6,6 +6,7 @@ import numpy as np
 
 from mecenum_adapters.effects.cases import StoredCases
 from mecenum_adapters.effects.diagnostics.examination import Examined
+from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings
 from mecenum_adapters.effects.result.answer import Answer
 from mecenum_adapters.errors import DataError, LimitError, NotExtendableError
@@ -27,7 +28,8 @@ def figures_of(answer: Answer) -> State:
     except (LimitError, NotExtendableError) as error:
         counted = error.with_traceback(None)
     try:
-        examined = answer.examination and (answer.examination.checks, answer.examination.yardstick)
+        examination = answer.examination
+        examined = examination and (examination.checks, examination.yardstick, examination.omission)
     except DataError:  # The table has changed.
         examined = None
     return {
@@ -36,6 +38,7 @@ def figures_of(answer: Answer) -> State:
         "estimates": [np.asarray(part).tolist() for part in findings.estimates],
         "classical": [np.asarray(part).tolist() for part in findings.classical or ()],
         "examined": examined,
+        "dependence": answer.local_dependence and tuple(answer.local_dependence),
         "cases": {
             "counted": counted,
             "causal": cases.causal.tolist(),
@@ -57,5 +60,6 @@ def answer_of(figures: State) -> Answer:
         **figures["asked"],
         cases=StoredCases(**figures["cases"] | {"causal": np.array(figures["cases"]["causal"])}),
         findings=Findings(**figures["found"], estimates=estimates, classical=classical),
+        local_dependence=figures["dependence"] and Dependence(*figures["dependence"]),
         examination=figures["examined"] and Examined(*figures["examined"]),
     )

@@ -8,31 +8,40 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, least_p_value
-from mecenum_adapters.effects.result.answer import MISFIT
-from mecenum_adapters.effects.result.views import case_text, cell_text, known_counts
+from mecenum_adapters.effects.result.answer import MISFIT, Answer
+from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, percent, plural
 
 if TYPE_CHECKING:
     from mecenum_adapters.effects.result.effect_set import EffectSet
 
-__all__ = ["summary"]
+__all__ = ["UNTESTED", "summary"]
 
+UNTESTED = (
+    "Untested for a wrong adjustment set or unmeasured confounding: both need one least-squares "
+    "slope with its error."
+)
 _MOST_LINES = 8
 _REJECTED = "Report the posterior range. The other members of this result describe only that graph."
 
 
-def summary(effects: EffectSet) -> list[str]:
+def summary(effects: EffectSet, answer: Answer) -> list[str]:
     """Return a heading and some lines. DAGs are not counted for it."""
     try:
-        alarms = list(_alarms(effects))
+        alarms = list(_alarms(effects, answer.dependence))
         # The sensitivity of a slope that is already in doubt would only lend it credit.
         is_doubted = alarms or effects.posterior_range is not None
         sensitivity = [] if is_doubted else list(_sensitivity(effects))
+        omission = answer.examination.omission if answer.examination else None
+        if effects.lag is not None and not any([omission, answer.dependence, *effects.checks]):
+            omission = "The graph is untested: no further variable of x's step can be adjusted for."
     except DataError as error:
         alarms = []
-        sensitivity = [f"The graph is not checked. {error}"]
+        sensitivity = []
+        omission = f"The graph is not checked. {error}"
     lines = [_heading(effects), *_posterior(effects), *alarms]
     span = effects.over_graphs
     is_misfit = span is not None and any(note.startswith(MISFIT) for note in span.notes)
@@ -47,7 +56,7 @@ def summary(effects: EffectSet) -> list[str]:
             lines += [_lead(effects, k) + line for line in _figures(effects, k)]
     if gaps := sum(map(len, effects.unsupported)):
         lines.append(f"Strata without support widen the bounds: {gaps:,} in `.unsupported`.")
-    lines += effects.notes
+    lines += [*effects.notes, *filter(None, [omission])]
     if len(lines) < _MOST_LINES:
         return lines + sensitivity
     return [*lines[: _MOST_LINES - 1], " ".join(lines[_MOST_LINES - 1 :])]
@@ -80,9 +89,9 @@ def _signs(positive: float, negative: float) -> str:
     return f"{words}, {other} with {percent(least, 'at least ')}" if least >= 0.005 else words
 
 
-def _alarms(effects: EffectSet) -> Iterator[str]:
+def _alarms(effects: EffectSet, dependence: Dependence | None) -> Iterator[str]:
     """Yield the first way in which the data contradict the graph, and what to do about it."""
-    alarm = _moved_effect(effects) or _unexpected_effect(effects)
+    alarm = _moved_effect(effects) or _unexpected_effect(effects, dependence)
     if alarm is None:
         return
     yield alarm
@@ -107,24 +116,14 @@ def _moved_effect(effects: EffectSet) -> str | None:
     )
 
 
-def _unexpected_effect(effects: EffectSet) -> str | None:
+def _unexpected_effect(effects: EffectSet, dependence: Dependence | None) -> str | None:
     """Report a value far from 0 in a case that has no causal path."""
-    if not effects.has_errors:
+    if dependence is None or dependence.p_value >= ALARM or np.prod(dependence.interval) <= 0:
         return None
-    shape = len(effects), len(effects.causes)
-    is_tested = ~effects.causal_paths.reshape(shape) & (effects.standard_errors.reshape(shape) > 0)
-    if not is_tested.any():
-        return None
-    strict = effects.intervals_at(1 - ALARM / is_tested.sum()).reshape(*shape, 2)
-    usual = effects.intervals.reshape(*shape, 2)
-    is_off = is_tested & (strict.prod(axis=2) > 0) & (usual.prod(axis=2) > 0)
-    if not is_off.any():
-        return None
-    case, k = np.argwhere(is_off)[0]
-    where = f" where {case_text(effects, case, 2)}" if len(effects) > 1 else ""
+    where = f" where {dependence.where}" if dependence.where else ""
     return (
-        f"{_lead(effects, k)}The data contradict the graph{where}: it has no causal path, but the "
-        f"interval is {_pair(usual[case, k], 0)}."
+        f"{_lead(effects, dependence.cause)}The data contradict the graph{where}: it has no causal "
+        f"path, but the interval is {_pair(dependence.interval, 0)}."
     )
 
 
@@ -181,8 +180,8 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
 
 def _sensitivity(effects: EffectSet) -> Iterator[str]:
     if not effects.is_one_slope:
-        if effects.has_errors and effects.method != "paths" and effects.verdict != "zero":
-            yield "Untested for a wrong graph or unmeasured confounding: both need a single slope."
+        if effects.verdict != "unbounded":
+            yield UNTESTED
         return
     if not effects.robustness:
         return

@@ -1,0 +1,40 @@
+"""The test of a case without a causal path: the regression on x's parents must then give 0."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mecenum_adapters.effects.cases import Cases
+from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.support.messages import listing
+
+__all__ = ["Dependence", "strongest_dependence"]
+
+
+class Dependence(NamedTuple):
+    """The estimate that is furthest from the 0 which the graph implies."""
+
+    p_value: float  # It allows for the number of such estimates, as Bonferroni does.
+    cause: int
+    where: str  # These arrows lead to its case, unless there is only one.
+    interval: tuple[float, float]
+
+
+def strongest_dependence(
+    cases: Cases, estimates: Estimate, bands: Bands, level: float
+) -> Dependence | None:
+    from scipy.special import stdtr
+
+    is_tested = ~cases.causal & (estimates.errors > 0)
+    if not is_tested.any():
+        return None
+    sizes = (abs(bands.values) - bands.slack).clip(0) / np.where(is_tested, bands.errors, 1)
+    p_values = np.where(is_tested, 2 * stdtr(np.fmin(bands.freedom, 1e18), -sizes), np.inf)
+    case, cause = divmod(int(p_values.argmin()), p_values.shape[1])
+    arrows = cases.orientation(case) if len(p_values) > 1 else ()
+    lower, upper = (float(end[case, cause]) for end in bands.intervals(level))
+    p_value = min(1.0, float(p_values[case, cause] * is_tested.sum()))
+    return Dependence(
+        p_value, cause, listing((f"{u} -> {v}" for u, v in arrows), 2), (lower, upper)
+    )
