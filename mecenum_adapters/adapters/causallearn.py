@@ -13,7 +13,7 @@ from mecenum_adapters.adapters.row_kernels import mark_ancestors
 from mecenum_adapters.adapters.source import Attributes, Builder, Source, copier
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.enumerators import Rows
-from mecenum_adapters.graph import Edge, Graph, trusted_graph
+from mecenum_adapters.graph import Edge, Graph, Node, trusted_graph
 from mecenum_adapters.support.runtime import is_instance, require
 
 if TYPE_CHECKING:
@@ -57,13 +57,28 @@ def read(value: Any, layout: str | None) -> Source:
         }
         for node in general.nodes
     }
+    latents = frozenset(v for v, data in node_data.items() if data["node_type"].name == "LATENT")
     return Source(
         trusted_graph(**vars(graph) | {"holds": holds}),
         "causallearn",
-        Attributes(copier(general.attributes)(), node_data),
+        Attributes(copier(general.attributes)(), node_data, latents=latents),
         ambiguous=general is value and holds == "pattern" and not confirmed,
         learned=holds == "pattern" and not confirmed,
+        undecided=_undecided(value, graph),
     )
+
+
+def _undecided(value: object, graph: Graph) -> tuple[Edge, ...]:
+    """List the open edges of the triples that conservative or majority PC could not decide."""
+    if not hasattr(value, "definite_UC") or not graph.undirected:
+        return ()
+    parents: dict[Node, set[Node]] = {v: set() for v in graph.nodes}
+    for u, v in graph.directed:
+        parents[v].add(u)
+    joined = set(map(frozenset, (*graph.directed, *graph.undirected)))
+    # At a triple that it has decided, the learner would have applied Meek's first rule itself.
+    lines = (ends for edge in graph.undirected for ends in (edge, edge[::-1]))
+    return tuple((b, c) for b, c in lines if any({a, c} not in joined for a in parents[b]))
 
 
 def build(graph: Graph, source: Source) -> GeneralGraph:

@@ -14,7 +14,16 @@ from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, link_text
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing, warn
 
-__all__ = ["Listed", "from_listed", "is_harmless", "is_known", "with_marks", "without_marks"]
+__all__ = [
+    "LAG_ADVICE",
+    "is_lag",
+    "Listed",
+    "from_listed",
+    "is_harmless",
+    "is_known",
+    "with_marks",
+    "without_marks",
+]
 
 _HARMLESS = re.compile(
     r"(edge)?(|id|key|index|unnamed:0|row|name|sharedname|suid|label\w*|xlabel|(head|tail)(label|port)"
@@ -38,6 +47,11 @@ _TELLING = re.compile(
     r"|unclear|revers|(bi|un)-?direct|correlat|associat)(\b|ed|er|ing|den|ion)",
     re.I,
 )
+_LAG = re.compile(r"(time|edge)?(lags?|tau)(of[a-z]*)?")
+LAG_ADVICE = (
+    "For a graph with lags, pass tigramite's result itself, or a mec.Graph with nodes such as "
+    "('rain', -1) and ('rain', 0)."
+)
 _GRAPHVIZ = ("dir", "arrowtail", "arrowhead")
 _MOST_CODES = 12  # A field with more values than this is not a code for the nine kinds of edge.
 
@@ -60,6 +74,10 @@ class Listed(NamedTuple):
 
 def is_harmless(name: str) -> bool:
     return bool(_HARMLESS.fullmatch(keyword(name)))
+
+
+def is_lag(name: Hashable) -> bool:
+    return bool(_LAG.fullmatch(keyword(name)))
 
 
 def is_known(name: str) -> bool:
@@ -192,6 +210,14 @@ class _Account:
             if not is_plain:
                 raise GraphError(f"{problem} Write every edge's type in that way.")
             warn(f"{problem} Others there are, but none of them is read.")
+        elif _is_flag(words) and not self.is_stated:
+            k = next(k for k, value in column.items() if not TRUTHS[words[value]])
+            warn(
+                f"{self.at(k)}: {name!r} is {column[k]!r}, but that is not read, and the edge is "
+                f"kept. If {name!r} says which edges there are, drop the others; if not, remove it."
+            )
+        elif is_lag(name) and any(_numbers(values).values()) and not self.is_stated:
+            warn(f"The edges' {name!r} is not read, so all lags count as 0. {LAG_ADVICE}")
         elif key == "color" and "r" in values:
             self.read_colours(column)
         elif not _HARMLESS.fullmatch(key) or _may_tell(key, values):
@@ -253,6 +279,8 @@ class _Account:
                     f"The edges' {name!r} ({listing(map(repr, sorted(values)), 4)}) is not read, "
                     f"so it leaves them as {usual}. If it gives their marks, write those as ->, "
                     "--, <-> or o->; if not, remove it, or name a file's ends with columns=."
+                    + " If it gives lags, they are lost."
+                    * bool(numbers)
                 )
             elif numbers:
                 self.check_weights(name, {k: numbers[value] for k, value in column.items()})
@@ -277,6 +305,12 @@ class _Account:
                         f"their {name!r}. If it codes their marks, pass a matrix with layout=."
                     )
                     return
+
+
+def _is_flag(words: dict[str, str]) -> bool:
+    """Say whether the values are words for true and false, and both occur."""
+    spelled = [word for word in words.values() if word in TRUTHS and not word.isdigit()]
+    return len(spelled) == len(words) and len({TRUTHS[word] for word in spelled}) == 2
 
 
 def _may_tell(key: str, values: set[str]) -> bool:

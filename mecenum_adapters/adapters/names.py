@@ -49,6 +49,7 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
         preferred=tuple((new[u], new[v]) for u, v in source.preferred),
         required=tuple((new[u], new[v]) for u, v in source.required),
         confounded=tuple((new[u], new[v]) for u, v in source.confounded),
+        undecided=tuple((new[u], new[v]) for u, v in source.undecided),
         former_names=(
             *((old, new[label]) for old, label in source.former_names if label in new),
             *((old, label) for old, label in new.items() if old != label),

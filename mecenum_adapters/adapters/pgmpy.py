@@ -12,12 +12,16 @@ from mecenum_adapters.adapters.source import Builder, Source, copier
 from mecenum_adapters.errors import GraphError, MissingLibraryError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, from_marks, marked_edges
 from mecenum_adapters.graph.numbering import two_way_arcs
+from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.runtime import comes_from, is_instance, require
 
 if TYPE_CHECKING:
     import networkx as nx
 
 __all__ = ["build", "members", "read", "recognise"]
+
+
+_HOLDS: dict[str, Holds] = {"PDAG": "pattern", "PAG": "pag", "MAG": "mag"}
 
 
 def recognise(value: object) -> bool:
@@ -29,7 +33,16 @@ def read(value: Any, layout: str | None) -> Source:
         return _read_learner(value)
     attributes = networkx.attributes_of(value, hidden=[("weight", None)])
     pattern = is_instance(value, "pgmpy.base", "PDAG")
-    if is_instance(value, "pgmpy.base", "AncestralBase"):
+    if "_CoreGraph" in (classes := comes_from(value, "pgmpy")):
+        # It is a multigraph, whose edges hold the mark of each end under that end's name.
+        listed = (
+            (u, v, own) for u in value for v in value.adj[u] for own in value.adj[u][v].values()
+        )
+        marked = [(u, v, own[u] + own[v]) for u, v, own in listed]
+        holds = next((h for name, h in _HOLDS.items() if name in classes), None)
+        graph = from_marks(value.nodes, marked, holds)
+        attributes = replace(attributes, edges={})
+    elif is_instance(value, "pgmpy.base", "AncestralBase"):
         marked = [(u, v, marks[u] + marks[v]) for u, v, marks in value.edges(data="marks")]
         graph = from_marks(value.nodes, marked, "mag")
         attributes = replace(attributes, edges={})
@@ -46,7 +59,7 @@ def read(value: Any, layout: str | None) -> Source:
         graph = Graph(value.nodes, undirected=value.edges())
     # A learner's graph has its nodes in the order of their hashes.
     source = Source(graph, "pgmpy", attributes, ordered=False)
-    if "DynamicBayesianNetwork" not in comes_from(value, "pgmpy"):
+    if "DynamicBayesianNetwork" not in classes:
         return source
     in_time = tuple((u, v) for u, v in value.edges() if u[1] < v[1])
     return replace(source, preferred=in_time, has_slices=True)

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from mecenum_adapters.adapters import networkx, numpy, pandas, pgmpy
+from mecenum_adapters.adapters import networkx, numpy, pandas, pgmpy, tigramite
 from mecenum_adapters.adapters.layouts import from_matrix
 from mecenum_adapters.adapters.preferences import with_knowledge
 from mecenum_adapters.adapters.source import Source
@@ -85,10 +85,15 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
     """LiNGAM identifies one DAG. NaN marks a pair that an unmeasured confounder keeps it from
     directing.
     """
+    if "VARLiNGAM" in classes:
+        return _var_lingam(learner)
     if hasattr(type(learner), "adjacency_matrices_"):
+        if any("Group" in name for name in classes):
+            advice = "Pass one of them, with layout='column-to-row' and kind='pdag'."
+            raise GraphError(f"This {type_name(learner)} holds a matrix for each group. {advice}")
         raise GraphError(
-            f"This {type_name(learner)} holds a matrix for each lag or group. Pass one of them, "
-            "with layout='column-to-row' and kind='pdag'."
+            f"This {type_name(learner)} holds a matrix for each lag, and one alone would leave out "
+            "the past that confounds it. Of graphs with lags, VARLiNGAM's and tigramite's are read."
         )
     if getattr(learner, "adjacency_matrix_", None) is None:
         raise _unfitted(learner)
@@ -99,6 +104,12 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
             f"{type_name(learner)} is not known here. It is read as one DAG, in which M[v, u] is "
             "the arrow u -> v. If that is wrong, pass its adjacency_matrix_ with layout=."
         )
+    if "GroupDirectLiNGAM" in classes:
+        warn(
+            f"{type_name(learner)} never estimates links within a group, so a missing one need not "
+            "be absent, and an effect of one member of a group can be confounded by the others. "
+            "Pass the groups as tiers to mec.estimate_effect instead."
+        )
     if classes & {"LiNA", "MDLiNA"}:
         warn("The nodes of LiNA's graph are its latent factors, and not the columns of its data.")
     graph = from_matrix(
@@ -107,6 +118,16 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
     pairs = tuple((int(u), int(v)) for u, v in np.argwhere(np.isnan(weights)))
     graph = replace(graph, bidirected=pairs, holds="mag" if pairs else "pattern")
     return Source(graph, "graph", labelled=False, confounded=graph.bidirected)
+
+
+def _var_lingam(learner: Any) -> Source:
+    """Its k-th matrix has the arrow from u, k steps earlier, to v at [v, u]."""
+    weights = getattr(learner, "adjacency_matrices_", None)
+    if weights is None:
+        raise _unfitted(learner)
+    links = np.where(np.nan_to_num(np.transpose(weights)) != 0, "-->", "")
+    links[..., 0] = np.where(links[..., 0].T != "", "<--", links[..., 0])
+    return tigramite.read(links, None, "pdag")
 
 
 def _bnlearn(result: dict[str, Any]) -> Source | None:
@@ -152,7 +173,10 @@ def _gcastle(learner: Any, classes: set[str]) -> Source | None:
     if getattr(learner, "causal_matrix", None) is None:
         raise _unfitted(learner)
     matrix = learner.causal_matrix
-    graph = from_matrix(matrix, numpy.column_names(matrix) or None, None)
+    names = numpy.column_names(matrix) or None
+    if "TTPM" in classes:  # Its diagonal says that each type of event excites itself.
+        matrix = np.where(np.eye(len(matrix)), 0, matrix)
+    graph = from_matrix(matrix, names, None)
     if classes & _GCASTLE_PATTERNS:
         graph = replace(graph, holds="pattern")
     elif not classes & _GCASTLE_CLASSES:

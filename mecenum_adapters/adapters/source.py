@@ -30,7 +30,7 @@ class Attributes:
     latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps these apart from the nodes.
 
     def unobserved(self) -> set[Node]:
-        """Return the nodes that DoWhy or pgmpy marks as not measured."""
+        """Return the nodes that DoWhy, pgmpy or causal-learn marks as not measured."""
         marked = {
             v
             for v, data in self.nodes.items()
@@ -45,7 +45,8 @@ _NONE = Attributes()
 
 @storable(
     "graph library attributes layout labelled ambiguous ordered learned preferred column_names "
-    "experiments settled named former_names required confounded has_slices lags is_untested"
+    "experiments settled named former_names required confounded has_slices lags is_untested "
+    "undecided"
 )
 @dataclass  # It is never changed, but a frozen dataclass takes three times as long to make.
 class Source:
@@ -71,6 +72,7 @@ class Source:
     has_slices: bool = False  # Edges repeat in each slice of time, and must be alike in all slices.
     lags: int = 0  # This is the largest lag that a learner of time series looked at.
     is_untested: bool = False  # The learner did not try to direct the links within a step.
+    undecided: tuple[Edge, ...] = ()  # The learner left these open, as its tests were ambiguous.
 
     @property
     def is_lagged(self) -> bool:

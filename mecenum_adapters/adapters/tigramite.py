@@ -54,11 +54,27 @@ def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
             raise GraphError(f"The link {u} {links[u, v, k]} {v} at lag {k} must be '-->'.")
         edges.append(((u, -k), (v, 0), "->"))
     nodes += [(u, -k) for k, u in sorted({(k, u) for u, _, k in lagged})]
+    if (
+        "p_matrix" in result
+        and len(links) > 1
+        and (np.asarray(result["p_matrix"])[..., 0] == 1).all()
+    ):
+        warn(
+            "This result has tested no link within a time step, as with tau_min=1, and is read as "
+            "having none. If there can be any, effects are biased: run PCMCI+ with tau_min=0."
+        )
+    # Such a triple is (variable, lag), its middle, and its other end.
+    doubted = {
+        (k, end)
+        for (i, lag), k, j in result.get("ambiguous_triples", ())
+        for end in (j, j if lag else i)
+    }
     return Source(
         from_marks(nodes, edges, "pag" if is_pag else "pattern"),
         "graph",
         labelled=False,
         lags=links.shape[2] - 1,
+        undecided=tuple((nodes[u], nodes[v]) for u, v in doubted if links[u, v, 0] == "o-o"),
         is_untested="conf_matrix" in result and "sepsets" not in result and "o-o" in links,
     )
 

@@ -210,7 +210,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         none.
 
         Where x can cause y it is the O-set, which gives the least variance. Nodes that DoWhy or
-        pgmpy marks as unobserved are avoided.
+        pgmpy or causal-learn marks as unobserved are avoided.
 
         Examples
         --------

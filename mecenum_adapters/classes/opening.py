@@ -12,9 +12,11 @@ from mecenum_adapters.core.counting.posets import WORK_LIMIT
 from mecenum_adapters.core.extension import topological_order
 from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.projection import project
+from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import ArgumentError, GraphError, KnowledgeError, NotExtendableError
-from mecenum_adapters.graph import Graph, Node
+from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.closure import maximal_orientation
+from mecenum_adapters.graph.lag_names import note_lags
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import not_extendable, summary
@@ -27,10 +29,17 @@ from mecenum_adapters.knowledge.demands import (
 )
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names, Target
-from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
-__all__ = ["ClassOptions", "allows_hidden", "open_class", "open_dags", "open_mags"]
+__all__ = [
+    "ClassOptions",
+    "allows_hidden",
+    "directed_anyway",
+    "open_class",
+    "open_dags",
+    "open_mags",
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -108,6 +117,10 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
     closed = maximal_orientation(
         given, numbering, options.kind, options.interventions, learned=source.learned
     )
+    if source.undecided and options.kind == "auto":
+        _note_undecided(directed_anyway(source, closed, numbering))
+    if options.knowledge is None and not source.lags:
+        note_lags(numbering, closed)
     if options.knowledge is not None:
         apply_knowledge(options.knowledge, closed, numbering, source.former_names)
     if options.interventions is not None:
@@ -122,6 +135,23 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
             "the edge with knowledge=."
         )
     return PreparedDags(source, numbering, closed, options.to, options.limit)
+
+
+def directed_anyway(source: adapters.Source, closed: Pdag, numbering: Numbering) -> list[Edge]:
+    """List the edges that the learner left undecided, and that Meek's rules have directed."""
+    vertices = numbering.vertices
+    edges = {closed.find(vertices[u], vertices[v]) for u, v in source.undecided}
+    return list(numbering.edges(closed.ends(e) for e in sorted(edges) if closed.points_to(e) >= 0))
+
+
+def _note_undecided(arrows: list[Edge]) -> None:
+    if arrows:
+        warn(
+            "The learner's tests left the direction of "
+            f"{listing(f'{u} -> {v}' for u, v in arrows)} undecided. It is directed so here, as "
+            "the other direction would add a collider, but that may be wrong. kind='pdag' confirms "
+            "it; mec.estimate_effect weighs both."
+        )
 
 
 def open_mags(graph: object, options: ClassOptions) -> PreparedMags:

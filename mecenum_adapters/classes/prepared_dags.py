@@ -55,7 +55,14 @@ class PreparedDags(Prepared):
         return cls(source, numbering, closed, to, work_limit)
 
     def as_source(self) -> adapters.Source:
-        return replace(self.source, graph=self.graph, ambiguous=False, learned=False, preferred=())
+        return replace(
+            self.source,
+            graph=self.graph,
+            ambiguous=False,
+            learned=False,
+            preferred=(),
+            undecided=(),
+        )
 
     @lazy
     def graph(self) -> Graph:

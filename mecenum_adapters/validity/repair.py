@@ -196,7 +196,9 @@ def _repair_pattern(
         result = marking.pdag()
     elif knowledge is None:
         return source, [], exact
-    source = replace(source, graph=numbering.pattern(result), ambiguous=False, learned=False)
+    source = replace(
+        source, graph=numbering.pattern(result), ambiguous=False, learned=False, undecided=()
+    )
     return source, _changes(given, result, numbering), exact
 
 

@@ -47,6 +47,9 @@ def test_every_learner_of_lingam_is_known_and_a_new_one_warns():
             if "LiNA" in name:
                 with warns("latent factors"):
                     mec.convert(object.__new__(model))
+            elif name == "GroupDirectLiNGAM":
+                with warns("within a group"):
+                    mec.convert(object.__new__(model))
             else:
                 assert len(mec.convert(object.__new__(model)).directed) == 1
     fields = {"__module__": "lingam.later", "adjacency_matrix_": np.eye(2, k=-1)}
