@@ -1,15 +1,18 @@
-"""Tetrad's knowledge files."""
+"""Files of knowledge: Tetrad's own, and the way to the readers of tables and JSON."""
 
+import json
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import product
+from typing import Any
 
 from mecenum_adapters.errors import FormatError, LimitError
 from mecenum_adapters.formats.delimited import is_comment, read_rows
 from mecenum_adapters.formats.guesses import guess, stating_guesses
+from mecenum_adapters.formats.knowledge_values import rules_of
 from mecenum_adapters.formats.text import at_line, name_of, naming, read_text, shown
-from mecenum_adapters.formats.tier_table import tiers_in
+from mecenum_adapters.formats.tier_table import Rules, rules_in, tier_number
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.choices import File
 
@@ -17,9 +20,7 @@ __all__ = ["START", "read_knowledge"]
 
 START = re.compile(r"^[ \t]*(/knowledge|addtemporal):?[ \t]*$", re.I | re.M)
 
-# These are the required arrows, the forbidden ones and the tiers.
-Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]
-
+_YAML = re.compile(r"\A(?:\s*(?:#.*|---)\n)*\s*[\w-]+:(?:[ \t]*\n\s*[-\w]|[ \t]+\S)")
 _PAIRED = ("forbiddirect", "requiredirect")
 _GROUPED = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
 _SECTIONS = ("addtemporal", *_PAIRED, *_GROUPED)
@@ -33,20 +34,48 @@ def read_knowledge(path: File, nodes: Sequence[Node] | None, encoding: str | Non
     """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
     with naming(path), stating_guesses(name_of(path)):
         text = read_text(path, encoding)
+        if text.lstrip().startswith("{"):
+            return _respelled(_json(text), nodes)
         if _HEADING.search(text):
             return _parse(text, nodes)
-        return [], [], _table(text, nodes)
+        if _YAML.match(text[:2000]):
+            raise FormatError(
+                "this is YAML, which is not read. Save it as JSON with the keys tiers, required "
+                "and forbidden, or as a table with the header variable,tier."
+            )
+        rows = [row for row in read_rows(text) if not is_comment(row)]
+        # A title may stand above the table, in a row of its own.
+        while len(rows) > 2 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1:
+            if (
+                tier_number(rows[1].cells[0]) is not None
+                or tier_number(rows[1].cells[1]) is not None
+            ):
+                break
+            rows.pop(0)
+        rules = rules_in([row.cells for row in rows], lambda k: f"line {rows[k].line}")
+        return _respelled(rules, nodes)
 
 
-def _table(text: str, nodes: Sequence[Node] | None) -> dict[int, list[Node]]:
-    rows = [row.cells for row in read_rows(text) if not is_comment(row)]
+def _json(text: str) -> Rules:
     try:
-        tiers = tiers_in(rows)
-    except FormatError as error:
-        problem = "this is no Tetrad knowledge file: it has no '/knowledge' line."
-        raise at_line(1, f"{problem} And {error}") from None
+        return rules_of(json.loads(text))
+    except json.JSONDecodeError as error:
+        raise at_line(error.lineno, f"the JSON is malformed: {error.msg}.") from None
+    except (TypeError, RecursionError):
+        raise FormatError("this JSON needs the keys tiers, required or forbidden.") from None
+
+
+def _respelled(rules: Rules, nodes: Sequence[Node] | None) -> Rules:
+    """A file has only text, where the nodes may be numbers."""
     spelled = {str(node): node for node in nodes or ()}
-    return {k: [spelled.get(str(name), name) for name in tier] for k, tier in tiers.items()}
+
+    def named(names: Any) -> list[Any]:
+        if not isinstance(names, (list, tuple)) or any(isinstance(v, (list, dict)) for v in names):
+            raise FormatError(f"expected a list of nodes; found {shown(str(names))}.")
+        return [spelled.get(str(name), name) for name in names]
+
+    required, forbidden = ([tuple(named(pair)) for pair in pairs] for pairs in rules[:2])
+    return required, forbidden, {k: named(tier) for k, tier in rules[2].items()}
 
 
 def _parse(text: str, nodes: Sequence[Node] | None) -> Rules:

@@ -137,7 +137,8 @@ def demands(
         return reader.pgmpy(knowledge)
     raise UnsupportedTypeError(
         "knowledge must be a mec.Knowledge, causal-learn's BackgroundKnowledge, pgmpy's "
-        f"ExpertKnowledge, a table of tiers or a file's path; got a {type(knowledge).__name__}."
+        f"ExpertKnowledge, a table of tiers or a file's path; got a {type(knowledge).__name__}. "
+        "Pass lists as mec.Knowledge(tiers=...), or as its required= or forbidden=."
     )
 
 
@@ -145,7 +146,7 @@ def loaded(knowledge: KnowledgeLike, numbering: Numbering) -> KnowledgeLike:
     """Read a file or a table, and leave any other knowledge as it is."""
     if isinstance(knowledge, (str, os.PathLike)):
         return Knowledge.read(knowledge, nodes=numbering.labels)
-    if isinstance(knowledge, Mapping) or is_instance(knowledge, "pandas", "DataFrame"):
+    if isinstance(knowledge, Mapping) or hasattr(type(knowledge), "iloc"):
         return tabled_knowledge(knowledge)
     return knowledge
 

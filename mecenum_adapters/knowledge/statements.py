@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from mecenum_adapters.adapters.spelling import end_pairs
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.arguments import collection
@@ -84,7 +85,7 @@ class Knowledge:
     def read(
         cls, path: File, *, nodes: Sequence[Node] | None = None, encoding: str | None = None
     ) -> Knowledge:
-        """Read a Tetrad knowledge file, or a table of variable and tier.
+        """Read a Tetrad knowledge file, a table of tiers or of arrows, or JSON.
 
         Names with the wildcard `*` need the graph's `nodes`.
 
@@ -124,16 +125,11 @@ def numbered_knowledge(
 
 
 def tabled_knowledge(table: Any) -> Knowledge:
-    """Read a dict of each node's tier, or a DataFrame with those two columns."""
-    from mecenum_adapters.formats.tier_table import tiers_in
+    """Read a dict, a Series or a DataFrame."""
+    from mecenum_adapters.formats.knowledge_values import rules_of
 
-    if isinstance(table, Mapping):
-        tiers = tiers_in([("variable", "tier"), *table.items()])
-    else:
-        tiers = tiers_in(
-            [tuple(f"{name}:" for name in table.columns), *table.itertuples(index=False)]
-        )
-    return numbered_knowledge((), (), tiers.values(), tuple(tiers))
+    required, forbidden, tiers = rules_of(table)
+    return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))
 
 
 def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
@@ -141,8 +137,22 @@ def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
     return knowledge._tier_numbers or range(len(knowledge.tiers))
 
 
+def _rows_of(name: str, given: Any) -> Any:
+    """Take the pairs from an array, or from a DataFrame, whose header may say which end is
+    which.
+    """
+    if hasattr(given, "columns") and hasattr(given, "to_numpy"):
+        titles = list(given.columns)
+        ends = end_pairs(list(map(str, titles)))
+        if not ends and len(titles) != 2:
+            raise ArgumentError(f"As a table, {name} needs two columns, or the header from, to.")
+        places = ends[0] if ends else (0, 1)
+        return list(zip(*(given[titles[k]].to_list() for k in places)))
+    return given.tolist() if getattr(given, "ndim", 0) == 2 else given
+
+
 def _pairs(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
-    pairs = collection(name, given)
+    pairs = collection(name, _rows_of(name, given))
     for pair in pairs:
         if not isinstance(pair, (tuple, list)) or len(pair) != 2:
             raise ArgumentError(f"{name} must be a list of (u, v) pairs; it has {pair!r}")

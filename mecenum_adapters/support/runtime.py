@@ -13,7 +13,7 @@ __all__ = ["COMPILED", "comes_from", "is_instance", "note_work", "require", "typ
 
 COMPILED = not pdag.__file__.endswith((".py", ".pyc"))
 
-_PACKAGES = {"causallearn": "causal-learn", "sklearn": "scikit-learn", "yaml": "PyYAML"}
+_PACKAGES = {"causallearn": "causal-learn", "sklearn": "scikit-learn"}
 _LARGE_JOB = 200_000  # Handling this many edges takes about a second when interpreted.
 
 
