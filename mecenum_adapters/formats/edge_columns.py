@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mecenum_adapters.adapters.edge_fields import is_known
+from mecenum_adapters.adapters.edge_fields import LAG_ADVICE, is_known, is_lag
 from mecenum_adapters.adapters.spelling import end_pairs, is_role, marks_of
 from mecenum_adapters.errors import ArgumentError, FormatError
 from mecenum_adapters.formats.delimited import MISSING, Row, as_header, is_comment, number_in
@@ -42,11 +42,33 @@ def find_columns(rows: list[Row], stated: Stated) -> Columns:
     """By the user's word, else by proof, else by a guess that is said aloud."""
     if stated.columns is not None:
         return _stated_columns(rows, stated.columns, stated)
+    _refuse_lags(rows)
     columns = _evident_columns(rows, stated.header) or _first_columns(rows, stated)
     if columns.doubt:
         tail, head = (columns.names[k] for k in (columns.tail, columns.head))
         guess(f"{columns.doubt}, so edges run from {tail!r} to {head!r}", _OTHER_COLUMNS)
     return columns
+
+
+def _refuse_lags(rows: list[Row]) -> None:
+    """Without their lags, arrows both ways would merge, and an own past would be a self-loop.
+
+    A list that joins each pair of nodes once at most is read, with a warning of the unused column.
+    """
+    for place, row in enumerate(rows[:_SEARCHED]):
+        for k, title in enumerate(row.cells):
+            body = rows[place + 1 :] if len(row.cells) > 2 and is_lag(title) else []
+            has_lags = _is_numeric(body, k) and any(map(number_in, _column(body, k)))
+            if has_lags and not _joins_each_pair_once(row, body):
+                problem = f"the column {shown(title)} holds lags, which are not read from a file."
+                raise at_line(row.line, f"{problem} {LAG_ADVICE}")
+
+
+def _joins_each_pair_once(header: Row, body: list[Row]) -> bool:
+    for tail, head in end_pairs(header.cells):
+        pairs = [frozenset(ends) for ends in zip(_column(body, tail), _column(body, head))]
+        return len(set(pairs)) == len(pairs) and all(len(pair) == 2 for pair in pairs)
+    return False
 
 
 def has_known_columns(rows: list[Row]) -> bool:

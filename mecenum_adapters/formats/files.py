@@ -145,8 +145,18 @@ def _stated(columns: Sequence[str | int] | None, header: bool | None, format: st
 def _saved_array(raw: bytes, layout: str | None) -> Graph:
     try:
         array = np.load(io.BytesIO(raw), allow_pickle=False)
-    except (ValueError, EOFError, MemoryError, SyntaxError, TokenError) as error:
+    except (
+        ValueError,
+        OverflowError,
+        TypeError,
+        EOFError,
+        MemoryError,
+        SyntaxError,
+        TokenError,
+    ) as error:
         raise FormatError(f"NumPy cannot read this as a plain array: {error}") from None
+    if max(array.shape, default=0) > len(raw):  # An empty array may claim any length.
+        raise FormatError(f"this array has the shape {array.shape}, which is no graph's.")
     return adapters.read(array, layout).graph
 
 

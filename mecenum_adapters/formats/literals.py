@@ -10,17 +10,26 @@ from mecenum_adapters import adapters
 from mecenum_adapters.adapters.spelling import end_pairs
 from mecenum_adapters.errors import FormatError, UnsupportedTypeError
 from mecenum_adapters.formats.draft import Draft
+from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph, relabelled
 
-__all__ = ["EDGE", "START", "WITH_DATA", "read"]
+__all__ = ["EDGE", "MULTILINE", "SPACED", "START", "WITH_DATA", "read"]
 
 START = re.compile(r"""\A\s*(?:\{\s*["'}]|\[\s*[][{("']|\(\s*(?:["']|[0-9]{1,20},))""")
 # Two nodes before their attributes, as networkx's `write_edgelist` has them.
 WITH_DATA = re.compile(r"""^([^\s,;]{1,500})[ \t,;]([^\s,;]{1,500})[ \t,;](?=\{["'}])""", re.M)
+# Between tabs, commas or semicolons, their names may hold spaces.
+SPACED = re.compile(r"""^([^\n\t,;{]{1,500})[\t,;]([^\n\t,;{]{1,500})[\t,;](?=\{["'}])""", re.M)
+# networkx's multiline adjacency list has a node with its degree, and then a line for each
+# neighbour.
+MULTILINE = re.compile(
+    r"""^[^\n{]{1,500}[ \t,;][1-9][0-9]{0,8}\n[^\s{]{1,500}[ \t,;]\{["'}]""", re.M
+)
 EDGE = re.compile(r'"(?:source|from|node1)"|\}\n')
 
 _EDGE_KEYS = ("links", "edges", "edgesSet", "arcs")
+_ENDPOINTS = {0: "TAIL", 1: "ARROW", 2: "CIRCLE"}  # Older versions of Tetrad save these numbers.
 _NAME_KEYS = ("id", "name", "label")
 
 Record = Mapping[str, Any]
@@ -31,7 +40,9 @@ def read(text: str, layout: str | None = None) -> list[Graph]:
     lines = [(k, line) for k, line in lines if line and not line.startswith("#")]
     if not lines:
         raise at_line(1, "there is nothing here but comments.")
-    if lines[0][1][0] not in "{[(" and WITH_DATA.match(lines[0][1]):
+    if lines[0][1][0] not in "{[(" and MULTILINE.search(text):
+        return [_multiline(lines)]
+    if lines[0][1][0] not in "{[(" and _ends(lines[0][1]):
         return [_with_data(lines)]
     value = _value(text, lines)
     try:
@@ -65,16 +76,45 @@ def _value(text: str, lines: list[tuple[int, str]]) -> object:
 def _literal(text: str, line: int) -> object:
     # NumPy prints its numbers in this way.
     plain = re.sub(r"\bnp\.\w{1,20}\(([^()]{0,200})\)", r"\1", text)
+    # Neither nan nor inf is a literal, though both are printed as values.
+    plain = re.sub(
+        r"(?<=': )(nan|-?inf)(?=[,}])", lambda m: "None" if m[1] == "nan" else "1e999", plain
+    )
     try:
         return ast.literal_eval(plain)
     except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
         raise at_line(line, f"{shown(text)} is neither JSON nor a value of Python.") from None
 
 
+def _ends(line: str) -> re.Match[str] | None:
+    return WITH_DATA.match(line) or SPACED.match(line)
+
+
+def _multiline(lines: list[tuple[int, str]]) -> Graph:
+    draft = Draft()
+    left = 0
+    tail = ""
+    for number, line in lines:
+        found = re.fullmatch(r"([^{]+)[ \t,;](\{.*)" if left else r"(.+)[ \t,;]([0-9]{1,9})", line)
+        fields = _literal(found[2], number) if found and left else {}
+        if not found or not isinstance(fields, dict):
+            wanted = "a neighbour and a {...}" if left else "a node and its number of neighbours"
+            raise at_line(number, f"this adjacency list needs {wanted}; found {shown(line)}.")
+        draft.nodes.setdefault(found[1], number)
+        if left:
+            draft.join(tail, found[1], "->", number, fields)
+        else:
+            tail = found[1]
+        left = left - 1 if left else int(found[2])
+    if left:
+        raise at_line(lines[-1][0], "this adjacency list ends early. Is the file cut short?")
+    return draft.graph(pair_arcs=True)
+
+
 def _with_data(lines: list[tuple[int, str]]) -> Graph:
     draft = Draft()
     for number, line in lines:
-        ends = WITH_DATA.match(line)
+        ends = _ends(line)
         fields = _literal(line[ends.end() :], number) if ends else None
         if not ends or not isinstance(fields, dict):
             raise at_line(number, f"expected two nodes and a {{...}}; found {shown(line)}.")
@@ -118,8 +158,11 @@ def _edges(parts: Record, declared: list[Any]) -> Iterator[tuple[object, object,
         fields = dict(edge.get("data", edge))
         keys = list(fields)
         tail, head = end_pairs(keys)[0]
-        if any(isinstance(fields[key], dict) for key in keys if "endpoint" in key):
-            raise KeyError  # Marks by number differ between versions of Tetrad.
+        for key in keys:
+            if "endpoint" in key and isinstance(fields[key], dict):
+                fields[key] = _ENDPOINTS[fields[key]["ordinal"]]
+                if fields[key] == "CIRCLE":
+                    guess("Tetrad's endpoint 2 is read as a circle", "Save it as text to be sure")
         yield fields.pop(keys[tail]), fields.pop(keys[head]), fields
 
 

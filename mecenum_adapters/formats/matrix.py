@@ -75,9 +75,13 @@ def read(rows: list[Row], layout: str | None) -> Graph:
     else:
         square = named or width == n
     if not square:
-        raise at_line(
-            body[-1].line, f"a matrix must be square; this has {n} rows of {width} cells."
-        )
+        problem = f"a matrix must be square; this has {n} rows of {width} cells."
+        if width == 3:
+            problem += (
+                " If each row is an edge, pass format='edges' and header=False. A third number is "
+                "not read, so lags would be lost."
+            )
+        raise at_line(body[-1].line, problem)
     row_names = [unguarded(row.cells[0]) for row in body] if named else None
     names = row_names if header is None else [unguarded(cell) for cell in header.cells[-n:]]
     if header and (len(header.cells) not in (n, width) or not all(header.cells[-n:])):

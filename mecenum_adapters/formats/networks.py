@@ -33,7 +33,14 @@ class _Blocks:
             raise at_line(1, "no network starts here: expected 'network name {' or 'net {'.")
         draft = Draft()
         children = set()
-        for line, words in self._headings(text, start.start()):
+        position = start.start()
+        if start[0].lstrip().lower().startswith("class"):  # Hugin wraps the whole network in it.
+            position = start.end()
+            text = text[: max(position, text.rfind("}"))]
+        for line, words in self._headings(text, position):
+            # A class's own settings, such as `node_size = (80 40);`, stand before its first node.
+            settings = [k for k, word in enumerate(words) if word.endswith(";")]
+            words = words[settings[-1] + 1 :] if settings and position == start.end() else words
             keywords = [word.lower() for word in words]
             if keywords[:2] == [self.family, "("] and keywords[-1] == ")" and len(words) > 3:
                 child, *parents = (word for word in words[2:-1] if word not in ("|", ","))
@@ -118,7 +125,9 @@ BIF = _Blocks(
     family="probability",
 )
 NET = _Blocks(
-    START=re.compile(r"^[ \t]*net\s*(?:%[^\n]{0,200}\n\s*)?\{", re.I | re.M),
+    START=re.compile(
+        r"^[ \t]*(?:net|class[ \t]+\w{1,200})\s*(?:%[^\n]{0,200}\n\s*)?\{", re.I | re.M
+    ),
     EDGE=re.compile(r"\|"),
     token=re.compile(rf'%[^\n]*|{_COMMENT}|({_STRING}|[{{}}()|,]|[^\s{{}}()|,"%]+)', re.S),
     declarations=("node", "decision", "utility"),

@@ -91,7 +91,7 @@ def recognise(text: str) -> str:
     for start, message in _OTHER.items():
         if start.search(top):
             raise FormatError(message)
-    if literals.WITH_DATA.search(top):
+    if any(own.search(top) for own in (literals.WITH_DATA, literals.SPACED, literals.MULTILINE)):
         return "json"
     # These two also occur inside the others.
     if model_string.START.search(top) and not _has_header(top):
