@@ -8,6 +8,7 @@
 import sys
 from functools import partial
 from importlib import import_module
+from threading import RLock
 from types import ModuleType
 from typing import TYPE_CHECKING
 
@@ -79,6 +80,9 @@ _HOMES = {
     "write_graph": "formats.files",
 }
 
+# Two threads that start at different modules could each meet one that the other has half imported.
+_IMPORTING = RLock()
+
 if TYPE_CHECKING:
     from mecenum_adapters.adapters import convert
     from mecenum_adapters.classes.comparison import compare
@@ -106,7 +110,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        with _IMPORTING:
+            value = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         globals()[name] = value
         return value
 
@@ -132,7 +137,8 @@ _FORMER_MODULES = {
 def _former(contents: list[str], name: str) -> object:
     if name not in contents:
         raise AttributeError(name)
-    return import_module(f"{__name__}.stored").of_format_1(name)
+    with _IMPORTING:
+        return import_module(f"{__name__}.stored").of_format_1(name)
 
 
 for _name, _contents in _FORMER_MODULES.items():

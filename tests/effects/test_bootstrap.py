@@ -110,3 +110,18 @@ def test_a_learner_that_raises_is_reported_with_its_resample():
     with pytest.raises(LearnerError, match=r"resample \d+ of 40 with ZeroDivisionError") as caught:
         mec.bootstrap(fussy, DATA, seed=0)
     assert caught.value.resample > 0 and caught.value.data.f.max() < DATA.f.max()
+
+
+def test_threads_keep_the_promise_of_the_seed():
+    import time
+
+    import joblib
+
+    def lucky(rows):
+        first = np.random.choice(list("abc"))
+        time.sleep(0.002)
+        return [(str(first), str(np.random.choice(list("def"))))]
+
+    expected = mec.bootstrap(lucky, DATA, seed=0).edge_probabilities()
+    with joblib.parallel_config(backend="threading"):
+        assert mec.bootstrap(lucky, DATA, seed=0, n_jobs=4).edge_probabilities() == expected

@@ -7,9 +7,10 @@ import random
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from threading import RLock
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -55,6 +56,7 @@ from mecenum_adapters.support.pickling import storable
 __all__ = ["Bootstrap", "bootstrap"]
 
 MOST_RESAMPLES = 100_000
+_GLOBAL_GENERATORS = RLock()  # The threads of one process share them, and so must take turns.
 
 
 class Fitter(Protocol):
@@ -89,8 +91,8 @@ class Bootstrap(Ensemble):
         self._data = data
         self._groups = groups
         self._seeds = seeds
-        self.classes = classes
-        self.repaired = repaired
+        self.classes: list[AnyClass] = classes
+        self.repaired: int = repaired
 
     def __getstate__(self) -> dict[str, object]:
         rows = {"data": self._data, "groups": self._groups, "seeds": self._seeds}
@@ -187,9 +189,11 @@ def bootstrap(
         that are only numbered are the table's columns, in order. Or an estimator of pgmpy, lingam
         or gCastle, of which a copy is fitted each time.
     seed
-        Fixes the resamples and the learner's global random numbers, whatever `n_jobs` is.
+        Fixes the resamples and the learner's global random numbers, whatever `n_jobs` is. Threads
+        of one process then learn in turn.
     n_jobs, progress
         The processes that joblib uses (by default one, or what `parallel_config` says), and a bar.
+        By default that appears after two seconds, on a terminal or in a notebook.
     clusters
         A column's name, or a label for each row: resample whole clusters.
     knowledge, kind, layout, names, work_limit
@@ -235,6 +239,7 @@ def bootstrap(
             kind=kind, knowledge=knowledge, layout=layout, names=names, work_limit=work_limit
         ),
         first_seed=seeds[0] ^ 1,
+        is_seeded=seed is not None,
     )
     learned = _learn_all(job, seeds, n_jobs, progress)
     for note in learned[0].warnings:
@@ -284,6 +289,7 @@ class _Job:
     columns: list[list[Node]]  # These are the names without the clusters' column, and with it.
     reading: ClassOptions
     first_seed: int  # It seeds the global generators when all rows are used.
+    is_seeded: bool
 
     def rows(self, seed: int | None) -> TableLike:
         rows: TableLike = rows_of(
@@ -292,7 +298,8 @@ class _Job:
         return rows
 
     def learn(self, seed: int | None) -> _Learned:
-        with _seeded(self.first_seed if seed is None else seed):
+        turn = _GLOBAL_GENERATORS if self.is_seeded else nullcontext()
+        with turn, _seeded(self.first_seed if seed is None else seed):
             graph = _run(self.learner, self.rows(seed))
         reading = self.reading
         if seed is not None and reading.knowledge is not None:
