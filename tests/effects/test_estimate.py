@@ -217,3 +217,11 @@ def test_real_studies_agree_with_their_experiments():
     graphs = mec.posterior(None, table, seed=0, knowledge={v: int(v == "re78") for v in table})
     low, high = mec.ida(graphs, "treat", "re78", method="optimal").posterior_range
     assert 0 < low < truth < high
+
+
+def test_the_summary_says_when_bdeu_weighed_the_graphs():
+    z, x, y = np.random.default_rng(0).normal(size=(3, 500))
+    table = {"z": z > 0, "x": x + z > 0, "y": y + x + z > 0}
+    assert "BDeu" in str(mec.estimate_effect(table, "x", "y", seed=0))
+    settled = mec.estimate_effect(table, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})
+    assert "BDeu" not in str(settled)

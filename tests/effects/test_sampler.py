@@ -127,6 +127,7 @@ class Terminal(io.StringIO):
         return True
 
 
+@pytest.mark.filterwarnings("ignore:The sampler has not converged")
 def test_a_bar_appears_on_a_terminal_once_a_job_has_run_for_a_while(monkeypatch):
     def shown(stream, patience, **options):
         monkeypatch.setattr(sys, "stderr", stream)

@@ -119,6 +119,7 @@ def estimate_effect(
 
     Examples
     --------
+    >>> import numpy as np
     >>> z, x, y = np.random.default_rng(0).normal(size=(3, 2000))
     >>> data = {"z": z, "x": x + z, "y": y + 2 * (x + z) + z}
     >>> effect = estimate_effect(data, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})

@@ -21,7 +21,7 @@ from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.knowledge.rules import Rules
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["LEAST_ROWS_A_LEVEL", "model_of", "rare_level"]
+__all__ = ["LEAST_ROWS_A_LEVEL", "is_categorical", "model_of", "rare_level"]
 
 LEAST_ROWS_A_LEVEL = 3
 _MOST_LEVELS = 100
@@ -43,17 +43,23 @@ def model_of(data: Data, rules: Rules) -> Model:
         raise ArgumentError("A posterior needs the sample size behind cov=. Pass it as n=.")
     if not isinstance(data, Observations):
         return Model(n=n, make_score=_of_covariance(data), rules=rules, sample_of=[0] * n)
-    variables = data.copies[0].variables(range(n))
     for factor in data.copies[0].factors(range(n)).values():
         _check_levels(factor)
     samples = _Samples(data)
     width = _WIDTH
-    if all(isinstance(own, Factor) or _is_boolean(own) for own in variables):
+    if is_categorical(data):
         make_score, rows = _bdeu(data, samples)
         width = int(np.clip(np.log2(_TABULATION_WORK / (n * rows)), 4, _WIDTH))
     else:
         make_score = _bge(data, samples)
     return Model(n=n, make_score=make_score, rules=rules, sample_of=samples.of_vertex, width=width)
+
+
+def is_categorical(data: Data) -> bool:
+    if not isinstance(data, Observations):
+        return False
+    variables = data.copies[0].variables(range(len(data.labels)))
+    return all(isinstance(own, Factor) or _is_boolean(own) for own in variables)
 
 
 def rare_level(factor: Factor, level: object, rows: int) -> DataError:
