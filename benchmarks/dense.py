@@ -64,7 +64,7 @@ def dense_sampling():
             if works(cliquepicking.MecSampler, arcs):
                 jobs.append(partial(_their_samples, arcs))
             ours, *theirs = race(*jobs)
-            yield Row(f"{name}, {n} nodes", ours, min(theirs, default=None), at_most=4)
+            yield Row(f"{name}, {n} nodes", ours, min(theirs, default=None), at_most=1)
     graphs = instances.clique_with_an_arrow(100), instances.clique(100)
     jobs = (partial(mec.sample_dags, graph, 10, seed=0) for graph in graphs)
     yield Row("10 DAGs of a 100-clique with an arrow, beside our own without", *race(*jobs))
@@ -80,6 +80,16 @@ def tiers():
         known = mec.Knowledge(tiers=[part.tolist() for part in np.array_split(order, 3)])
         jobs = (partial(mec.EquivalenceClass, graph, knowledge=own) for own in (known, None))
         yield Row(name, *race(*jobs), at_most=3)
+    graph = instances.clique(200)
+    order = _an_order(graph)
+    thirds, halved = ([part.tolist() for part in np.array_split(order[::k], 3)] for k in (1, 2))
+    kinds = {
+        "tiers on half of its nodes": mec.Knowledge(tiers=halved),
+        "tiers beside other rules": mec.Knowledge([order[:2]], [order[:-3:-1]], thirds),
+    }
+    for name, known in kinds.items():
+        jobs = (partial(mec.EquivalenceClass, graph, knowledge=own) for own in (known, None))
+        yield Row(f"clique, 200 nodes, {name}", *race(*jobs), at_most=3)
 
 
 def _an_order(graph):

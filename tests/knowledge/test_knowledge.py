@@ -54,22 +54,43 @@ def test_three_kinds_of_knowledge_filter_like_brute_force():
     assert outcomes == {True, False}
 
 
-def test_tiers_of_all_nodes_leave_exactly_the_shared_arcs():
+@pytest.mark.parametrize("choices", [[0, 1, 1, 1, 2], [0, 1, 2, None, None]])
+def test_tiers_leave_exactly_the_shared_arcs(choices):
     outcomes = set()
     for seed in range(300):
         rng = random.Random(seed)
         make = oracle.random_moral_dag if seed % 3 else oracle.random_dag
         dag = make(rng, 6, 0.6)
-        tier = [rng.choice([0, 1, 1, 1, 2]) for _ in range(6)]
+        tier = [rng.choice(choices) for _ in range(6)]
         known = mec.Knowledge(tiers=[[v for v in range(6) if tier[v] == k] for k in range(3)])
         graph = mec.Graph(range(6), dag)
-        expected = [d for d in oracle.equivalents(dag) if all(tier[u] <= tier[v] for u, v in d)]
+        tiered = [(u, v) for u in range(6) for v in range(6) if None not in (tier[u], tier[v])]
+        backward = {(u, v) for u, v in tiered if tier[u] > tier[v]}
+        expected = [d for d in oracle.equivalents(dag) if not backward & d]
         assert members(graph, known) == set(expected)
         if expected:
             shared = mec.EquivalenceClass(graph, knowledge=known).directed_edges
             assert set(shared) == frozenset.intersection(*expected)
         outcomes.add(min(len(expected), 2))
     assert outcomes == {0, 1, 2}
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_some_tiers_beside_a_rule_equal_their_arrows_on_a_larger_graph(seed):
+    rng = random.Random(seed)
+    starts = sorted(rng.random() for _ in range(40))
+    ends = [start + rng.random() / 2 for start in starts]
+    arcs = [(u, v) for v in range(40) for u in range(v) if starts[v] < ends[u]]
+    tier = {v: v // 10 for v in rng.sample(range(40), 12)}
+    tiers = [[v for v in tier if tier[v] == k] for k in range(4)]
+    rule = [rng.choice(arcs)]
+    between = [(u, v) for u, v in arcs if tier.get(u, 4) < tier.get(v, -1)]
+    graph = mec.Graph(range(40), undirected=arcs)
+    tiered, listed = (
+        mec.EquivalenceClass(graph, knowledge=known).directed_edges
+        for known in (mec.Knowledge(rule, tiers=tiers), mec.Knowledge(rule + between))
+    )
+    assert set(tiered) == set(listed)
 
 
 def test_causallearn_patterns_are_anchored_at_the_start_only():
