@@ -40,7 +40,7 @@ def counting():
     """Counting from an edge list, beside `cliquepicking.mec_size`"""
 
     def target(name, n):
-        return 1 if n >= 100 else 2 if n <= 16 else None
+        return 0.6 if "1,024 nodes, seed" in name else 1 if n >= 100 else 2 if n <= 16 else None
 
     return _beside_cliquepicking(mec.count_dags, cliquepicking.mec_size, target)
 
@@ -120,7 +120,7 @@ def screening():
         seconds=6,
     )
     for labels, time in zip(("numbered", "named"), ours):
-        yield Row(f"3,000 {labels} nodes, 63 rows, beside `np.corrcoef`", time, theirs, at_most=20)
+        yield Row(f"3,000 {labels} nodes, 63 rows, beside `np.corrcoef`", time, theirs, at_most=6)
     values = instances.linear_data(20, 3, 500, 0)[1]
     learned = []
     mec.bootstrap(

@@ -99,7 +99,8 @@ class CliquePicking:
     entry_places: Ints
     weights: list
     terms: list
-    credits: list  # for each vertex: the members with that source
+    is_asked: Bytes
+    credits: list  # for each vertex that is asked for: the members with that source
     stop_orders: list  # the orders of a place's last stop that pass no earlier one
 
     def __init__(self, buckets: Pdag, work_limit: int) -> None:
@@ -118,7 +119,7 @@ class CliquePicking:
             ints(count),
         )
         self.weights, self.terms, self.stop_orders = [0] * count, [0] * count, [0] * count
-        self.credits = [0] * buckets.n
+        self.is_asked, self.credits = flags(buckets.n), [0] * buckets.n
         self.grown, self.grown_count = ints(2 * count), ints(self.tree.buckets)
         for bucket in range(self.tree.buckets):
             size = self.tree.firsts[bucket + 1] - self.tree.firsts[bucket]
@@ -363,7 +364,7 @@ class CliquePicking:
         return found
 
     def by_source(self, base: frozenset[int], sources: list) -> list[int]:
-        """The count of the flower of `base`, split by these, which are all its possible sources."""
+        """The members of the flower of `base` that have each of these possible sources."""
         vertex: Int = sources[0]
         self.weigh_links(self.tree.bucket[vertex])
         v: Int
@@ -371,6 +372,8 @@ class CliquePicking:
             self.in_base[v] = 1
             if self.tree.position[v] > self.tree.position[vertex]:
                 vertex = v
+        for v in sources:
+            self.is_asked[v] = 1
         self.base = base
         self.base_size = len(base)
         try:
@@ -382,6 +385,7 @@ class CliquePicking:
                 self.in_base[v] = 0
             for v in sources:
                 self.credits[v] = 0
+                self.is_asked[v] = 0
 
     @cython.cfunc
     def credit_sources(self) -> cython.void:
@@ -412,13 +416,14 @@ class CliquePicking:
         if poset:
             top = frozenset([self.tree.members[i] for i in range(first, first + size)])
             for v, orders in poset.count_by_first(top - self.base).items():
-                self.credits[v] += multiple * orders
+                if self.is_asked[v]:
+                    self.credits[v] += multiple * orders
         else:
             share: int = _times(multiple, self.factorial(size - self.base_size - 1))
             before = after = None  # neighbours in a clique mostly have one count, added once
             for i in range(first, first + size):
                 v = self.tree.members[i]
-                if not self.in_base[v]:
+                if self.is_asked[v]:
                     if self.credits[v] is not before:
                         before = self.credits[v]
                         after = before + share

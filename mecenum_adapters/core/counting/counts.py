@@ -3,23 +3,15 @@
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import accumulate
 from math import comb, prod
 from threading import Lock
-from typing import TypeVar
 
 from mecenum_adapters.core.counting.clique_picking import CliquePicking, Flower
 from mecenum_adapters.core.counting.shares import Shares
 from mecenum_adapters.core.parent_sets import sibling_choices
 from mecenum_adapters.core.pdag import Pdag
 
-__all__ = ["Counts", "remember"]
-
-_REMEMBERED = 4096  # The counts of this many components are remembered.
-_DEEP = 5  # A component with more parents than this counts as deep.
-
-K = TypeVar("K")
-V = TypeVar("V")
+__all__ = ["Counts"]
 
 
 class Counts:
@@ -36,24 +28,10 @@ class Counts:
         self._lock = Lock()  # Clique-Picking has one scratch space, and threads may share a class
         self._others: dict[int, int] = {}
         self._shares: dict[int, Shares] = {}
-        self._by_roles: dict[tuple[int, ...], dict[int, int]] = {}
-        # By a component's parents and lowest vertex: its sources, and the members before each.
-        self.known_sources: dict[tuple[frozenset[int], int], tuple[list[int], list[int]]] = {}
+        self.by_component: dict[tuple[int, ...], list[int]] = {}  # Random access keeps counts here.
 
-    def members_before(self, base: frozenset[int], sources: list[int]) -> list[int]:
-        """Count the members before each source, and in all, of a component with these parents."""
-        if len(base) < _DEEP:
-            return [0, *accumulate(self._count_by_source(base, sources))]
-        # A deep component hardly ever comes again, but those that differ only by twins do.
-        role = self.role.__getitem__
-        key = role(sources[0]), *sorted(map(role, base))
-        by_role = self._by_roles.get(key)
-        if by_role is None:
-            by_role = dict(zip(map(role, sources), self._count_by_source(base, sources)))
-            remember(self._by_roles, key, by_role)
-        return [0, *accumulate(map(by_role.__getitem__, map(role, sources)))]
-
-    def _count_by_source(self, base: frozenset[int], sources: list[int]) -> list[int]:
+    def by_source(self, base: frozenset[int], sources: list[int]) -> list[int]:
+        """Count the members with each of these sources, of a component with these parents."""
         with self._lock:
             return self.picking.by_source(base, sources)
 
@@ -116,12 +94,6 @@ class Counts:
             )
             for v in range(graph.n)
         ]
-
-
-def remember(cache: dict[K, V], key: K, value: V) -> None:
-    if len(cache) >= _REMEMBERED:
-        cache.clear()
-    cache[key] = value
 
 
 def _product(factors: list[int]) -> int:
