@@ -50,6 +50,7 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
         required=tuple((new[u], new[v]) for u, v in source.required),
         confounded=tuple((new[u], new[v]) for u, v in source.confounded),
         undecided=tuple((new[u], new[v]) for u, v in source.undecided),
+        tiers=tuple((new[v], tier) for v, tier in source.tiers if v in new),
         former_names=(
             *((old, new[label]) for old, label in source.former_names if label in new),
             *((old, label) for old, label in new.items() if old != label),

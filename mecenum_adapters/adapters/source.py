@@ -46,7 +46,7 @@ _NONE = Attributes()
 @storable(
     "graph library attributes layout labelled ambiguous ordered learned preferred column_names "
     "experiments settled named former_names required confounded has_slices lags is_untested "
-    "undecided"
+    "undecided tiers"
 )
 @dataclass  # It is never changed, but a frozen dataclass takes three times as long to make.
 class Source:
@@ -73,6 +73,7 @@ class Source:
     lags: int = 0  # This is the largest lag that a learner of time series looked at.
     is_untested: bool = False  # The learner did not try to direct the links within a step.
     undecided: tuple[Edge, ...] = ()  # The learner left these open, as its tests were ambiguous.
+    tiers: tuple[tuple[Node, int], ...] = ()  # The graph obeys these already. Pictures show them.
 
     @property
     def is_lagged(self) -> bool:

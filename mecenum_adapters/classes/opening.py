@@ -25,7 +25,9 @@ from mecenum_adapters.knowledge.demands import (
     apply_knowledge,
     apply_preferences,
     known_marks,
+    loaded,
     note_lost,
+    with_tiers,
 )
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names, Target
@@ -122,7 +124,9 @@ def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) 
     if options.knowledge is None and not source.lags:
         note_lags(numbering, closed)
     if options.knowledge is not None:
-        apply_knowledge(options.knowledge, closed, numbering, source.former_names)
+        knowledge = loaded(options.knowledge, numbering)
+        apply_knowledge(knowledge, closed, numbering, source.former_names)
+        source = with_tiers(source, knowledge)
     if options.interventions is not None:
         source = replace(source, experiments=True)
     if source.preferred:
@@ -179,8 +183,9 @@ def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
         )
     if notes and not source.settled:
         warn(" ".join(notes))
-    prepared = PreparedMags(source, numbering, mags, to)
-    _narrow(prepared, options.knowledge)
+    knowledge = loaded(options.knowledge, numbering)
+    prepared = PreparedMags(with_tiers(source, knowledge), numbering, mags, to)
+    _narrow(prepared, knowledge)
     _prefer(prepared)
     return prepared
 

@@ -245,6 +245,7 @@ def draw(options: Namespace) -> None:
         subject = read_class(options, graph, takes_pags=True)
     labels = _direct_effects(options) if options.data else None
     subject = subject if labels is None else read_class(options, graph)
-    figure = mec.draw(subject, shares=options.shares, labels=labels, members=options.members)
+    marks = {"x": options.x, "y": options.y, "shares": options.shares}
+    figure = mec.draw(subject, labels=labels, members=options.members, **marks)
     with replacing(options.output) as stream:
         figure.savefig(stream, format=suffix)

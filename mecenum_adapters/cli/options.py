@@ -99,6 +99,8 @@ def parser() -> ArgumentParser:
 
     add = command("draw", commands.draw, _class, _estimation)
     add("--data", metavar="FILE", help="observations, to label the edges with direct effects")
+    add("-x", metavar="NODE", help="mark this node as the cause")
+    add("-y", metavar="NODE", help="mark this node as the outcome")
     add("--shares", action="store_true", help="label the undecided edges")
     add("--members", type=int, metavar="N", help="a grid of the first N members")
     return top

@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, FancyBboxPatch, Polygon
+from matplotlib.patches import Circle, FancyBboxPatch, Polygon, Rectangle
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.drawing.placement import FONT_SIZE, Placement
+from mecenum_adapters.drawing.placement import FONT_SIZE, Placement, half_size
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.support.messages import printable
 
@@ -21,7 +21,10 @@ SETTLED = "#333333"  # These colours can be told apart with any colour vision.
 OPEN = "#0072b2"
 ALARM = "#d55e00"
 FAINT = "#8c8c8c"
+_FILLS = {"x": "#f0e442", "y": "#9fd4f2"}
 _MOST_AVOIDED = 200
+_FROM_MIDDLE = np.array(sorted(range(6, 35), key=lambda place: abs(place - 20)))  # in 40ths
+_AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)])
 _TIP = 0.11  # An arrowhead is this many inches long.
 
 
@@ -41,6 +44,7 @@ def paint(
     colours: Mapping[frozenset[Node], str],
     texts: Mapping[Edge, str],
     alarming: Collection[Node],
+    roles: Mapping[Node, str],
 ) -> None:
     """Draw in the placement's inches; text and lines shrink if the axes are smaller."""
     ax.set(xlim=(0, placement.size[0]), ylim=(0, placement.size[1]), aspect="equal")
@@ -48,6 +52,13 @@ def paint(
     inches = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
     zoom = (inches / placement.size).min()
     write = partial(ax.text, ha="center", va="center", parse_math=False, usetex=False, zorder=4)
+    for tier in placement.tiers:
+        left = (placement.centres - placement.halves)[tier, 0].min() - 0.15
+        right = (placement.centres + placement.halves)[tier, 0].max() + 0.15
+        tiered = np.concatenate(placement.tiers)
+        low = (placement.centres - placement.halves)[tiered, 1].min() - 0.15
+        size = right - left, placement.size[1] - 0.1 - low
+        ax.add_patch(Rectangle((left, low), *size, facecolor="#f6f6f0", lw=0, zorder=0))
     for label, centre, half in zip(graph.nodes, placement.centres, placement.halves):
         colour = ALARM if label in alarming else SETTLED
         box = FancyBboxPatch(
@@ -55,10 +66,12 @@ def paint(
         )
         box.set(facecolor="#fdeee2" if label in alarming else "#f4f4f4", edgecolor=colour, zorder=3)
         ax.add_patch(box).set_linewidth(zoom)
+        if label in roles:
+            box.set(facecolor=_FILLS[roles[label]], linewidth=2.5 * zoom)
         write(centre[0], centre[1], printable(placement.captions[label]), size=FONT_SIZE * zoom)
     drawn: Counter[frozenset[Node]] = Counter()
     routes: list[Floats] = []
-    written: list[Floats] = []
+    taken = list(np.hstack([placement.centres, placement.halves]))
     for u, v, _ in marked_edges(graph):
         pair = frozenset((u, v))
         routes.append(placement.route(u, v, 0.4 * drawn[pair] * (-1) ** drawn[pair]))
@@ -78,18 +91,29 @@ def paint(
             is_plain = marks == "->" and arrows == [(u, v)]
             lines = (("" if is_plain else _compass(placement, *a)) + texts[a] for a in arrows)
             backing = {"facecolor": "white", "edgecolor": "none", "pad": zoom}
-            written.append(_clearest(points, [*routes[:k], *routes[k + 1 :], *written]))
             text = printable("\n".join(lines))
-            x, y = written[-1][0]
+            half = half_size(text, 8) + 0.03
+            x, y = _clearest(points, half, np.array(taken), [*routes[:k], *routes[k + 1 :]])
+            taken.append(np.array([x, y, *half]))
             write(x, y, text, size=8 * zoom, color=colour, bbox=backing)
 
 
-def _clearest(points: Floats, others: list[Floats]) -> Floats:
-    """Return the spot nearest the middle of an edge that crossings and other texts leave free."""
-    spots = points[(np.array([5, 4, 6, 3, 7]) * len(points)) // 10]
-    near = np.concatenate([points[[0, -1]], *others[:_MOST_AVOIDED]])
-    room = np.linalg.norm(spots[:, None] - near, axis=2).min(axis=1)
-    spot: Floats = spots[[room.clip(max=0.3).argmax()]]
+def _clearest(points: Floats, half: Floats, taken: Floats, routes: list[Floats]) -> Floats:
+    """Find a spot for a text on its edge, or else beside it, clear of boxes and other texts.
+
+    Of those, take the one nearest the middle that other edges leave free.
+    """
+    on_edge = points[_FROM_MIDDLE * len(points) // 40]
+    for step in range(8):
+        spots = (on_edge + 0.1 * step * _AROUND[: 8 if step else 1, None]).reshape(-1, 2)
+        overlaps = (abs(spots[:, None] - taken[:, :2]) < taken[:, 2:] + half).all(axis=2)
+        if (is_free := ~overlaps.any(axis=1)).any():
+            on_edge = spots[is_free][: len(_FROM_MIDDLE)]
+            break
+    near = np.concatenate([points[[0, -1]], *routes[:_MOST_AVOIDED]])
+    near = near[((near > on_edge.min(axis=0) - 0.3) & (near < on_edge.max(axis=0) + 0.3)).all(1)]
+    room = np.linalg.norm(on_edge[:, None] - near, axis=2).min(axis=1, initial=0.25)
+    spot: Floats = on_edge[room.argmax()]
     return spot
 
 

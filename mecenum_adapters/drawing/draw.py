@@ -21,6 +21,7 @@ from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
+from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Names
 from mecenum_adapters.support.messages import listing, printable
@@ -38,6 +39,7 @@ __all__ = ["draw"]
 MOST_NODES = 500
 MOST_EDGES = 5000
 MOST_PANELS = 64
+_CROWDED = 30  # With more figures than this, those of the sure arrows are left out.
 _LARGEST = 24  # A figure's longer side has at most this many inches.
 
 
@@ -50,8 +52,12 @@ def draw(
     pos: Mapping[Node, Any] | None = None,
     ax: Axes | None = None,
     names: Names = None,
+    x: Node | None = None,
+    y: Node | None = None,
 ) -> Figure:
     """Draw a graph and return the Matplotlib figure. Undecided edges are blue.
+
+    The tiers of a class, a repair or a posterior stand in bands, the earliest on the left.
 
     Parameters
     ----------
@@ -71,6 +77,8 @@ def draw(
         Axes to draw a single graph on.
     names
         New labels for the nodes, as in `convert`.
+    x, y
+        The cause, which is filled in yellow, and the outcome, which is filled in blue.
 
     Returns
     -------
@@ -101,7 +109,12 @@ def draw(
     dags: EquivalenceClass | MagClass | None = None
     if shares or members is not None:
         dags = (MagClass if allows_hidden(graph, "auto") else EquivalenceClass)(graph)
-    shown = adapters.read(graph if dags is None else dags).graph
+    source = adapters.read(graph if dags is None else dags)
+    shown = source.graph
+    tiers = graph.tiers if isinstance(graph, Posterior) else dict(source.tiers)
+    roles = {v: role for role, v in (("x", x), ("y", y)) if v is not None}
+    for v, role in roles.items():
+        Numbering(shown.nodes).vertex(v, role)
     panels = [shown] if dags is None or members is None else _panels(dags, members)
     edges = sum(1 for _ in marked_edges(shown))
     if len(shown.nodes) > MOST_NODES or edges * len(panels) > MOST_EDGES:
@@ -129,15 +142,18 @@ def draw(
         texts = texts or edge_labels.over_graphs(shown, probabilities)
         if labels is None:
             notes = [edge_labels.WEIGHED if isinstance(graph, Posterior) else edge_labels.RESAMPLED]
+            if len(texts) > _CROWDED:
+                texts = edge_labels.uncertain(texts, shown)
+                notes.append(edge_labels.UNLABELLED)
         if isinstance(graph, Posterior):
             notes = [*graph.cautions(graph.sample), *notes]
     elif dags is not None and shares:
         texts = edge_labels.shares(shown, dags.edge_probabilities()) | texts
-    placement = Placement(shown, pos, 0.9 if texts else 0.5)
+    placement = Placement(shown, pos, 0.9 if texts else 0.5, tiers)
     tone = OPEN if isinstance(graph, Ensemble) else ALARM
     axes = [ax] if ax is not None else _grid(len(panels), placement.size, notes, tone)
     for own, panel in zip(axes, panels):
-        paint(own, panel, placement, colours, texts, alarming)
+        paint(own, panel, placement, colours, texts, alarming, roles)
     return cast("Figure", axes[0].figure)
 
 

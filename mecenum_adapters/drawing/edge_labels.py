@@ -13,7 +13,16 @@ from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["RESAMPLED", "WEIGHED", "given", "over_graphs", "shares", "with_frequent"]
+__all__ = [
+    "RESAMPLED",
+    "UNLABELLED",
+    "WEIGHED",
+    "given",
+    "over_graphs",
+    "shares",
+    "uncertain",
+    "with_frequent",
+]
 
 RESAMPLED = (
     "Each figure is the share of resamples with that arrow. Grey edges are in most resamples, but "
@@ -23,6 +32,7 @@ WEIGHED = (
     "Each figure is the posterior probability of that arrow. Grey edges are more likely than not, "
     "but are not in the given graph."
 )
+UNLABELLED = "An arrow without a figure has over 99%."
 
 
 def _percent(share: float | Fraction) -> str:
@@ -44,6 +54,12 @@ def over_graphs(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge,
             if probabilities.get(arrow, 0) >= 0.1 or (arrow == (u, v) and marks == "->"):
                 texts[arrow] = _percent(probabilities.get(arrow, 0))
     return texts
+
+
+def uncertain(texts: Mapping[Edge, str], graph: Graph) -> dict[Edge, str]:
+    """Leave out the texts of the arrows that are drawn, and all but sure."""
+    sure = {arrow for arrow in graph.directed if texts.get(arrow) in (">99%", "100%")}
+    return {arrow: text for arrow, text in texts.items() if arrow not in sure}
 
 
 def with_frequent(

@@ -10,7 +10,7 @@ from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Graph, Node, marked_edges
 from mecenum_adapters.graph.window import captions
 
-__all__ = ["FONT_SIZE", "Placement"]
+__all__ = ["FONT_SIZE", "Placement", "half_size"]
 
 FONT_SIZE = 10
 _ALONG = np.linspace(0, 1, 120)[:, None]
@@ -19,13 +19,24 @@ _ALONG = np.linspace(0, 1, 120)[:, None]
 class Placement:
     """A centre and half the size of a box for each node, within `size`."""
 
-    def __init__(self, graph: Graph, positions: Mapping[Node, Any] | None, gap: float) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        positions: Mapping[Node, Any] | None,
+        gap: float,
+        tiers: Mapping[Node, int],
+    ) -> None:
         self.gap = gap  # Boxes keep this far apart.
         self.place = {v: k for k, v in enumerate(graph.nodes)}
         self.captions = captions(graph.nodes)
-        self.halves = np.array(list(map(_half_size, self.captions.values()))).reshape(-1, 2)
+        texts = [half_size(caption, FONT_SIZE) for caption in self.captions.values()]
+        self.halves: Floats = (np.reshape(texts, (-1, 2)) + (0.08, 0.06)).clip(0.15)
+        self.tiers: list[list[int]] = []  # These are the places of each tier's nodes, in order.
         if positions is None:
-            self.centres = self._arranged(graph)
+            known = {self.place[v]: tier for v, tier in tiers.items() if v in self.place}
+            order = sorted(set(known.values()))
+            self.tiers = [sorted(k for k in known if known[k] == tier) for tier in order]
+            self.centres = self._in_tiers(graph)
         else:
             try:
                 points = np.array([positions[v] for v in graph.nodes], float).reshape(
@@ -38,23 +49,46 @@ class Placement:
             self.centres += 0.3 - (self.centres - self.halves).min(axis=0)
         self.size = (self.centres + self.halves).max(axis=0, initial=0.7) + 0.3
 
-    def _arranged(self, graph: Graph) -> Floats:
-        """Lay out each connected part by Kamada and Kawai's springs, and put the parts in rows."""
+    def _in_tiers(self, graph: Graph) -> Floats:
+        """Put the tiers side by side, the earliest on the left, and the other nodes below them."""
         import networkx as nx
 
         skeleton = nx.empty_graph(len(self.place))
         skeleton.add_edges_from(
             sorted((self.place[u], self.place[v]) for u, v, _ in marked_edges(graph))
         )
+        rest = sorted(set(skeleton).difference(*self.tiers))
+        centres = self._arranged(skeleton.subgraph(rest))
+        right = bottom = 0.0
+        for tier in self.tiers:
+            # A tier is turned upright, so that arrows to the next one pass few of its nodes.
+            halves = self.halves[tier]
+            points = self._arranged(skeleton.subgraph(tier), is_upright=True)[tier]
+            points -= (points - halves).min(axis=0)
+            width, height = (points + halves).max(axis=0)
+            centres[tier] = points + (right, -height / 2)
+            right += width + 0.5 + self.gap
+            bottom = min(bottom, -height / 2)
+        if self.tiers and rest:
+            centres[rest] += (right / 2, bottom - self.gap - 0.3)
+            centres[rest, 0] -= np.ptp(centres[rest, 0]) / 2 + 0.5
+        return centres
+
+    def _arranged(self, skeleton: Any, is_upright: bool = False) -> Floats:
+        """Lay out each connected part by Kamada and Kawai's springs, and put the parts in rows."""
+        import networkx as nx
+
         centres = np.zeros(self.halves.shape)
         x = y = height = 0.0
-        width = 1.3 * len(self.place) ** 0.5
+        width = 0 if is_upright else 1.3 * len(skeleton) ** 0.5
         for part in sorted(map(sorted, nx.connected_components(skeleton)), key=len, reverse=True):
             found = nx.kamada_kawai_layout(skeleton.subgraph(part))
             points = np.array([found[v] for v in part])
             halves = self.halves[part]
             if len(part) > 1:  # The longer side goes across the page.
                 points = points @ np.linalg.svd(points - points.mean(axis=0))[2].T
+            if is_upright:
+                points = points[:, ::-1]
             points = _spread(points, halves + self.gap / 2)
             points -= (points - halves).min(axis=0)
             size = (points + halves).max(axis=0) + self.gap
@@ -87,16 +121,17 @@ class Placement:
         return min(tried, key=lambda option: option[0])[1]
 
 
-def _half_size(label: str) -> tuple[float, float]:
+def half_size(text: str, size: float) -> Floats:
+    """Measure half the width and half the height of a text."""
     from matplotlib.font_manager import FontProperties
     from matplotlib.textpath import text_to_path
 
-    lines = label.split("\n")
-    font = FontProperties(size=FONT_SIZE)
+    lines = text.split("\n")
+    font = FontProperties(size=size)
     width = max(
         text_to_path.get_text_width_height_descent(line, font, ismath=False)[0] for line in lines
     )
-    return max(0.15, width / 144 + 0.08), 0.06 + 0.09 * len(lines)
+    return np.array([width / 144, 0.009 * size * len(lines)])
 
 
 def _spread(points: Floats, halves: Floats) -> Floats:

@@ -6,8 +6,10 @@ import os
 import re
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
+from mecenum_adapters.adapters.source import Source
 from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.mixed import Mixed
 from mecenum_adapters.core.pdag import Pdag
@@ -41,6 +43,7 @@ __all__ = [
     "note_lost",
     "requires_edges",
     "tiers_of",
+    "with_tiers",
 ]
 
 
@@ -161,6 +164,12 @@ def tiers_of(knowledge: KnowledgeLike, former: Former) -> dict[Node, int]:
         return {renamed.get(node.get_name(), node.get_name()): k for node, k in tiers}
     groups = getattr(knowledge, "tiers", None) or getattr(knowledge, "temporal_order", None) or ()
     return {v: k for k, tier in enumerate(groups) for v in tier}
+
+
+def with_tiers(source: Source, knowledge: KnowledgeLike) -> Source:
+    """Note the tiers of `loaded` knowledge, if it has any."""
+    tiers = tiers_of(knowledge, source.former_names)
+    return replace(source, tiers=tuple(tiers.items())) if tiers else source
 
 
 def requires_edges(knowledge: object) -> bool:

@@ -21,7 +21,7 @@ from mecenum_adapters.graph.mag_problems import as_kind, is_latent
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.window import timed
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.knowledge.demands import Demand, demands
+from mecenum_adapters.knowledge.demands import Demand, demands, loaded, with_tiers
 from mecenum_adapters.support.choices import (
     Kind,
     Layout,
@@ -137,6 +137,8 @@ def repair(
     source = adapters.read(graph, layout, to, names, kind)
     single, doubled = _without_doubles(as_kind(source.graph, kind))
     source = replace(source, graph=single)
+    if knowledge is not None:
+        knowledge = loaded(knowledge, Numbering(single.nodes))
     if is_latent(single):
         if data is not None:
             raise ArgumentError("data= breaks ties between CPDAGs only. Leave it out for a PAG.")
@@ -148,6 +150,7 @@ def repair(
             raise ArgumentError("data= takes rows as independent. Leave it out for a time series.")
         sample = None if data is None else Sample(data=data, missing=missing).without_imputing()
         source, changes, exact = _repair_pattern(source, knowledge, sample)
+    source = with_tiers(source, knowledge)
     changes += [Change(u, v, "<->", _link_between(source.graph, u, v)) for u, v in doubled]
     return Repair(adapters.target(source, to).build(source.graph, source), changes, exact, source)
 

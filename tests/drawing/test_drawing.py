@@ -3,8 +3,9 @@
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Polygon
+from matplotlib.patches import Circle, FancyBboxPatch, Polygon
 
 import mecenum_adapters as mec
 from benchmarks import instances
@@ -74,3 +75,32 @@ def test_effect_plot():
     )
     ax.figure.canvas.draw()
     mec.joint_ida(CPDAG, ["$b_{$", "c"], "d", cov=np.cov(data.T)).plot().figure.canvas.draw()
+
+
+@pytest.mark.parametrize("make", [mec.EquivalenceClass, mec.repair, mec.MagClass])
+def test_tiers_stand_from_left_to_right_and_x_and_y_are_marked(make):
+    graph = mec.Graph(undirected=[("c", "a"), ("a", "b"), ("b", "d")])
+    if make is mec.MagClass:
+        graph = mec.Graph(nondirected=graph.undirected)
+    tiered = make(graph, knowledge={"c": 1, "a": 2, "b": 2, "d": 3})
+    (ax,) = mec.draw(tiered, x="a", y="d").axes
+    across = {label: place[0] for label, place in places(ax).items()}
+    assert (
+        across["c"] < min(across["a"], across["b"]) <= max(across["a"], across["b"]) < across["d"]
+    )
+    fills = {box.get_facecolor() for box in ax.patches if isinstance(box, FancyBboxPatch)}
+    assert len(fills) == 3
+    with pytest.raises(KeyError, match="'e'"):
+        mec.draw(tiered, x="e")
+
+
+@pytest.mark.filterwarnings("ignore:The sampler has not converged")
+@pytest.mark.parametrize("tiers", [[], [range(10), range(10, 26), [26], [27]]])
+def test_no_texts_overlap_in_a_posterior_of_28_nodes(tiers):
+    data = instances.linear_data(28, 2, 200, 0)[1]
+    graphs = mec.posterior(None, data, knowledge=mec.Knowledge(tiers=tiers), seed=0, effort=0.02)
+    figure = mec.draw(graphs)
+    renderer = FigureCanvasAgg(figure).get_renderer()
+    boxes = [text.get_window_extent(renderer) for text in figure.axes[0].texts]
+    assert len(boxes) > 28
+    assert not any(box.overlaps(other) for k, box in enumerate(boxes) for other in boxes[:k])
