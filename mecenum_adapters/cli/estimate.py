@@ -7,6 +7,7 @@ from mecenum_adapters.cli.inputs import read_data, read_source
 from mecenum_adapters.cli.output import as_json, check_output, emit, in_flags
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.text import as_path
+from mecenum_adapters.knowledge.statements import numbered_knowledge, tier_numbers
 from mecenum_adapters.support.messages import collected_warnings, warn
 
 __all__ = ["estimate"]
@@ -60,8 +61,9 @@ def estimate(options: Namespace) -> None:
 
 def _without(knowledge: mec.Knowledge, dropped: set[str]) -> mec.Knowledge:
     """A file of knowledge may well name the columns that are not nodes this time."""
-    return mec.Knowledge(
+    return numbered_knowledge(
         [arrow for arrow in knowledge.required if dropped.isdisjoint(arrow)],
         [arrow for arrow in knowledge.forbidden if dropped.isdisjoint(arrow)],
         [[v for v in tier if v not in dropped] for tier in knowledge.tiers],
+        tuple(tier_numbers(knowledge)),
     )

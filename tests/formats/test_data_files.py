@@ -233,3 +233,14 @@ def test_a_csv_is_written_as_one_and_labels_stay_text(tmp_path, monkeypatch):
     for file, end in ("direct.csv", "tail"), ("list.csv", "from"):
         with open(file) as stream:
             assert {row[end] for row in csv.DictReader(stream)} == {"'=1+1", "b"}
+
+
+def test_messages_name_levels_plainly_and_tiers_by_their_numbers(tmp_path, capsys):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2)), columns=["x", "y"])
+    table["site"] = ["SOUTH", *["south", "north", "north"] * 13]
+    table.to_csv(tmp_path / "data.csv", index=False)
+    command = ["estimate", str(tmp_path / "data.csv"), "-x", "x", "-y", "y", "--knowledge"]
+    for first, words in ("site", "'south' looks like 'SOUTH'"), ("soil", "Tier 5 names 'soil'"):
+        (tmp_path / "tiers.csv").write_text(f"variable,tier\n{first},5\nx,6\ny,7")
+        main([*command, str(tmp_path / "tiers.csv")])
+        assert words in capsys.readouterr().err
