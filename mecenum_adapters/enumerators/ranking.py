@@ -42,6 +42,7 @@ class _Sources:
     walker: Components
     counts: object
     is_hub: Bytes  # A hub stays one in the components that it falls into.
+    buckets: Int  # The components with lower numbers are whole buckets.
     size: Int
     vertices: Ints
     hubs_before: Ints
@@ -49,6 +50,7 @@ class _Sources:
 
     def __init__(self, walker: Components, counts: Counts) -> None:
         self.walker, self.counts = walker, counts
+        self.buckets = walker.count
         self.is_hub = flags(walker.graph.n)
         self.vertices, self.hubs_before = ints(walker.graph.n), ints(walker.graph.n + 1)
 
@@ -56,15 +58,18 @@ class _Sources:
     def take_next(self) -> cython.void:
         walker = self.walker
         low, high = walker.low[walker.waiting], walker.high[walker.waiting]
-        others: list = []
+        is_bucket: Int = walker.waiting < self.buckets
+        others: list = [-1, walker.members[low]] if is_bucket else []  # One vertex names a bucket.
+        open_degree: Ints = walker.graph.open_degree
         hubs: Int = 0
         self.size = 0
         for k in range(low, high):
             v = walker.members[k]
-            if self.is_hub[v] or _is_hub(walker, v, low, high):
+            may_be_hub: Int = open_degree[v] >= high - low - 1
+            if self.is_hub[v] or (may_be_hub and _is_hub(walker, v, low, high)):
                 self.is_hub[v] = 1
                 hubs += 1
-            else:
+            elif not is_bucket:
                 others.append(v)
             if walker.may_lead[k]:
                 self.vertices[self.size] = v
@@ -203,7 +208,7 @@ def _parents(walker: Components) -> frozenset:
 def _is_hub(walker: Components, v: Int, low: Int, high: Int) -> Int:
     graph = walker.graph
     i, end = graph.start[v], graph.start[v + 1]
-    if graph.open_degree[v] < max(end - i, high - low - 1):
+    if graph.open_degree[v] < end - i:
         return 0
     for k in range(low, high):
         w = walker.members[k]
