@@ -42,15 +42,15 @@ plugins:
 
 nav:
   - Start: index.md
-  - Manual:
+  - What the data say: [estimating.md]
+  - What a graph says:
       - concepts.md
-      - libraries.md
       - effects.md
       - methods.md
       - hidden-causes.md
       - time-series.md
       - invalid-graphs.md
-      - files.md
+  - Input: [libraries.md, files.md]
   - Evidence: [coverage.md, performance.md]
   - Glossary: glossary.md
   - Reference: [api.md, limits.md, upgrading.md, architecture.md]

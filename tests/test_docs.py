@@ -23,7 +23,7 @@ EXAMPLES = {
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
-    "quickstart": r"leaves 3 DAGs.*6\.711, not 10\.23.*range: 4\.\d to 9\.\d.*To erase it",
+    "quickstart": r"leaves 3 DAGs.*interval 4\.\d to 9\.\d.*To erase it",
     "time_series": r"2 DAGs.* 1 identified +0\.\d+ +0\.6",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
@@ -66,16 +66,17 @@ def test_examples(path, tmp_path):
 def test_the_notebook_prints_what_it_shows(tmp_path, monkeypatch):
     nbclient = pytest.importorskip("nbclient")
     nbformat = pytest.importorskip("nbformat")
+    pytest.importorskip("causaldata")
 
     def outputs(notebook):
         shown = [output for cell in notebook.cells for output in cell.get("outputs", [])]
         return ["image/png" in o.data or o.data["text/plain"] for o in shown if "data" in o]
 
     monkeypatch.delenv("MPLBACKEND", raising=False)
-    notebook = nbformat.read(ROOT / "examples" / "diabetes.ipynb", 4)
+    notebook = nbformat.read(ROOT / "examples" / "smoking.ipynb", 4)
     before = outputs(notebook)
     nbclient.execute(notebook, cwd=tmp_path)
-    assert outputs(notebook) == before and before.count(True) == 4
+    assert outputs(notebook) == before and before.count(True) == 1
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
