@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from mecenum_adapters import errors
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "COMPILED",
