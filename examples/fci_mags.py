@@ -1,4 +1,4 @@
-"""FCI allows hidden causes. What can then still be said about the effects on diabetes?
+"""FCI allows unmeasured confounders. What can then be said about the effects on diabetes?
 
 Give the path of other data, such as Sachs et al.'s, and an outcome, to ask about those instead.
 """
