@@ -98,8 +98,7 @@ def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
 def with_marks(
     edges: Sequence[Listed], *, strict: bool = False, is_stated: bool = False
 ) -> Sequence[Listed]:
-    """Return the edges as their fields describe them. `strict` refuses an edge type that is
-    unknown.
+    """Return the edges as their fields describe them. `strict` refuses an unknown type.
 
     If the user has stated which columns count, fields that give no marks are passed over.
 

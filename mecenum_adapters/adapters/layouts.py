@@ -58,9 +58,7 @@ _CHOICES = (
 
 
 def has_heads_in_rows(title: object) -> bool:
-    """Say whether the title of the rows, such as "target" or "to/from", says that arrows end
-    there.
-    """
+    """Say whether the rows' title, such as "target" or "to/from", makes them the heads."""
     return first_word(title) in HEAD_WORDS
 
 

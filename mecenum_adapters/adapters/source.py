@@ -104,9 +104,7 @@ class Adapter(Protocol):
 
 
 def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
-    """Return a maker of independent copies of the dictionary as it is now; deep only where
-    needed.
-    """
+    """Return a maker of independent copies of the dictionary, deep only where needed."""
     if all(isinstance(value, _IMMUTABLE) for value in attributes.values()):
         return dict(attributes).copy
     frozen = {key: _copied(value) for key, value in attributes.items()}

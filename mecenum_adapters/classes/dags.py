@@ -206,8 +206,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return questions.cause_probability(self._prepared, x, y)
 
     def adjustment_set(self, x: Node, y: Node) -> frozenset[Node] | None:
-        """Return a set that is valid for the effect of x on y in every member, or None if there is
-        none.
+        """Return a set that is valid for the effect of x on y in every member, or else None.
 
         Where x can cause y it is the O-set, which gives the least variance. Nodes that DoWhy or
         pgmpy or causal-learn marks as unobserved are avoided.

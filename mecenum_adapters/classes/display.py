@@ -9,9 +9,7 @@ __all__ = ["class_html"]
 
 
 def class_html(heading: str, graph: Graph) -> str:
-    """Return the heading, and a row each for the edges that members share and that they differ
-    on.
-    """
+    """Return the heading, and a row each for the shared edges and the undecided ones."""
     groups: dict[str, list[str]] = {"shared": [], "undecided": []}
     for u, v, marks in marked_edges(graph):
         groups["shared" if marks in ("->", ">>") else "undecided"].append(edge_text(u, v, marks))

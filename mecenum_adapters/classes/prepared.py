@@ -68,9 +68,7 @@ class Prepared(ABC):
         return {"source": self.as_source(), "to": self.to, "work_limit": self.work_limit}
 
     def would_be_member(self, value: object) -> Graph | None:
-        """Return a graph on the class's nodes, with those restored that its container cannot
-        hold.
-        """
+        """Return a graph on all the class's nodes, even those that its container lost."""
         is_matrix = adapters.is_matrix(value)
         try:
             with collected_warnings():

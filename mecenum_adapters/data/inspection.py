@@ -143,9 +143,7 @@ def _names_nodes(cells: NDArray[Any], nodes: set[str]) -> bool:
 
 
 def _note_counts(table: Table, places: list[int], nodes: Collection[Node]) -> None:
-    """A table of counts has few-valued columns whose rows are distinct, and one of whole
-    numbers.
-    """
+    """A table of counts has distinct rows of few-valued columns, beside whole numbers."""
     named = [k for k in places if _COUNT.fullmatch(str(table.names[k]))]
     suspects = named + [k for k in places if table.names[k] not in nodes and k not in named]
     if not suspects or len(table) < 4 or (not named and len(table) > _MOST_PREVIEWED):

@@ -240,9 +240,7 @@ def _skips(clock: _Clock, is_inner: Flags) -> Flags:
 
 
 def _one_step(steps: Floats) -> float:
-    """Take the least step that is no rarity, if the others are its multiples, and else the
-    median.
-    """
+    """Take the least step that is not rare if it divides the others, and else the median."""
     least = np.sort(steps)[len(steps) // 50]
     multiples = steps / least
     is_grid = np.mean(abs(multiples - multiples.round()) < 0.1) > 0.9

@@ -20,9 +20,7 @@ _SERIAL = re.compile(r"(n|node)?_?[0-9]+", re.I)
 
 
 def as_arcs(graph: Graph) -> Iterator[MarkedEdge]:
-    """Yield the edges, with an arc each way for an undirected one, as networkx and bnlearn have
-    it.
-    """
+    """Yield the edges, with an arc each way for an undirected one, as in networkx."""
     for u, v, marks in marked_edges(graph):
         yield from [(u, v, "->"), (v, u, "->")] if marks == "--" else [(u, v, marks)]
 

@@ -69,8 +69,7 @@ def read_graph(
     columns: Sequence[str | int] | None = None,
     header: bool | None = None,
 ) -> Graph:
-    """Return the graph in a file, given by its path or open, or in `text`. Labels come back as
-    strings.
+    """Return the graph in a path, an open file or `text`. Labels come back as strings.
 
     Parameters
     ----------

@@ -85,9 +85,7 @@ def as_path(path: File) -> Path:
 
 
 def read_text(file: File, encoding: str | None = None) -> str:
-    """Return the text of a path or an open file, with plain line ends. A code page is never
-    guessed.
-    """
+    """Return a file's text, with plain line ends. A code page is never guessed."""
     return as_text(read_raw(file), encoding)
 
 

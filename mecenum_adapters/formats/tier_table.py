@@ -1,6 +1,4 @@
-"""Knowledge as a table: a row for each variable, a column for each tier, or a row for each
-arrow.
-"""
+"""Knowledge as a table: a row for each variable or arrow, or a column for each tier."""
 
 import re
 from collections.abc import Callable, Sequence

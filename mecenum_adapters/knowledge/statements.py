@@ -138,9 +138,7 @@ def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
 
 
 def _rows_of(name: str, given: Any) -> Any:
-    """Take the pairs from an array, or from a DataFrame, whose header may say which end is
-    which.
-    """
+    """Take the pairs from an array, or from a DataFrame, whose header may name the ends."""
     if hasattr(given, "columns") and hasattr(given, "to_numpy"):
         titles = list(given.columns)
         ends = end_pairs(list(map(str, titles)))

@@ -72,9 +72,7 @@ class Counts:
             yield v, u, share(arcs(shares)[v, u], count)
 
     def outcomes(self, x: int) -> Iterator[tuple[frozenset[int], int]]:
-        """Yield the `sibling_choices` of x up to symmetry, each with the number that it stands
-        for.
-        """
+        """Yield the `sibling_choices` of x up to symmetry, each with its multiplicity."""
         groups: dict[object, list[int]] = {}
         for s in self.buckets.siblings(x):
             groups.setdefault(self.role[s], []).append(s)

@@ -189,9 +189,7 @@ def _evenly(lists: list[list[Scored]], count: int) -> list[Scored]:
 
 
 def _start(model: Model, wish: Arcs | None, generator: np.random.Generator) -> Arcs:
-    """Return the required arrows, and those of the wish that fit them. Without a wish, a random
-    one.
-    """
+    """Return the required arrows, and those of the wish (by default random) that fit them."""
     n = model.n
     if wish is None:
         order = generator.permutation(n).tolist()

@@ -65,9 +65,7 @@ class Estimator(ABC):
     def shared_moments(
         self, xs: Sequence[int], ys: Sequence[int], covariates: Iterable[int]
     ) -> Moments | None:
-        """Give moments from which the effects of all these pairs follow, if the estimator has
-        such.
-        """
+        """Give moments from which the effects of all these pairs follow, if there are any."""
         return None
 
     def expect_many(self) -> None:  # noqa: B027

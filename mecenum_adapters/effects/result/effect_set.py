@@ -139,9 +139,7 @@ class EffectSet:
 
     @property
     def identified(self) -> bool:
-        """Whether all members give one true effect, so that cases differ by sampling noise
-        alone.
-        """
+        """Whether all members give one true effect, so that cases differ by noise alone."""
         return self._answer.cases.is_identified
 
     @property

@@ -32,9 +32,7 @@ class _Lines(NamedTuple):
 
 
 def plot_effects(effects: EffectSet, ax: Axes | None) -> Axes:
-    """Draw a line for each distinct result, sorted by value. A marker's area is its share of
-    members.
-    """
+    """Draw a line for each distinct result, in order. A marker's area is its members' share."""
     lines = _distinct(effects)
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot", "plot")
