@@ -190,7 +190,12 @@ def _is_symmetric(table: Table) -> bool:
     width = len(table.names)
     if width < 2 or len(table) < 2 or width - len(table) not in (0, 1):
         return False
-    places = range(width - len(table), width)[:20]
+    places = range(width - len(table), width)
+    # The smallest corner rules out nearly every table, and is quick to read.
+    return _has_symmetric_corner(table, places[:2]) and _has_symmetric_corner(table, places[:20])
+
+
+def _has_symmetric_corner(table: Table, places: range) -> bool:
     columns = list(map(values_of, table.columns(places)))
     if any(column.dtype.kind != "f" or column.shape != (len(table),) for column in columns):
         return False

@@ -39,7 +39,7 @@ class Matching:
         return self.name_of(v) in self._place and self.name_of(v) not in self._repeated
 
     def places(self, vertices: Iterable[int]) -> list[int]:
-        names = list(map(self.name_of, vertices))
+        names = list(map(self.name_of if self._renamed else self.labels.__getitem__, vertices))
         if repeated := self._repeated.intersection(names):
             name = repeated.pop()
             raise DataError(f"{self._keyword} has several columns named {name!r}. Keep one.")

@@ -208,7 +208,7 @@ class Observations:
             return None
         if fresh := [k for k, v in enumerate(vertices) if v not in self.inspected]:
             self.inspected.update(vertices)
-            labels = [self.labels[vertices[k]] for k in fresh]
+            labels = [self.matching.labels[vertices[k]] for k in fresh]
             inspect_numbers(labels, values if len(fresh) == len(vertices) else values[:, fresh])
         return values if self.rows is None else values[self.rows]
 
