@@ -171,6 +171,7 @@ def test_it_pickles_and_reports(tmp_path):
 
 
 def test_a_posterior_that_release_3_stored():
+    pytest.importorskip("numpy", "2")  # NumPy 1 cannot open the arrays that NumPy 2 pickled.
     graphs = pickle.loads((FIXTURES / "released" / "0.3.0" / "cov_posterior.pickle").read_bytes())
     assert (
         mec.estimate_effect(graphs, "b", "y").interval == mec.ida(graphs, "b", "y").posterior_range

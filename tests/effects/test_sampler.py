@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 from itertools import pairwise
 from math import log
 
@@ -127,12 +128,14 @@ class Terminal(io.StringIO):
         return True
 
 
-@pytest.mark.filterwarnings("ignore:The sampler has not converged")
 def test_a_bar_appears_on_a_terminal_once_a_job_has_run_for_a_while(monkeypatch):
     def shown(stream, patience, **options):
         monkeypatch.setattr(sys, "stderr", stream)
         monkeypatch.setattr(parallel, "_PATIENCE", patience)
-        mec.posterior(None, simulate(Setting(20, 3, 100), 0).data, seed=0, effort=0.03, **options)
+        data = simulate(Setting(20, 3, 100), 0).data
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # So little effort need not converge.
+            mec.posterior(None, data, seed=0, effort=0.03, **options)
         return stream.getvalue()
 
     assert "disagreement 0." in shown(Terminal(), 0.001)

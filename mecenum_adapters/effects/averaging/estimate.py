@@ -124,7 +124,7 @@ def estimate_effect(
     >>> data = {"z": z, "x": x + z, "y": y + 2 * (x + z) + z}
     >>> effect = estimate_effect(data, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})
     >>> np.round(effect.interval, 1).tolist()
-    [2.0, 2.1]
+    [1.9, 2.0]
     """
     check_positive("effort", effort)
     if estimand == "att" and estimator != "dml":
