@@ -8,7 +8,7 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats
-from mecenum_adapters.data.contrasts import code_pair
+from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
@@ -102,8 +102,7 @@ class Average:
         """Find the strongest covariate of the heaviest set."""
         if self._y in self.sets[0]:
             return None
-        options = self._options
-        coded = code_pair(self._heaviest_rows, self._x, self._y, options.contrast, options.outcome)
+        coded = self._heaviest_rows
         others = sorted(self.sets[0] | coded.beside)
         covariates = Covariates(coded.data, self._x, self._y, others)
         return covariates.yardstick(others, (), among=self.sets[0])
@@ -111,19 +110,18 @@ class Average:
     @cached_property
     def outside_overlap(self) -> float | None:
         """The share of rows with an extreme propensity, under the heaviest set that is fitted."""
-        options = self._options
         fitted = [own for own in self.sets if self._y not in own]
         if self.findings.outside_overlap is not None or not fitted:
             return self.findings.outside_overlap
-        coded = code_pair(self._heaviest_rows, self._x, self._y, options.contrast, options.outcome)
-        return outside_overlap(coded, self._x, fitted[0], options.estimand)
+        return outside_overlap(self._heaviest_rows, self._x, fitted[0], self._options.estimand)
 
     @cached_property
-    def _heaviest_rows(self) -> Data:
+    def _heaviest_rows(self) -> Coded:
+        """The rows that are valid for the heaviest set, with x and y as numbers."""
         data = self._data.copies[0]
-        if not isinstance(data, Observations) or data.experiments is None:
-            return data
-        return data.take(data.unless_set(self.sets[0] | {self._x}))
+        if isinstance(data, Observations) and data.experiments is not None:
+            data = data.take(data.unless_set(self.sets[0] | {self._x}))
+        return code_pair(data, self._x, self._y, self._options.contrast, self._options.outcome)
 
     def narrowing(self) -> list[int]:
         """List the nodes that most narrow the interval once it is known if they come after x.
