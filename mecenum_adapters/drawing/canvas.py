@@ -52,13 +52,8 @@ def paint(
     inches = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
     zoom = (inches / placement.size).min()
     write = partial(ax.text, ha="center", va="center", parse_math=False, usetex=False, zorder=4)
-    for tier in placement.tiers:
-        left = (placement.centres - placement.halves)[tier, 0].min() - 0.15
-        right = (placement.centres + placement.halves)[tier, 0].max() + 0.15
-        tiered = np.concatenate(placement.tiers)
-        low = (placement.centres - placement.halves)[tiered, 1].min() - 0.15
-        size = right - left, placement.size[1] - 0.1 - low
-        ax.add_patch(Rectangle((left, low), *size, facecolor="#f6f6f0", lw=0, zorder=0))
+    if placement.tiers:
+        _paint_bands(ax, placement)
     for label, centre, half in zip(graph.nodes, placement.centres, placement.halves):
         colour = ALARM if label in alarming else SETTLED
         box = FancyBboxPatch(
@@ -96,6 +91,18 @@ def paint(
             x, y = _clearest(points, half, np.array(taken), [*routes[:k], *routes[k + 1 :]])
             taken.append(np.array([x, y, *half]))
             write(x, y, text, size=8 * zoom, color=colour, bbox=backing)
+
+
+def _paint_bands(ax: Axes, placement: Placement) -> None:
+    """Shade a band behind each tier. All bands are equally high."""
+    lower = placement.centres - placement.halves - 0.15
+    upper = placement.centres + placement.halves + 0.15
+    bottom = lower[np.concatenate(placement.tiers), 1].min()
+    height = placement.size[1] - 0.1 - bottom
+    for tier in placement.tiers:
+        left = lower[tier, 0].min()
+        width = upper[tier, 0].max() - left
+        ax.add_patch(Rectangle((left, bottom), width, height, facecolor="#f6f6f0", lw=0, zorder=0))
 
 
 def _clearest(points: Floats, half: Floats, taken: Floats, routes: list[Floats]) -> Floats:
