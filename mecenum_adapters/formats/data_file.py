@@ -244,9 +244,8 @@ class DataFile(Mapping[str, Any]):
                 values.append(_Text(cell))
                 values[-1].line = line
         if not any(isinstance(value, float) and value == value for value in values):
-            values = [
-                str(value) if value == value else value for value in values
-            ]  # They are levels.
+            # A column without numbers holds levels, which messages name without their lines.
+            values = [str(value) if value == value else value for value in values]
         if self.missing_codes:
             values = [np.nan if value in self.missing_codes else value for value in values]
         return np.array(values, object if any(isinstance(v, str) for v in values) else float)

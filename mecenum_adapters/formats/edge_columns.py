@@ -65,10 +65,11 @@ def _refuse_lags(rows: list[Row]) -> None:
 
 
 def _joins_each_pair_once(header: Row, body: list[Row]) -> bool:
-    for tail, head in end_pairs(header.cells):
-        pairs = [frozenset(ends) for ends in zip(_column(body, tail), _column(body, head))]
-        return len(set(pairs)) == len(pairs) and all(len(pair) == 2 for pair in pairs)
-    return False
+    if not (choices := end_pairs(header.cells)):
+        return False
+    tail, head = choices[0]
+    pairs = [frozenset(ends) for ends in zip(_column(body, tail), _column(body, head))]
+    return len(set(pairs)) == len(pairs) and all(len(pair) == 2 for pair in pairs)
 
 
 def has_known_columns(rows: list[Row]) -> bool:
