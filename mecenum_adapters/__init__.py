@@ -80,7 +80,7 @@ _HOMES = {
     "write_graph": "formats.files",
 }
 
-# Two threads that start at different modules could each meet one that the other has half imported.
+# Without this lock, two threads could each meet a module that the other has half imported.
 _IMPORTING = RLock()
 
 if TYPE_CHECKING:

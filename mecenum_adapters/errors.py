@@ -50,7 +50,7 @@ class KnowledgeError(NotExtendableError):
 class UnknownNodeError(MecError, KeyError, ValueError):
     """A label is not a node of the graph."""
 
-    __str__ = Exception.__str__  # KeyError would quote the message
+    __str__ = Exception.__str__  # That of `KeyError` would put the message in quotes.
 
 
 class MemberIndexError(MecError, IndexError):

@@ -1,4 +1,7 @@
-"""One file for each library, all with the shape of `Adapter`. May import `graph` and below."""
+"""One module for each graph library, each with the functions of `Adapter`.
+
+This layer may import `graph` and the layers below it.
+"""
 
 import os
 from collections.abc import Iterable
@@ -58,9 +61,10 @@ def read(
     names: Names = None,
     kind: str = "auto",
 ) -> Source:
-    """Read any supported container. `layout` must concern it or the container `to`.
+    """Read a graph from any supported container.
 
-    `kind` settles what a result leaves open about its own meaning.
+    `layout` is refused unless the container, or the container `to`, is a matrix. `kind` says how to
+    read a learner's result whose meaning is ambiguous.
     """
     source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS), kind)
     if layout is not None:
@@ -73,7 +77,7 @@ def read(
 def _read(value: object, layout: str | None, kind: str) -> Source:
     if type(value) is list:
         return ADAPTERS["numpy" if numpy.recognise(value) else "edges"].read(value, layout)
-    if hasattr(type(value), "__mec_source__"):  # `isinstance` on a protocol is slow
+    if hasattr(type(value), "__mec_source__"):  # This is faster than `isinstance` on the protocol.
         return cast(StandIn, value).__mec_source__()
     if tigramite.recognise(value):
         return tigramite.read(value, layout, kind)
@@ -99,7 +103,7 @@ def is_matrix(value: object) -> bool:
 
 
 def with_nodes(source: Source, nodes: Iterable[Node]) -> Source:
-    """With the isolated nodes that an edge list cannot hold."""
+    """Add nodes to the graph, such as the isolated ones that an edge list cannot hold."""
     every = tuple(dict.fromkeys([*nodes, *source.graph.nodes]))
     return replace(source, graph=replace(source.graph, nodes=every))
 
@@ -110,7 +114,10 @@ def target(source: Source, to: str | None) -> Adapter:
 
 
 def container_for_mags(source: Source, to: Target | None) -> Target:
-    """`to`, or the input's container, or "graph" if that cannot hold a bidirected edge."""
+    """Choose the container in which MAGs are returned.
+
+    It is `to`, or else the input's container, or "graph" if that cannot hold a bidirected edge.
+    """
     able = ["graph", "causallearn", "pgmpy"]
     if source.layout not in (None, "row-to-column", "column-to-row"):
         able += ["numpy", "pandas"]

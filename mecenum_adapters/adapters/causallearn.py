@@ -1,4 +1,4 @@
-"""causal-learn: `GeneralGraph`, `Dag`, and what its searches return."""
+"""The adapter of causal-learn, for `GeneralGraph`, `Dag`, and the results of its searches."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def read(value: Any, layout: str | None) -> Source:
 
 
 def _undecided(value: object, graph: Graph) -> tuple[Edge, ...]:
-    """List the open edges of the triples that conservative or majority PC could not decide."""
+    """List the undirected edges of the triples that conservative or majority PC left ambiguous."""
     if not hasattr(value, "definite_UC") or not graph.undirected:
         return ()
     parents: dict[Node, set[Node]] = {v: set() for v in graph.nodes}
@@ -98,7 +98,7 @@ def members(graph: Graph, source: Source) -> Builder:
 def _maker(
     graph: Graph, source: Source, free: tuple[Edge, ...]
 ) -> Callable[[NDArray[np.int64], Rows], GeneralGraph]:
-    """Return a maker of `GeneralGraph`s from a matrix and the row that orients `free`.
+    """Return a function that makes a `GeneralGraph` from a matrix and an orientation of `free`.
 
     The library's constructor is quadratic in Python and its `dpath` update misses ancestors,
     so the fields are filled here.

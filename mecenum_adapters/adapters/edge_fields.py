@@ -1,7 +1,7 @@
-"""Accounting for every column or attribute that comes with a list of edges.
+"""Reading the fields of edges, which are the columns or attributes that come with an edge list.
 
-A field is judged by all of its values and then by its name. It gives marks, or cannot bear on
-the graph, or leads to a warning or a refusal that names it.
+A field is judged by all of its values, and then by its name. It either gives the edges' marks, or
+cannot affect the graph, or leads to a warning or an error that names it.
 """
 
 import re
@@ -40,7 +40,7 @@ _SIDES = (
 _FLAGS = {"directed": "->", "oriented": "->", "undirected": "--", "bidirected": ">>"}
 # These values are worth a warning, whatever their field is called.
 _MARK_WORDS = {"tail", "arrow", "circle", "o", ">"}
-# Free text cannot bear on the graph, unless it sorts the edges into kinds or speaks of their being.
+# Free text is ignored, unless it sorts the edges into kinds or casts doubt on some of them.
 _SORTING = re.compile(r"(edge)?(x?label|class|style)")
 _TELLING = re.compile(
     r"\b(no|not|absent|forbid|remov|reject|confound|latent|hidden|common cause|uncertain|unknown"
@@ -59,7 +59,7 @@ Column = dict[int, str]  # A column maps each edge's place to its value, unless 
 
 
 class Listed(NamedTuple):
-    """An edge with the `marks` that it has unless its `fields` say otherwise."""
+    """An edge of a list, which has these `marks` unless its `fields` give others."""
 
     u: Node
     v: Node
@@ -85,7 +85,7 @@ def is_known(name: str) -> bool:
 
 
 def without_marks(fields: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Return the fields that stay true of an edge when it is given a direction."""
+    """Return the fields that remain true of an edge once it has been given a direction."""
 
     def is_mark(name: Hashable, value: object) -> bool:
         text = spelled(value, None, None)
@@ -120,7 +120,7 @@ def from_listed(
     *,
     pair_arcs: bool,
 ) -> Graph:
-    """With `pair_arcs`, arcs both ways are one undirected edge."""
+    """Build the graph. With `pair_arcs`, arrows in both directions are one undirected edge."""
     plain = [(v, u, "->") if marks == ">-" else (u, v, marks) for u, v, marks, _, _ in edges]
     arcs = {(u, v) for u, v, marks in plain if marks == "->"} if pair_arcs else ()
     seen: dict[tuple[Node, Node], str] = {}
@@ -142,6 +142,8 @@ def from_listed(
 
 
 class _Account:
+    """The marks that the fields give to each edge, and which field gave each of them."""
+
     def __init__(self, edges: Sequence[Listed], *, strict: bool, is_stated: bool) -> None:
         self.is_stated = is_stated
         self.edges = edges
@@ -208,7 +210,7 @@ class _Account:
             problem = f"{self.at(k)}: {column[k]!r} in {name!r} is no edge type such as 'o->'."
             if not is_plain:
                 raise GraphError(f"{problem} Write every edge's type in that way.")
-            warn(f"{problem} Others there are, but none of them is read.")
+            warn(f"{problem} Other values are edge types, but the field is ignored.")
         elif _is_flag(words) and not self.is_stated:
             k = next(k for k, value in column.items() if not TRUTHS[words[value]])
             warn(
@@ -223,7 +225,10 @@ class _Account:
             self.check_unread(name, column, values)
 
     def read_flag(self, name: Hashable, flag: str, truths: dict[int, bool]) -> None:
-        """`directed` is also said of edges such as o->, so a true one yields to other fields."""
+        """Read a field such as `directed`, whose values are true or false.
+
+        Some tools also call o-> directed, so any other field overrules a true `directed`.
+        """
         for k, truth in truths.items():
             if flag == "->":
                 self.marks[k] = "->" if truth else "--"
@@ -256,7 +261,7 @@ class _Account:
             )
 
     def read_colours(self, column: Column) -> None:
-        """causal-learn's `nx_graph` tells <-> from -- by colour alone."""
+        """Read the colours by which causal-learn's `nx_graph` distinguishes <-> from --."""
         if len(column) == len(self.edges) and all(
             value in ("b" if self.reverse(k) is None else "gr") for k, value in column.items()
         ):
@@ -292,7 +297,8 @@ class _Account:
             warn(f"{self.at(zeros[0])}: where {name!r} is 0, no edge is read.")
         elif zeros and (_WEIGHT.fullmatch(keyword(name)) or any(w % 1 for w in weights.values())):
             warn(
-                f"{self.at(zeros[0])}: {name!r} is 0, but the edge is kept. If it is none, drop it."
+                f"{self.at(zeros[0])}: {name!r} is 0, but the edge is kept. If 0 means no edge, "
+                "drop it."
             )
         codes = set(weights.values()) <= {-1, 0, 1, 2, 3}
         for k in mutual:
@@ -313,7 +319,7 @@ def _is_flag(words: dict[str, str]) -> bool:
 
 
 def _may_tell(key: str, values: set[str]) -> bool:
-    """Say whether the values under a harmless name could yet be about the marks."""
+    """Say whether a field's values might describe the marks, although its name is harmless."""
     if any(keyword(value) in _MARK_WORDS or _TELLING.search(value) for value in values):
         return True
     words = [value for value in values if not any(map(str.isdigit, value)) and len(value) > 1]
@@ -321,7 +327,7 @@ def _may_tell(key: str, values: set[str]) -> bool:
 
 
 def _numbers(values: Collection[str]) -> dict[str, float]:
-    """Empty unless all values are numbers, or say that they are missing."""
+    """Convert the values to numbers. The result is empty if one is neither a number nor missing."""
     try:
         known = (value for value in values if value not in ("NA", "-"))
         return dict.fromkeys(values, 0.5) | {v: float(v.replace(",", ".")) for v in known}

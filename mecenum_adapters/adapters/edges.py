@@ -94,7 +94,8 @@ def members(graph: Graph, source: Source) -> Builder:
 def from_arcs(
     nodes: Iterable[Node] | None, arcs: Iterable[Edge], holds: Holds | None = None
 ) -> Graph:
-    """
+    """Build a graph from arrows. A pair that is given in both directions is an undirected edge.
+
     >>> from_arcs(None, [(1, 2), (2, 1), (2, 3)])
     Graph(nodes=[1, 2, 3], directed=[(2, 3)], undirected=[(1, 2)])
     """
@@ -114,7 +115,7 @@ def from_arcs(
 
 
 def arcs_of(graph: Graph, container: str) -> list[Edge]:
-    """Return the arcs, with each undirected edge both ways; refused if that would lose anything."""
+    """Return the arrows, and each undirected edge in both directions. Other edges are refused."""
     arcs = set(graph.directed)
     for u, v, marks in marked_edges(graph):
         if marks not in ("->", "--") or (marks == "->" and (v, u) in arcs):

@@ -23,9 +23,9 @@ __all__ = [
     "to_matrix",
 ]
 
-MOST_DENSE_NODES = 20_000  # 3.2 GB as 64-bit integers
+MOST_DENSE_NODES = 20_000  # A matrix of this size takes 3.2 GB as 64-bit integers.
 
-# (M[u, v], M[v, u]) for the marks at u and v. The mirror images follow.
+# Each layout codes the marks at u and v as (M[u, v], M[v, u]). Reversed edges swap the two.
 _HALVES: dict[str, dict[str, tuple[int, int]]] = {
     "row-to-column": {"->": (1, 0), "--": (1, 1)},
     "column-to-row": {"->": (0, 1), "--": (1, 1)},
@@ -58,12 +58,12 @@ _CHOICES = (
 
 
 def has_heads_in_rows(title: object) -> bool:
-    """Say whether the rows' title, such as "target" or "to/from", makes them the heads."""
+    """Say whether the title of the matrix's rows, such as "target", names the arrows' heads."""
     return first_word(title) in HEAD_WORDS
 
 
 def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:
-    """For each column, its row. Rows that are merely numbered follow the columns."""
+    """Find the matrix row that belongs to each column. Numbered rows are in the columns' order."""
     Graph(columns)  # Graph raises the error for duplicate labels.
     place = {label: i for i, label in enumerate(rows)}
     if place.keys() == set(columns):
@@ -75,7 +75,8 @@ def row_order(rows: Sequence[Node], columns: Sequence[Node]) -> list[int]:
 
 
 def from_matrix(matrix: ArrayLike, nodes: Sequence[Node] | None, layout: str | None) -> Graph:
-    """
+    """Build a graph from an adjacency matrix that codes its edges as `layout` says.
+
     >>> from_matrix([[0, 1], [0, 0]], "ab", "pcalg")
     Graph(nodes=['a', 'b'], directed=[('b', 'a')])
     """
@@ -96,7 +97,9 @@ def from_matrix(matrix: ArrayLike, nodes: Sequence[Node] | None, layout: str | N
 def from_cells(
     cells: dict[tuple[int, int], float], nodes: Sequence[Node], layout: str | None
 ) -> Graph:
-    """Return the graph with these non-zero cells. Without a layout, refuse whatever is in doubt."""
+    """Build the graph with these non-zero cells. Without a layout, an ambiguous coding is
+    refused.
+    """
     for (i, j), value in cells.items():
         if not np.isfinite(value):
             raise GraphError(
@@ -118,7 +121,7 @@ def from_cells(
             continue
         codes = value, cells.get((j, i), 0)
         if i == j:
-            edges.append((nodes[i], nodes[i], "->"))  # `Graph` words the self-loop
+            edges.append((nodes[i], nodes[i], "->"))  # `Graph` raises the error for the self-loop.
         elif codes in meaning:
             edges += [(nodes[i], nodes[j], marks) for marks in meaning[codes].split()]
         elif codes[::-1] in meaning:
@@ -175,7 +178,7 @@ def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:
 
 
 def orienter(graph: Graph, layout: str | None) -> Callable[[NDArray[np.bool_]], NDArray[np.int64]]:
-    """Return a maker of the matrix of `graph` with its undirected edges oriented by a row."""
+    """Return a function that makes a member's matrix from its orientation row."""
     template = to_matrix(graph, layout)
     along, against = _HALVES[layout or "row-to-column"]["->"]
     place = {v: i for i, v in enumerate(graph.nodes)}

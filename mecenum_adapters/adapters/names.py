@@ -1,4 +1,4 @@
-"""`names=`: giving a graph's nodes the user's own labels."""
+"""The keyword `names=`, which gives a graph's nodes the user's own labels."""
 
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
@@ -14,14 +14,14 @@ __all__ = ["context_hint", "renamed"]
 
 
 def context_hint(source: Source, columns: int) -> str:
-    """A likely reason why the graph has one node more than there are columns."""
+    """Give a likely reason why the graph has one more node than the table has columns."""
     if source.library == "causallearn" and len(source.graph.nodes) == columns + 1:
         return " causal-learn's cdnod ignores node_names, and adds a last node for the context."
     return ""
 
 
 def renamed(source: Source, names: Iterable[Node]) -> Source:
-    """`names` lists the new labels in order, or maps old ones to them."""
+    """Rename the nodes. `names` lists the new labels in order, or maps old labels to new ones."""
     if source.is_lagged:
         names = _through_time(source, names)
     graph = source.graph
@@ -61,7 +61,7 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
 
 
 def _through_time(source: Source, names: Iterable[Node]) -> dict[Node, Node]:
-    """Of a window graph, `names` are those of the variables."""
+    """Give the new label of each node of a window graph, when `names` renames its variables."""
     nodes = source.graph.nodes
     variables = variables_of(nodes)
     plain = renamed(Source(Graph(variables), source.library), names)

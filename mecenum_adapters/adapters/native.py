@@ -1,4 +1,4 @@
-"""This package's own `Graph`."""
+"""The adapter of this package's own `Graph`."""
 
 from mecenum_adapters.adapters import edges
 from mecenum_adapters.adapters.source import Builder, Source

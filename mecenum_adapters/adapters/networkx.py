@@ -1,4 +1,4 @@
-"""networkx: a `DiGraph` with an arc each way for an undirected edge, or a `Graph`."""
+"""The adapter of networkx. In a `DiGraph`, an undirected edge is an arrow in each direction."""
 
 from __future__ import annotations
 
@@ -62,7 +62,7 @@ def _with_fields(value: nx.Graph) -> Iterable[Any]:
 
 
 def _holds(value: nx.Graph) -> Holds | None:
-    """As our GML and GraphML files say it. Members do not inherit it."""
+    """Read the graph attribute `holds`, which our GML and GraphML files set and members lack."""
     holds = value.graph.get("holds")
     return cast(Holds, holds) if isinstance(holds, str) and holds in get_args(Holds) else None
 
@@ -82,7 +82,9 @@ def members(graph: Graph, source: Source) -> Builder:
 
 
 def attributes_of(value: nx.Graph, hidden: Iterable[tuple[str, Any]] = ()) -> Attributes:
-    """Copies of the attributes. `hidden` lists edge attributes to drop if they have that value."""
+    """Copy the graph's attributes, without the edge attributes whose name and value are
+    `hidden`.
+    """
     edge_data = {}
     for u, v, data in value.edges(data=True):
         if data:
@@ -103,7 +105,7 @@ def attributes_of(value: nx.Graph, hidden: Iterable[tuple[str, Any]] = ()) -> At
 def filler(
     empty: Callable[[], Any], graph: Graph, source: Source, **default: None
 ) -> Callable[[Iterable[Edge]], Any]:
-    """Return a maker of `DiGraph`s, or of a subclass, from arcs on the nodes of `graph`.
+    """Return a function that makes a `DiGraph`, or a subclass, from arrows on the graph's nodes.
 
     It writes the dictionaries directly: the arcs are known to be valid, and checking them
     again is most of what the constructors cost.

@@ -1,4 +1,4 @@
-"""Adjacency matrices without labels: NumPy arrays, nested lists and, in only, SciPy sparse."""
+"""The adapter of matrices without labels: arrays, nested lists and, as input only, SciPy's."""
 
 import sys
 from numbers import Real
@@ -44,7 +44,7 @@ def read(value: Any, layout: str | None) -> Source:
 
 
 def column_names(value: object) -> tuple[Any, ...]:
-    """gCastle's matrix is an array that carries them."""
+    """Return the column names that gCastle attaches to its arrays, if there are any."""
     names = tuple(getattr(value, "columns", ()))
     return () if names == tuple(range(len(names))) else names
 

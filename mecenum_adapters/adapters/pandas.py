@@ -1,4 +1,4 @@
-"""Adjacency matrices as DataFrames, labelled by their columns."""
+"""The adapter of adjacency matrices that are DataFrames, whose columns name the nodes."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def read(value: Any, layout: str | None) -> Source:
             "which with layout='column-to-row' or layout='row-to-column'."
         )
         layout = "column-to-row"
-    # pgmpy's `adjacency_matrix_` is in the order of hashes, and looks like any other.
+    # The order is not trusted, since pgmpy's `adjacency_matrix_` sorts its nodes by their hashes.
     return Source(from_matrix(matrix, columns, layout), "pandas", layout=layout, ordered=False)
 
 

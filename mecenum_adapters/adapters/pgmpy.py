@@ -1,4 +1,4 @@
-"""pgmpy: `DAG`, `PDAG`, the Bayesian networks, `MAG`, `ADMG` and fitted learners."""
+"""The adapter of pgmpy, for `DAG`, `PDAG`, Bayesian networks, `MAG`, `ADMG` and fitted learners."""
 
 from __future__ import annotations
 

@@ -18,7 +18,7 @@ __all__ = ["read"]
 
 
 def read(value: Any, layout: str | None) -> Source | None:
-    """None if the value is none of these."""
+    """Read a dict of neighbours or a table of edges. Return None for any other value."""
     if isinstance(value, Mapping) and value and all(_lists_nodes(value, key) for key in value):
         return _neighbours(value, layout)
     if isinstance(value, np.ndarray) and value.dtype.names:

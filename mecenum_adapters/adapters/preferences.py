@@ -14,7 +14,7 @@ Lists = Iterable[Iterable[Node]] | None
 def with_knowledge(
     source: Source, *, required: Lists, forbidden: Lists, allowed: Lists, tiers: Lists = None
 ) -> Source:
-    """Prefer the arrows that are required, or whose reverse alone is ruled out."""
+    """Record the arrows that the learner's knowledge requires, or whose reverse it rules out."""
     needed = set(map(tuple, required or ()))
     banned = set(map(tuple, forbidden or ()))
     space = set(map(tuple, allowed or ()))

@@ -19,7 +19,7 @@ from mecenum_adapters.support.runtime import comes_from, type_name
 
 __all__ = ["read"]
 
-# What each learner's result means, from its source. The others are read with a warning.
+# The meaning of these learners' results is known from their code. Others get a warning.
 _LINGAM_BY_ROW = {"LiM", "LiNA", "MDLiNA"}  # These models fit X = XW, where the rest fit x = Bx.
 _LINGAM_BY_COLUMN = {
     "ABICLiNGAM",
@@ -51,7 +51,7 @@ _GCASTLE_CLASSES = {  # These learners optimise a score, so their DAG stands for
 
 
 def read(value: Any, layout: str | None) -> Source | None:
-    """None if the value is no such result."""
+    """Read a result of one of these libraries. Return None for any other value."""
     if isinstance(value, dict):
         if "model" in value and "adjmat" in value:
             return _bnlearn(value)
@@ -72,7 +72,7 @@ def _unfitted(value: object) -> UnsupportedTypeError:
 
 
 def _scored(matrix: Any, score: Any, layout: str | None) -> Source | None:
-    """ges and gies give a pattern and its score; `bic_exact_search` a DAG and a dict."""
+    """Read a matrix with a score (from ges or gies) or with a dict (from `bic_exact_search`)."""
     if not isinstance(score, (Real, dict)):
         return None
     source: Source = (pandas if pandas.recognise(matrix) else numpy).read(matrix, layout)
@@ -82,8 +82,9 @@ def _scored(matrix: Any, score: Any, layout: str | None) -> Source | None:
 
 
 def _lingam(learner: Any, classes: set[str]) -> Source:
-    """LiNGAM identifies one DAG. NaN marks a pair that an unmeasured confounder keeps it from
-    directing.
+    """Read a LiNGAM model, which identifies a single DAG.
+
+    NaN in its matrix marks a pair that it could not direct because of an unmeasured confounder.
     """
     if "VARLiNGAM" in classes:
         return _var_lingam(learner)
@@ -107,7 +108,7 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
     if "GroupDirectLiNGAM" in classes:
         warn(
             f"{type_name(learner)} never estimates links within a group, so a missing one need not "
-            "be absent, and an effect of one member of a group can be confounded by the others. "
+            "be absent, and the effect of one variable of a group can be confounded by the others. "
             "Pass the groups as tiers to mec.estimate_effect instead."
         )
     if classes & {"LiNA", "MDLiNA"}:
@@ -121,7 +122,7 @@ def _lingam(learner: Any, classes: set[str]) -> Source:
 
 
 def _var_lingam(learner: Any) -> Source:
-    """Its k-th matrix has the arrow from u, k steps earlier, to v at [v, u]."""
+    """Read a VARLiNGAM model. Cell [v, u] of matrix k is the arrow from u at lag k to v."""
     weights = getattr(learner, "adjacency_matrices_", None)
     if weights is None:
         raise _unfitted(learner)
@@ -159,7 +160,7 @@ def _bnlearn(result: dict[str, Any]) -> Source | None:
 
 
 def _dowhy(model: Any, classes: set[str]) -> Source | None:
-    """A `CausalModel` keeps its graph in private; those of `gcm` keep their mechanisms in it."""
+    """Read the graph of a `CausalModel`, or that of a model of `gcm` without its mechanisms."""
     if "CausalModel" in classes:
         return networkx.read(model._graph._graph, None)
     if "ProbabilisticCausalModel" in classes:
@@ -209,8 +210,9 @@ def _pyagrum(value: Any, classes: set[str]) -> Source | None:
 
 
 def _pywhy(value: Any, classes: set[str]) -> Source | None:
-    """Return a layer for each kind of edge: a o-> c is the directed (a, c) and the circle (c,
-    a).
+    """Read a graph of pywhy-graphs, which has a layer for each kind of edge.
+
+    It stores a o-> c as the directed edge (a, c) and the circle edge (c, a).
     """
     if any("TimeSeries" in name for name in classes):
         raise GraphError(

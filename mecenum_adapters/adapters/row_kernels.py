@@ -33,7 +33,7 @@ __all__ = ["edge_lists", "flattened", "link", "mark_ancestors"]
 def edge_lists(
     rows: Bytes, count: Size, fixed: tuple, forward: tuple, backward: tuple
 ) -> Iterator[list[Any]]:
-    """A fresh list for each row. Only the edges that differ from the last row are touched."""
+    """Yield a new edge list for each orientation row, changing only the edges that differ."""
     current = [*fixed, *backward]
     first: Size = len(fixed)
     width: Size = len(forward)
@@ -50,7 +50,10 @@ def edge_lists(
 
 
 def flattened(build: Callable, batches: Iterable) -> Iterator[Any]:
-    """A generator lets one thread in at a time. `chain.from_iterable` does not, and crashes."""
+    """Yield the members of each batch in turn.
+
+    A generator admits one thread at a time. `chain.from_iterable` does not, and can crash.
+    """
     for rows in batches:
         for member in build(rows):  # noqa: UP028 (delegating is slower when compiled)
             yield member

@@ -22,7 +22,7 @@ _IMMUTABLE = (str, int, float, bool, bytes, type(None))
 @storable("graph nodes edges latents")
 @dataclass(frozen=True)
 class Attributes:
-    """Private copies of what a container holds besides its structure."""
+    """Private copies of the attributes that a container holds besides its nodes and edges."""
 
     graph: dict[Any, Any] = field(default_factory=dict)
     nodes: dict[Node, dict[Any, Any]] = field(default_factory=dict)
@@ -50,23 +50,27 @@ _NONE = Attributes()
 )
 @dataclass  # It is never changed, but a frozen dataclass takes three times as long to make.
 class Source:
+    """A graph as it was read, with everything that its container says about it."""
+
     graph: Graph
     library: str  # It is the default of `to=`.
     attributes: Attributes = field(default_factory=lambda: _NONE)
     layout: str | None = None
-    labelled: bool = True  # False for an array, whose nodes are only positions
-    ambiguous: bool = False  # The container holds DAGs and patterns alike.
-    ordered: bool = True  # False if the node order says nothing about the data's columns
+    labelled: bool = True  # It is False for an array, whose nodes are only positions.
+    ambiguous: bool = False  # The container does not distinguish a DAG from a pattern.
+    ordered: bool = True  # It is False if the nodes' order need not be that of the data's columns.
     learned: bool = False  # The graph should be a CPDAG, so other arrows are worth a warning.
     preferred: tuple[Edge, ...] = ()  # The learner's own knowledge asks for these arrows.
     column_names: tuple[Node, ...] = ()  # These names came with nodes that are only positions.
     # Experiments narrowed the class, and their rows must not be in the data.
     experiments: bool = False
-    settled: bool = False  # The PAG is of our own making, so its known marks need no warning.
-    named: bool = False  # The labels come from `names=`, so that one such as X1 is meant.
+    # This package made the PAG, so marks that stem from knowledge need no warning.
+    settled: bool = False
+    named: bool = False  # The labels come from `names=`, so even one such as X1 is a real name.
     # Each pair is a node's old label and its new one.
     former_names: tuple[tuple[Node, Node], ...] = ()
-    required: tuple[Edge, ...] = ()  # Of these preferred arrows, the tail is known too.
+    # The learner's knowledge requires these of the preferred arrows outright.
+    required: tuple[Edge, ...] = ()
     # These pairs have an unmeasured confounder, and perhaps an arrow as well.
     confounded: tuple[Edge, ...] = ()
     has_slices: bool = False  # Edges repeat in each slice of time, and must be alike in all slices.
@@ -91,6 +95,8 @@ class StandIn(Protocol):
 
 
 class Adapter(Protocol):
+    """The four functions that the module of each graph library provides."""
+
     def recognise(self, value: object) -> bool:
         """Say whether `read` takes the value. Imports nothing."""
 
@@ -100,11 +106,11 @@ class Adapter(Protocol):
         """Return any graph in the library's own type, with the source's attributes."""
 
     def members(self, graph: Graph, source: Source) -> Builder:
-        """Return a fast way from rows, which orient `graph.undirected`, to fresh DAGs."""
+        """Return a function that turns orientation rows of `graph.undirected` into new DAGs."""
 
 
 def copier(attributes: dict[Any, Any]) -> Callable[[], dict[Any, Any]]:
-    """Return a maker of independent copies of the dictionary, deep only where needed."""
+    """Return a function that makes independent copies of the dictionary, deep only if needed."""
     if all(isinstance(value, _IMMUTABLE) for value in attributes.values()):
         return dict(attributes).copy
     frozen = {key: _copied(value) for key, value in attributes.items()}

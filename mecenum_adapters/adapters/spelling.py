@@ -53,7 +53,8 @@ ENDS = _table(
     }
 )
 TRUTHS = _table({True: "true t yes y 1", False: "false f no n 0"})
-DRAWN = {"forward": "->", "back": ">-", "both": ">>", "none": "--"}  # Graphviz's `dir`
+# These are the values of Graphviz's attribute `dir`.
+DRAWN = {"forward": "->", "back": ">-", "both": ">>", "none": "--"}
 
 _HEADERS = [
     pair.split("/")
@@ -91,12 +92,12 @@ def marks_of(text: str) -> str | None:
 
 
 def symbol(marks: str) -> str:
-    """Tetrad's three characters."""
+    """Write the marks as Tetrad does, in three characters such as o->."""
     return f"{marks[0].replace('>', '<')}-{marks[1]}"
 
 
 def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
-    """Return the places of each two names that say where an edge starts and ends.
+    """Find each pair of column names that means an edge's tail and head, and give their places.
 
     >>> end_pairs(["weight", "Target node", "Source node"])
     [(2, 1)]
@@ -109,7 +110,7 @@ def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
 
 
 def first_word(title: object) -> str:
-    """Reduce a name to its singular form.
+    """Return the first word of a title, in lower case and in the singular.
 
     >>> first_word("Targets/sources")
     'target'
@@ -118,7 +119,7 @@ def first_word(title: object) -> str:
 
 
 def is_role(name: str) -> bool:
-    """Say whether a header might use this word for an end."""
+    """Say whether a header might use this word for an edge's tail or head."""
     return keyword(name) in {*TAIL_WORDS, *HEAD_WORDS, "u", "v", "x", "y", "i", "j"}
 
 
@@ -150,7 +151,7 @@ def chains_in(line: str) -> list[tuple[str, str, str]] | None:
 
 
 def spelled(value: object, u: Node, v: Node) -> str:
-    """Return an attribute of the edge from u to v as text; empty if it is missing or a mere object.
+    """Return an attribute of the edge from u to v as text, which is empty if it has no text form.
 
     >>> spelled({"b": ">", "a": "circle"}, "a", "b"), spelled(1.0, "a", "b"), spelled([], "a", "b")
     ('o->', '1', '')

@@ -1,4 +1,4 @@
-"""tigramite: `graph[i, j, k]` is the link from variable i, k steps earlier, to variable j."""
+"""The adapter of tigramite, whose `graph[i, j, k]` is the link from i, k steps earlier, to j."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ def recognise(value: object) -> bool:
 
 
 def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
-    """Read the links. With lags, each variable is a node, and each lagged parent is a root."""
+    """Read the links. A parent at an earlier step becomes a node that has no parents itself."""
     result = value if isinstance(value, dict) else {"graph": value}
     links = np.atleast_3d(result["graph"])
     is_pag = _is_pag(result, links, kind)
@@ -39,7 +39,7 @@ def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
     if lagged and is_pag:
         raise GraphError(
             "This result allows unmeasured confounders, as LPCMCI's do, and has lags. The two "
-            "together are not supported: use run_pcmciplus, which assumes that none is hidden."
+            "together are not supported: use run_pcmciplus, which assumes that there are none."
         )
     nodes: list[Node] = [(v, 0) if lagged else v for v in range(len(links))]
     edges = []
@@ -80,7 +80,7 @@ def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
 
 
 def build(graph: Graph, source: Source) -> Links:
-    """The variables are in the graph's order."""
+    """Make tigramite's array of links, with the variables in the graph's order."""
     node = dict(zip(graph.nodes, timed(graph.nodes)))
     place = {variable: k for k, variable in enumerate(variables_of(graph.nodes))}
     depth = max([source.lags, *(-step for _, step in node.values())])
@@ -102,7 +102,10 @@ def members(graph: Graph, source: Source) -> Builder:
 
 
 def _is_pag(result: dict[str, Any], links: Links, kind: str) -> bool:
-    """Only PC and PCMCI+ record separating sets. LPCMCI gives just three arrays."""
+    """Say whether the result is a PAG, as from LPCMCI.
+
+    Only PC and PCMCI+ record separating sets, and LPCMCI returns just three arrays.
+    """
     if "sepsets" in result or kind in ("dag", "pdag"):
         return False
     if result.keys() == {"graph", "p_matrix", "val_matrix"} or kind in ("mag", "pag"):

@@ -1,1 +1,1 @@
-"""Argument checks, wording and optional imports. May import `core` and `errors`."""
+"""Checks of arguments, wording and optional imports. This layer may import `core` and `errors`."""

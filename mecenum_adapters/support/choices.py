@@ -33,9 +33,9 @@ __all__ = [
     "Verdict",
 ]
 
-# It is a column's name, or a label for each row.
+# `clusters=` is a column's name, or a label for each row.
 Clusters: TypeAlias = "Hashable | ArrayLike | None"
-# It is a column's name, or for each row the node or nodes that were set.
+# `experiments=` is a column's name, or for each row the node or nodes that were set.
 Experiments: TypeAlias = "Hashable | Iterable[Any] | None"
 FilePath: TypeAlias = str | PathLike[str]
 File: TypeAlias = FilePath | IO[str] | IO[bytes]

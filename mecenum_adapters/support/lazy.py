@@ -9,7 +9,7 @@ T = TypeVar("T")
 
 
 class lazy(Generic[T]):
-    """`functools.cached_property`, without the lock that it takes up to Python 3.11."""
+    """A `functools.cached_property` that takes no lock, as that does up to Python 3.11."""
 
     def __init__(self, make: Callable[[Any], T]) -> None:
         self.make = make

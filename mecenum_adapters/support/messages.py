@@ -46,7 +46,8 @@ def listing(items: Iterable[object], most: int = 12, glue: str = ", ") -> str:
 
 
 def rounded(number: int) -> str:
-    """
+    """Write an integer in full, or in scientific notation if it has more than 15 digits.
+
     >>> rounded(1234), rounded(2**118)
     ('1,234', '3.32e+35')
     """
@@ -68,7 +69,9 @@ def plural(number: int, noun: str) -> str:
 
 
 def percent(share: float, qualifier: str = "") -> str:
-    """Round a share, but never to all or nothing. The qualifier comes before a rounded one.
+    """Write a share as a percentage, without rounding it to 0% or 100%.
+
+    The qualifier is put before the number, unless that is given as a bound.
 
     >>> percent(0.9996), percent(0.5, "at least "), percent(0.004), percent(0)
     ('over 99%', 'at least 50%', '0.4%', '0%')
@@ -97,7 +100,7 @@ def unknown_node(label: object, nodes: Collection[Hashable], where: str) -> Unkn
 
 
 def serial_places(labels: Collection[Any]) -> list[int] | None:
-    """Return the column that each label stands for, if the labels are those that a tool makes up.
+    """Return the column that each label stands for, if the labels are serial, such as X1 and X2.
 
     >>> serial_places(["X2", "X1"]), serial_places([0, 1]), serial_places(["X1", "bmi"])
     ([1, 0], [0, 1], None)

@@ -13,7 +13,7 @@ from mecenum_adapters.support.runtime import require
 
 __all__ = ["progress_bar", "run_tasks", "workers"]
 
-_PATIENCE = 2  # seconds
+_PATIENCE = 2  # A bar that was not asked for appears after this many seconds.
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -46,7 +46,7 @@ def run_tasks(
 
 
 class Bar:
-    """A progress bar. Without one of tqdm's, it shows nothing."""
+    """A progress bar that wraps one of tqdm's, or shows nothing if it is given none."""
 
     def __init__(self, shown: Any = None) -> None:
         self._shown = shown
@@ -62,7 +62,7 @@ class Bar:
 
 @contextmanager
 def progress_bar(total: int, unit: str, progress: bool | None) -> Iterator[Bar]:
-    """Show a bar, which an early end fills.
+    """Show a progress bar, which is shown as full if the job ends early.
 
     With `progress=None` it appears after two seconds, on a terminal or in a notebook, and is
     removed at the end.

@@ -1,4 +1,4 @@
-"""The stored form of a class, which outlives the layout of the code.
+"""The stored form of a Python class, which does not depend on the layout of the code.
 
 A pickle names only `mecenum_adapters._restore`, with the class's name, the format's version and the
 fields that the class has stated. Names and fields are the format. A field may be added if it has a
@@ -20,7 +20,10 @@ State = dict[str, Any]
 
 
 class Form(NamedTuple):
-    """A class may give its fields through `__getstate__`, and take them through `_restored`."""
+    """A Python class with the fields that its pickles hold.
+
+    The class may supply the fields through `__getstate__`, and receive them through `_restored`.
+    """
 
     cls: type
     fields: list[str]
@@ -36,7 +39,7 @@ class Form(NamedTuple):
 
 
 FORMS: dict[str, Form] = {}
-MIGRATIONS: dict[tuple[str, int], Callable[..., object]] = {}  # `stored` enters these.
+MIGRATIONS: dict[tuple[str, int], Callable[..., object]] = {}  # The layer `stored` registers these.
 
 
 def storable(fields: str) -> Callable[[C], C]:

@@ -30,13 +30,13 @@ def require(module: str, feature: str, extra: str) -> ModuleType:
 
 
 def is_instance(value: object, module: str, name: str) -> bool:
-    """`isinstance` that imports nothing: no object can come from a module not yet loaded."""
+    """Test the value's type without importing its module, which must be loaded if it matches."""
     cls = getattr(sys.modules.get(module), name, None)
     return isinstance(cls, type) and isinstance(value, cls)
 
 
 def comes_from(value: object, package: str) -> set[str]:
-    """Return the names of those classes of the value that the package defines."""
+    """Return the names of the value's type and base types that are defined in the package."""
     return {c.__name__ for c in type(value).__mro__ if f"{c.__module__}.".startswith(f"{package}.")}
 
 
