@@ -1,1 +1,1 @@
-"""The lazy sequences of DAGs and of MAGs. May import `knowledge` and below."""
+"""The lazy sequences of DAGs and of MAGs. This layer may import `knowledge` and those below it."""

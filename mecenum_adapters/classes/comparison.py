@@ -45,9 +45,9 @@ class Spread(NamedTuple):
 @storable("shd sid class_shd closest")
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """The `shd` and `sid` over the members, the `class_shd`, and a member at the lowest SHD.
+    """The result of `compare`: the members' `shd` and `sid`, the `class_shd`, and the `closest`.
 
-    Against a pattern only `class_shd` is defined, and the others are None.
+    If the truth is a pattern, only `class_shd` is defined, and the others are None.
     """
 
     shd: Spread
@@ -210,7 +210,7 @@ def _class_shd(closed: Pdag, truth: Pdag) -> int:
 
 
 def _weights(prepared: PreparedDags, pairs: Terms) -> list[tuple[list[Any], int]]:
-    """Return each pair's members within its bucket, grouped by the count of that bucket."""
+    """Count how often each parent set occurs in its bucket, and group them by the bucket's size."""
     sets: dict[int, list[frozenset[int]]] = {}
     for v, parents in pairs:
         sets.setdefault(v, []).append(parents)

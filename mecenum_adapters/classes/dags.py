@@ -29,7 +29,7 @@ __all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
 
 @storable("worst_case expected")
 class Outlook(NamedTuple):
-    """The size of the class after an intervention, if the true DAG is a uniform member."""
+    """The size of the class after an intervention, if each member is equally likely to be true."""
 
     worst_case: int
     expected: Fraction
@@ -112,12 +112,11 @@ class EquivalenceClass(WholeClass[PreparedDags]):
 
     @property
     def undirected_edges(self) -> tuple[Edge, ...]:
-        """The edges on which members differ: the columns of `batches`."""
+        """The edges on which the members differ, which are the columns of `batches`."""
         return self._prepared.graph.undirected
 
     def reversals(self) -> tuple[Any, Iterator[list[Edge]]]:
-        """Return the `"shd3"` order as a first member and, for each step, the edges that it
-        reverses.
+        """Return the first member in the `"shd3"` order, and the edges that each step reverses.
 
         A step lists one to three edges, each in its new direction.
 
@@ -133,7 +132,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return member, _steps(first, stream, self.undirected_edges)
 
     def edge_probabilities(self) -> dict[Edge, Fraction]:
-        """For each arrow that some member has, the exact share of members that have it.
+        """Give each arrow that some member has the exact share of members that have it.
 
         Examples
         --------
@@ -143,8 +142,10 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return self._prepared.arrow_shares()
 
     def rank_interventions(self, *, max_outcomes: int = MOST_PARENT_SETS) -> dict[Node, Outlook]:
-        """For each node, best first: the `worst_case` and `expected` size of the class after an
-        intervention has shown the directions of that node's edges.
+        """Rank the nodes by how far an intervention on each would narrow the class, best first.
+
+        An intervention shows the directions of the node's edges. Each node gets the `worst_case`
+        and the `expected` size of the class that remains.
 
         Examples
         --------
@@ -155,7 +156,7 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         most = whole_number("max_outcomes", max_outcomes, 1)
         labels = prepared.numbering.labels
         counts = prepared.counts
-        # As shares of the class, since its size can have more digits than it has nodes.
+        # Sizes are kept as shares of the class, since its size can have very many digits.
         shares: list[tuple[Fraction, Fraction]] = []
         with prepared.counting():
             for x, label in enumerate(labels):
@@ -165,8 +166,9 @@ class EquivalenceClass(WholeClass[PreparedDags]):
                 outcomes = dict(islice(counts.outcomes(x), most + 1))
                 if len(outcomes) > most:
                     raise LimitError(
-                        f"An intervention on {label!r} has more than max_outcomes={most:,} unlike "
-                        "outcomes. Raise max_outcomes, or add knowledge about its neighbours."
+                        f"An intervention on {label!r} has more than max_outcomes={most:,} "
+                        "distinct outcomes. Raise max_outcomes, or add knowledge about its "
+                        "neighbours."
                     )
                 sizes = list(zip(counts.with_parents(x, outcomes)[0], outcomes.values()))
                 total = sum(alike * size for size, alike in sizes)
@@ -182,11 +184,10 @@ class EquivalenceClass(WholeClass[PreparedDags]):
         return outlooks
 
     def best(self, score: questions.Score, *, max_scores: int = questions.MOST_SCORES) -> Any:
-        """Return a member with the greatest sum of `score(node, parents)`; `parents` is a
-        frozenset.
+        """Return a member with the greatest sum of `score(node, parents)` over its nodes.
 
-        `score` may also be a structure score of pgmpy. Each possible pair is scored once, and ties
-        break the same way on every run. BIC and BDeu tie across a whole class.
+        `parents` is a frozenset. `score` may also be a structure score of pgmpy. Each possible pair
+        is scored once, and ties break the same way on every run. BIC and BDeu tie across a class.
 
         Examples
         --------
@@ -261,7 +262,7 @@ def enumerate_dags(
     work_limit: int | None = None,
     names: Names = None,
 ) -> Iterator[Any]:
-    """Every DAG of the graph's class, once each, lazily. Bad input raises at the call.
+    """Iterate lazily over the DAGs of the graph's class. Bad input is refused at the call.
 
     Parameters
     ----------
@@ -326,7 +327,7 @@ def count_dags(
     NotExtendableError
         If the graph, with the knowledge, represents no DAG.
     LimitError
-        If tangled knowledge needs more than `work_limit` steps.
+        If counting under the knowledge needs more than `work_limit` steps.
 
     Examples
     --------
@@ -359,7 +360,7 @@ def sample_dags(
     work_limit: int | None = None,
     names: Names = None,
 ) -> list[Any]:
-    """n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
+    """Draw n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
 
     Returns
     -------

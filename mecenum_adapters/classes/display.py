@@ -1,4 +1,4 @@
-"""A class in a notebook."""
+"""The HTML with which a notebook shows a class."""
 
 from html import escape
 
@@ -9,7 +9,7 @@ __all__ = ["class_html"]
 
 
 def class_html(heading: str, graph: Graph) -> str:
-    """Return the heading, and a row each for the shared edges and the undecided ones."""
+    """Return the heading, and a table of the shared edges and the undecided ones."""
     groups: dict[str, list[str]] = {"shared": [], "undecided": []}
     for u, v, marks in marked_edges(graph):
         groups["shared" if marks in ("->", ">>") else "undecided"].append(edge_text(u, v, marks))

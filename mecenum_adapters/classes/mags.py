@@ -81,17 +81,19 @@ class MagClass(WholeClass[PreparedMags]):
 
     @property
     def pag(self) -> Graph:
-        """Every mark that all members share, and circles for the others."""
+        """The PAG, which has every mark that all members share, and circles for the others."""
         return self._prepared.graph
 
     @property
     def circles(self) -> tuple[Edge, ...]:
-        """The columns of `batches`: true for `(u, v)` means a head at v, and false a tail."""
+        """The columns of `batches`. For `(u, v)`, True means an arrowhead at v, and False a
+        tail.
+        """
         mags = self._prepared.mags
         return self._prepared.numbering.edges(mags.whole.ends(i)[::-1] for i in mags.circles)
 
     def edge_probabilities(self) -> dict[Edge, Fraction]:
-        """For each arrow u -> v that some member has, the exact share of members that have it."""
+        """Give each arrow u -> v that some member has the exact share of members that have it."""
         prepared = self._prepared
         shares = dict.fromkeys(self.pag.directed, Fraction(1))
         with prepared.counting():
@@ -127,7 +129,7 @@ def enumerate_mags(
     work_limit: int | None = None,
     names: Names = None,
 ) -> Iterator[Any]:
-    """Every MAG of the class, once each, lazily and in flat memory, up to `max_mags`.
+    """Iterate lazily over the MAGs of the class, up to `max_mags`, in constant memory.
 
     Takes the keywords of `MagClass`. From a PAG or a DAG without `hidden` or `knowledge`,
     consecutive MAGs differ in at most three edges. Otherwise some may come last, in another order.

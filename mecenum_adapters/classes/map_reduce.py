@@ -1,4 +1,4 @@
-"""Map and reduce over index ranges, through joblib."""
+"""Mapping a function over the members and reducing its results, in parallel through joblib."""
 
 import functools
 from collections.abc import Callable, Iterable, Iterator
@@ -40,7 +40,8 @@ def map_reduce(
             f"{rounded(size)} members are past map_reduce's limit of {MOST_MAPPED:.0e}. Map over a "
             "slice, or over .sample(n)."
         )
-    # Enough chunks to balance the load; the same ones on most machines, for equal rounding.
+    # These chunks are enough to balance the load. They are the same on most machines, so that sums
+    # round alike.
     chunks = min(size, max(64, 4 * n_jobs, size // _LARGEST_CHUNK))
     cuts = list(pairwise(size * k // chunks for k in range(chunks + 1)))
     tasks = ((members[a:b], fn, reduce) for a, b in cuts)

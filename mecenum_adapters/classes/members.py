@@ -33,7 +33,7 @@ MOST_SAMPLED = 100_000_000
 # A batch of more bytes than this is first cut to the size of the class.
 _UNCOUNTED_BATCH = 64 << 20
 _MOST_KEPT = 10**9  # `list` of more members would end in a bare MemoryError.
-_WALKED = 1_000_000  # `len` walks this far where counting is refused
+_WALKED = 1_000_000  # Where counting is refused, `len` lists up to this many members.
 
 
 @storable("prepared picked limit")
@@ -51,7 +51,10 @@ class Members(Generic[P]):
     _iterated_at: tuple[int, int] | None = None
 
     def __init__(self, prepared: P, picked: range | None = None, limit: int | None = None) -> None:
-        """Either the indices `picked`, or the first `limit` members, which need no count."""
+        """Select the members at the indices `picked`, or else the first `limit` members.
+
+        The first members can be listed without counting the class.
+        """
         self._prepared = prepared
         self._picked = picked
         self._limit = limit
@@ -106,11 +109,11 @@ class Members(Generic[P]):
         return iter(self[::-1])
 
     def batches(self, size: int | None = None) -> Iterator[Rows]:
-        """Return the members as fresh bool arrays of `size` rows, a column for each undirected
-        edge.
+        """Return the members in batches of `size`, each a new boolean matrix.
 
-        True means u -> v for the edge `(u, v)` of `undirected_edges`. Without a size, batches
-        grow from one row to what fits the processor's cache. For MAGs the columns are `circles`.
+        A matrix has an orientation row for each member, and a column for each undirected edge.
+        True means u -> v for the edge `(u, v)` of `undirected_edges`. For MAGs the columns are
+        `circles`. Without a size, batches grow from one member to what fits the processor's cache.
         """
         size = None if size is None else self._batch_size(whole_number("size", size, 1))
         prepared = self._prepared
@@ -129,7 +132,7 @@ class Members(Generic[P]):
                 size = max(1, min(size, self.size))
         if size * width > MOST_BATCH_BYTES:
             raise LimitError(
-                f"A batch of {rounded(size)} rows is past the limit of "
+                f"A batch of {rounded(size)} members is past the limit of "
                 f"{MOST_BATCH_BYTES >> 30} GB. Ask for a smaller size."
             )
         return size
@@ -201,7 +204,7 @@ class Members(Generic[P]):
         n_jobs: int | None = None,
         progress: bool = False,
     ) -> T:
-        """`functools.reduce(reduce, map(fn, self))`, spread over processes by joblib.
+        """Compute `functools.reduce(reduce, map(fn, self))` in several processes, through joblib.
 
         Parameters
         ----------
@@ -223,7 +226,7 @@ class Members(Generic[P]):
 
 
 class WholeClass(Members[P]):
-    """All members of a class. Unlike a slice, it stands in for its graph."""
+    """All members of a class. Unlike a slice, it can be passed in place of its graph."""
 
     def __mec_source__(self) -> Source:
         return self._prepared.as_source()
@@ -241,7 +244,7 @@ class WholeClass(Members[P]):
 
 
 def prepared_of(members: Members[P]) -> P:
-    """Return the class behind a sequence, for the layers above. Users have no need of it."""
+    """Return the `Prepared` class behind a sequence of members, for use by the layers above."""
     return members._prepared
 
 
@@ -251,7 +254,7 @@ def _call_site() -> tuple[int, int]:
 
 
 def _below(bound: int, n: int, random: np.random.Generator) -> list[int]:
-    """n exactly uniform integers below a bound of any size, by rejection."""
+    """Draw n exactly uniform integers below a bound of any size, by rejection sampling."""
     bits = (bound - 1).bit_length()
     if not bits:
         return [0] * n

@@ -1,4 +1,4 @@
-"""From any graph and the keywords that say how to read it to a prepared class."""
+"""Reading any graph, as its keywords say, into a `Prepared` class."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -76,13 +76,13 @@ class ClassOptions:
         return whole_number("work_limit", self.work_limit)
 
     def inheriting(self, prepared: Prepared) -> "ClassOptions":
-        """A class that is narrowed or renamed keeps its container and its work limit."""
+        """Take the container and the work limit from an existing class, unless they are given."""
         work_limit = prepared.work_limit if self.work_limit is None else self.work_limit
         return replace(self, to=self.to or prepared.to, work_limit=work_limit)
 
 
 def allows_hidden(graph: object, kind: str) -> bool:
-    """Say whether a call that takes both kinds of class should read this as MAGs."""
+    """Say whether the graph allows unmeasured confounders, and so stands for MAGs."""
     if isinstance(graph, WholeClass):
         return isinstance(prepared_of(graph), PreparedMags)
     if kind == "auto":
@@ -102,7 +102,11 @@ def open_class(graph: object, options: ClassOptions) -> PreparedDags | PreparedM
 
 
 def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) -> PreparedDags:
-    """A class keeps its counts if nothing is to change. A mere count needs no order of members."""
+    """Prepare the class of DAGs that the graph stands for.
+
+    An existing class is reused, with its counts, if the options change nothing. Counting needs no
+    order of members, and is faster with `is_ordered=False`.
+    """
     if isinstance(graph, WholeClass) and isinstance(known := prepared_of(graph), PreparedDags):
         if options.is_default:
             return known

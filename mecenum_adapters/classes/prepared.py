@@ -16,7 +16,11 @@ __all__ = ["Prepared"]
 
 
 class Prepared(ABC):
-    """A class, ready to compute on. A row has a byte for each choice that members differ on."""
+    """A class of DAGs or MAGs that is ready for computation.
+
+    An orientation row stands for one member. It has `width` bytes, one for each choice on which the
+    members differ.
+    """
 
     width: int
 
@@ -30,11 +34,11 @@ class Prepared(ABC):
 
     @abstractmethod
     def as_source(self) -> adapters.Source:
-        """Return the graph of all that the members share, which reads back as this class."""
+        """Return the graph of what all members share. Reading it gives this class again."""
 
     @abstractmethod
     def counting(self) -> AbstractContextManager[None]:
-        """Word a refused count in the user's labels."""
+        """Turn a count that exceeds the work limit into an error that names the user's nodes."""
 
     @property
     @abstractmethod
@@ -42,7 +46,7 @@ class Prepared(ABC):
 
     @abstractmethod
     def builder(self) -> adapters.Builder:
-        """Return the way from rows to members in the user's container."""
+        """Return a function that turns orientation rows into members in the user's container."""
 
     @abstractmethod
     def walker(self, start: int) -> Enumerator:
@@ -50,25 +54,28 @@ class Prepared(ABC):
 
     @abstractmethod
     def rows(self, method: str, size: int | None, limit: int | None) -> Iterator[Rows]:
-        """Batches of `size` rows, and `limit` rows in all."""
+        """Yield the orientation rows in batches of `size`, up to `limit` in all."""
 
     @abstractmethod
     def rows_at(self, indices: Sequence[int]) -> Rows: ...
 
     @abstractmethod
     def row_of(self, value: object) -> bytearray | None:
-        """Return the row of a member; None for anything else."""
+        """Return the orientation row of a member, or None if the value is not a member."""
 
     @abstractmethod
     def rank(self, row: bytearray) -> int:
-        """Return the index of a member's row."""
+        """Return the index of the member that has this orientation row."""
 
     def __getstate__(self) -> dict[str, object]:
-        """Counts and kernels are made again where they are needed."""
+        """Give the fields to store. Counts are not among them, and are computed again."""
         return {"source": self.as_source(), "to": self.to, "work_limit": self.work_limit}
 
     def would_be_member(self, value: object) -> Graph | None:
-        """Return a graph on all the class's nodes, even those that its container lost."""
+        """Read a value as a graph on the class's nodes, or return None if it cannot be one.
+
+        Isolated nodes that its container could not hold are added.
+        """
         is_matrix = adapters.is_matrix(value)
         try:
             with collected_warnings():

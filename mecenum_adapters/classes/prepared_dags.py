@@ -1,4 +1,4 @@
-"""One class, ready to compute on: its closed graph, buckets, counts and output container."""
+"""A class of DAGs that is ready for computation: its closed graph, buckets and counts."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -30,7 +30,7 @@ __all__ = ["PreparedDags"]
 
 @storable("source to work_limit")
 class PreparedDags(Prepared):
-    """Everything but the closed graph is made on first use."""
+    """A class of DAGs. Everything but its closed graph is computed on first use."""
 
     def __init__(
         self,
@@ -100,7 +100,7 @@ class PreparedDags(Prepared):
         names = listing(self.numbering.labels[v] for v in sorted(error.args[0]))
         return (
             f"Counting the component of {names} needs more than work_limit="
-            f"{self.work_limit:,} steps: its known arrows tangle too many nodes of one clique. "
+            f"{self.work_limit:,} steps: its known arrows link too many nodes of one clique. "
             "Raise work_limit where the class is made, as in mec.EquivalenceClass, or give the "
             "knowledge as tiers. Listing members needs no count."
         )

@@ -1,4 +1,4 @@
-"""One class of MAGs, ready to compute on."""
+"""A class of MAGs that is ready for computation."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -30,7 +30,7 @@ __all__ = ["PreparedMags"]
 
 @storable("source to work_limit")
 class PreparedMags(Prepared):
-    """`to` is the members' container, never None."""
+    """A class of MAGs. `to` names the members' container, and is never None."""
 
     def __init__(
         self, source: adapters.Source, numbering: Numbering, mags: MagSet, to: Target | None
@@ -85,7 +85,7 @@ class PreparedMags(Prepared):
 
     @cached_property
     def _edges(self) -> tuple[tuple[list[Edge], list[Edge]], list[tuple[Edge, Edge, int, int]]]:
-        """In the form that `edge_tuples` takes."""
+        """The fixed edges and the others, in the form that `edge_tuples` takes."""
         labels = self.numbering.labels
         marks = self.mags.whole.marks
         column = self.mags.column
@@ -136,7 +136,7 @@ class PreparedMags(Prepared):
         return bytearray(mag.marks[i] for i in mags.circles) if is_member else None
 
     def walk(self, limit: int | None) -> Iterator[Rows]:
-        """Yield the rows by mark changes, and then by index any that those have missed."""
+        """Yield the orientation rows that mark changes reach, and then by index all others."""
         mags = self.mags
         free = [k for k, i in enumerate(mags.circles) if mags.shared.marks[i] == CIRCLE]
         changes = MarkChanges(mags.member, mags.circles, free)
@@ -150,7 +150,10 @@ class PreparedMags(Prepared):
             )
 
     def _missed(self, changes: MarkChanges, walked: int) -> Iterator[Rows]:
-        """Yield a row at a time. Each is held against the definition, which the clauses are not."""
+        """Yield the members that the mark changes did not reach, one at a time.
+
+        The clauses are not proved to be exact, so each is checked against the definition.
+        """
         with self.counting():  # Counting is never much more work than the listing so far.
             size = self.mags.size_within(self.work_limit + walked * (self.width + 1) ** 2)
         listed = walked

@@ -36,7 +36,7 @@ _INFINITE = 1 << 2 * _POINT + 64  # This exceeds any sum of floats.
 
 
 class StructureScore(Protocol):
-    """One of pgmpy's scores."""
+    """A structure score of pgmpy, such as its BIC."""
 
     def local_score(self, variable: Any, parents: tuple[Any, ...], /) -> float: ...
 
@@ -106,9 +106,10 @@ def _pair(prepared: PreparedDags, x: Node, y: Node) -> tuple[int, int]:
 
 
 def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
-    """Without a directed path, x is a cause as soon as a shortest possible path starts outwards.
+    """Compute the share of members in which x is an ancestor of y.
 
-    So the members in which it is none are those in which each such first edge points into x.
+    Without a directed path, x is an ancestor if the first edge of some shortest possibly causal
+    path points away from x. So it is enough to count the members in which none does.
     """
     (cause, effect) = _pair(prepared, x, y)
     graph = prepared.closed.copy()
@@ -146,7 +147,7 @@ def _observed_set(dag: Pdag, x: int, y: int, hidden: set[int]) -> frozenset[int]
     given = reach(dag.parents, [x, y]) - reach(dag.children, between) - hidden - {x, y}
 
     def onward(state: tuple[int, bool]) -> list[tuple[int, bool]]:
-        """Walks whose colliders are just the vertices in `given`."""
+        """List the next steps of the walks whose colliders are exactly the vertices in `given`."""
         v, by_head = state
         steps = []
         if v not in given:

@@ -1,6 +1,6 @@
 """`Graph`, its labels as integers, its closure, and its obstacles in words.
 
-May import `support`, `enumerators` and below.
+This layer may import `support`, `enumerators` and the layers below them.
 """
 
 from mecenum_adapters.graph.marked import (

@@ -22,7 +22,7 @@ __all__ = [
 
 
 def reading(graph: Graph, kind: str) -> str:
-    """Settle `kind` to `"dag"` or `"pdag"`, and refuse what can be neither."""
+    """Decide whether the graph is read as `"dag"` or `"pdag"`, and refuse it if it is neither."""
     one_of("kind", kind, ("auto", "dag", "pdag"))
     if graph.has_circles:
         circled = next(edge for edge in marked_edges(graph) if "o" in edge[2])
@@ -47,26 +47,27 @@ def closed_pattern(graph: Graph, numbering: Numbering) -> Pdag | None:
 
 
 def _is_plain(graph: Graph, pdag: Pdag) -> bool:
-    """No bidirected edge, and no pair of arcs that had to share an edge."""
+    """Say whether the graph has neither a bidirected edge nor two edges on one pair of nodes."""
     return not graph.bidirected and pdag.m == len(graph.directed) + len(graph.undirected)
 
 
 def member_of(closed: Pdag) -> Pdag:
-    """One DAG that the closed pattern stands for, as a copy."""
+    """Return one DAG that the closed pattern stands for, as a new graph."""
     dag = closed.copy()
     extend(dag)
     return dag
 
 
 def compelled_count(closed: Pdag) -> int:
-    """How many edges are directed in the CPDAG that the closed pattern refines."""
+    """Count the directed edges of the CPDAG that the closed pattern refines."""
     dag = member_of(closed)
     undirect(dag)
     return dag.oriented
 
 
 def is_cpdag(graph: Graph) -> bool:
-    """
+    """Say whether the graph is the CPDAG of some DAG.
+
     >>> is_cpdag(Graph(undirected=[(1, 2)])), is_cpdag(Graph(directed=[(1, 2)]))
     (True, False)
     """
@@ -112,7 +113,7 @@ def maximal_orientation(
 def _reveal(
     dag: Graph, numbering: Numbering, cpdag: Pdag, interventions: Iterable[Iterable[Node]]
 ) -> None:
-    """An experiment shows the direction of each edge with exactly one end among its targets."""
+    """Direct each edge that has exactly one end among the targets of some experiment."""
     experiments: dict[int, set[int]] = {}
     for k, targets in enumerate(collection("interventions", interventions)):
         for label in collection("Each set of targets in interventions", targets):

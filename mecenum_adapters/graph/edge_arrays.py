@@ -33,7 +33,7 @@ __all__ = ["Arcs", "labelled_edges", "numbered"]
 
 
 def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
-    """The tails and heads of the pairs, which become tuples. New labels join `vertices`."""
+    """Return the vertices of the pairs' tails and heads. New labels are added to `vertices`."""
     tails, heads = array("i", (0,)) * len(pairs), array("i", (0,)) * len(pairs)
     _number(pairs, vertices, tails, heads)
     return tails, heads
@@ -41,7 +41,7 @@ def numbered(pairs: list, vertices: dict) -> tuple[Any, Any]:
 
 @cython.cfunc
 def _number(pairs: list, vertices: dict, tails: Ints, heads: Ints) -> cython.void:
-    """Raises `TypeError` or `ValueError` at anything but an ordered pair of two labels."""
+    """Fill in the tails and heads. A malformed pair raises `TypeError` or `ValueError`."""
     known: Ints = ints(min(2 * len(pairs) + 1, 1 << 20), -1)  # for labels that are small integers
     for e in range(len(pairs)):
         pair = pairs[e]
@@ -110,14 +110,14 @@ class Arcs:
         )
 
     def edges(self) -> tuple[tuple, tuple]:
-        """Each once, in order of appearance."""
+        """Return the directed and the undirected edges, each once, in order of appearance."""
         return self.directed, self.undirected
 
     def numbers(self) -> dict:
         return self.vertices
 
     def pdag(self, vertices: dict) -> Pdag:
-        """The graph, under this or another numbering of the same labels."""
+        """Return the graph on integers, under this or another numbering of the same labels."""
         tails: Ints = self.tails
         heads: Ints = self.heads
         if vertices is not self.vertices:
@@ -134,7 +134,9 @@ class Arcs:
 
 @cython.cfunc
 def _ways(tails: Ints, heads: Ints, n: Int) -> Bytes:
-    """For the first pair on each edge, in how many directions the edge is given; else 0."""
+    """Count the directions in which each edge is given. Only an edge's first pair gets the
+    count.
+    """
     m: Int = len(tails)
     starts: Ints = ints(n + 1)  # of the pairs at each lower end
     by_low: Ints = ints(m)
@@ -160,7 +162,7 @@ def _ways(tails: Ints, heads: Ints, n: Int) -> Bytes:
 
 
 def labelled_edges(graph: Pdag, labels: list) -> tuple[tuple, tuple]:
-    """`graph.arcs()` and `graph.open_edges()`, in labels."""
+    """Return `graph.arcs()` and `graph.open_edges()`, with labels in place of vertices."""
     arcs, lines = [], []
     for u in range(graph.n):
         for i in range(graph.start[u], graph.start[u + 1]):

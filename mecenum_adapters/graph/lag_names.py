@@ -51,7 +51,7 @@ def lag_advice(labels: Sequence[Node]) -> str | None:
 
 
 def note_lags(numbering: Numbering, closed: Pdag) -> None:
-    """Warn if some member has an arrow from a later lag to an earlier one."""
+    """Warn if some member has an arrow that points back in time, going by the nodes' names."""
     if lags := _lags_of(numbering.labels):
         is_open = any(lags[u] != lags[v] for u, v in closed.open_edges())
         if is_open or any(lags[u] < lags[v] for u, v in closed.arcs()):

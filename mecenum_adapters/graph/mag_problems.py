@@ -36,7 +36,7 @@ _TOO_HARD = "follows from none of its colliders, and testing it needs a higher w
 
 
 class Recovery(NamedTuple):
-    """A class, unless there are problems."""
+    """The class of a MAG or PAG, or else the problems that keep it from having one."""
 
     mags: MagSet | None
     problems: list[Problem]
@@ -44,14 +44,15 @@ class Recovery(NamedTuple):
 
 
 def is_latent(graph: Graph) -> bool:
-    """Say whether it allows unmeasured confounders. A bidirected edge alone may be a conflict of
-    PC's.
+    """Say whether the graph allows unmeasured confounders.
+
+    A bidirected edge alone does not show that, since PC marks conflicting tests with one.
     """
     return graph.has_circles or graph.holds in ("mag", "pag")
 
 
 def as_kind(graph: Graph, kind: str) -> Graph:
-    """Return the graph as what the user says that it is."""
+    """Return the graph, marked as being of the kind that the user has stated."""
     if one_of("kind", kind, ("auto", "dag", "pdag", "mag", "pag")) == "auto":
         return graph
     if graph.has_circles and kind != "pag":
@@ -92,7 +93,10 @@ def mark_text(mixed: Mixed, slot: int, labels: Sequence[Node]) -> str:
 
 
 def recover(graph: Graph, numbering: Numbering, work_limit: int, *, is_pag: bool) -> Recovery:
-    """A PAG's class follows from its colliders. Its other marks select members."""
+    """Find the class of a MAG or a PAG.
+
+    The class of a PAG follows from its colliders. Its other marks then select members.
+    """
     labels = numbering.labels
     given = marked(graph, numbering)
     problems = list(_selection_problems(graph))
@@ -190,7 +194,10 @@ def _flaw_problems(
 def _why_no_class(
     given: Mixed, pag: Mixed, mag: Mixed, flaws: list[tuple[str, list[int]]], labels: Sequence[Node]
 ) -> list[Problem]:
-    """`pag` is what the colliders imply, and `mag` would be a member of it."""
+    """List the reasons why the `given` marks stand for no class.
+
+    `pag` is the graph that their colliders imply, and `mag` would be one of its members.
+    """
     text = "The edges {} form a chordless cycle, so every orientation makes a new collider."
     odd = [i for i in given.differences(pag) if CIRCLE not in (given.marks[i], pag.marks[i])]
     odd = odd or pag.differences(pag_of(mag))

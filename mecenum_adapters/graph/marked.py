@@ -29,7 +29,7 @@ __all__ = [
 
 Node = Hashable
 Edge = tuple[Node, Node]
-# It holds u, v and the marks at u and v, each one of "-", ">" and "o".
+# A marked edge holds u, v and the marks at u and v, each one of "-", ">" and "o".
 MarkedEdge = tuple[Node, Node, str]
 
 _MARKS = {
@@ -151,7 +151,7 @@ class Graph:
 
 
 def trusted_graph(**fields: Sequence[Node] | str | None) -> Graph:
-    """Skip the checks, for tuples that this package has made."""
+    """Build a graph without checking its fields, which this package has made itself."""
     graph = Graph.__new__(Graph)
     object.__setattr__(graph, "__dict__", fields)
     return graph
@@ -166,7 +166,8 @@ def marked_edges(graph: Graph) -> Iterator[MarkedEdge]:
 def from_marks(
     nodes: Iterable[Node] | None, edges: Iterable[MarkedEdge], holds: Holds | None = None
 ) -> Graph:
-    """
+    """Build a graph from edges that each have a mark at either end.
+
     >>> from_marks(None, [("a", "b", ">-")])
     Graph(nodes=['b', 'a'], directed=[('b', 'a')])
     """
@@ -185,7 +186,8 @@ def relabelled(graph: Graph, rename: Callable[[Node], Node]) -> Graph:
 
 
 def edge_text(u: Node, v: Node, marks: str) -> str:
-    """
+    """Write an edge as it appears in messages.
+
     >>> edge_text("a", "b", "->"), edge_text("a", "b", ">>"), edge_text("a", "b", "o>")
     ('a -> b', 'a <-> b', 'a o-> b')
     """
@@ -244,7 +246,7 @@ def _check_labels(labels: Iterable[Node]) -> None:
 
 
 def _check_parallel(edges: dict[str, tuple[Edge, ...]]) -> None:
-    """A pair has one edge. Only a bidirected edge may run beside another, as in an ADMG."""
+    """Refuse two edges on one pair of nodes, unless one is bidirected, as in an ADMG."""
     seen: dict[Edge, str] = {}
     kinds = [name for name, pairs in edges.items() if pairs and name != "bidirected"]
     if len(kinds) < 2:

@@ -1,4 +1,4 @@
-"""Between labels and the core's integer vertices."""
+"""Translating between the user's labels and the integer vertices of the core."""
 
 from collections.abc import Iterable, Sequence
 from numbers import Real
@@ -16,7 +16,7 @@ __all__ = ["Numbering", "label_of", "two_way_arcs"]
 
 
 class Numbering:
-    """Vertices are numbered by sorted label.
+    """The vertex of each label. Vertices are numbered in the order of the sorted labels.
 
     pgmpy orders nodes by their hashes, which change from run to run, and the order of members
     must not. Labels with no order of their own keep the order of the graph.
@@ -33,7 +33,7 @@ class Numbering:
 
     @classmethod
     def unsorted(cls, graph: Graph) -> "Numbering":
-        """Quicker, where no order of members is needed."""
+        """Number the nodes in the graph's order, which is faster if members need no order."""
         numbering = cls.__new__(cls)
         arcs = getattr(graph, "_arcs", None)
         nodes = graph.nodes
@@ -85,7 +85,7 @@ class Numbering:
 
 
 def label_of(node: Node) -> Node:
-    """causal-learn's `GraphNode` stands for its name."""
+    """Return the name of a `GraphNode` of causal-learn, and any other label unchanged."""
     is_node = is_instance(node, "causallearn.graph.GraphNode", "GraphNode")
     return vars(node)["name"] if is_node else node
 

@@ -17,7 +17,7 @@ __all__ = ["Problem", "not_extendable", "pattern_problems", "summary"]
 @storable("kind nodes edges message")
 @dataclass(frozen=True)
 class Problem:
-    """One obstacle: its `kind`, the `nodes` and `edges` involved, and a `message`."""
+    """An obstacle to representing a DAG: its `kind`, its `nodes` and `edges`, and a `message`."""
 
     kind: str
     nodes: tuple[Node, ...]

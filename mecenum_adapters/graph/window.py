@@ -11,7 +11,8 @@ Timed = tuple[Node, int]  # This is a variable at a step of time.
 
 
 def is_window(nodes: Sequence[Node]) -> bool:
-    """
+    """Say whether the nodes are those of a window graph.
+
     >>> is_window([("rain", 0), ("rain", -1)]), is_window(["rain"])
     (True, False)
     """
@@ -23,12 +24,13 @@ def is_window(nodes: Sequence[Node]) -> bool:
 
 
 def timed(nodes: Sequence[Node]) -> list[Timed]:
-    """The nodes of any other graph are variables now."""
+    """Give each node's variable and step. In a graph without lags, every step is 0."""
     return cast(list[Timed], list(nodes)) if is_window(nodes) else [(v, 0) for v in nodes]
 
 
 def captions(nodes: Sequence[Node]) -> dict[Node, str]:
-    """
+    """Give the text that shows each node in a picture.
+
     >>> list(captions([("rain", 0), ("rain", -1)]).values()), captions([7])
     (['rain, t', 'rain, t-1'], {7: '7'})
     """

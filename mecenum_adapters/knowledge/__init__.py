@@ -1,4 +1,4 @@
-"""`Knowledge`, and the directions it demands. May import `formats`, `data` and below."""
+"""`Knowledge`, and the directions that it demands. This layer may import `data` and those below."""
 
 from mecenum_adapters.knowledge.statements import Knowledge, KnowledgeLike, Lenient
 

@@ -1,4 +1,4 @@
-"""Applying background knowledge, ours or another library's, each with its own meaning."""
+"""Applying background knowledge, from this package or another library, as its source means it."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ def apply_knowledge(
 
 
 def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering) -> None:
-    """A learner's own knowledge yields to the graph, as it does in pgmpy."""
+    """Apply a learner's own knowledge, unless its graph overrules it, as pgmpy does."""
     vertices = numbering.vertices
     note_lost([(u, v) for u, v in arrows if not closed.add(vertices[u], vertices[v])])
 
@@ -92,7 +92,7 @@ def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering
 def note_lost(arrows: list[Edge]) -> None:
     if arrows:
         lost = listing(f"{u} -> {v}" for u, v in arrows)
-        warn(f"The learner's knowledge asks for {lost}, against its graph. The graph wins.")
+        warn(f"The learner's knowledge asks for {lost}, but its graph overrules that.")
 
 
 def known_marks(
@@ -167,13 +167,13 @@ def tiers_of(knowledge: KnowledgeLike, former: Former) -> dict[Node, int]:
 
 
 def with_tiers(source: Source, knowledge: KnowledgeLike) -> Source:
-    """Note the tiers of `loaded` knowledge, if it has any."""
+    """Record the tiers of knowledge that has been `loaded`, if it has any."""
     tiers = tiers_of(knowledge, source.former_names)
     return replace(source, tiers=tuple(tiers.items())) if tiers else source
 
 
 def requires_edges(knowledge: object) -> bool:
-    """causal-learn's required arrows only direct the edges that exist."""
+    """Say whether a required arrow also requires its edge. In causal-learn it does not."""
     module = "causallearn.utils.PCUtils.BackgroundKnowledge"
     return not is_instance(knowledge, module, "BackgroundKnowledge")
 
@@ -187,7 +187,7 @@ class _Reader:
         self.may_orient = False
 
     def arcs(self) -> Iterator[tuple[int, int, Node, Node]]:
-        """Both directions of every edge, as vertices and as labels."""
+        """Yield both directions of every edge, as vertices and as labels."""
         labels = self.numbering.labels
         for u in range(self.skeleton.n):
             for v in self.skeleton.neighbours(u):
@@ -240,7 +240,7 @@ class _Reader:
         return self.renamed.get(node.get_name(), node.get_name())
 
     def matching(self, pattern: str, rule: str) -> set[Node]:
-        """Return the nodes whose name starts so, now or as the learner knew it."""
+        """Return the nodes whose current or former name starts with the pattern."""
         try:
             start = re.compile(pattern)
         except re.error as error:

@@ -21,7 +21,10 @@ Rules = NDArray[np.uint8]  # Each arrow is barred, free or required.
 
 
 def arrow_rules(knowledge: KnowledgeLike, numbering: Numbering, former: Former) -> Rules:
-    """What the knowledge demands of the complete graph, it demands of every graph."""
+    """Say of each possible arrow whether it is barred, free or required.
+
+    The demands on the complete graph are those on every graph, so that one is asked.
+    """
     n = len(numbering.labels)
     rules = np.full((n, n), FREE, np.uint8)
     np.fill_diagonal(rules, BARRED)

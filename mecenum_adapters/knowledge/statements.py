@@ -32,7 +32,7 @@ KnowledgeLike: TypeAlias = (
 
 
 class Lenient(NamedTuple):
-    """Knowledge in which a required arrow without an edge is passed over."""
+    """Knowledge in which a required arrow is ignored if the graph lacks its edge."""
 
     knowledge: KnowledgeLike
 
@@ -98,7 +98,7 @@ class Knowledge:
         FormatError
             With the line at fault.
         """
-        # It is slow to import.
+        # The readers of files are slow to import, and most calls need none.
         from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
 
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)

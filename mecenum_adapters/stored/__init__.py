@@ -1,4 +1,4 @@
-"""Migrations of the pickles of earlier releases. May import every layer but `cli`.
+"""Migrations of the pickles of earlier releases. It may import every layer but `cli`.
 
 The package imports this when a pickle first asks for `_restore` or `_revive`.
 """
@@ -11,7 +11,7 @@ from mecenum_adapters.stored.older import _revive, of_format_1
 from mecenum_adapters.support.pickling import MIGRATIONS, _restore
 from mecenum_adapters.validity import diagnosis, repair
 
-# Importing these modules enters their classes among the stored forms.
+# Importing these modules registers the stored forms of their classes.
 __all__ = ["bootstrap", "comparison", "diagnosis", "posterior", "repair", "result"]
 __all__ += ["_restore", "_revive", "of_format_1"]
 

@@ -1,4 +1,4 @@
-"""Formats 1 and 2, of releases 0.1.0 and 0.2.0.
+"""Reading the pickles of formats 1 and 2, which releases 0.1.0 and 0.2.0 wrote.
 
 Both make an empty object and hand it the attributes of that time. Format 1 names the modules of
 its release, which are entered as aliases; format 2 names `mecenum_adapters._revive` and a key.
@@ -22,7 +22,7 @@ __all__ = ["_revive", "of_format_1"]
 
 
 class _Findings(NamedTuple):
-    """Format 1 ends at `title`."""
+    """The findings as format 2 stored them. Format 1 has the fields up to `title`."""
 
     cases: list[Case]
     estimates: Estimate
@@ -53,7 +53,7 @@ def _revive(key: str, *parts: object) -> object:
 
 
 def of_format_1(name: str) -> object:
-    """Find what had this name in a module that is gone."""
+    """Find the class that format 1 knows by this name, in a module that no longer exists."""
     if name == "_restore":
         return partial(_revive, "PreparedDags")
     if name in _TUPLES:
@@ -76,7 +76,7 @@ def _shell(key: str) -> type:
 
 
 def _renamed(old: State) -> State:
-    """The fields were private attributes."""
+    """Turn the private attributes of an older release into the names of today's fields."""
     state = {name.removeprefix("_"): value for name, value in old.items()}
     if "space" in state:
         state["prepared"] = state.pop("space")

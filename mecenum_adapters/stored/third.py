@@ -1,4 +1,4 @@
-"""Format 3, of release 0.3.0. It stored an effect as the internal objects of that release."""
+"""Reading the pickles of format 3, in which release 0.3.0 stored an effect's internal objects."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

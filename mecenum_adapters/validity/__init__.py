@@ -1,1 +1,1 @@
-"""`diagnose` and `repair`. May import `knowledge` and below."""
+"""`diagnose` and `repair`. This layer may import `knowledge` and the layers below it."""

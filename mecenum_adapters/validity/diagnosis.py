@@ -32,7 +32,9 @@ _MEANINGS = {
 @storable("kind problems source fit notes")
 @dataclass(frozen=True)
 class Diagnosis:
-    """A graph's `kind` and `problems`. Each has a `kind`, `nodes`, `edges` and a `message`.
+    """The result of `diagnose`: the graph's `kind`, and a list of its `problems`.
+
+    Each problem has a `kind`, `nodes`, `edges` and a `message`.
 
     With data, `fit` has the `statistic`, `df` and `p_value` of the graph's test; else it is None.
     """
@@ -115,7 +117,9 @@ def diagnose(
     verdict, problems = _examine(source, limit, notes)
     fit = None
     if data is not None:
-        test: FitTest | str = "the test takes rows as independent, which a series' are not"
+        test: FitTest | str = (
+            "the test takes rows as independent, but those of a time series are not"
+        )
         if not source.is_lagged:
             test = _fit(source, Sample(data=data, missing=missing).without_imputing())
         fit = None if isinstance(test, str) else test

@@ -16,7 +16,7 @@ __all__ = ["FitTest", "fit_test"]
 
 @storable("statistic df p_value")
 class FitTest(NamedTuple):
-    """A small `p_value` speaks against the graph. A large one does not vouch for it."""
+    """A likelihood-ratio test of a graph. A large `p_value` does not prove the graph right."""
 
     statistic: float
     df: int
@@ -30,7 +30,7 @@ class FitTest(NamedTuple):
 
 
 def fit_test(closed: Pdag, data: Observations) -> FitTest | str:
-    """Run the test, which all members share, or say why it does not apply."""
+    """Test the class, whose members all fit equally well, or say why the test does not apply."""
     from scipy.special import chdtrc
 
     vertices = range(closed.n)

@@ -18,7 +18,7 @@ __all__ = ["repair_pag"]
 def repair_pag(
     graph: Graph, numbering: Numbering, knowledge: KnowledgeLike, former: Former
 ) -> tuple[Graph, list[tuple[Node, Node, str, str]], bool]:
-    """Return the PAG, its changes, and whether no MAG contradicts fewer marks for certain."""
+    """Return the repaired PAG, its changes, and whether they are certainly the fewest possible."""
     given = marked(graph, numbering)
     exact = True
     rules = known_marks(knowledge, given, numbering, former)

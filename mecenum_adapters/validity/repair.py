@@ -57,7 +57,7 @@ class Change(NamedTuple):
 @storable("graph changes exact source")
 @dataclass(frozen=True, eq=False)
 class Repair:
-    """The repaired `graph`, its `changes`, and whether they are `exact`ly the fewest possible.
+    """The result of `repair`: the `graph`, its `changes`, and `exact` if they are the fewest.
 
     It can stand in for its graph in any call.
     """
@@ -156,7 +156,7 @@ def repair(
 
 
 def _without_doubles(graph: Graph) -> tuple[Graph, list[Edge]]:
-    """An ADMG may have a bidirected edge beside an arrow. The arrow stays."""
+    """Remove each bidirected edge that runs beside another edge, as in an ADMG, and list them."""
     if not graph.bidirected:
         return graph, []
     others = {frozenset((u, v)) for u, v, marks in marked_edges(graph) if marks != ">>"}
@@ -232,7 +232,7 @@ def _check_demands(wanted: list[Demand], n: int) -> None:
 
 
 def _bic(data: Observations, graph: Pdag) -> Score:
-    """All DAGs on one skeleton have equally many parameters, so the fit alone decides."""
+    """Make the Gaussian BIC, without the penalty, which all DAGs on one skeleton share."""
     joined = [v for v in range(graph.n) if graph.neighbours(v)]
     data.matching.places(joined)  # An absent column is reported before the search starts.
     data = data.complete(joined)
