@@ -1,4 +1,4 @@
-"""One file for each file format. May import `adapters` and below.
+"""One file for each file format. This layer may import `adapters` and those below it.
 
 `recognition.py` states the shape that they all have.
 """

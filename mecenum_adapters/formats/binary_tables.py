@@ -27,7 +27,8 @@ _FORMATS = {
     b"$FL2@": ("SPSS", "pyreadstat"),
     b"$FL3@": ("SPSS", "pyreadstat"),
 }
-_OLD_STATA = range(102, 116)  # Its first byte is the version, and its second the byte order.
+# An old Stata file starts with such a version, and then its byte order.
+_OLD_STATA = range(102, 116)
 
 
 def read_table(path: FilePath, encoding: str | None, marks: Collection[str]) -> str | DataFrame:

@@ -9,7 +9,7 @@ from mecenum_adapters.formats.text import at_line, shown
 
 __all__ = ["START", "read"]
 
-# A first row of one number is what tells this from a table of observations under a title.
+# A first row with a single number distinguishes this from observations under a title.
 START = re.compile(
     r"\A\s*(?:/covariance\s+)?([0-9]{1,15})[ \t,;]*\n\s*[^\d\s].*\n\s*[0-9][-+0-9.eE]*[ \t,;]*\n",
     re.I,

@@ -27,7 +27,7 @@ from mecenum_adapters.support.messages import listing, serial_places
 __all__ = ["MISSING_MARKS", "TRANSPOSED", "DataFile"]
 
 _MISSING = {"", "na", "nan", "n/a", "#n/a", "null"}
-# These often stand for a missing value too, but that is not taken for granted.
+# These marks often stand for a missing value too, but they only lead to a warning.
 MISSING_MARKS = _MISSING | {"?", "??", "-", "--", ".", "*", "<na>", "n.a.", "missing", "unknown"}
 TRANSPOSED = (
     "the table is transposed: it has a variable in each row. Transpose it, so that each variable "
@@ -40,7 +40,7 @@ _GROUPED = {mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+")
 
 
 class _Text(str):
-    """A cell that is no number, in a column of numbers. It keeps its line for the error."""
+    """A cell that is not a number, in a column of numbers. It keeps its line for the error."""
 
     line: int
 
@@ -51,7 +51,7 @@ class _Text(str):
 
 
 class DataFile(Mapping[str, Any]):
-    r"""The columns by name. The header is the row that has most of `nodes`.
+    r"""The columns of a data file by name. The header is the line with the most of `nodes`.
 
     >>> DataFile("Survey\na;b\n1,5;x\n2;y", "survey.csv", {"a"}, None, True)["a"]
     array([1.5, 2. ])
@@ -103,7 +103,7 @@ class DataFile(Mapping[str, Any]):
                 labelled.append(row)
         if not self.lines:
             raise at_line(self.header.line, "there are no rows below the header.")
-        if len(firsts) == len(self.lines):  # R's write.table gives the row names no title
+        if len(firsts) == len(self.lines):  # R's write.table gives the row names no title.
             titles.insert(0, "")
         named = max(k for k, title in enumerate(titles) if title) + 1
         for (written, filled), line in widths.items():
@@ -117,7 +117,7 @@ class DataFile(Mapping[str, Any]):
         return {title: k for k, title in enumerate(titles) if title}
 
     def _leave_out_summaries(self, labelled: list[Row]) -> None:
-        """Rows such as "Total". Among numbered rows, any word at the end may be of that kind."""
+        """Leave out rows such as "Total", and warn of other words among the last row numbers."""
         summaries = [row for row in labelled if is_summary(row)]
         at_end = set(self.lines[-_MOST_SUMMARIES:])
         if len(labelled) > _MOST_SUMMARIES:  # Every row then has a name, which may be Max or Q1.
@@ -177,7 +177,7 @@ class DataFile(Mapping[str, Any]):
         return next(self._body())
 
     def preview(self, names: Sequence[str], step: int) -> list[NDArray[Any]]:
-        """Return every so many cells of these columns, as text."""
+        """Return the cells of these columns in every `step`-th row, as text."""
         rows = [row.cells for row in islice(self._body(), 0, None, step)]
         return [self._levels([cells[self.places[name]] for cells in rows]) for name in names]
 
@@ -260,7 +260,7 @@ class DataFile(Mapping[str, Any]):
                         guess(
                             f"line {self.lines[-1]} is an observation, though it holds the {word} "
                             "of the other rows",
-                            "If it is none, delete it",
+                            "If it is a summary, delete it",
                         )
 
     def _levels(self, column: list[str]) -> NDArray[Any]:
@@ -273,7 +273,10 @@ class DataFile(Mapping[str, Any]):
 
 
 def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:
-    """A row of numbers is a header only at the top, and if it counts the columns."""
+    """Find the header among the first rows.
+
+    A row of numbers is one only at the top, and only if it counts the columns or names the nodes.
+    """
 
     def is_number(cell: str) -> bool:
         return bool(re.fullmatch(r"[-+−]?[0-9.,]+([eE][-+]?[0-9]+)?", cell))
@@ -321,7 +324,7 @@ def _refuse_transposed(rows: list[Row], nodes: Collection[str]) -> None:
 
 
 def _units(rows: list[Row]) -> set[int]:
-    """Find a first row that has a word, or nothing, above every column of numbers."""
+    """Find a first row of units, which has a word or nothing above every column of numbers."""
     if len(rows) < 4:
         return set()
     first, *rest = rows
@@ -347,7 +350,8 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_grouped(column: list[str]) -> bool:
-    """A writer of decimals keeps trailing zeros on all numbers or on none: not 1.500 and
-    945.
+    """Say whether the dots in a column seem to separate thousands.
+
+    Decimals have trailing zeros on all numbers or on none, so 1.500 beside 945 is no decimal.
     """
     return any(map(str.isdigit, column)) and any("." in c and c.endswith("0") for c in column)

@@ -103,7 +103,7 @@ def is_summary(row: Row) -> bool:
 
 
 def delimiter_of(text: str) -> str:
-    """Return the one on most lines. A comma may be decimal, so it loses a tie."""
+    """Return the delimiter that is on the most lines. A comma may be decimal, so it loses ties."""
     if declared := _DECLARED.match(text):
         return declared[1]
     lines = [line.strip(" ") for line in re.sub(r'"[^"]*"', "x", text[:1_000_000]).split("\n")]
@@ -114,7 +114,7 @@ def delimiter_of(text: str) -> str:
 
 
 def guarded(label: object) -> str:
-    """An apostrophe keeps a spreadsheet from running the label as a formula.
+    """Put an apostrophe before a label that a spreadsheet would run as a formula.
 
     >>> guarded("=1+1"), unguarded(guarded("'=1")), unguarded("'tis")
     ("'=1+1", "'=1", "'tis")

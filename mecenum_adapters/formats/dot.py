@@ -27,7 +27,7 @@ def read(text: str) -> list[Graph]:
 
 
 def _graph(draft: Draft) -> Graph:
-    """Pictures use lone nodes for titles and legends."""
+    """Build the graph, and warn of isolated nodes that may be a picture's title or legend."""
     is_serial = draft.has_serial_ids()
     joined = draft.joined()
     for key, line in draft.nodes.items():
@@ -49,7 +49,7 @@ def _marks(link: str, attributes: Attributes, line: int) -> str:
 
 
 def _node(label: object) -> str:
-    """Graphviz would take a backslash or an entity in a name for markup, but not in this label."""
+    """Write a node. It gets an escaped label if Graphviz would take its name for markup."""
     text = str(label).replace("\\", "\\\\").replace("&", "&amp;").replace('"', '\\"')
     return quoted(label) + (f' [label="{text}"]' if {"\\", "&"} & set(str(label)) else "")
 

@@ -13,7 +13,7 @@ from mecenum_adapters.formats.text import at_line, shown
 __all__ = ["EDGE", "Attributes", "header", "parse", "quoted"]
 
 Attributes = dict[str, str]
-# It takes a link, its attributes and its line, and gives the marks.
+# An edge reader takes a link, its attributes and its line, and gives the marks.
 EdgeReader = Callable[[str, Attributes, int], str]
 
 EDGE = re.compile(r"[<@]-+|-[->@]+")
@@ -29,7 +29,7 @@ _TOKEN = re.compile(
     |(?P<mark>[][{{}};,=:+"<])""",
     re.S | re.X,
 )
-# This follows a first circle that is typed as a letter.
+# This is the rest of a link whose first circle is typed as the letter o.
 _CIRCLED = re.compile(r"-(?:[->]|o(?=\s))")
 _STRING_STOP = re.compile(r'\\.|"', re.S)
 _ANGLE = re.compile("[<>]")
@@ -47,7 +47,7 @@ def header(keywords: str) -> re.Pattern[str]:
 
 
 def quoted(label: object) -> str:
-    """Other tools keep a doubled backslash doubled, so only one that must be is escaped."""
+    """Quote a label. Other tools do not undouble backslashes, so as few as possible are doubled."""
     return '"' + re.sub(r'"|\\(?=["\\\n]|$)', r"\\\g<0>", str(label)) + '"'
 
 

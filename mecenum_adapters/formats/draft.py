@@ -31,7 +31,7 @@ def check_depth(depth: int, line: int) -> None:
 
 
 def check_size(edge: re.Pattern[str], text: str) -> None:
-    """Refuse before parsing, which takes far longer than counting."""
+    """Refuse a text with too many edges, before the far slower parsing starts."""
     if found := next(islice(edge.finditer(text), MOST_EDGES, None), None):
         raise _too_many(text.count("\n", 0, found.end()) + 1)
 
@@ -76,7 +76,7 @@ class Draft:
         strict: bool = False,
         is_stated: bool = False,
     ) -> Graph:
-        """With `pair_arcs`, arcs both ways are one undirected edge."""
+        """Build the graph. With `pair_arcs`, arrows in both directions are one undirected edge."""
         names = {key: self.labels.get(key, key) if use_labels else key for key in self.nodes}
         taken = Draft()
         for key, line in self.nodes.items():

@@ -39,7 +39,7 @@ class Columns(NamedTuple):
 
 
 def find_columns(rows: list[Row], stated: Stated) -> Columns:
-    """By the user's word, else by proof, else by a guess that is said aloud."""
+    """Find the columns as the user stated them, or as the file shows, or by a stated guess."""
     if stated.columns is not None:
         return _stated_columns(rows, stated.columns, stated)
     _refuse_lags(rows)
@@ -51,9 +51,10 @@ def find_columns(rows: list[Row], stated: Stated) -> Columns:
 
 
 def _refuse_lags(rows: list[Row]) -> None:
-    """Without their lags, arrows both ways would merge, and an own past would be a self-loop.
+    """Refuse a table with a column of lags, if ignoring that column would change the graph.
 
-    A list that joins each pair of nodes once at most is read, with a warning of the unused column.
+    Arrows in both directions would merge, and a variable's own past would be a self-loop. A table
+    that joins each pair of nodes at most once is read, with a warning.
     """
     for place, row in enumerate(rows[:_SEARCHED]):
         for k, title in enumerate(row.cells):
@@ -83,7 +84,7 @@ def _evident_columns(rows: list[Row], header: bool | None) -> Columns | None:
 
 
 def named_columns(rows: list[Row], header: bool | None = None) -> Columns | None:
-    """Under a header such as from,to."""
+    """Find the columns of the ends under a header that names them, such as from,to."""
     for k, row in enumerate(rows[:_SEARCHED]):
         names = as_header(row).cells
         pairs = end_pairs(names)
@@ -113,7 +114,7 @@ def _is_spaced(row: Row) -> bool:
 
 
 def _around_links(rows: list[Row], header: bool | None) -> Columns | None:
-    """A column of links, such as "-->", stands between its ends or after them."""
+    """Find the ends from a column of links, such as "-->", between them or after them."""
     first = rows[0].cells
     body = rows[1:]
     for k in range(1, len(first)):
@@ -139,7 +140,7 @@ def _around_links(rows: list[Row], header: bool | None) -> Columns | None:
 
 
 def _made_up(rows: list[Row]) -> Columns | None:
-    """Return the column names that pandas and R make up, unless the nodes are named alike."""
+    """Recognise a default header of pandas or R, such as V1,V2, unless the nodes look the same."""
     first = rows[0].cells
     names = first[1:] if len(first) == 3 and not first[0] else first
     counted = _COUNTED.fullmatch(names[0])
@@ -155,7 +156,7 @@ def _made_up(rows: list[Row]) -> Columns | None:
 
 
 def _first_columns(rows: list[Row], stated: Stated) -> Columns:
-    """With nothing else to go by, the ends come first."""
+    """Take the first two columns as the ends, since nothing else shows which they are."""
     rows = _from_first_row(rows)
     has_header = _has_header(rows, stated)
     names = _names(rows, has_header)
@@ -204,7 +205,10 @@ def _from_first_row(rows: list[Row]) -> list[Row]:
 
 
 def _has_header(rows: list[Row], stated: Stated) -> bool:
-    """Only a column of numbers can prove it either way. Else the first row is an edge, if any."""
+    """Decide whether the first row is a header.
+
+    Only a column of numbers can prove that. Otherwise the row is an edge, or the file is refused.
+    """
     if stated.header is not None:
         return stated.header
     first = rows[0]
@@ -234,7 +238,7 @@ def _has_header(rows: list[Row], stated: Stated) -> bool:
 
 
 def _is_plain_edge(first: Row, later: set[str], is_stated: bool) -> bool:
-    """Named like the rest, and not as a header might be. Between spaces, no header is usual."""
+    """Say whether the first row is clearly an edge, because its names look like the later ones."""
     is_counter = first.cells[:2] in (["0", "1"], ["1", "2"])
     if any(map(is_role, first.cells)) or not (_is_spaced(first) or (is_stated and not is_counter)):
         return False
@@ -293,7 +297,7 @@ def _is_row_name(rows: list[Row], k: int) -> bool:
 
 
 def _shared(rows: list[Row], first: int, second: int) -> tuple[int, bool, int]:
-    """How much two columns look like the ends: they share names, are of one type, and vary."""
+    """Score two columns as the ends: they should share names, be of one type, and vary."""
     tails, heads = (set(_column(rows, k)) for k in (first, second))
     are_alike = _is_numeric(rows, first) == _is_numeric(rows, second)
     return len(tails & heads), are_alike, len(tails | heads)

@@ -23,9 +23,7 @@ def has_edge_line(text: str) -> bool:
 
 
 def printed_column(rows: list[Row]) -> str | None:
-    """Return the lines of a table that has, besides a header and row names, one column of whole
-    edges.
-    """
+    """Return the edges of a table that has a whole edge, such as a -> b, in each row."""
     if len(rows) < 2 or any(len(row.cells) > 2 for row in rows):
         return None
     body = rows if chains_in(rows[0].cells[-1]) else rows[1:]

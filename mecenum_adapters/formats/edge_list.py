@@ -1,4 +1,4 @@
-"""A table of edges. Arcs both ways are an undirected edge; a row with one name is a lone node."""
+"""Tables of edges. Arrows both ways are an undirected edge; a single name is an isolated node."""
 
 import re
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ from mecenum_adapters.support.messages import note_lookalikes
 
 __all__ = ["read", "write"]
 
-# A comment, a list, an edge, a blank, or a piece of a program.
+# Such a name looks like a comment, a list, an edge, a blank, or a piece of a program.
 _ODD = re.compile(r" #|[;|]|->|^[-–—?.]+$|^[(\[{][^)\]}]*$|^[^(\[{]*[)\]}]$")
 _QUOTE_IT = "If it is one, quote it"
 
@@ -114,7 +114,7 @@ def _without_comments(rows: list[Row], width: int) -> list[Row]:
 
 
 def _have_row_names(body: Iterable[Row], width: int) -> bool:
-    """R's `write.table` numbers the rows, and gives that column no name."""
+    """Say whether the rows start with the untitled numbers that R's `write.table` adds."""
     return all(
         len(row.cells) == width + 1
         and row.cells[0].isdigit()
@@ -129,7 +129,7 @@ def _shifted(columns: Columns) -> Columns:
 
 
 def _without_single_quotes(body: list[Row], columns: Columns) -> list[Row]:
-    """If every end has them, they are no part of the names."""
+    """Remove the single quotes around the names, if every name has them."""
 
     def is_quoted(cell: str) -> bool:
         return len(cell) > 2 and cell[0] == cell[-1] == "'"
@@ -142,7 +142,10 @@ def _without_single_quotes(body: list[Row], columns: Columns) -> list[Row]:
 
 
 def _is_missing(cell: str, row: Row) -> bool:
-    """R quotes names, and leaves NA bare. Where nothing is quoted, it could be sodium."""
+    """Say whether a cell is missing.
+
+    R quotes names and leaves NA bare. Where nothing is quoted, NA could be a name, such as sodium.
+    """
     if not cell or cell not in MISSING or f'"{cell}"' in row.raw:
         return not cell
     reading = "no node" if '"' in row.raw else "a node"
@@ -164,7 +167,7 @@ def _note_total(last: Row, draft: Draft) -> None:
 
 
 def _note_lists(draft: Draft, columns: Columns) -> None:
-    """A cell may list several nodes, above all where each row is one child and its parents."""
+    """Warn of a cell that seems to list several nodes, such as all the parents of a child."""
     heads = {edge.v for edge in draft.edges}
     has_families = columns.head < columns.tail and len(heads) == len(draft.edges)
     for name, line in draft.nodes.items():

@@ -47,7 +47,7 @@ __all__ = [
     "write_graph",
 ]
 
-FORMATS = (*WRITERS, "edges", "matrix", "csv")  # "csv" is either of the two before it
+FORMATS = (*WRITERS, "edges", "matrix", "csv")  # "csv" stands for either "edges" or "matrix".
 READABLE = tuple(dict.fromkeys([*FORMATS, *READERS]))
 SUFFIXES = {name: name for name in WRITERS} | {
     "txt": "tetrad",
@@ -137,7 +137,7 @@ def _stated(columns: Sequence[str | int] | None, header: bool | None, format: st
         given = collection("columns", columns)
         columns = [c if isinstance(c, str) else whole_number("A column's place", c) for c in given]
         if len(columns) not in (2, 3):
-            raise ArgumentError("columns must name the tail's, the head's and perhaps the marks'.")
+            raise ArgumentError("columns= must list the columns of tail, head and perhaps marks.")
     return Stated(columns=columns, header=header, is_edge_list=format == "edges")
 
 

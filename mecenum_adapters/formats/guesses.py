@@ -20,7 +20,7 @@ def guess(decision: str, remedy: str) -> None:
 
 
 class Reading:
-    """What the file was taken to hold, for the caller to fill in."""
+    """The graph that a file was read as, which the caller fills in for the warning."""
 
     graph: Graph | None = None
 
@@ -34,7 +34,7 @@ class Reading:
 
 @contextmanager
 def stating_guesses(name: object) -> Iterator[Reading]:
-    """Whatever is said inside, by the edges' fields too, becomes one warning at the end."""
+    """Gather all warnings that are raised inside the block into one warning at its end."""
     reading = Reading()
     with collected_warnings() as said:
         yield reading

@@ -17,7 +17,7 @@ from mecenum_adapters.graph import Graph, relabelled
 __all__ = ["EDGE", "MULTILINE", "SPACED", "START", "WITH_DATA", "read"]
 
 START = re.compile(r"""\A\s*(?:\{\s*["'}]|\[\s*[][{("']|\(\s*(?:["']|[0-9]{1,20},))""")
-# Two nodes before their attributes, as networkx's `write_edgelist` has them.
+# This matches two nodes and their edge's attributes, as networkx's `write_edgelist` has them.
 WITH_DATA = re.compile(r"""^([^\s,;]{1,500})[ \t,;]([^\s,;]{1,500})[ \t,;](?=\{["'}])""", re.M)
 # Between tabs, commas or semicolons, their names may hold spaces.
 SPACED = re.compile(r"""^([^\n\t,;{]{1,500})[\t,;]([^\n\t,;{]{1,500})[\t,;](?=\{["'}])""", re.M)
@@ -125,7 +125,7 @@ def _with_data(lines: list[tuple[int, str]]) -> Graph:
 
 
 def _node_link(document: Record) -> Graph:
-    """networkx's node-link, adjacency and Cytoscape data, and Tetrad's graphs."""
+    """Read networkx's node-link, adjacency or Cytoscape data, or a graph of Tetrad's."""
     parts = document.get("elements", document)
     draft = Draft()
     for node in parts.get("nodes", ()):
@@ -177,6 +177,7 @@ def _end(node: object, draft: Draft, declared: list[Any]) -> str:
     name = _name(node)
     if not declared:
         draft.nodes.setdefault(name, 0)
-    elif name not in draft.nodes and isinstance(node, int) and node >= 0:  # D3 gives places
+    # D3 refers to a node by its place in the list.
+    elif name not in draft.nodes and isinstance(node, int) and node >= 0:
         return str(declared[node])
     return name

@@ -41,7 +41,7 @@ def _named_alike(rows: list[Row]) -> int | None:
 
 
 def is_surely_one(rows: list[Row]) -> bool:
-    """Even if its nodes are called from and to, or its zeros are left blank."""
+    """Say whether the table is certainly a matrix, even if it has nodes called from and to."""
     place = _named_alike(rows)
     n = len(rows) - 1
     if place is not None:
@@ -54,7 +54,7 @@ def is_surely_one(rows: list[Row]) -> bool:
 
 
 def looks_like_one(rows: list[Row]) -> bool:
-    """Two columns of numbers are a list of edges, unless there are just two such rows."""
+    """Say whether the table may be a matrix. Two columns are edges, unless it is 2 by 2."""
     if all(len(row.cells) > 1 and number_in(row.cells[1]) is None for row in rows):
         return False
     numeric = sum(map(_is_numeric, rows[-4:]))
@@ -108,7 +108,7 @@ def read(rows: list[Row], layout: str | None) -> Graph:
 
 
 def _guess_is_transposed(corner: str, title: list[Row]) -> bool:
-    """Row to column is the convention, so it is in doubt only if the file says something."""
+    """Say whether arrows run from column to row. They do only if the file's corner says so."""
     remedy = "Say which with layout='row-to-column' or layout='column-to-row'"
     if has_heads_in_rows(corner):
         guess(f"By the corner {shown(corner)}, arrows run from column to row", remedy)

@@ -1,4 +1,4 @@
-"""The structure of a Bayesian network in BIF, XMLBIF or Hugin's NET. Its tables are passed over."""
+"""The graph of a Bayesian network in BIF, XMLBIF or Hugin's NET. Its probabilities are ignored."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ _STRING = r'"(?:[^"\\\n]|\\.)*"?'
 
 @dataclass(frozen=True, kw_only=True)
 class _Blocks:
-    """Statements such as `variable a {...}` and `probability (a | b, c) {...}`."""
+    """A reader of statements such as `variable a {...}` and `probability (a | b, c) {...}`."""
 
     START: re.Pattern[str]
     EDGE: re.Pattern[str]

@@ -1,4 +1,4 @@
-"""Which format a text is in."""
+"""Recognising the format of a file from its text."""
 
 import re
 from typing import Protocol
@@ -29,7 +29,7 @@ __all__ = ["READERS", "WRITERS", "recognise", "table_format"]
 class Reader(Protocol):
     @property
     def EDGE(self) -> re.Pattern[str]:
-        """Counts the edges without parsing."""
+        """A pattern that matches once for each edge, so that they are counted without parsing."""
 
     def read(self, text: str) -> list[Graph]: ...
 
@@ -37,7 +37,7 @@ class Reader(Protocol):
 class Marked(Reader, Protocol):
     @property
     def START(self) -> re.Pattern[str]:
-        """Finds the opening that tells this format."""
+        """A pattern that matches the opening by which this format is recognised."""
 
 
 class Writer(Marked, Protocol):
@@ -93,7 +93,7 @@ def recognise(text: str) -> str:
             raise FormatError(message)
     if any(own.search(top) for own in (literals.WITH_DATA, literals.SPACED, literals.MULTILINE)):
         return "json"
-    # These two also occur inside the others.
+    # These two formats are tried last, since their patterns also occur inside the others.
     if model_string.START.search(top) and not _has_header(top):
         return "bnlearn"
     if edge_lines.has_edge_line(top) and not _has_header(top):
@@ -102,7 +102,7 @@ def recognise(text: str) -> str:
 
 
 def _has_header(top: str) -> bool:
-    """A line that looks like an edge may be a row, or the title, of a table."""
+    """Say whether the text is a table of edges, in which a line may merely look like an edge."""
     try:
         with collected_warnings():
             return named_columns(read_rows(top)) is not None

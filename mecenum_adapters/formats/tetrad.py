@@ -97,7 +97,7 @@ def _read_edge(draft: Draft, line: str, number: int) -> None:
 
 
 def can_hold(label: str) -> bool:
-    """Tetrad and causal-learn split names at spaces and commas."""
+    """Say whether the label survives, since Tetrad and causal-learn split at spaces and commas."""
     return not re.search(r"[\s,]", label)
 
 

@@ -66,7 +66,7 @@ def _json(text: str) -> Rules:
 
 
 def _respelled(rules: Rules, nodes: Sequence[Node] | None) -> Rules:
-    """A file has only text, where the nodes may be numbers."""
+    """Replace each name by the node that is spelled like it, since nodes may be numbers."""
     spelled = {str(node): node for node in nodes or ()}
 
     def named(names: Any) -> list[Any]:

@@ -56,7 +56,7 @@ _BINARIES = {
 
 
 def at_line(line: int, message: str) -> FormatError:
-    """Line 0 stands for a parser that counts none."""
+    """Make an error that names its line. Line 0 stands for a parser that does not count lines."""
     return FormatError(f"line {line}: {message}" if line else message)
 
 
@@ -110,7 +110,7 @@ def read_raw(file: File) -> str | bytes:
 
 
 def _read_some(stream: IO[Any]) -> str | bytes:
-    """Up to just past the limit. One large `read` would reserve all of that."""
+    """Read up to just past the limit, in pieces, as one large `read` would reserve it all."""
     pieces = list(islice(iter(lambda: stream.read(1 << 20) or None, None), (MOST_BYTES >> 20) + 1))
     return pieces[0][:0].join(pieces) if pieces else b""
 

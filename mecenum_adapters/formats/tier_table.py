@@ -9,7 +9,8 @@ from mecenum_adapters.graph import Edge, Node
 
 __all__ = ["Rules", "rules_in", "tier_number"]
 
-Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]  # required, forbidden and tiers
+# These are the required arrows, the forbidden arrows and the tiers.
+Rules = tuple[list[Edge], list[Edge], dict[int, list[Node]]]
 Cells = Sequence[Sequence[Node]]
 
 _TITLES = ("tier", "level", "order", "time", "stage", "layer", "wave")
