@@ -1,4 +1,4 @@
-"""The `mecenum` command. May import every layer."""
+"""The `mecenum` command. This layer may import every other one."""
 
 import os
 import signal

@@ -176,7 +176,7 @@ def ida(options: Namespace) -> None:
         names = "x y method identified bounds min_abs level verdict n".split()
         facts = {name: getattr(effects, name) for name in names}
         facts["interval"] = effects.interval if effects.has_errors else None
-        if effects.verdict == "unbounded":  # JSON has no infinity
+        if effects.verdict == "unbounded":  # JSON cannot hold infinity.
             facts["bounds"] = facts["interval"] = None, None
         facts["checks"] = [check and check._asdict() for check in effects.checks]
         facts["robustness"] = effects.robustness if effects.is_one_slope else None
@@ -205,7 +205,7 @@ def ida(options: Namespace) -> None:
 
 
 def _write(options: Namespace, graph: mec.Graph, **facts: object) -> None:
-    """The graph goes to the output. JSON takes its place unless a file is named."""
+    """Write the graph to the output file or the screen. With --json, JSON goes to the screen."""
     if options.output:
         mec.write_graph(graph, options.output, format=options.to, layout=options.to_layout)
     elif not options.json:

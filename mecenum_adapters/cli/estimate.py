@@ -60,7 +60,7 @@ def estimate(options: Namespace) -> None:
 
 
 def _without(knowledge: mec.Knowledge, dropped: set[str]) -> mec.Knowledge:
-    """A file of knowledge may well name the columns that are not nodes this time."""
+    """Remove the dropped columns from the knowledge, since a file may well name them."""
     return numbered_knowledge(
         [arrow for arrow in knowledge.required if dropped.isdisjoint(arrow)],
         [arrow for arrow in knowledge.forbidden if dropped.isdisjoint(arrow)],

@@ -1,4 +1,4 @@
-"""The command line's grammar."""
+"""The commands and options of the command line."""
 
 from argparse import ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
@@ -46,11 +46,11 @@ def parser() -> ArgumentParser:
     add = command("list", members.list_members, _class, _mags, _format, _json)
     add("--max", type=int, metavar="N", help="stop after N")
     add("--start", type=int, default=0, metavar="I", help="skip I DAGs without listing them")
-    add("--method", choices=METHODS, default="auto", help="the order")
+    add("--method", choices=METHODS, default="auto", help="the order of the members")
 
     add = command("sample", members.sample, _class, _mags, _format, _json)
-    add("-n", type=int, default=1, help="how many (default: 1)")
-    add("--seed", type=int)
+    add("-n", type=int, default=1, help="how many members to draw (default: 1)")
+    add("--seed", type=int, help="fixes the sample")
 
     add = command("ida", commands.ida, _class, _json, _data, _estimation)
     add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
@@ -58,25 +58,46 @@ def parser() -> ArgumentParser:
     add(
         "--method",
         choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
-        help="default: local, or rrc",
+        help="how the effects are found (default: local, or rrc for several -x)",
     )
-    add("--estimator", choices=ESTIMATORS, help="in place of least squares")
+    add(
+        "--estimator",
+        choices=ESTIMATORS,
+        help="the estimator (default: linear, which is least squares)",
+    )
     _levels(add)
     _experiments(add)
     add("--posterior", action="store_true", help="also average over the classes that fit")
-    add("--seed", type=int, help="of the posterior")
-    add("--draws", type=int, metavar="N", help="from the posterior (default: 400)")
+    add("--seed", type=int, help="fixes the posterior's draws")
+    add("--draws", type=int, metavar="N", help="the posterior's draws (default: 400)")
     add("--effort", type=float, help="scales the posterior's work (default: 1)")
-    add("--edge-odds", type=float, metavar="ODDS", help="of an arrow, in the posterior's prior")
+    add("--edge-odds", type=float, metavar="ODDS", help="the prior odds of an arrow")
 
     add = command("estimate", estimate.estimate, _knowledge, _json, _cells, _missing, first=_data)
     add("-x", required=True, help="the cause")
     add("-y", required=True, help="the outcome")
     add("--graph", metavar="FILE", help="a learner's result, whose own answer is compared")
     _graph_reading(add)
-    add("--drop", action="extend", nargs="+", default=[], metavar="COLUMN", help="not nodes")
-    add("--estimator", choices=ESTIMATORS, default="linear", help="default: linear")
-    add("--estimand", choices=get_args(Estimand), default="ate", help="att is on the treated")
+    add(
+        "--drop",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="COLUMN",
+        help="columns to leave out",
+    )
+    add(
+        "--estimator",
+        choices=ESTIMATORS,
+        default="linear",
+        help="the estimator (default: linear, which is least squares)",
+    )
+    add(
+        "--estimand",
+        choices=get_args(Estimand),
+        default="ate",
+        help="the average effect (ate, the default), or that on the treated (att)",
+    )
     _levels(add)
     _experiments(add)
     _inference(add)
@@ -86,8 +107,14 @@ def parser() -> ArgumentParser:
 
     add = command("compare", commands.compare, _class, _json)
     add("truth", help="a file with the true DAG")
-    add("--truth-layout", choices=LAYOUTS, help="its coding, if it is a matrix")
-    add("--max-scores", type=int, default=MOST_COMPARED, metavar="N", help="raise the limit")
+    add("--truth-layout", choices=LAYOUTS, help="the coding of the truth, if it is a matrix")
+    add(
+        "--max-scores",
+        type=int,
+        default=MOST_COMPARED,
+        metavar="N",
+        help="the limit on pairs of a node and its parents",
+    )
 
     command("direct", commands.direct, _class, _json, _data, _estimation)
 
@@ -107,13 +134,15 @@ def parser() -> ArgumentParser:
 
 
 def _files(add: Add) -> None:
-    add("-o", "--output", metavar="FILE", help="write here, once complete")
+    add("-o", "--output", metavar="FILE", help="write to this file, once the output is complete")
     add("--force", action="store_true", help="replace the output file if it exists")
-    add("--encoding", help="of those input files that are not UTF-8, such as cp1252")
+    add("--encoding", help="the encoding of input files that are not UTF-8, such as cp1252")
 
 
 def _levels(add: Add) -> None:
-    add("--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="two levels of x")
+    add(
+        "--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="the two levels of x to compare"
+    )
     add("--outcome", action="append", help="a level of y; repeat it for several")
 
 
@@ -122,8 +151,8 @@ def _experiments(add: Add) -> None:
 
 
 def _inference(add: Add) -> None:
-    add("--level", type=float, default=0.95, help="of the intervals (default: 0.95)")
-    add("--clusters", metavar="COLUMN", help="allow dependence within each of its values")
+    add("--level", type=float, default=0.95, help="the level of the intervals (default: 0.95)")
+    add("--clusters", metavar="COLUMN", help="rows that share a value in it may be dependent")
 
 
 def _graph(add: Add) -> None:
@@ -132,12 +161,17 @@ def _graph(add: Add) -> None:
 
 
 def _graph_reading(add: Add) -> None:
-    add("--format", choices=READABLE, help="of the graph file (default: recognised)")
+    add("--format", choices=READABLE, help="the graph file's format (default: by its content)")
     add("--layout", choices=LAYOUTS, help="the coding of a matrix")
     add("--names", type=lambda text: text.split(","), metavar="A,B,...", help="rename the nodes")
-    add("--columns", type=_columns, metavar="TAIL,HEAD[,MARKS]", help="by header, or from 0")
-    add("--header", action=BooleanOptionalAction, help="whether a table of edges has one")
-    add("--index", type=int, metavar="I", help="which of a file's graphs, from 0")
+    add(
+        "--columns",
+        type=_columns,
+        metavar="TAIL,HEAD[,MARKS]",
+        help="the columns of a table of edges, by name or by position from 0",
+    )
+    add("--header", action=BooleanOptionalAction, help="whether a table of edges has a header")
+    add("--index", type=int, metavar="I", help="which of the file's graphs to read, from 0")
 
 
 def _columns(text: str) -> list[str | int]:
@@ -149,7 +183,12 @@ def _knowledge(add: Add) -> None:
 
 
 def _kind(add: Add) -> None:
-    add("--kind", choices=["auto", "dag", "pdag", "mag", "pag"], default="auto", help="its reading")
+    add(
+        "--kind",
+        choices=["auto", "dag", "pdag", "mag", "pag"],
+        default="auto",
+        help="how to read the graph (default: auto)",
+    )
 
 
 def _class(add: Add) -> None:
@@ -172,14 +211,24 @@ def _data(add: Add) -> None:
 
 
 def _missing(add: Add) -> None:
-    add("--missing", choices=get_args(Missing), default="raise", help="what to do with gaps")
+    add(
+        "--missing",
+        choices=get_args(Missing),
+        default="raise",
+        help="what to do with missing values (default: raise an error)",
+    )
 
 
 def _estimation(add: Add) -> None:
     _cells(add)
     _missing(add)
     _inference(add)
-    add("--se", choices=get_args(StandardError), default="classical", help="robust is HC1")
+    add(
+        "--se",
+        choices=get_args(StandardError),
+        default="classical",
+        help="the standard errors; robust ones (HC1) allow for heteroskedastic noise",
+    )
     add("--max-cases", type=int, metavar="N", help="raise the limit on cases")
 
 

@@ -33,7 +33,7 @@ _KEYWORDS = (
 
 
 def in_flags(message: str) -> str:
-    """Return a message of the library in the terms of the command line."""
+    """Rewrite a message of the library, so that it names options in place of keywords."""
     message = message.replace(" (encoding= or --encoding)", " (--encoding)")
     message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
     message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
@@ -79,7 +79,7 @@ def emit(options: Namespace, lines: Iterable[str]) -> None:
 
 
 def with_progress(options: Namespace, lines: Iterator[str]) -> Iterator[str]:
-    """Count the lines on a terminal that is not showing them."""
+    """Pass the lines on, and show their number on a terminal if they go elsewhere."""
     if is_terminal(options) or not sys.stderr.isatty():
         yield from lines
         return

@@ -1,1 +1,1 @@
-"""Pictures, with Matplotlib, which is imported only to draw. May import `effects` and below."""
+"""Pictures, for which Matplotlib is imported late. This layer may import `effects` and below."""

@@ -1,4 +1,4 @@
-"""One graph on Matplotlib axes."""
+"""Painting one graph on Matplotlib axes."""
 
 import io
 from collections import Counter
@@ -23,7 +23,8 @@ ALARM = "#d55e00"
 FAINT = "#8c8c8c"
 _FILLS = {"x": "#f0e442", "y": "#9fd4f2"}
 _MOST_AVOIDED = 200
-_FROM_MIDDLE = np.array(sorted(range(6, 35), key=lambda place: abs(place - 20)))  # in 40ths
+# These places along an edge are in 40ths of its length, the middle first.
+_FROM_MIDDLE = np.array(sorted(range(6, 35), key=lambda place: abs(place - 20)))
 _AROUND = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, -1), (1, -1), (-1, 1)])
 _TIP = 0.11  # An arrowhead is this many inches long.
 
@@ -46,7 +47,7 @@ def paint(
     alarming: Collection[Node],
     roles: Mapping[Node, str],
 ) -> None:
-    """Draw in the placement's inches; text and lines shrink if the axes are smaller."""
+    """Paint the graph, whose placement is in inches. Text and lines shrink on smaller axes."""
     ax.set(xlim=(0, placement.size[0]), ylim=(0, placement.size[1]), aspect="equal")
     ax.set_axis_off()
     inches = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size / ax.figure.dpi
@@ -138,6 +139,6 @@ def _mark(ax: Axes, points: Floats, mark: str, colour: str, zoom: float) -> None
 
 
 def _compass(placement: Placement, u: Node, v: Node) -> str:
-    """Return the arrow nearest to the direction u -> v."""
+    """Return the arrow symbol that is nearest to the direction from u to v on the page."""
     dx, dy = placement.centres[placement.place[v]] - placement.centres[placement.place[u]]
     return "→↗↑↖←↙↓↘"[round(np.arctan2(dy, dx) / (np.pi / 4)) % 8] + " "

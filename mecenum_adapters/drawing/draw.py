@@ -39,7 +39,7 @@ __all__ = ["draw"]
 MOST_NODES = 500
 MOST_EDGES = 5000
 MOST_PANELS = 64
-_CROWDED = 30  # With more figures than this, those of the sure arrows are left out.
+_CROWDED = 30  # With more edge labels than this, those of the nearly certain arrows are left out.
 _LARGEST = 24  # A figure's longer side has at most this many inches.
 
 
@@ -174,7 +174,7 @@ def _panels(dags: EquivalenceClass | MagClass, members: int | Iterable[Any]) -> 
 
 
 def _grid(count: int, size: Floats, notes: list[str], tone: str) -> list[Any]:
-    """Axes of the given size on a new figure, with the notes below them."""
+    """Make a new figure with `count` axes of the given size, and the notes below them."""
     from mecenum_adapters.drawing.canvas import Picture
 
     rows = ceil(count / min(count, ceil((1.3 * count * size[1] / size[0]) ** 0.5)))

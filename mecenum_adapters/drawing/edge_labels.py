@@ -40,14 +40,14 @@ def _percent(share: float | Fraction) -> str:
 
 
 def shares(graph: Graph, probabilities: Mapping[Edge, Any]) -> dict[Edge, str]:
-    """Return the more common direction of each undecided edge."""
+    """Label each undecided edge with the share of its more common direction."""
     undecided = (*graph.undirected, *graph.nondirected, *graph.partially_directed)
     arrows = (max(edge, edge[::-1], key=lambda e: probabilities.get(e, 0)) for edge in undecided)
     return {arrow: _percent(probabilities[arrow]) for arrow in arrows}
 
 
 def over_graphs(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge, str]:
-    """Return each arrow's share, and that of its reverse where it is not rare."""
+    """Label each arrow with its probability, and its reverse too unless that is rare."""
     texts = {}
     for u, v, marks in marked_edges(graph):
         for arrow in (u, v), (v, u):
@@ -57,7 +57,7 @@ def over_graphs(graph: Graph, probabilities: Mapping[Edge, float]) -> dict[Edge,
 
 
 def uncertain(texts: Mapping[Edge, str], graph: Graph) -> dict[Edge, str]:
-    """Leave out the texts of the arrows that are drawn, and all but sure."""
+    """Leave out the labels of those arrows of the graph that are nearly certain."""
     sure = {arrow for arrow in graph.directed if texts.get(arrow) in (">99%", "100%")}
     return {arrow: text for arrow, text in texts.items() if arrow not in sure}
 
@@ -68,7 +68,7 @@ def with_frequent(
     colours: dict[frozenset[Node], str],
     colour: str,
 ) -> Graph:
-    """With the edges that most graphs have, which get the colour."""
+    """Add the edges that most graphs have and this one lacks, and give them the colour."""
     drawn = {frozenset(edge[:2]) for edge in marked_edges(graph)}
     extra = []
     for (u, v), share in probabilities.items():

@@ -17,7 +17,7 @@ _ALONG = np.linspace(0, 1, 120)[:, None]
 
 
 class Placement:
-    """A centre and half the size of a box for each node, within `size`."""
+    """The centre and the half-size of each node's box, on a page of a given `size`."""
 
     def __init__(
         self,
@@ -103,7 +103,7 @@ class Placement:
         return centres
 
     def route(self, u: Node, v: Node, bend: float = 0) -> Floats:
-        """Points from the box of u to that of v, bent if another box is in the way."""
+        """Give the points of a line from the box of u to that of v, bent around other boxes."""
         i = self.place[u]
         j = self.place[v]
         a = self.centres[i]
