@@ -25,7 +25,7 @@ ints_used = bytes_used = 0
 
 
 def ints(length: Size, value: Int = 0) -> Ints:
-    """An `array` when interpreted, as its items are then plain Python integers."""
+    """Make an array of integers. When interpreted, it is an `array`, which holds plain integers."""
     global spare_ints, ints_used
     if not cython.compiled or length > 4096:
         return array("i", (value,)) * length

@@ -34,7 +34,7 @@ __all__ = [
 
 
 def topological_order(graph: Pdag) -> Ints:
-    """The vertices, parents first. Those on or below a directed cycle are missing."""
+    """List the vertices, parents first, without those on or below a directed cycle."""
     waiting: Ints = ints(graph.n)
     order: Ints = ints(graph.n + 1)
     for e in range(graph.m):
@@ -143,7 +143,7 @@ def _collect(graph: Pdag, root: Int, bucket: Ints, members: Ints) -> Int:
 
 
 def bucket_orders(graph: Pdag, order: Ints, starts: Ints) -> Int:
-    """A maximum cardinality order of each bucket that has an edge, and the number of those.
+    """Find a maximum cardinality order of each bucket that has an edge, and count the buckets.
 
     That of bucket b is `order[starts[b] : starts[b + 1]]`.
     """
@@ -187,7 +187,10 @@ def close_pattern(graph: Pdag) -> bool:
 
 
 def has_extension(graph: Pdag, given: Int) -> bool:
-    """Whether a closed graph has one whose v-structures are all among its first `given` arcs."""
+    """Say whether a closed graph has an extension that adds no v-structure to its given arcs.
+
+    Those are the first `given` arcs that were oriented.
+    """
     mark = graph.oriented
     extend(graph)
     order: Ints = topological_order(graph)
@@ -202,7 +205,7 @@ def has_extension(graph: Pdag, given: Int) -> bool:
 
 
 def bucket_graph(graph: Pdag) -> Pdag:
-    """The closed graph without the arcs between buckets.
+    """Return the closed graph without the arcs between its buckets.
 
     Its first edges are `graph.open_edges()`, in that order: the columns of an orientation row.
     """

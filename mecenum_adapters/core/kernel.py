@@ -27,7 +27,7 @@ def longs(length: int, value: int = 0) -> Longs:
 
 
 def let_signals_in() -> None:
-    """Compiled code calls this so that Ctrl-C is heard: handlers run only in interpreted code."""
+    """Let Python handle Ctrl-C. Compiled code calls this, as handlers run only when interpreted."""
 
 
 def copy(target: Bytes, offset: Size, source: Bytes, length: Size) -> None:
@@ -55,5 +55,5 @@ def picked(items: list[Any], places: Ints) -> tuple[Any, ...]:
 
 
 def differing(first: Bytes, i: Size, second: Bytes, j: Size, length: Size) -> Long:
-    """Of up to 8 bytes that are 0 or 1, from i and j on: bit 8k is set if the k-th ones differ."""
+    """Compare up to 8 bytes of 0 or 1, from i and j on. Bit 8k is set if the k-th ones differ."""
     return sum((first[i + k] ^ second[j + k]) << 8 * k for k in range(length))

@@ -69,7 +69,7 @@ def _derivation(graph: Pdag, edges: list[int]) -> tuple[list[Arc], list[Arc]]:
 
 
 def directed_cycles(n: int, arcs: Iterable[Arc]) -> Iterator[list[int]]:
-    """Cycles with no arc in common, until none is left. Linear time.
+    """Yield cycles with no arc in common until none is left, in linear time.
 
     >>> list(directed_cycles(4, [(0, 1), (1, 2), (2, 0), (2, 3)]))
     [[0, 1, 2]]
@@ -93,7 +93,7 @@ def directed_cycles(n: int, arcs: Iterable[Arc]) -> Iterator[list[int]]:
 
 
 def holes(graph: Pdag) -> Iterator[list[int]]:
-    """Chordless cycles of four or more open edges; none means that those edges are chordal.
+    """Yield chordless cycles of four or more open edges. Without any, those edges are chordal.
 
     >>> list(holes(Pdag(4, [0, 1, 2, 3], [1, 2, 3, 0])))
     [[0, 1, 2, 3]]
@@ -129,8 +129,9 @@ def _peel(left: dict[int, set[int]], adjacent: dict[int, set[int]], start: list[
 def _hole_through(
     a: int, v: int, b: int, left: dict[int, set[int]], adjacent: dict[int, set[int]]
 ) -> list[int] | None:
-    """A shortest path from b to a that keeps away from v closes a hole, unless an arc cuts
-    it.
+    """Find a chordless cycle through a, v and b, unless an arc cuts it.
+
+    It is closed by a shortest path from b to a that avoids the other neighbours of v.
     """
     path = shortest_path(lambda u: sorted(left[u] - {v}), a, b, adjacent[v])
     if path is None:

@@ -36,12 +36,12 @@ class Directed(Protocol):
 
 
 def mediators(graph: Directed, xs: Collection[int], y: int) -> set[int]:
-    """The vertices after xs on directed paths from xs to y; none if there is no such path."""
+    """Return the vertices after xs on directed paths from xs to y, if there are any."""
     return reach(graph.children, xs) & reach(graph.parents, [y], xs)
 
 
 def optimal_set(graph: Pdag, x: int, y: int) -> frozenset[int] | None:
-    """The O-set of an identified effect, or None if y is no descendant of x.
+    """Return the O-set of an identified effect, or None if y does not descend from x.
 
     >>> from mecenum_adapters.core.pdag import Pdag
     >>> optimal_set(Pdag(4, [0, 1, 3], [1, 2, 2], 3), 1, 2)
@@ -99,7 +99,7 @@ class Paths:
         return count
 
     def has_path(self, x: Int, y: Int, avoid: Collection[int] = ()) -> bool:
-        """Whether a directed path leads from x to y."""
+        """Say whether a directed path leads from x to y."""
         self.descend(x, avoid)
         return self.seen[y] == self.stamp
 
@@ -158,7 +158,7 @@ class Paths:
         self.queue[4 * k + 2], self.queue[4 * k + 3] = v, length
 
     def undecided_start(self, xs: Collection[int], y: Int) -> tuple[int, int] | None:
-        """The first edge of a shortest possibly causal path from xs to y that starts undirected.
+        """Find the first edge of a shortest possibly causal path to y that starts undirected.
 
         Without one the effect is identified.
         """
@@ -213,7 +213,7 @@ class Paths:
     def number_optimal_sets(
         self, x: Int, parents: frozenset, ys: Ints, numbers: dict, out: Ints
     ) -> None:
-        """Where x has these parents: the number of each y's O-set, if y descends from x.
+        """Give the number of the O-set of each y that descends from x, where x has these parents.
 
         New sets are added to `numbers`. A vertex's O-set is its parents that do not descend from
         x, with the O-sets of those that do.
@@ -282,7 +282,7 @@ class Judge:
                 self.others[dag.start[v] + k] = w
 
     def misjudged(self, x: Int, given: Collection[int]) -> int:
-        """How many effects of x come out wrong if `given` is taken for its parents.
+        """Count the effects of x that come out wrong if `given` is taken for its parents.
 
         Adjusting fails for the ends of causal walks that it blocks, and of other walks that it
         leaves open. For a vertex in `given` the claim is that it is no descendant.
@@ -319,7 +319,9 @@ class Judge:
     @cython.inline
     @cython.exceptval(check=False)
     def spread(self, low: Int, high: Int, state: Int, count: Int) -> Int:
-        """Without a branch, which the processor could not predict."""
+        """Queue the neighbours that are new in this state, without a branch that could
+        mispredict.
+        """
         for i in range(low, high):
             w = self.others[i]
             self.queue[count] = 4 * w + state

@@ -37,7 +37,7 @@ class Pdag:
         self.build(n, tails, array("i", heads) if isinstance(heads, (list, tuple)) else heads, arcs)
 
     def build(self, n: Int, tails: Ints, heads: Ints, arcs: Int) -> Pdag:
-        """Kernels call this on `Pdag.__new__`, to pass arrays without a Python object for each."""
+        """Fill a `Pdag.__new__`. Kernels pass their arrays so, without a Python object for each."""
         self.tail, self.head = tails, heads  # the ends never change, so they are shared
         self.n = n
         self.m = len(tails)
@@ -62,12 +62,12 @@ class Pdag:
         return self
 
     def check(self, v: Int) -> None:
-        """Compiled code tests no index, so a vertex is tested on its way in."""
+        """Refuse a vertex that is out of range, since compiled code tests no index itself."""
         if not 0 <= v < self.n:
             raise IndexError(f"There is no vertex {v} among {self.n}.")
 
     def sort_adjacency(self) -> None:
-        """Slots `start[v]` to `start[v + 1]` list v's neighbours, ascending, and their edges."""
+        """List v's neighbours in order, with their edges, in the slots from `start[v]` on."""
         self.start = ints(self.n + 1)
         cursor: Ints = ints(self.n)
         for v in range(self.n):
@@ -94,7 +94,7 @@ class Pdag:
         return self.tail[e] ^ self.head[e] ^ v
 
     def find(self, u: Int, v: Int) -> Int:
-        """The edge between u and v, or -1."""
+        """Return the edge between u and v, or -1."""
         if self.start[u + 1] - self.start[u] > self.start[v + 1] - self.start[v]:
             u, v = v, u
         low, high = self.start[u], self.start[u + 1]
@@ -179,7 +179,7 @@ class Pdag:
             self.follow_kites(e, a, b, apexes)
 
     def follow_kites(self, e: Int, a: Int, b: Int, apexes: Int) -> None:
-        """Rules 3 and 4: a vertex c open to both a and b, and an arc d that sees only one."""
+        """Apply rules 3 and 4, for a c that is open to a and b, and an arc that meets only one."""
         count = 0
         for i in range(self.start[a], self.start[a + 1]):
             if self.into[self.edge[i]] == a and self.find(self.neighbour[i], b) < 0:
@@ -207,7 +207,7 @@ class Pdag:
     # The methods below serve code that is not compiled.
 
     def is_simple(self) -> bool:
-        """Whether no pair is joined twice, as all other methods assume."""
+        """Say whether no pair is joined twice, as all other methods assume."""
         for v in range(self.n):
             for i in range(self.start[v] + 1, self.start[v + 1]):
                 if self.neighbour[i] == self.neighbour[i - 1]:
@@ -215,7 +215,7 @@ class Pdag:
         return True
 
     def ends(self, e: Int) -> tuple[int, int]:
-        """The ends of e, tail first if it is directed."""
+        """Return the ends of e, the tail first if it is directed."""
         if self.into[e] == self.tail[e]:
             return self.head[e], self.tail[e]
         return self.tail[e], self.head[e]
@@ -224,13 +224,13 @@ class Pdag:
         return self.into[e]
 
     def premises(self, e: Int) -> list[int]:
-        """The arcs from which Meek's rules derived e; none if it was given."""
+        """List the arcs from which Meek's rules derived e. There are none if it was given."""
         if self.into[e] == OPEN:
             return []
         return [p for p in (self.premise[2 * e], self.premise[2 * e + 1]) if p >= 0]
 
     def arcs(self) -> list[tuple[int, int]]:
-        """The directed edges, sorted."""
+        """List the directed edges, in sorted order."""
         return [
             (u, self.neighbour[i])
             for u in range(self.n)
@@ -239,7 +239,7 @@ class Pdag:
         ]
 
     def open_edges(self) -> list[tuple[int, int]]:
-        """The undirected edges, sorted, each with its smaller end first."""
+        """List the undirected edges in sorted order, each with its smaller end first."""
         return [
             (u, self.neighbour[i])
             for u in range(self.n)
@@ -255,7 +255,7 @@ class Pdag:
         return self.pointing(v, v)
 
     def siblings(self, v: Int) -> list[int]:
-        """The neighbours of v over undirected edges."""
+        """List the neighbours of v over undirected edges."""
         return self.pointing(v, OPEN)
 
     def children(self, v: Int) -> list[int]:

@@ -75,7 +75,10 @@ def close_by_tiers(graph: Pdag, tiers: Ints) -> bool:
 
 @cython.cfunc
 def _point_at_fewer_parents(graph: Pdag, parents: Ints) -> cython.void:
-    """A vertex waits on the stack for its number of parents. Entries that it has left are stale."""
+    """Direct each open edge towards the end with fewer parents, if they differ.
+
+    A vertex waits on the stack for its number of parents. Entries that it has left are stale.
+    """
     stacks: list = [[] for _ in range(graph.n)]
     is_done: Ints = ints(graph.n)
     part: Ints = ints(graph.n)

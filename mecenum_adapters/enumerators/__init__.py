@@ -42,7 +42,7 @@ METHODS: dict[str, Callable[[Pdag], Enumerator]] = {
 def batches(
     enumerator: Enumerator, width: int, size: int | None = None, limit: int | None = None
 ) -> Iterator[Rows]:
-    """Fresh arrays of `size` rows, `limit` rows in all.
+    """Yield new arrays of `size` orientation rows, up to `limit` rows in all.
 
     Without a size they start at one row and grow, so that the first member comes at once.
     """

@@ -204,7 +204,7 @@ class Components:
         return 1
 
     def peel(self, component: Int, source: Int) -> Int:
-        """A shortcut where the source has an open edge to all others, and they stay connected."""
+        """Take a shortcut if the source has an open edge to all others, and they stay connected."""
         if self.connectivity[component] < 2:
             return 0
         top = self.high[self.count - 1]

@@ -57,7 +57,7 @@ class Parts:
                     self.freed[w] = self.size[w]
 
     def parent(self, v: Int, number: Int) -> Int:
-        """Parents are numbered from 1, in the order of the search."""
+        """Return a parent of v. They are numbered from 1, in the order of the search."""
         return self.parents[self.graph.start[v] + number - 1]
 
     def find(self, sequence: Ints, low: Int, high: Int) -> Int:
@@ -97,7 +97,7 @@ class Parts:
         return edges
 
     def reroot(self, v: Int) -> None:
-        """In a tree, a new source only reverses the path from the old one."""
+        """Give a tree a new source, which only reverses the path from the old one."""
         child = -1
         while v >= 0:
             parent = self.latest[v]

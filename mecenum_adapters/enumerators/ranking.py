@@ -102,7 +102,7 @@ class _Sources:
 
     @cython.cfunc
     def before(self, k: Int) -> int:
-        """The members that the first k sources lead."""
+        """Count the members that the first k sources lead."""
         hubs = self.hubs_before[k]
         if not hubs:
             return self.sums[k]
@@ -110,7 +110,7 @@ class _Sources:
 
     @cython.cfunc
     def leading(self, index: int) -> Int:
-        """The place of the source that leads the member at `index`."""
+        """Find the place of the source that leads the member at `index`."""
         low: Int = 0
         high: Int = self.size
         while high - low > 1:
@@ -150,7 +150,7 @@ def seek(walker: Components, counts: Counts, index: int) -> None:
 
 
 def write_members(counts: Counts, indices: object, out: Bytes) -> None:
-    """A row for each index."""
+    """Write the orientation row of each index."""
     walker: Components = Components(counts.buckets)
     offset: Size = 0
     for index in indices:  # type: ignore[attr-defined]
@@ -160,7 +160,7 @@ def write_members(counts: Counts, indices: object, out: Bytes) -> None:
 
 
 def rank(counts: Counts, row: Bytes) -> int:
-    """The index of the member `row`."""
+    """Return the index of the member with this orientation row."""
     walker: Components = Components(counts.buckets)
     index: int = 0
     remaining: int = counts.size
@@ -191,7 +191,7 @@ def rank(counts: Counts, row: Bytes) -> int:
 
 @cython.cfunc
 def _parents(walker: Components) -> frozenset:
-    """The parents of the component due next."""
+    """Return the parents of the component that is due next."""
     graph = walker.graph
     low, high = walker.low[walker.waiting], walker.high[walker.waiting]
     v = walker.members[low]
@@ -221,7 +221,7 @@ def _is_hub(walker: Components, v: Int, low: Int, high: Int) -> Int:
 
 @cython.cfunc
 def _source_in(walker: Components, row: Bytes) -> Int:
-    """The source that the member `row` has in the component due next."""
+    """Find the source that the member `row` has in the component that is due next."""
     graph = walker.graph
     low, high = walker.low[walker.waiting], walker.high[walker.waiting]
     v = walker.members[low]

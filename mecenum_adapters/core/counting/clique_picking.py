@@ -59,7 +59,7 @@ Flower = tuple[frozenset[int], list[Petal], list[tuple[int, int]]]
 @cython.cfunc
 @cython.inline
 def _times(a: int, b: int) -> int:
-    """Most factors are 1, and a product of Python's integers is dear."""
+    """Multiply, unless a factor is 1. Most are, and a product of Python's integers is costly."""
     return b if a == 1 else a if b == 1 else a * b
 
 
@@ -152,7 +152,9 @@ class CliquePicking:
 
     @cython.cfunc
     def sort_links(self, low: Int, high: Int, out: Ints) -> Int:
-        """The cliques from `low` to `high`, those that share most with their parent first."""
+        """Sort the cliques from `low` to `high` into `out`, those with the largest separator
+        first.
+        """
         largest = 0
         for k in range(low, high):
             largest = max(largest, self.tree.shared[k])
@@ -191,7 +193,7 @@ class CliquePicking:
 
     @cython.cfunc
     def grow(self, root: Int) -> int:
-        """The same for the flower of the flagged base around the clique `root`."""
+        """Take up and count the flower of the flagged base around the clique `root`."""
         gain: int = 1
         loss: int = 1
         self.cliques[0] = root
@@ -270,7 +272,7 @@ class CliquePicking:
 
     @cython.cfunc
     def avoiding(self, poset: Poset | None, top: object, size: Int, stop: Int) -> int:
-        """The orders from the base up to a set `top` of this size that pass none of the stops."""
+        """Count the orders from the base up to a set `top` of this size that pass no stop."""
         if poset:
             total: int = poset.ways(self.base, self.base, top)  # type: ignore[arg-type]
         else:
@@ -312,7 +314,7 @@ class CliquePicking:
 
     @cython.ccall
     def poset(self, k: Int) -> Poset | None:
-        """The order that the arcs impose on clique k, or None if it has none."""
+        """Return the order that the arcs impose on clique k, or None if it has none."""
         if not self.graph.oriented:
             return None
         if k not in self.posets:
@@ -328,7 +330,7 @@ class CliquePicking:
         return self.tree.clique(k)
 
     def bucket_of(self, v: Int) -> int:
-        """The number of the vertex's bucket, or -1 if it has no open edge."""
+        """Return the number of the vertex's bucket, or -1 if it has no open edge."""
         return self.tree.bucket[v]
 
     @cython.ccall
@@ -338,7 +340,7 @@ class CliquePicking:
         return self.budget
 
     def flowers(self, bucket: Int) -> list[Flower]:
-        """Each flower's base, petals and entries, outermost first."""
+        """List each flower's base, petals and entries, the outermost flower first."""
         self.weigh_links(bucket)
         found = []
         for f in range(self.grown_count[bucket] - 1, -1, -1):
@@ -364,7 +366,7 @@ class CliquePicking:
         return found
 
     def by_source(self, base: frozenset[int], sources: list) -> list[int]:
-        """The members of the flower of `base` that have each of these possible sources."""
+        """Count the members of the flower of `base` that have each of these possible sources."""
         vertex: Int = sources[0]
         self.weigh_links(self.tree.bucket[vertex])
         v: Int
@@ -389,7 +391,9 @@ class CliquePicking:
 
     @cython.cfunc
     def credit_sources(self) -> cython.void:
-        """Unfolded, the flower's count is a sum of multiples of the orders of cliques and of stops.
+        """Credit each vertex that is asked for with the members that have it as their source.
+
+        The flower's count is a sum of multiples of the orders of cliques and of stops.
 
         The same multiples of those orders that start with v give the members with the source v.
         """

@@ -53,7 +53,9 @@ class CliqueTree:
         return [self.order[k] for k in range(self.firsts[bucket], self.firsts[bucket + 1])]
 
     def add(self, graph: Pdag, v: Int) -> None:
-        """A new maximal clique starts wherever the search's label does not rise."""
+        """Add the next vertex. A new maximal clique starts where the search's label does not
+        rise.
+        """
         k, end = self.count, self.start[self.count]
         earlier, parent = 0, -1
         for i in range(graph.start[v], graph.start[v + 1]):
@@ -82,7 +84,7 @@ class CliqueTree:
             flags[self.members[i]] = value
 
     def flagged(self, flags: Bytes, link: Int) -> Int:
-        """How many vertices of the link's separator are flagged."""
+        """Count the flagged vertices of the link's separator."""
         first, count = self.start[link >> 1], 0
         for i in range(first, first + self.shared[link >> 1]):
             count += flags[self.members[i]]

@@ -51,8 +51,9 @@ class Counts:
         return self._shares[bucket], self.picking.counts()[bucket]
 
     def with_parents(self, x: int, choices: Iterable[frozenset[int]]) -> tuple[list[int], int]:
-        """For each choice among x's undirected neighbours, the members of its bucket in which
-        just those are its parents; and the count of all other buckets.
+        """Count the members of x's bucket for each choice of its parents in that bucket.
+
+        The second result is the count of all other buckets together.
         """
         if self.picking.bucket_of(x) < 0:
             return [1 for _ in choices], self.size
@@ -63,7 +64,7 @@ class Counts:
         return [shares.with_parents(x, s.union(fixed)) for s in choices], self._others[count]
 
     def arc_shares(self) -> Iterator[tuple[int, int, Fraction]]:
-        """Both directions of each open edge, with the share of members that have it."""
+        """Yield both directions of each open edge, with the share of members that have it."""
         arcs = cache(Shares.arcs)
         share = cache(Fraction)
         for u, v in self.buckets.open_edges():
@@ -95,6 +96,6 @@ class Counts:
 
 
 def _product(factors: list[int]) -> int:
-    """By halves, as multiplying a huge number by one small factor after another is quadratic."""
+    """Multiply by halves, since multiplying a huge number by one factor at a time is quadratic."""
     half = len(factors) // 2
     return prod(factors) if half < 50 else _product(factors[:half]) * _product(factors[half:])

@@ -42,11 +42,11 @@ class _Clique:
         return sum([self.bit[v] for v in vertices])
 
     def steps(self, placed: int) -> list[int]:
-        """The places of the vertices that can come next."""
+        """List the places of the vertices that can come next."""
         return [i for i, below in enumerate(self.below) if not (placed >> i & 1 or below & ~placed)]
 
     def states(self, most: int) -> tuple[list[int], int]:
-        """The sets that can come first, largest first, and their steps, until those pass `most`."""
+        """List the sets that can come first, largest first, and count their steps up to `most`."""
         states, count = list(dict.fromkeys(self.starts)), 0
         seen = set(states)
         for placed in states:
@@ -99,7 +99,9 @@ class Optimiser:
                 raise TooManyTerms(self.cliques[by_size[0]].vertices)
 
     def best(self, term: Term, labels: Sequence[Any]) -> bytearray:
-        """The row of a best member. `term` gets each possible pair once, in these labels."""
+        """Return the orientation row of a best member. `term` gets each pair once, in these
+        labels.
+        """
         row = bytearray(self.buckets.m - self.buckets.oriented)
         for v in range(self.closed.n):
             if not self.closed.siblings(v):
@@ -116,7 +118,7 @@ class Optimiser:
     def _orders(
         self, k: int, term: Term, labels: Sequence[Any], outer: list[Any], known: dict[Any, int]
     ) -> Orders:
-        """For each state of the clique: the best sum of the rest, and the vertex to take next."""
+        """Give each state of the clique the best sum of the rest, and the vertex to take next."""
         clique = self.cliques[k]
         vertices, own = clique.vertices, ~clique.shared
         table: Orders = {}
@@ -141,7 +143,7 @@ class Optimiser:
     def _choose(
         self, flowers: list[Flower], firsts: list[list[int]], tables: dict[int, Orders]
     ) -> list[int]:
-        """The place of each flower's best first clique."""
+        """Find the place of each flower's best first clique."""
         gains: dict[int, int] = {}
         chosen = [0] * len(flowers)
         for f in range(len(flowers) - 1, -1, -1):

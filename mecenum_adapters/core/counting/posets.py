@@ -43,7 +43,8 @@ class Budget:
 
 
 def bits(mask: int) -> Iterator[int]:
-    """
+    """Yield the positions of the set bits, the lowest first.
+
     >>> list(bits(0b1010))
     [1, 3]
     """
@@ -75,7 +76,7 @@ class Poset:
 
     @classmethod
     def of(cls, graph: Pdag, clique: list[int], budget: Budget) -> Poset | None:
-        """The order that the arcs of a closed graph impose on a clique, if it has any."""
+        """Return the order that the arcs of a closed graph impose on a clique, if it has any."""
         bit = {v: 1 << i for i, v in enumerate(clique)}
         below = [sum([bit.get(p, 0) for p in graph.parents(v)]) for v in clique]
         return cls(clique, below, budget) if any(below) else None
@@ -92,7 +93,7 @@ class Poset:
         return sum([1 << self.place[v] for v in vertices])
 
     def ways(self, base: frozenset[int], lower: frozenset[int], upper: frozenset[int]) -> int:
-        """The orders of `upper - lower`; 0 if one of these must precede `lower - base`."""
+        """Count the orders of `upper - lower`. None exists if one must precede `lower - base`."""
         rest = self.mask(upper - lower)
         for v in lower - base:
             if self.below[self.place[v]] & rest:
@@ -100,7 +101,7 @@ class Poset:
         return self.count(rest)
 
     def count_by_first(self, vertices: Iterable[int]) -> dict[int, int]:
-        """The orders of these vertices that start with each of those that can."""
+        """Count the orders of these vertices that start with each possible first vertex."""
         mask = self.mask(vertices)
         counts = {}
         for group in self._first_twins(mask):
@@ -126,7 +127,7 @@ class Poset:
         return known[mask]
 
     def _plan(self, mask: int) -> list[tuple[int, list[int]]]:
-        """The count as a sum of terms, each a factor times the counts of smaller sets."""
+        """Write the count as a sum of terms, each a factor times the counts of smaller sets."""
         if mask.bit_count() < 2:
             return [(1, [])]
         parts = _components(mask, self.related)
@@ -143,7 +144,7 @@ class Poset:
         return [(len(group), [mask ^ 1 << group[0]]) for group in self._first_twins(mask)]
 
     def _first_twins(self, mask: int) -> Iterable[list[int]]:
-        """Those that can come first, in groups that can swap places."""
+        """Group the vertices that can come first, so that those of a group can swap places."""
         twins: dict[int, list[int]] = {}
         for i in bits(mask):
             if not self.below[i] & mask:

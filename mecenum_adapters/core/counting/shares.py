@@ -32,7 +32,7 @@ class Placement(NamedTuple):
 def entered_flowers(
     flowers: list[Flower], total: int, divide: Callable[[int, int], list[int]]
 ) -> Iterator[int]:
-    """For each flower, outermost first, in how many of `total` members it is a component.
+    """Count the members, of `total`, in which each flower is a component, the outermost first.
 
     `divide(k, members)` says in how many of those each petal of the k-th flower comes first.
     """
@@ -55,7 +55,7 @@ def entered_flowers(
 
 
 def outside_counts(flowers: list[Flower], total: int) -> list[int]:
-    """For each flower, the ways to orient all else while it is a component; 0 if it never is."""
+    """Count the ways to orient the rest while each flower is a component, or 0 if it never is."""
     sizes = [sum([petal.term for petal in petals]) for _, petals, _ in flowers]
 
     def divide(k: int, members: int) -> list[int]:
@@ -85,7 +85,7 @@ class Shares:
                         self.holding.setdefault(v, []).append(placement)
 
     def with_parents(self, x: int, parents: frozenset[int]) -> int:
-        """The members in which x has exactly `parents`, a possible parent set in the bucket."""
+        """Count the members in which x has exactly `parents`, a possible set in its bucket."""
         self.picking.fresh_budget(self.bucket)
         family = parents | {x}
         total = 0
@@ -97,7 +97,7 @@ class Shares:
         return total
 
     def arcs(self) -> Counter[tuple[int, int]]:
-        """For each arc, the members that have it."""
+        """Count the members that have each arc."""
         counts: Counter[tuple[int, int]] = Counter()
         for base, clique, poset, weight, stops in self.placements:
             budget = self.picking.fresh_budget(self.bucket)
@@ -132,7 +132,7 @@ class Shares:
 def _orders(
     poset: Poset | None, base: frozenset[int], top: frozenset[int], stops: list[frozenset[int]]
 ) -> int:
-    """The orders from `base` to `top` that pass through none of the stops."""
+    """Count the orders from `base` to `top` that pass through none of the stops."""
     passed: list[tuple[frozenset[int], int]] = []
     for upper in [*[stop for stop in stops if base <= stop <= top], top]:
         count = _ways(poset, base, base, upper)

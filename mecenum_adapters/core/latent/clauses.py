@@ -39,7 +39,7 @@ __all__ = ["clauses_of"]
 
 
 def clauses_of(pag: Mixed, budget: Budget) -> list[list[int]]:
-    """The variables are the circles in the order of their slots.
+    """Write the clauses of a PAG. The variables are its circles, in the order of their slots.
 
     >>> from mecenum_adapters.core.latent.mixed import Mixed
     >>> from mecenum_adapters.core.pdag import Pdag
@@ -87,7 +87,9 @@ class _Writer:
 
     @cython.cfunc
     def literal(self, i: Int, mark: Int) -> Int:
-        """-1 for a fixed mark, which the callers have found not to be `mark`."""
+        """Give the literal for this mark, or -1 for a fixed mark, which callers know to be
+        another.
+        """
         return 2 * self.variable[i] + mark if self.pag.mark[i] == CIRCLE else -1
 
     @cython.cfunc
@@ -108,7 +110,7 @@ class _Writer:
 
     @cython.cfunc
     def group(self, v: Int) -> cython.void:
-        """The circles at v on edges that lie in no triangle.
+        """Write one clause for all circles at v whose edges lie in no triangle.
 
         Beside other circles a group would change the order of members, so there it must be too
         large to count without.
@@ -149,7 +151,10 @@ class _Writer:
 
     @cython.cfunc
     def paths(self, a: Int, first: Int, c: Int, i: Int) -> cython.void:
-        """Rule 3. A chord that is not directed gives a shorter path, whose clause is enough."""
+        """Write the clauses of rule 3.
+
+        A chord that is not directed gives a shorter path, whose clause is enough.
+        """
         graph, pag = self.graph, self.pag
         stack = [([first], [self.literal(i, TAIL)])]
         while stack:

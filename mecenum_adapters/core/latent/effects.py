@@ -44,9 +44,7 @@ def _doubtful_paths(marks: Mixed, x: int, y: int) -> Iterator[list[int]]:
 
 
 def _deciding_circles(marks: Mixed, x: int, b: int) -> list[int]:
-    """Return the slots that can still decide whether x -> b is there and visible, that at x
-    first.
-    """
+    """Return the slots that can still decide whether x -> b is a visible arrow, x's own first."""
 
     def onward(v: int) -> list[int]:
         untailed = (w for w, near, far in marks.around(v) if TAIL not in (near, far))
@@ -94,7 +92,7 @@ def confounded_steps(mags: MagSet, x: int, y: int) -> list[int]:
 
 
 def adjustment_set(mags: MagSet, x: int, y: int) -> frozenset[int] | None:
-    """For an identified effect, a set that is valid if any is (Perković et al., 2018)."""
+    """Return a set that is valid for an identified effect, if any is (Perković et al., 2018)."""
     marks = mags.shared
     mag = mags.member
     down = partial(possible_children, marks)
@@ -104,7 +102,7 @@ def adjustment_set(mags: MagSet, x: int, y: int) -> frozenset[int] | None:
     causal = reach(mag.parents, [y], [x])
 
     def onward(state: tuple[int, bool]) -> list[tuple[int, bool]]:
-        """Walks whose colliders are just the vertices in `given`."""
+        """List the next steps of the walks whose colliders are exactly the vertices in `given`."""
         v, by_head = state
         steps = (step for step in mag.around(v) if (by_head and step[1] == HEAD) == (v in given))
         return [(w, far == HEAD) for w, _, far in steps if w != x]

@@ -45,7 +45,7 @@ class GenericModel:
         return effects.get(y, 0)
 
     def slopes(self, v: int, regressors: tuple[int, ...]) -> list[int]:
-        """By Gauss-Jordan elimination. No pivot is 0, as the weights are random."""
+        """Regress v by Gauss-Jordan elimination. No pivot is 0, as the weights are random."""
         if (v, regressors) not in self._slopes:
             rows = [[self.covariance(p, q) for q in (*regressors, v)] for p in regressors]
             for k in range(len(rows)):
@@ -57,7 +57,7 @@ class GenericModel:
         return self._slopes[v, regressors]
 
     def covariance(self, u: int, v: int) -> int:
-        """The later vertex is a sum over its parents. Only the pairs on the way are kept."""
+        """Compute a covariance by writing the later vertex as a sum over its parents."""
         known = self._covariances
         stack = [self._later_first(u, v)]
         while stack:

@@ -69,7 +69,7 @@ class MarkChanges:
         return done
 
     def reaches(self, row: Bytes) -> bool:
-        """Whether a member's chain of parents ends in the root. The walk must be over."""
+        """Say whether a member's chain of parents ends in the root. The walk must be over."""
         pending = [
             k for k in range(len(self.slots)) if row[self.columns[k]] != self.row[self.columns[k]]
         ]
@@ -135,7 +135,7 @@ class MarkChanges:
     @cython.cfunc
     @cython.exceptval(check=False)
     def can_change(self, i: Int) -> Int:
-        """Whether a -> b and a <-> b give equivalent MAGs, for the slot i at a."""
+        """Say whether a -> b and a <-> b give equivalent MAGs, for the slot i at a."""
         mag = self.mag
         graph = mag.graph
         if mag.mark[mag.twin[i]] != HEAD:
@@ -164,7 +164,7 @@ class MarkChanges:
 
 
 def edge_tuples(rows: Bytes, count: Size, width: Size, fixed: tuple, others: list) -> Iterator[Any]:
-    """The directed and the bidirected edges of each row.
+    """Yield the directed and the bidirected edges of each orientation row.
 
     `fixed` has those that never change. `others` has the pair and its reverse for each other
     edge, and the columns of its two marks; -1 stands for a head.

@@ -135,7 +135,7 @@ class MagSet:
             return solver.product()[0] if solver else 0
 
     def tail_shares(self) -> Iterator[tuple[int, int, int]]:
-        """For each circle left: its slot, and the solutions of its part with a tail and in all."""
+        """Yield each remaining circle's slot, and its part's solutions with a tail and in all."""
         with self._trying() as solver:
             parts = solver.parts() if solver else []
         for part in parts:

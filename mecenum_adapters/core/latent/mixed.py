@@ -23,8 +23,10 @@ __all__ = ["Mixed"]
 
 
 class Mixed:
-    """Slot i of the skeleton leads from a vertex to a neighbour, and `mark[i]` is the mark at
-    that vertex. `twin[i]` is the slot that leads back.
+    """A skeleton with a mark at each end of each edge.
+
+    Slot i of the skeleton leads from a vertex to a neighbour, and `mark[i]` is the mark at that
+    vertex. `twin[i]` is the slot that leads back.
 
     `ends` has the marks at `tail[e]` and `head[e]`, for each edge e in turn.
 
@@ -57,17 +59,17 @@ class Mixed:
         return other
 
     def slot(self, v: Int, u: Int) -> Int:
-        """The slot of the mark at v on its edge with u, or -1."""
+        """Return the slot of the mark at v on its edge with u, or -1."""
         e = self.graph.find(v, u)
         return self.slots[2 * e + (self.graph.head[e] == v)] if e >= 0 else -1
 
     def at(self, v: Int, u: Int) -> Int:
-        """The mark at v on its edge with u, or `ABSENT`."""
+        """Return the mark at v on its edge with u, or `ABSENT`."""
         i = self.slot(v, u)
         return self.mark[i] if i >= 0 else ABSENT
 
     def is_parent(self, i: Int) -> Int:
-        """Whether the neighbour in slot i is one."""
+        """Say whether the neighbour in slot i is a parent."""
         return self.mark[i] == HEAD and self.mark[self.twin[i]] == TAIL
 
     def is_spouse(self, i: Int) -> Int:
@@ -87,12 +89,13 @@ class Mixed:
         return self.spread(1, seen, self.kind(HEAD, TAIL))
 
     def kind(self, near: Int, far: Int) -> Int:
-        """A bit for the edges with these marks."""
+        """Return the bit that stands for the edges with these marks."""
         return 1 << 3 * near + far
 
     def spread(self, count: Int, seen: Ints, kinds: Int) -> Int:
-        """Stamp the first `count` of `queue`, add all that they reach along edges of these kinds,
-        and return the new count.
+        """Extend the first `count` of `queue` by all that they reach along edges of these kinds.
+
+        All of them are stamped, and their new count is returned.
         """
         graph, stamp = self.graph, self.new_stamp()
         for k in range(count):
@@ -109,7 +112,7 @@ class Mixed:
         return count
 
     def is_discriminated(self, b: Int, a: Int, c: Int) -> Int:
-        """Whether a path that ends a, b, c discriminates b, given a head at a from b and a -> c."""
+        """Say whether a path that ends a, b, c discriminates b, given a <-* b and a -> c."""
         graph = self.graph
         self.seen[b] = self.seen[a] = self.new_stamp()
         self.queue[0] = a
@@ -129,7 +132,7 @@ class Mixed:
         return 0
 
     def trace(self, v: Int) -> list:
-        """From v back to where the last search began."""
+        """Return the path from v back to where the last search began."""
         path = [v]
         while self.previous[v] != v:
             v = self.previous[v]
@@ -137,7 +140,7 @@ class Mixed:
         return path
 
     def flaws(self, maximal: bool = True) -> list[tuple[str, list[int]]]:
-        """Why the directed and bidirected edges are no MAG: each flaw's kind and path."""
+        """List the kind and the path of each reason why these edges are not a MAG."""
         graph, found = self.graph, []
         waiting: Ints = ints(graph.n)
         married: Bytes = bytearray(graph.n)
@@ -180,8 +183,9 @@ class Mixed:
         return found or paths
 
     def other_ends(self, b: Int, count: Int) -> list:
-        """The vertices before b that are both spouses of its ancestors, which fill `queue`, and
-        descendants of its spouses.
+        """List the vertices before b at which an inducing path from b could end.
+
+        They are both spouses of its ancestors, which fill `queue`, and descendants of its spouses.
         """
         graph, ends = self.graph, []
         for k in range(1, count):
@@ -221,7 +225,7 @@ class Mixed:
     # The methods below serve code that is not compiled.
 
     def edges(self) -> list[tuple[int, int, int, int]]:
-        """Each edge as u < v and the slots of the marks at u and v, sorted."""
+        """List each edge as u < v and the slots of the marks at u and v, in sorted order."""
         graph = self.graph
         return [
             (u, graph.neighbour[i], i, self.twin[i])
@@ -231,7 +235,7 @@ class Mixed:
         ]
 
     def ends(self, i: Int) -> tuple[int, int]:
-        """The vertex with the mark in slot i, and the other end of its edge."""
+        """Return the vertex with the mark in slot i, and the other end of its edge."""
         return self.graph.neighbour[self.twin[i]], self.graph.neighbour[i]
 
     def slots_with(self, mark: Int) -> list[int]:
@@ -241,7 +245,7 @@ class Mixed:
         return [i for i in range(2 * self.graph.m) if self.mark[i] != other.mark[i]]
 
     def around(self, v: Int) -> list[tuple[int, int, int]]:
-        """Each neighbour, with the mark at v and the mark at that neighbour."""
+        """List each neighbour, with the mark at v and the mark at that neighbour."""
         graph = self.graph
         graph.check(v)
         return [

@@ -26,7 +26,7 @@ __all__ = ["circle_graph", "collider_heads", "one_member", "pag_of"]
 
 
 def pag_of(guide: Mixed, undecided: list | None = None) -> Mixed:
-    """What follows from the colliders of `guide`. For a MAG, the marks that its class shares.
+    """Derive the PAG from the colliders of `guide`. For a MAG, that is the PAG of its class.
 
     A circle of `guide` that rule 4 must decide counts as a tail; `undecided` gets its slot.
 
@@ -44,12 +44,12 @@ def pag_of(guide: Mixed, undecided: list | None = None) -> Mixed:
 
 
 def collider_heads(marked: Mixed) -> bytearray:
-    """The marks with circles for all but the heads of unshielded colliders."""
+    """Return the marks with circles for all but the heads of unshielded colliders."""
     return _Rules(marked, []).pag.marks
 
 
 def circle_graph(pag: Mixed) -> Pdag:
-    """The edges with a circle at both ends."""
+    """Return the graph of the edges that have a circle at both ends."""
     graph = pag.graph
     tails, heads = [], []
     for u in range(graph.n):
@@ -61,7 +61,7 @@ def circle_graph(pag: Mixed) -> Pdag:
 
 
 def one_member(pag: Mixed) -> Mixed:
-    """Zhang's MAG: o-> becomes ->, and the o-o edges are directed without a new collider."""
+    """Make Zhang's MAG: o-> becomes ->, and the o-o edges are directed without a new collider."""
     lines: Pdag = circle_graph(pag)
     extend(lines)
     mag: Mixed = pag.copy()
@@ -112,7 +112,7 @@ class _Rules:
 
     @cython.cfunc
     def has_stranger(self, u: Int, count: Int) -> Int:
-        """Whether one of `heads` is not adjacent to u."""
+        """Say whether one of `heads` is not adjacent to u."""
         for k in range(count):
             if self.heads[k] != u and self.graph.find(u, self.heads[k]) < 0:
                 return 1
@@ -156,7 +156,7 @@ class _Rules:
 
     @cython.cfunc
     def must_point(self, u: Int, v: Int, count: Int) -> Int:
-        """Rules 2 and 3, for a neighbour u of all `heads`."""
+        """Say whether rule 2 or 3 puts a head at v, for a neighbour u of all `heads`."""
         pag = self.pag
         for k in range(count):
             w = self.heads[k]
@@ -169,7 +169,7 @@ class _Rules:
 
     @cython.cfunc
     def discriminate(self) -> Int:
-        """Rule 4: the guide says whether the circle at b, before a -> c, is a collider."""
+        """Apply rule 4. The guide says whether the circle at b, before a -> c, is a collider."""
         graph, pag, changed = self.graph, self.pag, 0
         for c in range(graph.n):
             for k in range(graph.start[c], graph.start[c + 1]):
@@ -191,7 +191,7 @@ class _Rules:
 
     @cython.cfunc
     def is_possible(self, i: Int) -> Int:
-        """Whether the edge can point away from the vertex of slot i."""
+        """Say whether the edge can point away from the vertex of slot i."""
         return self.pag.mark[i] != HEAD and self.pag.mark[self.pag.twin[i]] != TAIL
 
     @cython.cfunc
@@ -260,7 +260,7 @@ class _Rules:
 
     @cython.cfunc
     def is_forced(self, a: Int, leading: list) -> Int:
-        """a points to one of them already, or two are not adjacent, so that it must."""
+        """Say whether a points to one of `leading`, or must, because two are not adjacent."""
         for k in range(len(leading)):
             if self.pag.at(a, leading[k]) == TAIL:
                 return 1

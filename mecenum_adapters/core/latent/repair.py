@@ -121,7 +121,7 @@ def _solve(
 
 
 def _grown(wish: Mixed, known: Decisions) -> Mixed:
-    """Bidirected edges alone are a MAG. From there, take each wished tail that keeps it one."""
+    """Start from bidirected edges alone, and take each wished tail that keeps the graph a MAG."""
     mag = wish.copy()
     fixed = dict(known)
     mag.marks[:] = bytes(fixed.get(i, HEAD) for i in range(len(mag.marks)))

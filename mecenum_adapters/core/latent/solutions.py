@@ -19,7 +19,7 @@ __all__ = ["Solutions", "index_of", "write_solution"]
 
 
 def write_solution(product: tuple, index: int, out: Bytes, offset: Size) -> None:
-    """The values of the solution at `index`. Free variables turn fastest."""
+    """Write the values of the solution at `index`. Free variables turn fastest."""
     stack = [(product, index)]
     k: Int
     while stack:
@@ -38,7 +38,7 @@ def write_solution(product: tuple, index: int, out: Bytes, offset: Size) -> None
 
 
 def index_of(product: tuple, row: Bytes) -> int:
-    """The inverse, for a row that is a solution."""
+    """Return the index of a solution, which undoes `write_solution`."""
     index: int = 0
     weight: int
     stack = [(product, 1)]

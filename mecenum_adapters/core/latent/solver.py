@@ -93,7 +93,7 @@ class Solver:
 
     @cython.cfunc
     def spend(self) -> cython.void:
-        """A step of the work limit is about as long as looking at 32 clauses."""
+        """Charge the work to the budget. A step takes about as long as looking at 32 clauses."""
         if self.work >= 4096:
             steps, self.work = self.work // 32, 0
             self.budget.charge(steps)  # type: ignore[attr-defined]
@@ -160,7 +160,7 @@ class Solver:
     @cython.cfunc
     @cython.exceptval(check=False)
     def open_literals(self, c: Int) -> Int:
-        """-1 if the clause is satisfied."""
+        """Count the clause's undecided literals, or return -1 if it is satisfied."""
         count: Int = 0
         for i in range(self.start[c], self.start[c + 1]):
             value = self.value[self.literals[i] >> 1]
@@ -171,7 +171,7 @@ class Solver:
 
     @cython.cfunc
     def split(self, variables: Iterable[int], free: list) -> list:
-        """For each undecided part: a key, its variables, and one to branch on."""
+        """Give each undecided part a key, its variables, and one variable to branch on."""
         pieces = []
         self.stamp += 1
         root: Int
@@ -217,12 +217,12 @@ class Solver:
         return pieces
 
     def parts(self) -> list[list[int]]:
-        """The undecided variables in groups that share no clause."""
+        """Group the undecided variables so that no two groups share a clause."""
         free: list = []
         return [own for _, own, _ in self.split(range(self.n), free)] + [[v] for v in free]
 
     def product(self, variables: Iterable[int] | None = None) -> tuple:
-        """The tree of the solutions on all variables, or on some whole parts."""
+        """Build the tree of the solutions on all variables, or on some whole parts."""
         mark, stack = (
             self.top,
             [self.multiply(range(self.n) if variables is None else variables, 0)],
@@ -241,7 +241,7 @@ class Solver:
         return result
 
     def multiply(self, variables: Iterable[int], mark: Int) -> Generator:
-        """Yields each task that it needs the result of, and last its own result."""
+        """Yield each task whose result is needed, and last the result of this one."""
         forced, parts = [self.trail[k] for k in range(mark, self.top)], []
         free: list = []
         count: int = 1
@@ -261,7 +261,9 @@ class Solver:
         yield count << len(free), forced, free, parts
 
     def solution(self, variables: Iterable[int] | None = None) -> bytearray | None:
-        """The values of one solution, on all variables or on some whole parts, without counting."""
+        """Find the values of one solution, on all variables or some whole parts, without
+        counting.
+        """
         mark = self.top
         try:
             for part in self.parts() if variables is None else [list(variables)]:

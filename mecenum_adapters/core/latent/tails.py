@@ -10,7 +10,10 @@ __all__ = ["tail_counts"]
 
 
 def tail_counts(root: Product) -> Counter[int]:
-    """A product's solutions count once for each way to complete them outside it."""
+    """Count the solutions that give each variable a tail.
+
+    A product's solutions count once for each way to complete them outside it.
+    """
     products = {id(root): root}
     above: dict[int, set[int]] = {id(root): set()}
     queue = [root]

@@ -80,7 +80,7 @@ class Annealer:
         self.settle()
 
     def state(self) -> tuple[int, list[int], list[int]]:
-        """The cost, the DAG and its pattern."""
+        """Return the cost, the DAG and its pattern."""
         return self.cost, list(self.into), list(self.marks)
 
     def has_effort(self) -> bool:
@@ -254,7 +254,7 @@ class Annealer:
 
     @cython.cfunc
     def compel_from_outside(self, u: Int, v: Int, parents: Int) -> cython.void:
-        """V-structures at v; and rules 1 and 4, for a compelled d -> u with d apart from v."""
+        """Mark v-structures at v, and apply rules 1 and 4 to each compelled d -> u apart from v."""
         adjacent = 1
         for i in range(self.graph.start[u], self.graph.start[u + 1]):
             d, e = self.graph.neighbour[i], self.graph.edge[i]
@@ -270,7 +270,7 @@ class Annealer:
 
     @cython.cfunc
     def has_compelled_detour(self, u: Int, v: Int) -> Int:
-        """Rules 2 and 3, over a path u -> c -> v."""
+        """Say whether rule 2 or 3 compels u -> v, through a path u -> c -> v."""
         for i in range(self.graph.start[u], self.graph.start[u + 1]):
             c, e = self.graph.neighbour[i], self.graph.edge[i]
             if self.into[e] == c and self.is_parent(c, v):

@@ -27,7 +27,7 @@ class Exhausted(Exception):
 
 
 class Marking:
-    """`required` gives the marks of the arcs that knowledge demands."""
+    """A skeleton with its marks. `required` has those of the arcs that knowledge demands."""
 
     def __init__(self, graph: Pdag, required: dict[tuple[int, int], int]) -> None:
         self.n = graph.n
@@ -43,7 +43,7 @@ class Marking:
         self.effort: float = _EFFORT  # what is left of it
 
     def reasons(self, u: int, v: int) -> tuple[list[Pattern], list[Pattern]]:
-        """The patterns by which Meek's rules force u -> v; and those plus its v-structures."""
+        """List the patterns by which Meek's rules force u -> v, without and with v-structures."""
         if (u, v) not in self.known_reasons:
             at_u, at_v = self.edge[u], self.edge[v]
             common = [c for c in at_u if c in at_v]
@@ -76,7 +76,7 @@ class Marking:
             raise Exhausted
 
     def witness(self, e: int) -> list[int] | None:
-        """Why the mark of e cannot stay: a rule would orient it, or nothing supports its arrow."""
+        """Find why the mark of e cannot stay: a rule would orient it, or nothing supports it."""
         marks, fixed = self.marks, self.fixed
         u, v = self.ends[e]
         if marks[e] == BLOCKED:
@@ -113,7 +113,7 @@ class Marking:
         return graph
 
     def faults(self) -> Iterator[Pattern]:
-        """Witnesses with their marks. Without any, the marks are a valid result."""
+        """Yield the witnesses with their marks. Without any, the marks are a valid result."""
         for e in range(len(self.ends)):
             if edges := self.witness(e):
                 yield tuple([(f, self.marks[f]) for f in edges])

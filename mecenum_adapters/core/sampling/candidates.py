@@ -24,7 +24,7 @@ class Tables(NamedTuple):
 
 
 class Candidates:
-    """They only shape the proposals, so a poor choice costs time and never biases the result."""
+    """The likely parents of each vertex. A poor choice slows the sampler, but cannot bias it."""
 
     def __init__(self, score: Score, rules: NDArray[np.uint8], width: int) -> None:
         self._score = score

@@ -43,7 +43,7 @@ _IMPOSSIBLE = -1e300
 @cython.final
 @cython.cclass
 class OrderMoves:
-    """`candidates` lists `width` vertices for each vertex, and is filled up with -1."""
+    """The moves of one chain. `candidates` has `width` vertices a vertex, filled up with -1."""
 
     state: State
     n: Int
@@ -149,12 +149,12 @@ class OrderMoves:
         self.log_chance = self.chance_of_order()
 
     def relocate_vertices(self, steps: Int) -> None:
-        """So many times, draw a new place in the order for one vertex."""
+        """Draw a new place in the order for a vertex, so many times."""
         for _ in range(steps):
             self.relocate(self.state.below(self.n))
 
     def shuffle_blocks(self, steps: Int) -> None:
-        """So many times, draw the order among some related vertices, in the places that they hold.
+        """Redraw the order among some related vertices, within their places, so many times.
 
         One more vertex doubles the cost of a block, and makes it half as likely.
         """
@@ -186,7 +186,10 @@ class OrderMoves:
     @cython.cfunc
     @cython.exceptval(check=False)
     def chance_of_order(self) -> Real:
-        """A vertex is a sink from just before its first child down to its own place."""
+        """Give the log probability of the order, given the DAG.
+
+        A vertex is a sink from just before its first child down to its own place.
+        """
         state = self.state
         n = self.n
         for v in range(n):

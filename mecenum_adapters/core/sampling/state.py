@@ -83,7 +83,9 @@ class State:
                 tally[self.parents[k] * self.n + v] += 1
 
     def uniform(self) -> Real:
-        """NumPy makes the numbers, so that they are the same compiled and interpreted."""
+        """Draw a uniform number. NumPy makes them, so they are the same compiled and
+        interpreted.
+        """
         if self.used == len(self.uniforms):
             self.generator.random(out=np.asarray(self.uniforms))
             self.used = 0
