@@ -1,6 +1,7 @@
 """Least squares from second moments. Every linear regression of the package is solved here."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -97,6 +98,9 @@ class Moments:
     def independent(self, regressors: list[int]) -> list[int]:
         """Leave out each regressor that is a linear combination of those before it."""
         left = self.between(regressors, regressors).copy() if regressors else np.zeros((0, 0))
+        with suppress(np.linalg.LinAlgError):  # One factorisation shows the usual outcome.
+            if (np.linalg.cholesky(left).diagonal() ** 2 > 100 * _COLLINEAR).all():
+                return regressors
         kept = []
         for k, v in enumerate(regressors):
             if left[k, k] > 100 * _COLLINEAR:
@@ -106,11 +110,17 @@ class Moments:
 
     def fit(self, regressors: Some, outcomes: Some) -> Fit:
         """Regress all outcomes on the regressors and a constant, with one factorisation."""
+        designs = np.array([regressors])
         targets = np.asarray(outcomes, np.intp)
-        (whitener,), (explained,), (left,), freedom = self.solve(np.array([regressors]), targets)
-        backward = whitener.T / self.scale[self.column[list(regressors)], None]
-        scale = self.scale[self.column[targets]]
-        return Fit(backward @ explained * scale, backward @ backward.T, left * scale**2, freedom)
+        return self.in_own_units(self.solve(designs, targets), designs, 0, targets)
+
+    def in_own_units(self, solution: Solution, designs: Indices, k: int, outcomes: Indices) -> Fit:
+        """Take the k-th regression of a solution from standard units back to those of the data."""
+        backward = solution.whiteners[k].T / self.scale[self.column[designs[k]], None]
+        scale = self.scale[self.column[outcomes]]
+        coefficients = backward @ solution.explained[k] * scale
+        noise = solution.left[k] * scale**2
+        return Fit(coefficients, backward @ backward.T, noise, solution.freedom)
 
     def solve(self, designs: Indices, outcomes: Indices) -> Solution:
         """Solve the normal equations for each of several equally long lists of regressors."""
@@ -192,7 +202,12 @@ class RowMoments(Moments):
             self.designs_at_once = max(1, 500_000 // self.n)
         rows = [] if self._on_demand else self.column[self.inputs].tolist()
         with np.errstate(all="ignore"):
-            cross, variances = _second_moments(values, rows)
+            if self.n > len(self.used) and 2 * len(rows) > len(self.used):
+                # BLAS computes only half of a symmetric product, which is then the faster way.
+                products = self._all_centred @ self._all_centred.T / (self.n - 1)
+                cross, variances = products[rows], products.diagonal()
+            else:
+                cross, variances = _second_moments(values, rows)
         if (k := _first(~np.isfinite(variances))) is not None:
             label = self.labels[self.used[k]]
             if missing := int(np.isnan(values[:, k]).sum()):
@@ -226,7 +241,7 @@ class RowMoments(Moments):
             mixes = np.zeros((2, len(self.used)))
             mixes[:, self.column[design]] = -fit.coefficients[:, 0], fit.precision[-1]
             mixes[0, self.column[outcomes]] += 1
-            residuals, weights = np.vsplit(mixes @ self._all_centred, 2)
+            residuals, weights = (mixes @ self._all_centred)[:, None]
         else:
             inputs = self.centred(design)
             residuals = self.centred(outcomes) - fit.coefficients.T @ inputs
@@ -236,7 +251,10 @@ class RowMoments(Moments):
 
     @cached_property
     def _all_centred(self) -> Floats:
-        return self.centred(self.used)
+        # Subtracting the first row before the mean makes a constant column exactly 0.
+        shifted: Floats = (self.values - self.values[0]).T
+        shifted -= shifted.mean(axis=1, keepdims=True)
+        return shifted
 
 
 class GivenMoments(Moments):

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mecenum_adapters.data.columns import Indices
-from mecenum_adapters.data.moments import Collinear, Moments, RowMoments
+from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.moments import Collinear, Moments, RowMoments, Solution
 from mecenum_adapters.effects.estimators.findings import Estimate, sandwich
 
 __all__ = ["Pair", "screened", "slopes"]
@@ -45,7 +45,7 @@ def slopes(
             batch = every[start : start + moments.designs_at_once]
             designs = all_designs[start : start + moments.designs_at_once]
             try:
-                whiteners, explained, left, residual_freedom = moments.solve(designs, ys)
+                solution = moments.solve(designs, ys)
             except Collinear:
                 if select is not list:
                     raise
@@ -53,20 +53,29 @@ def slopes(
                 return slopes(moments, pairs, ys, robust, moments.independent)
             # With x last, its whitened column is its residual on the set, scaled to variance 1.
             x_scales = moments.scale[moments.column[designs[:, -1]]]
-            units = np.outer(whiteners[:, -1, -1] / x_scales, y_scales)
-            values[batch, :-1] = explained[:, -1] * units
-            left *= 1 / residual_freedom
-            errors[batch, :-1] = np.sqrt(left, out=left) * units
-            freedom[batch] = residual_freedom
+            units = np.outer(solution.whiteners[:, -1, -1] / x_scales, y_scales)
+            values[batch, :-1] = solution.explained[:, -1] * units
             if robust:
-                assert isinstance(moments, RowMoments)
-                for k, own in zip(batch, designs):
-                    influences = moments.influences(own, ys, moments.fit(own, ys))
-                    errors[k, :-1], freedom[k] = sandwich(
-                        influences, moments.groups, residual_freedom
-                    )
+                errors[batch, :-1], freedom[batch] = _robust_errors(moments, solution, designs, ys)
+            else:
+                left = np.multiply(solution.left, 1 / solution.freedom, out=solution.left)
+                errors[batch, :-1] = np.sqrt(left, out=left) * units
+                freedom[batch] = solution.freedom
             values[batch[:, None], place[designs]] = errors[batch[:, None], place[designs]] = 0
     return Estimate(values[:, :-1], errors[:, :-1], freedom)
+
+
+def _robust_errors(
+    moments: Moments, solution: Solution, designs: Indices, ys: Indices
+) -> tuple[list[Floats], float]:
+    """Give each design's robust standard errors, and their degrees of freedom."""
+    assert isinstance(moments, RowMoments)
+    errors = []
+    for k, design in enumerate(designs):
+        influences = moments.influences(design, ys, moments.in_own_units(solution, designs, k, ys))
+        own, freedom = sandwich(influences, moments.groups, solution.freedom)
+        errors.append(own)
+    return errors, freedom
 
 
 def screened(moments: Moments, pairs: Sequence[Pair], ys: Indices, robust: bool) -> Estimate:
