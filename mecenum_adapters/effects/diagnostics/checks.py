@@ -48,6 +48,11 @@ class Yardstick(NamedTuple):
         return f"one as strong as {self.node} explains up to {shares}"
 
 
+class _Residuals(NamedTuple):
+    x: float  # This is the residual variance of x, given the other regressors.
+    y: float  # This is the residual variance of y, given all regressors.
+
+
 class _Slope(NamedTuple):
     design: list[int]  # The last regressor is x.
     fit: Fit
@@ -57,13 +62,8 @@ class _Slope(NamedTuple):
         return float(self.fit.coefficients[-1, 0])
 
     @property
-    def x_left(self) -> float:
-        """The residual variance of x, given the other regressors."""
-        return float(1 / self.fit.precision[-1, -1])
-
-    @property
-    def y_left(self) -> float:
-        return float(self.fit.noise[0])
+    def left(self) -> _Residuals:
+        return _Residuals(float(1 / self.fit.precision[-1, -1]), float(self.fit.noise[0]))
 
 
 class Covariates:
@@ -105,22 +105,29 @@ class Covariates:
         """
         if (own := self.slope(adjusted)) is None:
             return None
-        pairs: dict[int, tuple[_Slope | None, _Slope | None]] = {}
+        # Each covariate has the residual variances of x and y without it, and those with it.
+        residuals = {}
         for v in self._affordable(own, harmless):
-            pairs[v] = own, self.slope([*adjusted, v])
+            if wider := self.slope([*adjusted, v]):
+                residuals[v] = own.left, wider.left
         for v in filter(self._columns.__contains__, among):
-            pairs[v] = self._without(own, v), own
+            residuals[v] = self._without(own, v), own.left
         shares = [
-            Yardstick(self._labels[v], 1 - full.x_left / less.x_left, 1 - full.y_left / less.y_left)
-            for v, (less, full) in pairs.items()
-            if less and full and less.y_left > 0
+            Yardstick(self._labels[v], 1 - full.x / less.x, 1 - full.y / less.y)
+            for v, (less, full) in residuals.items()
+            if less.y > 0
         ]
         strongest = max(shares, key=lambda s: s.on_x * s.on_y / (1 - s.on_x), default=None)
         return strongest and _as_strong_as(*strongest)
 
-    def _without(self, own: _Slope, v: int) -> _Slope:
-        design = [k for k in own.design if k not in self._columns[v]]
-        return _Slope(design, self._moments.fit(design, [self._y]))
+    def _without(self, own: _Slope, v: int) -> _Residuals:
+        """Give the residual variances if v is left out of the regression, without refitting it."""
+        places = [k for k, column in enumerate(own.design) if column in self._columns[v]]
+        precision = own.fit.precision
+        on_x_and_y = np.c_[precision[places, -1], own.fit.coefficients[places, 0]]
+        weighted = np.linalg.solve(precision[np.ix_(places, places)], on_x_and_y)
+        of_x, of_y = (on_x_and_y * weighted).sum(axis=0).tolist()
+        return _Residuals(1 / (1 / own.left.x - of_x), own.left.y + of_y)
 
     def _of(self, vertices: Iterable[int]) -> list[int]:
         return [k for v in vertices for k in self._columns.get(v, ())]
@@ -166,7 +173,7 @@ class Covariates:
                 freedom = min(freedom, max(1, carriers - 1))
                 variance *= carriers / max(1, carriers - 1)
         else:
-            spread = (own.y_left - 2 * wide.y_left) / own.x_left + wide.y_left / wide.x_left
+            spread = (own.left.y - 2 * wide.left.y) / own.left.x + wide.left.y / wide.left.x
             variance = spread / wide.fit.freedom
         gap = abs(own.value - wide.value)
         x_scale, y_scale = moments.scale[moments.column[[self._x, self._y]]]
