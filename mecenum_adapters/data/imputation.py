@@ -1,5 +1,7 @@
 """Multiple imputation by chained equations, for values that are missing at random."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -13,12 +13,11 @@ from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.contrasts import Outcome
 from mecenum_adapters.effects.options import MOST_WALKED, Options, OwnEstimator
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.effects.series_study import SeriesStudy, is_several
 from mecenum_adapters.effects.study import Study, read_once
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.arguments import collection, one_of, suggests_keywords
+from mecenum_adapters.support.arguments import collection, is_several, one_of, suggests_keywords
 from mecenum_adapters.support.choices import (
     Clusters,
     FilePath,
@@ -43,7 +42,6 @@ __all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
 IDA_METHODS = get_args(IdaMethod)
 JOINT_METHODS = get_args(JointMethod)
 
-Estimator: TypeAlias = OwnEstimator | str
 Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
 
 
@@ -58,7 +56,7 @@ class Keywords(TypedDict, total=False):
     se: StandardError
     clusters: Clusters
     missing: Missing
-    estimator: Estimator | None
+    estimator: OwnEstimator | str | None
     contrast: Iterable[Hashable] | None
     outcome: Outcome
     mean: bool
@@ -97,7 +95,7 @@ def ida(
     se: StandardError = "classical",
     clusters: Clusters = None,
     missing: Missing = "raise",
-    estimator: Estimator | None = None,
+    estimator: OwnEstimator | str | None = None,
     contrast: Iterable[Hashable] | None = None,
     outcome: Outcome = None,
     mean: bool = False,
@@ -219,6 +217,8 @@ def ida(
     asked = [*(xs or ()), *(ys or ())]
     graph, source = read_once(graph, reading)
     if lag is not None or source.is_lagged:
+        from mecenum_adapters.effects.series_study import SeriesStudy  # Few calls need all this.
+
         window = adapters.read(graph)
         series = SeriesStudy(window, reading=reading, sample=sample, options=options, asked=asked)
         steps = 0 if lag is None else lag

@@ -20,14 +20,14 @@ from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.window import is_window, variables_of
-from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.arguments import is_several, whole_number
 from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import comes_from, require
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["SeriesStudy", "is_several"]
+__all__ = ["SeriesStudy"]
 
 _MOST_LAGS = 10_000
 
@@ -104,11 +104,6 @@ class SeriesStudy:
             frames.append(frame)
         table: DataFrame = pandas.concat(frames, ignore_index=True)
         return table
-
-
-def is_several(lag: int | Iterable[int] | None) -> bool:
-    """An array without axes is one number, though it claims to be iterable."""
-    return isinstance(lag, Iterable) and getattr(lag, "ndim", 1) > 0
 
 
 def _named_by_frame(source: Source, names: list[Node], asked: Sequence[Node]) -> Source:

@@ -12,7 +12,7 @@ from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import nearest
 
-__all__ = ["collection", "generator", "one_of", "suggests_keywords", "whole_number"]
+__all__ = ["collection", "generator", "is_several", "one_of", "suggests_keywords", "whole_number"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -62,3 +62,8 @@ def collection(name: str, value: object) -> tuple[Any, ...]:
     if isinstance(value, (str, bytes)) or not isinstance(value, Iterable):
         raise UnsupportedTypeError(f"{name} must be a list, as in [{value!r}]; got {value!r}")
     return tuple(value)
+
+
+def is_several(value: int | Iterable[int] | None) -> bool:
+    """Say whether the value lists numbers. An array without axes is one, though it is iterable."""
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
