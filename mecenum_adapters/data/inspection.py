@@ -23,19 +23,17 @@ from mecenum_adapters.support.messages import listing, plural, warn
 __all__ = ["inspect_numbers", "inspect_table", "inspect_variable"]
 
 # Surveys and instruments write such numbers for a missing value.
-_CODES = np.array(
-    sorted(
-        {
-            sign * code
-            for sign in (1, -1)
-            for digits in range(1, 10)
-            for nines in [10**digits - 1]
-            for code in (nines, nines - 1, nines - 2, nines / 9 * 8, nines / 9 * 7)
-        }
-        | {-1, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 32767, 65535, 2**31 - 1, 1e20, 1e30}
-        | {-9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -999.25, -9999.9, -9999.99, -32768}
-        | {-32767, -(2**31), -1e30, -1e34}
-    )
+_CODES = (
+    {
+        sign * code
+        for sign in (1, -1)
+        for digits in range(1, 10)
+        for nines in [10**digits - 1]
+        for code in (nines, nines - 1, nines - 2, nines / 9 * 8, nines / 9 * 7)
+    }
+    | {-1, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 32767, 65535, 2**31 - 1, 1e20, 1e30}
+    | {-9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -999.25, -9999.9, -9999.99, -32768}
+    | {-32767, -(2**31), -1e30, -1e34}
 )
 _COUNT = re.compile(
     r"_?(freq\w*|f?weights?|wt|counts?|n|n_?obs|num(ber)?|cases|tally|total)_?", re.I
@@ -65,25 +63,22 @@ def inspect_numbers(labels: Sequence[Node], values: Floats) -> None:
     if not len(values):
         return
     for sign, extreme in (-1, np.fmin), (1, np.fmax):
-        ends = extreme.reduce(values, axis=0)
-        nearest = _CODES[np.searchsorted(_CODES, ends).clip(0, len(_CODES) - 1)]
-        for k in np.flatnonzero(nearest == ends):
-            if codes := _codes_beyond(values[:, k], sign):
+        for k, end in enumerate(extreme.reduce(values, axis=0).tolist()):
+            if end in _CODES and (codes := _codes_beyond(values[:, k], sign)):
                 count = int(np.isin(values[:, k], codes).sum())
                 _warn_of_code(labels[k], [f"{code:.15g}" for code in codes], count, "a measurement")
 
 
 def _codes_beyond(column: Floats, sign: int) -> list[float]:
     distinct, counts = np.unique(sign * column[np.isfinite(column)], return_counts=True)
-    is_code = np.isin(sign * distinct, _CODES)
     # The codes are the last values, and may be several, as 97, 98 and 99 are.
     for split in range(len(distinct) - 1, max(1, len(distinct) - 5), -1):
-        if not is_code[split]:
+        code = sign * distinct[split]
+        if code not in _CODES:
             break
         gap = distinct[split] - distinct[split - 1]
         spread = distinct[split - 1] - distinct[0]
         times = counts[split:].sum()
-        code = sign * distinct[split]
         is_far = gap > 3 * spread and (times > 1 or abs(code) > 90)
         is_far |= gap >= spread and times > max(2, counts[split - 1] / 100) and split > 3
         # Among many positive measurements, a negative number that recurs is a code too.

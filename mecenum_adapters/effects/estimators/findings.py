@@ -20,9 +20,11 @@ class Estimate(NamedTuple):
 
     def take(self, places: Sequence[int]) -> "Estimate":
         """Select from stacked estimates of one x. The place past the last is an exact zero."""
-        values = np.append(self.values, 0)[places, None]
-        errors = np.append(self.errors, 0)[places, None]
-        return Estimate(values, errors, np.append(self.freedom, np.inf)[places])
+        padded = np.empty((3, len(self.values) + 1))
+        padded[:, :-1] = self.values.ravel(), self.errors.ravel(), np.ravel(self.freedom)
+        padded[:, -1] = 0, 0, np.inf
+        values, errors, freedom = padded[:, places]
+        return Estimate(values[:, None], errors[:, None], freedom)
 
 
 @storable("stratum level share")

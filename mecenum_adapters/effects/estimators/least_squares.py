@@ -46,6 +46,8 @@ class LeastSquares(Estimator):
 
         def review() -> list[str]:
             notes = self._heteroskedasticity(moments, estimates, refit)
+            if not isinstance(moments, RowMoments) or not moments.may_be_binary(x):
+                return notes
             widest = max(sets, key=len, default=frozenset())
             return [*overlap_cautions(outside_overlap(coded, x, widest, "ate"), "ate"), *notes]
 
