@@ -204,7 +204,7 @@ class RowMoments(Moments):
         with np.errstate(all="ignore"):
             if self.n > len(self.used) and 2 * len(rows) > len(self.used):
                 # BLAS computes only half of a symmetric product, which is then the faster way.
-                products = self._all_centred @ self._all_centred.T / (self.n - 1)
+                products: Floats = self._all_centred @ self._all_centred.T / (self.n - 1)
                 cross, variances = products[rows], products.diagonal()
             else:
                 cross, variances = _second_moments(values, rows)

@@ -73,7 +73,8 @@ class SeriesStudy:
 
     def total_effect(self, x: Node, y: Node, *, lag: int | Iterable[int]) -> EffectSet:
         analysis = self._analysis(lag)
-        answer = analysis.answer(*analysis.pair(x, y)).for_reading()
+        # The diagnostics are run at once, so that the result need not keep the lagged table.
+        answer = analysis.answer(*analysis.pair(x, y)).examined().for_reading()
         for caution in answer.findings.cautions:
             warn(caution)
         return EffectSet(answer)
@@ -97,7 +98,6 @@ class SeriesStudy:
             if steps == 0 and is_one_variable and any(lags):
                 continue
             analysis = self._analysis(steps)
-            analysis.estimator.expect_many()
             vertices = analysis.vertices(causes, "x"), analysis.vertices(outcomes, "y")
             frame = as_frame(screen(analysis, *vertices), analysis.labels)
             frame.insert(2, "lag", analysis.lag)

@@ -103,6 +103,7 @@ class Analysis(ABC):
             return None
         return Examiner(
             data=self.estimator.data,
+            moments=self.estimator.all_moments,
             x=x,
             y=y,
             cases=cases,

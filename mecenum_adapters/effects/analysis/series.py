@@ -101,6 +101,7 @@ class SeriesAnalysis(Analysis):
             self.notes = [*self.notes, _FEW_ROWS]
             warn(_FEW_ROWS)
         super().__init__(numbering, estimator_for(table, options))
+        self.estimator.read_all()
         self._cases_of = cache(self._parent_cases)
 
     def _parent_cases(self, x: int) -> list[tuple[Case, set[int]]]:
@@ -175,6 +176,6 @@ class SeriesAnalysis(Analysis):
             return None
         time = len(data.labels)
         timed = data.with_covariate(Quantity("time", np.arange(data.n)))
-        covariates = Covariates(timed, x, y, [*timed.usable(adjusted), time])
+        covariates = Covariates.of(timed, x, y, [*timed.usable(adjusted), time])
         check = covariates.check(adjusted, [time])
         return None if check is None or check.p_value >= ALARM else _TREND

@@ -104,7 +104,7 @@ class Average:
             return None
         coded = self._heaviest_rows
         others = sorted(self.sets[0] | coded.beside)
-        covariates = Covariates(coded.data, self._x, self._y, others)
+        covariates = Covariates.of(coded.data, self._x, self._y, others)
         return covariates.yardstick(others, (), among=self.sets[0])
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.data.moments import Fit, RowMoments
+from mecenum_adapters.data.moments import Fit, Moments, RowMoments
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import percent
 from mecenum_adapters.support.pickling import storable
@@ -69,14 +69,18 @@ class _Slope(NamedTuple):
 class Covariates:
     """The columns of x, y and the `others`, which must all be usable."""
 
-    def __init__(self, data: Data, x: int, y: int, others: Collection[int]) -> None:
+    def __init__(self, moments: Moments, x: int, y: int, others: Collection[int]) -> None:
         self.usable = set(others)
         self._x = x
         self._y = y
-        self._labels = data.labels
-        self._moments = data.moments([x, *others], [y], (x, y))
+        self._labels = moments.labels
+        self._moments = moments
         self._n = self._moments.n or 0
         self._columns = {v: own for v in others if (own := self._moments.expand([v]))}
+
+    @classmethod
+    def of(cls, data: Data, x: int, y: int, others: Collection[int]) -> "Covariates":
+        return cls(data.moments([x, *others], [y], (x, y)), x, y, others)
 
     def slope(self, adjusted: Iterable[int]) -> _Slope | None:
         """Regress y on x and the set. The result is None if the set determines x."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import Coded, code_pair
+from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
 from mecenum_adapters.effects.estimators.estimator import Adjustment
@@ -36,6 +37,7 @@ class Examiner:
     """It works on first use, because it reads columns that the effect does not need."""
 
     data: Data
+    moments: Moments | None  # The estimator may have computed those of all columns already.
     x: int
     y: int
     cases: Cases
@@ -102,10 +104,12 @@ class Examiner:
     def _covariates(self) -> Covariates:
         data = self._coded.data
         case = self._causal_cases[0]
+        others = [v for v in range(len(data.labels)) if v not in (self.x, self.y)]
+        if self.moments and self._coded.title(self.x, self.y) is None:
+            return Covariates(self.moments, self.x, self.y, others)
         with collected_warnings():
-            others = data.usable(v for v in range(len(data.labels)) if v not in (self.x, self.y))
             try:
-                covariates = Covariates(data, self.x, self.y, others)
+                covariates = Covariates.of(data, self.x, self.y, data.usable(others))
             except DataError:  # x and y were usable when the effect was estimated.
                 raise DataError(_CHANGED) from None
         slope = covariates.slope(self._adjusted_and_harmless(case)[0])

@@ -27,7 +27,7 @@ def experiment_cautions(
     valid = valid.with_covariate(replace(valid.experiments, label="experiment"))
     coded = code_pair(valid, x, y, options.contrast, options.outcome)
     others = sorted(adjusted | coded.beside)
-    covariates = Covariates(coded.data, x, y, [*others, indicators])
+    covariates = Covariates.of(coded.data, x, y, [*others, indicators])
     own = covariates.slope(others)
     check = covariates.check(others, [indicators])
     if own is None or check is None:

@@ -31,6 +31,7 @@ class Estimator(ABC):
     def __init__(self, data: Data, options: Options) -> None:
         self.data = data
         self.options = options
+        self.all_moments: Moments | None = None
 
     @abstractmethod
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
@@ -68,8 +69,8 @@ class Estimator(ABC):
         """Give moments from which the effects of all these pairs follow, if there are any."""
         return None
 
-    def expect_many(self) -> None:  # noqa: B027
-        """Prepare for many questions that have most of their regressors in common."""
+    def read_all(self) -> None:  # noqa: B027
+        """Fill `all_moments` if that helps, for questions that need nearly every column."""
 
     def describe(self) -> str:
         """Name the method, as it would stand in a paper."""

@@ -31,12 +31,11 @@ class LeastSquares(Estimator):
         self._robust = options.is_robust(data)
         if self._robust:
             observed(data)
-        self._all_moments: Moments | None = None
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         pairs = [(x, others | coded.beside) for others in sets]
-        moments = self._all_moments if coded.data is data else None
+        moments = self.all_moments if coded.data is data else None
         moments = moments or coded.data.moments({x, *coded.beside}.union(*sets), [y], (x, y))
         classical = slopes(moments, pairs, [y], robust=False)
         estimates = slopes(moments, pairs, [y], robust=True) if self._robust else classical
@@ -101,12 +100,12 @@ class LeastSquares(Estimator):
     def describe(self) -> str:
         return "least squares"
 
-    def expect_many(self) -> None:
+    def read_all(self) -> None:
         """Read the table once for all slopes, if every column is complete and usable."""
         vertices = range(len(self.data.labels))
         with suppress(DataError):
             if not self.data.complete(vertices).dropped:
-                self._all_moments = self.data.moments(vertices, (), vertices)
+                self.all_moments = self.data.moments(vertices, (), vertices)
 
     def sample_notes(self, data: Data) -> list[str]:
         is_hc1 = self._robust and data.groups is None

@@ -9,7 +9,7 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.cases import Cases
-from mecenum_adapters.effects.diagnostics.examination import Examination, Examiner
+from mecenum_adapters.effects.diagnostics.examination import Examination, Examined, Examiner
 from mecenum_adapters.effects.diagnostics.no_path import Dependence, strongest_dependence
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
@@ -48,6 +48,12 @@ class Answer:
         if isinstance(examination, Examiner):
             examination = replace(examination, data=examination.data.snapshot())
         return replace(self, findings=findings, examination=examination)
+
+    def examined(self) -> "Answer":
+        """Run the diagnostics, and keep only their figures."""
+        if (own := self.examination) is None:
+            return self
+        return replace(self, examination=Examined(own.checks, own.yardstick, own.omission))
 
     @cached_property
     def dependence(self) -> Dependence | None:

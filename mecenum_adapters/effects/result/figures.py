@@ -1,6 +1,6 @@
 """An answer as plain figures, which is how it is stored, and the way back."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -28,16 +28,15 @@ def figures_of(answer: Answer) -> State:
     except (LimitError, NotExtendableError) as error:
         counted = error.with_traceback(None)
     try:
-        examination = answer.examination
-        examined = examination and (examination.checks, examination.yardstick, examination.omission)
+        examination = answer.examined().examination
     except DataError:  # The table has changed.
-        examined = None
+        examination = None
     return {
         "asked": {name: getattr(answer, name) for name in _ASKED},
         "found": {name: getattr(findings, name) for name in _FOUND},
         "estimates": [np.asarray(part).tolist() for part in findings.estimates],
         "classical": [np.asarray(part).tolist() for part in findings.classical or ()],
-        "examined": examined,
+        "examined": examination and tuple(cast(Examined, examination)),
         "dependence": answer.local_dependence and tuple(answer.local_dependence),
         "cases": {
             "counted": counted,
