@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import isclose
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -159,7 +160,7 @@ def _bounds(effects: EffectSet, k: int) -> str:
     has_path = effects.causal_paths.reshape(len(effects), -1)[:, k].any()
     if not has_path and lowest < highest:
         line = f"Bounds {_pair(effects.bounds, k)}: the graph's 0, and the regression"
-    elif lowest == highest != 0:
+    elif lowest != 0 and isclose(lowest, highest):  # Equal cases may differ by rounding.
         line = f"Estimate {lowest:.4g}: {_sign(lowest, highest)}"
     else:
         line = f"Bounds {_pair(effects.bounds, k)}: {_sign(lowest, highest)}"
