@@ -1,7 +1,7 @@
 """The keywords that say how an effect is estimated, checked once."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, get_args
 
 import numpy as np
@@ -33,7 +33,7 @@ class Options:
     outcome: Outcome = None
     estimand: Estimand = "ate"
     seed: int = 0  # It fixes the folds of cross-fitting.
-    n_jobs: int = 1
+    n_jobs: int | None = 1
     mean: bool = False
     check: bool = False
 
@@ -51,6 +51,10 @@ class Options:
         if self.max_cases is not None:
             return int(self.max_cases)
         return MOST_PARENT_SETS if self.method in ("local", "global") else MOST_COSTLY_CASES
+
+    @property
+    def by_least_squares(self) -> "Options":
+        return replace(self, estimator="linear")
 
     def is_robust(self, data: Data) -> bool:
         return self.se == "robust" or data.groups is not None

@@ -89,7 +89,8 @@ def test_a_contrast_among_three_levels_is_for_all_rows(monkeypatch):
 @needs_kernels
 def test_the_lightest_sets_are_left_to_least_squares(monkeypatch):
     monkeypatch.setattr(dml, "learners", boosted)
-    monkeypatch.setattr(dml.DoubleMachineLearning, "most_sets", 1)
+    traits = dml.DoubleMachineLearning.traits._replace(most_sets=1)
+    monkeypatch.setattr(dml.DoubleMachineLearning, "traits", traits)
     effect = ask(simulate(200, is_numeric=True), {"a": 0, "b": 0, "x": 0, "y": 1})
     left = 1 - effect.adjustments[0].weight
     assert left > 0.02 and f"Least squares stands in for {left:.0%}" in repr(effect)

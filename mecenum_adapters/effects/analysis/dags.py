@@ -66,8 +66,8 @@ class DagAnalysis(Analysis):
         return self.build([x], y, cases, list(map(self.labelled, sets)), findings, examiner)
 
     def tested(self, answer: Answer, x: int, y: int) -> Answer:
-        is_linear = self.options.estimator == "linear"  # Other estimators may be costly to call.
-        if self.method in ("local", "global") or answer.cases.causal.all() or not is_linear:
+        is_tested = self.method in ("local", "global")
+        if is_tested or answer.cases.causal.all() or not self.estimator.traits.is_cheap:
             return answer
         try:
             each = by_parents(self.prepared, [x], _MOST_TESTED)

@@ -55,14 +55,14 @@ class Average:
 
     @cached_property
     def _linear(self) -> Findings:
-        options = replace(self._options, estimator="linear")
+        options = self._options.by_least_squares
         with collected_warnings():
             return estimator_for(self._data, options).estimate(self._x, self._y, self.sets)
 
     def _fit(self) -> Findings:
         costly = np.array([self._y not in own for own in self.sets])
         count = len(self.sets)
-        if (most := self.estimator.most_sets) is not None:
+        if (most := self.estimator.traits.most_sets) is not None:
             left = (self.weights * costly)[::-1].cumsum()[::-1]
             is_fitted = (left > _NEGLIGIBLE) & (costly.cumsum() <= most)
             count = max(1, int(is_fitted.sum()))

@@ -1,7 +1,6 @@
 """Whether the sampler's runs agree on one effect's interval, whatever they say of other arrows."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +25,7 @@ class IntervalGap:
 
     def __init__(self, weighing: Weighing, rule: Rule, x: int, y: int, options: Options) -> None:
         data = weighing.data.complete(range(len(weighing.data.labels))).copies[0]
-        self._estimator = estimator_for(data, replace(options, estimator="linear"))
+        self._estimator = estimator_for(data, options.by_least_squares)
         self._weighing = weighing
         self._rule = rule
         self._x = x

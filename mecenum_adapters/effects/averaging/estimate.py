@@ -33,7 +33,6 @@ from mecenum_adapters.support.choices import (
     TableLike,
 )
 from mecenum_adapters.support.messages import listing
-from mecenum_adapters.support.parallel import workers
 
 __all__ = ["estimate_effect"]
 
@@ -139,7 +138,7 @@ def estimate_effect(
         contrast=None if contrast is None else collection("contrast", contrast),
         outcome=outcome,
         seed=int(random.integers(2**62)),
-        n_jobs=workers(n_jobs, 1, "estimator='dml'") if estimator == "dml" else 1,
+        n_jobs=n_jobs,
     )
     if isinstance(data, Posterior):
         keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}

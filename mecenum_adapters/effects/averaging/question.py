@@ -186,7 +186,7 @@ class Question:
         self, given: EquivalenceClass, graphs: Posterior | None, interval: tuple[float, float]
     ) -> str:
         """Say how the least-squares answer of the user's graph alone stands to the interval."""
-        estimator = estimator_for(self._data, replace(self.options, estimator="linear"))
+        estimator = estimator_for(self._data, self.options.by_least_squares)
         try:
             with collected_warnings():
                 answer = analyse(prepared_of(given), estimator).answer(self.x, self.y)

@@ -100,7 +100,7 @@ def signs(positive: float, negative: float, x: Node, narrowing: Sequence[Node]) 
 
 def method(average: Average, heaviest: Sequence[Node], is_settled: bool) -> str:
     covariates = names(heaviest) or "nothing"
-    line = f"It is estimated by {average.estimator.describe()}"
+    line = f"It is estimated by {average.estimator.traits.name}"
     if is_settled:
         return f"{line}, adjusting for {covariates}, as the tiers imply."
     if len(average.sets) == 1:
@@ -146,7 +146,7 @@ def assumptions(average: Average, *, is_settled: bool, has_knowledge: bool) -> l
     listed = ["No common cause of two variables is missing from the table."]
     if has_knowledge:
         listed.append("The background knowledge is right.")
-    listed.append(average.estimator.assumption)
+    listed.append(average.estimator.traits.assumption)
     if not is_settled:
         listed.append(
             "The variables form a DAG, without feedback, whose edges show as linear associations "

@@ -174,7 +174,7 @@ class Posterior(Ensemble):
     def total_range(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
         """For least squares, adjust for all that cannot be a consequence of x."""
         options = given.options
-        if options.estimator != "linear":
+        if not given.estimator.traits.is_cheap:
             return super().total_range(given, answer, x, y)
         data = given.estimator.data.complete(range(len(given.labels)))
         rule, classes = self._classes(data, x, options.most_cases, self._graphs())
@@ -192,7 +192,7 @@ class Posterior(Ensemble):
         is_filled = ~np.isnan(columns["lowest"])
         xs = columns["x"][is_filled]
         ys = columns["y"][is_filled]
-        if given.options.estimator == "linear":
+        if given.estimator.traits.is_cheap:
             spans = list(self._by_cause(given, xs.tolist(), ys.tolist()))
         else:
             pairs = zip(xs.tolist(), ys.tolist())

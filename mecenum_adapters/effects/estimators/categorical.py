@@ -8,7 +8,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Indices
 from mecenum_adapters.data.contrasts import contrast_of, outcome_of, rows_at
 from mecenum_adapters.data.variables import Factor
-from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap, stacked
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
@@ -23,6 +23,8 @@ class AdjustmentFormula(Estimator):
     Where a stratum lacks a level of x, its probability could be anything from 0 to 1. The estimate
     takes one half, so it may be off by half that stratum's share.
     """
+
+    traits = Traits("the adjustment formula")
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         data = observed(data)
@@ -46,9 +48,6 @@ class AdjustmentFormula(Estimator):
             levels=(pair, outcome),
             unsupported=[gaps for _, gaps in fits],
         )
-
-    def describe(self) -> str:
-        return "the adjustment formula"
 
 
 def _formula(

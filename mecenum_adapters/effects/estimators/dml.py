@@ -8,7 +8,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.contrasts import code_pair
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, sandwich, stacked
 from mecenum_adapters.effects.estimators.overlap import (
     CLIP,
@@ -20,7 +20,7 @@ from mecenum_adapters.effects.estimators.overlap import (
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.choices import Estimand
-from mecenum_adapters.support.parallel import run_tasks
+from mecenum_adapters.support.parallel import run_tasks, workers
 from mecenum_adapters.support.runtime import require
 
 __all__ = ["DoubleMachineLearning"]
@@ -53,16 +53,17 @@ class DoubleMachineLearning(Estimator):
     The estimate is the mean over several splits into folds, whose spread adds to its variance.
     """
 
-    most_sets = 6
-    assumption = "The learners predict the cause and the outcome well enough from the covariates."
+    traits = Traits(
+        "double machine learning",
+        "The learners predict the cause and the outcome well enough from the covariates.",
+        most_sets=6,
+    )
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(observed(data), options)
         require("sklearn", "estimator='dml'", "dml")
         require("joblib", "estimator='dml'", "dml")
-
-    def describe(self) -> str:
-        return "double machine learning"
+        self._n_jobs = workers(options.n_jobs, 1, "estimator='dml'")
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         estimand = self.options.estimand
@@ -78,7 +79,7 @@ class DoubleMachineLearning(Estimator):
             for others in sets
             for folds in splits
         )
-        fits = list(run_tasks(_cross_fit, tasks, self.options.n_jobs))
+        fits = list(run_tasks(_cross_fit, tasks, self._n_jobs))
         by_set = [fits[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
         shares = [fit.outside_overlap for fit in fits[: len(splits)]]
         share = None if arms is None or not sets else float(np.mean(np.array(shares, float)))

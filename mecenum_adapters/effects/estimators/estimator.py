@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from mecenum_adapters.data.binding import NEEDS_ROWS, Data
 from mecenum_adapters.data.moments import Moments
@@ -13,20 +14,29 @@ from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.messages import plural
 
-__all__ = ["Adjustment", "Estimator", "observed"]
+__all__ = ["Adjustment", "Estimator", "Traits", "observed"]
 
 Adjustment = frozenset[int] | None  # None stands where the graph says that there is no effect.
+
+
+class Traits(NamedTuple):
+    """What the rest of the package may know about a kind of estimator, instead of its name."""
+
+    name: str  # This is the method as a paper would name it.
+    assumption: str = "The estimator is right for this outcome, given the covariates."
+    is_cheap: bool = False  # It may be fitted for far more sets than the user has asked about.
+    most_sets: int | None = None  # Over a posterior, only so many of the heaviest are fitted.
 
 
 class Estimator(ABC):
     """A way to estimate the effect of x on y given adjustment sets, on one table.
 
-    A new estimator implements `fit`, and is listed in `ESTIMATORS`. Nodes are vertices of `data`.
+    A new estimator has `traits`, implements `fit`, and is listed in `ESTIMATORS`. Its arguments
+    x, y and the adjustment sets are vertices of `data`.
     """
 
-    most_sets: int | None = None  # Over a posterior, only so many of the heaviest are fitted.
+    traits = Traits("your own estimator")
     unchecked: str | None = None  # It says why the check of the graph cannot run on its rows.
-    assumption = "The estimator is right for this outcome, given the covariates."
 
     def __init__(self, data: Data, options: Options) -> None:
         self.data = data
@@ -71,10 +81,6 @@ class Estimator(ABC):
 
     def read_all(self) -> None:  # noqa: B027
         """Fill `all_moments` if that helps, for questions that need nearly every column."""
-
-    def describe(self) -> str:
-        """Name the method, as it would stand in a paper."""
-        return "your own estimator"
 
     def sample_notes(self, data: Data) -> list[str]:
         notes = []

@@ -7,7 +7,7 @@ from functools import partial
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import code_pair, code_two_levels
 from mecenum_adapters.data.moments import Moments, RowMoments
-from mecenum_adapters.effects.estimators.estimator import Estimator, observed
+from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
 from mecenum_adapters.effects.estimators.overlap import outside_overlap, overlap_cautions
 from mecenum_adapters.effects.estimators.path_sums import PathSum
@@ -24,7 +24,11 @@ _COMPARED_CELLS = 10_000_000  # This limits the table's cells times those cases.
 
 
 class LeastSquares(Estimator):
-    assumption = "The outcome is linear in the cause and the covariates, without interactions."
+    traits = Traits(
+        "least squares",
+        "The outcome is linear in the cause and the covariates, without interactions.",
+        is_cheap=True,
+    )
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
@@ -96,9 +100,6 @@ class LeastSquares(Estimator):
         if codings:
             warn(" ".join(codings))
         return coded.moments(regressors, ys, ())
-
-    def describe(self) -> str:
-        return "least squares"
 
     def read_all(self) -> None:
         """Read the table once for all slopes, if every column is complete and usable."""

@@ -27,12 +27,10 @@ class Pooled(Estimator):
         super().__init__(data, options)
         self._each = [make(copy, options) for copy in data.copies]
         first = self._each[0]
-        self.most_sets = first.most_sets and max(1, first.most_sets // min(3, len(self._each)))
-        self.assumption = first.assumption
+        most = first.traits.most_sets  # Each set is fitted once for each copy.
+        most = most and max(1, most // min(3, len(self._each)))
+        self.traits = first.traits._replace(most_sets=most)
         self.unchecked = "values were imputed" if len(self._each) > 1 else first.unchecked
-
-    def describe(self) -> str:
-        return self._each[0].describe()
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         return self._pooled({x, y}.union(*sets), lambda own: own.estimate(x, y, sets))

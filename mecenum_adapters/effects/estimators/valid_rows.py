@@ -27,12 +27,7 @@ class OnValidRows(Estimator):
     ) -> None:
         super().__init__(data, options)
         self._make = make
-        self._pooled = make(replace(data, experiments=None), options)
-        self.most_sets = self._pooled.most_sets
-        self.assumption = self._pooled.assumption
-
-    def describe(self) -> str:
-        return self._pooled.describe()
+        self.traits = make(replace(data, experiments=None), options).traits
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         data = observed(data)
