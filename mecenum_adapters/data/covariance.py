@@ -9,7 +9,7 @@ from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.matching import Matching
 from mecenum_adapters.data.moments import GivenMoments
 from mecenum_adapters.data.tables import FrameTable, Table
-from mecenum_adapters.data.variables import variable_of
+from mecenum_adapters.data.variables import Factor, variable_of
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 
@@ -32,6 +32,9 @@ class Covariance:
     @property
     def labels(self) -> Sequence[Node]:
         return self.matching.labels
+
+    def factors(self, vertices: Iterable[int]) -> dict[int, Factor]:
+        return {}
 
     def complete(self, vertices: Iterable[int]) -> "Covariance":
         return self

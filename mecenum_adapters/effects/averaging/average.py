@@ -51,6 +51,7 @@ class Average:
         self.left_to_least_squares = 0.0
         self.findings = self._fit()
         classes = Classes((weight, cases) for weight, cases, _ in drawn)
+        self.cautions = [*classes.cautions, *self.findings.cautions]
         self.mixture = classes.mixture([y], self.sets, self.findings)
 
     @cached_property

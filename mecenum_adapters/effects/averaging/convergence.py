@@ -9,7 +9,7 @@ from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule, WideCas
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
 from mecenum_adapters.effects.ensembles.weighing import Weighing
 from mecenum_adapters.effects.estimators import estimator_for
-from mecenum_adapters.effects.estimators.findings import Estimate, stacked
+from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
 from mecenum_adapters.effects.options import Options
 
 __all__ = ["IntervalGap"]
@@ -60,7 +60,8 @@ class IntervalGap:
         if new := [own for own in sets if own not in self._fits]:
             values, errors, freedom = self._estimator.estimate(self._x, self._y, new).estimates
             self._fits.update(zip(new, map(Estimate, values, errors, np.ravel(freedom))))
-        mixture = classes.mixture([self._y], sets, stacked([self._fits[own] for own in sets]))
+        findings = Findings(estimates=stacked([self._fits[own] for own in sets]))
+        mixture = classes.mixture([self._y], sets, findings)
         tails = (1 - self._estimator.options.level) * np.array(
             [1 - _TAIL_SLACK, 1, 1 + _TAIL_SLACK]
         )

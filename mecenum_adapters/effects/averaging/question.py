@@ -19,7 +19,7 @@ from mecenum_adapters.effects.averaging.average import Average, WeightedCases
 from mecenum_adapters.effects.averaging.result import Adjustment, Effect
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import NARROWED, Rule, WideCase
+from mecenum_adapters.effects.ensembles.adjustment import Rule, WideCase
 from mecenum_adapters.effects.ensembles.model import LEAST_ROWS_A_LEVEL, is_categorical, rare_level
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.estimators import estimator_for
@@ -155,7 +155,6 @@ class Question:
         if self.settled is not None:
             return [(1.0, (self.settled,), [1.0])]
         assert graphs is not None
-        self.rule.is_narrowed = False  # Only the final draws count.
         drawn: WeightedCases = []
         for members, weight in zip(graphs.classes, graphs.weights.tolist()):
             prepared = prepared_of(members)
@@ -174,8 +173,7 @@ class Question:
             *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
             *overlap_cautions(average.outside_overlap, options.estimand),
             *of_sampler,
-            *[NARROWED] * self.rule.is_narrowed,
-            *average.findings.cautions,
+            *average.cautions,
         ]
         cautions = list(dict.fromkeys(found))
         for caution in cautions:

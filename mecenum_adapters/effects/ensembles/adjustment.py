@@ -16,19 +16,18 @@ from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats, Indices
-from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.ensembles.mixture import Mixture
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Node
 
-__all__ = ["NARROWED", "Classes", "Rule", "WideCase"]
+__all__ = ["Classes", "Rule", "WideCase"]
 
 _ROWS_A_REGRESSOR = 5
 _MOST_REGRESSORS = 300
 
-NARROWED = (
+_NARROWED = (
     "There are too few rows to adjust for every covariate, so only those next to x and its "
     "consequences are adjusted for, or only its parents."
 )
@@ -38,6 +37,7 @@ class WideCase(NamedTuple):
     parents: frozenset[int]
     left_out: frozenset[int]
     adjusted: frozenset[int]
+    is_narrowed: bool = False  # There were too few rows to adjust for all that is not left out.
 
     def set_for(self, y: int) -> frozenset[int]:
         """If y is not left out, the graph says that there is no effect, and the parents test it."""
@@ -54,9 +54,8 @@ class Rule:
         self._vertices = frozenset(range(len(data.labels)))
         own = tiers.get(data.labels[x], np.inf)
         self._later = frozenset(v for v in self._vertices if tiers.get(data.labels[v], own) > own)
-        factors = data.factors(self._vertices) if isinstance(data, Observations) else {}
+        factors = data.factors(self._vertices)
         self._extra_columns = {v: len(factor.levels) - 2 for v, factor in factors.items()}
-        self.is_narrowed = False  # It says if some case has had to adjust for fewer nodes.
 
     def settled_case(self, tiers: Mapping[Node, int]) -> WideCase | None:
         """Give the only case, if x is alone in its tier and every node has a tier."""
@@ -82,19 +81,16 @@ class Rule:
         for chosen in list(sibling_choices(closed, x)):
             parents = chosen.union(fixed)
             left_out = paths.descendants(x, parents) | self._later
-            cases.append(WideCase(parents, left_out, self._adjusted(closed, parents, left_out)))
+            cases.append(self._case(closed, parents, left_out))
         return tuple(cases)
 
-    def _adjusted(
-        self, closed: Pdag, parents: frozenset[int], left_out: frozenset[int]
-    ) -> frozenset[int]:
+    def _case(self, closed: Pdag, parents: frozenset[int], left_out: frozenset[int]) -> WideCase:
         rest = self._vertices - left_out
         if self._is_affordable(rest):
-            return rest
+            return WideCase(parents, left_out, rest)
         near = rest.intersection(w for v in left_out for w in closed.neighbours(v))
         adjusted = near if self._is_affordable(near) else parents
-        self.is_narrowed |= adjusted != rest
-        return adjusted
+        return WideCase(parents, left_out, adjusted, is_narrowed=adjusted != rest)
 
     def _is_affordable(self, adjusted: frozenset[int]) -> bool:
         extra = self._extra_columns
@@ -112,6 +108,7 @@ class Classes:
             merged[cases] = merged.get(cases, 0) + weight
         self.cases = list(merged)
         self.weights: Floats = np.array(list(merged.values())) / sum(merged.values())
+        self.cautions = [_NARROWED] * any(case.is_narrowed for own in merged for case in own)
 
     def sets_for(self, ys: Sequence[int]) -> list[frozenset[int]]:
         """List the distinct sets that these outcomes need, about the heaviest first."""
@@ -125,9 +122,9 @@ class Classes:
         return sorted(weights, key=lambda own: -weights[own])
 
     def mixture(
-        self, ys: Sequence[int], sets: Sequence[frozenset[int]], fits: Findings | Estimate
+        self, ys: Sequence[int], sets: Sequence[frozenset[int]], findings: Findings
     ) -> Mixture:
-        """Mix the fits, whose first axis is the set and whose second is the outcome."""
+        """Mix the estimates, whose first axis is the set and whose second is the outcome."""
         place = dict(zip(sets, range(len(sets))))
         every = [case for cases in self.cases for case in cases]
         outcomes = {own: [y in own for y in ys] for own in {case.left_out for case in every}}
@@ -137,5 +134,4 @@ class Classes:
         starts = np.cumsum([0, *map(len, self.cases[:-1])])
         places: list[Indices] = np.split(np.where(is_left_out, wide, narrow), starts[1:])
         has_zero = np.logical_or.reduceat(~is_left_out, starts)
-        findings = fits if isinstance(fits, Findings) else Findings(estimates=fits, n=None)
         return Mixture(self.weights, Bands.of_findings(findings, has_zero[0]), places, has_zero)

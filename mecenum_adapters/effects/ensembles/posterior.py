@@ -20,12 +20,12 @@ from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bands
 from mecenum_adapters.effects.analysis.screening import Columns, range_columns
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import NARROWED, Classes, Rule
+from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule
 from mecenum_adapters.effects.ensembles.ensemble import Draw, Ensemble, Weighted
 from mecenum_adapters.effects.ensembles.mixture import Mixture
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
-from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.estimators.slopes import screened
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.bands import Bands
@@ -167,23 +167,23 @@ class Posterior(Ensemble):
             return Range(kind="posterior", lower=unknown, upper=unknown, graphs=0)
         weights = np.array([weight for weight, _ in pairs])
         classes = [bands for _, bands in pairs]
-        span = self._range(Mixture.of(weights / weights.sum(), classes), level)
         cautions = [] if all(bands.has_errors for bands in classes) else [_NO_ERRORS]
-        return replace(span, graphs=len(classes), cautions=cautions)
+        span = self._range(Mixture.of(weights / weights.sum(), classes), level, cautions)
+        return replace(span, graphs=len(classes))
 
     def total_range(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
         """For least squares, adjust for all that cannot be a consequence of x."""
-        options = given.options
         if not given.estimator.traits.is_cheap:
             return super().total_range(given, answer, x, y)
-        data = given.estimator.data.complete(range(len(given.labels)))
-        rule, classes = self._classes(data, x, options.most_cases, self._graphs())
+        estimator = _on_complete_rows(given.estimator)
+        return self._adjusted_range(self._classes(estimator, x, self._graphs()), estimator, x, y)
+
+    def _adjusted_range(self, classes: Classes, estimator: Estimator, x: int, y: int) -> Range:
+        options = estimator.options
         sets = classes.sets_for([y])
-        findings = estimator_for(data, options).estimate(x, y, sets)
-        span = self._range(classes.mixture([y], sets, findings), options.level)
-        cautions = [NARROWED] * rule.is_narrowed
-        cautions += experiment_cautions(data, x, y, sets[0], options)
-        return replace(span, cautions=cautions)
+        mixture = classes.mixture([y], sets, estimator.estimate(x, y, sets))
+        doubts = experiment_cautions(estimator.data, x, y, sets[0], options)
+        return self._range(mixture, options.level, [*classes.cautions, *doubts])
 
     def screened_ranges(
         self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
@@ -208,26 +208,21 @@ class Posterior(Ensemble):
         """The sets do not depend on y, so all outcomes of one x share their regressions."""
         options = given.options
         vertices = range(len(given.labels))
-        data = given.estimator.data.complete(vertices)
-        estimator = estimator_for(data, options)
+        estimator = _on_complete_rows(given.estimator)
         with collected_warnings():  # The screening of the given class has given them.
             moments = estimator.shared_moments(vertices, vertices, ())
         graphs = self._graphs()
         for x in dict.fromkeys(xs):
             outcomes = [y for cause, y in zip(xs, ys) if cause == x]
-            rule, classes = self._classes(data, x, options.most_cases, graphs)
-            for some in [outcomes] if moments else [[y] for y in outcomes]:
-                sets = classes.sets_for(some)
-                cautions = [NARROWED] * rule.is_narrowed
-                fits: Estimate
-                if moments:
-                    pairs = [(x, own) for own in sets]
-                    fits = screened(moments, pairs, np.array(some), options.is_robust(data))
-                else:
-                    fits = estimator.estimate(x, some[0], sets).estimates
-                    cautions += experiment_cautions(data, x, some[0], sets[0], options)
-                lower, upper = classes.mixture(some, sets, fits).ends(options.level)
-                yield Range(kind="posterior", lower=lower, upper=upper, graphs=0, cautions=cautions)
+            classes = self._classes(estimator, x, graphs)
+            if moments is None:
+                yield from (self._adjusted_range(classes, estimator, x, y) for y in outcomes)
+                continue
+            sets = classes.sets_for(outcomes)
+            pairs = [(x, own) for own in sets]
+            fits = screened(moments, pairs, np.array(outcomes), options.is_robust(estimator.data))
+            mixture = classes.mixture(outcomes, sets, Findings(estimates=fits))
+            yield self._range(mixture, options.level, classes.cautions)
 
     def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
         """Give each arrow's probability, and the range of its coefficient where it is present."""
@@ -250,11 +245,11 @@ class Posterior(Ensemble):
     def _graphs(self) -> list[Pdag]:
         return [prepared_of(members).closed.copy() for members in self.classes]
 
-    def _classes(self, data: Data, x: int, most: int, graphs: list[Pdag]) -> tuple[Rule, Classes]:
-        rule = Rule(data, self.tiers, x, most)
-        return rule, Classes(zip(self.weights.tolist(), map(rule.cases, graphs)))
+    def _classes(self, estimator: Estimator, x: int, graphs: list[Pdag]) -> Classes:
+        rule = Rule(estimator.data, self.tiers, x, estimator.options.most_cases)
+        return Classes(zip(self.weights.tolist(), map(rule.cases, graphs)))
 
-    def _range(self, mixture: Mixture, level: float) -> Range:
+    def _range(self, mixture: Mixture, level: float, cautions: list[str]) -> Range:
         lower, upper = mixture.ends(level)
         positive, negative = mixture.signs()
         return Range(
@@ -263,6 +258,7 @@ class Posterior(Ensemble):
             upper=upper,
             graphs=len(self.classes),
             notes=self.notes,
+            cautions=cautions,
             positive=positive,
             negative=negative,
         )
@@ -274,3 +270,9 @@ class Posterior(Ensemble):
             f"has {self.weights[0]:.1%} of the weight. The runs differ by {self.disagreement:.2f}."
         )
         return "\n  ".join([heading, *self.cautions(self.sample), *self.notes])
+
+
+def _on_complete_rows(estimator: Estimator) -> Estimator:
+    """Restrict the estimator to the rows that the posterior's weights rest on."""
+    data = estimator.data
+    return estimator_for(data.complete(range(len(data.labels))), estimator.options)

@@ -39,7 +39,7 @@ class Gap(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     estimates: Estimate  # The first axis is the case, and the second the cause.
-    n: int | None
+    n: int | None = None
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()  # A screening has no summary, and so warns of these.
     review: Callable[[], list[str]] = list  # It gives the notes that cost further regressions.
