@@ -24,8 +24,7 @@ class IntervalGap:
     """
 
     def __init__(self, weighing: Weighing, rule: Rule, x: int, y: int, options: Options) -> None:
-        data = weighing.data.complete(range(len(weighing.data.labels))).copies[0]
-        self._estimator = estimator_for(data, options.by_least_squares)
+        self._estimator = estimator_for(weighing.data.copies[0], options.by_least_squares)
         self._weighing = weighing
         self._rule = rule
         self._x = x

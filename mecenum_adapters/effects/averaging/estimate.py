@@ -10,8 +10,6 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.contrasts import Outcome
-from mecenum_adapters.data.node_checks import check_nodes
-from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.question import Question
@@ -182,7 +180,6 @@ def _weighing(graph: object, sample: Sample, reading: ClassOptions) -> Weighing:
     if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):
         source = adapters.with_nodes(source, sample.columns)
     weighing = Weighing(graph, source, sample, reading)
-    assert isinstance(weighing.data, Observations)
-    if identifiers := check_nodes(weighing.data):
-        raise DataError(identifiers[0])
+    if weighing.identifiers:
+        raise DataError(weighing.identifiers[0])
     return weighing

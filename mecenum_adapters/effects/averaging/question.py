@@ -52,7 +52,7 @@ class Question:
         if self.x == self.y:
             raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
         self._labels = numbering.labels
-        self._data = data.complete(range(len(self._labels)))
+        self._data = data
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
         self._title = self._checked_title()
         self.rule = Rule(self._data, tiers, self.x, options.most_cases)

@@ -38,7 +38,6 @@ MakeScore = Callable[[int, Cache], Score]
 def model_of(data: Data, rules: Rules) -> Model:
     """Score by BDeu if every column holds levels, and else by BGe."""
     n = len(data.labels)
-    data = data.complete(range(n))
     if data.n is None:
         raise ArgumentError("A posterior needs the sample size behind cov=. Pass it as n=.")
     if not isinstance(data, Observations):

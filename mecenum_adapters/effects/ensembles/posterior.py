@@ -107,7 +107,8 @@ class Posterior(Ensemble):
         """Its own table, bound to the nodes, with any imputations made once."""
         prepared = prepared_of(self.given)
         with collected_warnings():  # `posterior` has given them.
-            return self.sample.bind(prepared.source, prepared.numbering.labels)
+            data = self.sample.bind(prepared.source, prepared.numbering.labels)
+            return data.complete(range(len(data.labels)))
 
     def edge_probabilities(self) -> dict[Edge, float]:
         """For each arrow, its exact share of a class's members, weighted over the classes."""

@@ -150,9 +150,8 @@ def posterior(
         seed=int(random.integers(2**62)) if missing == "impute" else 0,
     )
     weighing = Weighing(graph, source_for(graph, sample, reading), sample, reading)
-    if isinstance(weighing.data, Observations):
-        for doubt in check_nodes(weighing.data):
-            warn(doubt)
+    for doubt in weighing.identifiers:
+        warn(doubt)
     result = weighing.posterior(Effort(int(draws), effort, random, n_jobs, progress), edge_odds)
     for caution in result.cautions(sample):
         warn(caution)
@@ -180,7 +179,9 @@ class Weighing:
         self.tiers = tiers_of(knowledge, source.former_names)
         if knowledge is None and (advice := lag_advice(self.numbering.labels)):
             warn(advice)
-        self.data = sample.bind(source, self.numbering.labels)
+        data = sample.bind(source, self.numbering.labels)
+        self.identifiers = check_nodes(data) if isinstance(data, Observations) else []
+        self.data = data.complete(range(len(data.labels)))
 
     @cached_property
     def model(self) -> Model:
@@ -265,12 +266,12 @@ class Weighing:
         return replace(sample, data=data, clusters=clusters, experiments=experiments)
 
     def _dropped(self) -> list[str]:
-        complete = self.data.complete(range(self.model.n))
-        if not complete.dropped:
+        if not self.data.dropped:
             return []
+        rows = self.data.n or 0
         return [
-            f"The weights and the posterior range rest on the {complete.n:,} rows of "
-            f"{self.data.n:,} that are complete in all nodes."
+            f"The weights and the posterior range rest on the {rows:,} rows of "
+            f"{rows + self.data.dropped:,} that are complete in all nodes."
         ]
 
     def _without_barred_edges(self) -> Source:
