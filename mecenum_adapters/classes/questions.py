@@ -97,21 +97,13 @@ def _exactly(score: LocalScore) -> Callable[[Node, frozenset[Node]], int]:
     return term
 
 
-def _pair(prepared: PreparedDags, x: Node, y: Node) -> tuple[int, int]:
-    cause = prepared.numbering.vertex(x, "x")
-    effect = prepared.numbering.vertex(y, "y")
-    if cause == effect:
-        raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-    return cause, effect
-
-
 def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
     """Compute the share of members in which x is an ancestor of y.
 
     Without a directed path, x is an ancestor if the first edge of some shortest possibly causal
     path points away from x. So it is enough to count the members in which none does.
     """
-    (cause, effect) = _pair(prepared, x, y)
+    cause, effect = prepared.numbering.pair(x, y)
     graph = prepared.closed.copy()
     paths = Paths(graph)
     while not paths.has_path(cause, effect):
@@ -128,7 +120,7 @@ def cause_probability(prepared: PreparedDags, x: Node, y: Node) -> Fraction:
 
 
 def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] | None:
-    (cause, effect) = _pair(prepared, x, y)
+    cause, effect = prepared.numbering.pair(x, y)
     closed = prepared.closed
     if Paths(closed).undecided_start([cause], effect) or effect in closed.parents(cause):
         return None

@@ -6,7 +6,7 @@ from typing import Any
 
 from mecenum_adapters.core.kernel import BLOCKED
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.errors import GraphError
+from mecenum_adapters.errors import ArgumentError, GraphError
 from mecenum_adapters.graph import Edge, Graph, Node, trusted_graph
 from mecenum_adapters.graph.edge_arrays import labelled_edges, numbered
 from mecenum_adapters.support.messages import unknown_node
@@ -49,6 +49,14 @@ class Numbering:
             if (name := label_of(label)) is not label:
                 return self.vertex(name, where)
             raise unknown_node(label, self.labels, where) from None
+
+    def pair(self, x: Node, y: Node) -> tuple[int, int]:
+        """Give the vertices of a cause and an outcome, which must differ."""
+        cause = self.vertex(x, "x")
+        outcome = self.vertex(y, "y")
+        if cause == outcome:
+            raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+        return cause, outcome
 
     def edges(self, pairs: Iterable[tuple[int, int]]) -> tuple[Edge, ...]:
         labels = self.labels

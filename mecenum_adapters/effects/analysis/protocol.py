@@ -9,7 +9,6 @@ from mecenum_adapters.effects.diagnostics.examination import Examiner
 from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
-from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Verdict
@@ -51,11 +50,9 @@ class Analysis(ABC):
         return None
 
     def pair(self, x: Node, y: Node) -> tuple[int, int]:
-        cause = self.numbering.vertex(x, "x")
-        outcome = self.numbering.vertex(y, "y")
-        if cause == outcome and not self.lag:
-            raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
-        return cause, outcome
+        if self.lag:  # A variable can affect its own future.
+            return self.numbering.vertex(x, "x"), self.numbering.vertex(y, "y")
+        return self.numbering.pair(x, y)
 
     def vertices(self, labels: Iterable[Node], where: str) -> list[int]:
         return [self.numbering.vertex(label, where) for label in labels]

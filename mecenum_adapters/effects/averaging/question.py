@@ -27,7 +27,7 @@ from mecenum_adapters.effects.estimators.overlap import overlap_cautions
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.answer import MISFIT
 from mecenum_adapters.effects.result.bands import Ends
-from mecenum_adapters.errors import ArgumentError, DataError, LimitError
+from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.messages import collected_warnings, warn
@@ -47,10 +47,7 @@ class Question:
         y: Node,
         options: Options,
     ) -> None:
-        self.x = numbering.vertex(x, "x")
-        self.y = numbering.vertex(y, "y")
-        if self.x == self.y:
-            raise ArgumentError(f"x and y are both {x!r}. Choose two different nodes.")
+        self.x, self.y = numbering.pair(x, y)
         self._labels = numbering.labels
         self._data = data
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
