@@ -4,6 +4,8 @@ import operator
 from collections.abc import Callable, Collection, Iterable
 from functools import wraps
 from inspect import signature
+from math import inf
+from numbers import Real
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -12,7 +14,15 @@ from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import nearest
 
-__all__ = ["collection", "generator", "is_several", "one_of", "suggests_keywords", "whole_number"]
+__all__ = [
+    "check_positive",
+    "collection",
+    "generator",
+    "is_several",
+    "one_of",
+    "suggests_keywords",
+    "whole_number",
+]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,3 +77,8 @@ def collection(name: str, value: object) -> tuple[Any, ...]:
 def is_several(value: int | Iterable[int] | None) -> bool:
     """Say whether the value lists numbers. An array without axes is one, though it is iterable."""
     return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
+
+
+def check_positive(name: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value < inf:  # type: ignore[operator]
+        raise ArgumentError(f"{name} must be a positive number; got {value!r}")

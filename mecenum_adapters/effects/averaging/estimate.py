@@ -16,12 +16,17 @@ from mecenum_adapters.effects.averaging.question import Question
 from mecenum_adapters.effects.averaging.result import Effect
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Effort
-from mecenum_adapters.effects.ensembles.weighing import Weighing, check_positive, source_for
+from mecenum_adapters.effects.ensembles.weighing import Weighing, source_for
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.arguments import collection, generator, suggests_keywords
+from mecenum_adapters.support.arguments import (
+    check_positive,
+    collection,
+    generator,
+    suggests_keywords,
+)
 from mecenum_adapters.support.choices import (
     Clusters,
     Estimand,

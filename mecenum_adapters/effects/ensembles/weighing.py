@@ -7,8 +7,6 @@ from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
-from math import inf
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -39,7 +37,12 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.knowledge.demands import loaded, tiers_of
 from mecenum_adapters.knowledge.rules import arrow_rules
-from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
+from mecenum_adapters.support.arguments import (
+    check_positive,
+    generator,
+    suggests_keywords,
+    whole_number,
+)
 from mecenum_adapters.support.choices import (
     Clusters,
     Experiments,
@@ -54,7 +57,7 @@ from mecenum_adapters.support.choices import (
 )
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
 
-__all__ = ["Weighing", "check_positive", "posterior", "source_for"]
+__all__ = ["Weighing", "posterior", "source_for"]
 
 MOST_NODES = 500
 MOST_DRAWS = 100_000
@@ -156,11 +159,6 @@ def posterior(
     for caution in result.cautions(sample):
         warn(caution)
     return result
-
-
-def check_positive(name: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < value < inf:  # type: ignore[operator]
-        raise ArgumentError(f"{name} must be a positive number; got {value!r}")
 
 
 class Weighing:
