@@ -9,7 +9,7 @@ import numpy as np
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.data.variables import Factor, Quantity, Unusable
+from mecenum_adapters.data.variables import Factor, Quantity, Unusable, constant_column
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing
@@ -140,7 +140,7 @@ def _as_levels(data: Observations, v: int, keyword: str) -> Factor:
 
 def _two_levels(factor: Factor, keyword: str) -> list[Hashable]:
     if len(factor.levels) < 2:
-        raise Unusable(f"Column {factor.label!r} is constant. Remove it from data and graph.")
+        raise constant_column(factor.label)
     if len(factor.levels) > 2:
         levels = listing(map(repr, factor.levels))
         raise ManyLevels(f"{factor.label!r} has the levels {levels}. Choose with {keyword}.")

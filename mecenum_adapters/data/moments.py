@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
-from mecenum_adapters.data.variables import Unusable, missing_values
+from mecenum_adapters.data.variables import constant_column, missing_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural
@@ -215,7 +215,7 @@ class RowMoments(Moments):
             raise DataError(f"Column {label!r} holds infinite or too large values.")
         for v in [self.used[k] for k in np.flatnonzero(variances <= 0)]:
             if v in numeric:
-                raise Unusable(f"Column {labels[v]!r} is constant. Remove it from data and graph.")
+                raise constant_column(labels[v])
             self.parts[v] = []
         self._standardise(cross, np.where(variances > 0, variances, 1), rows)
 

@@ -15,7 +15,15 @@ from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import note_lookalikes, plural
 
-__all__ = ["Factor", "Quantity", "Unusable", "Variable", "missing_values", "variable_of"]
+__all__ = [
+    "Factor",
+    "Quantity",
+    "Unusable",
+    "Variable",
+    "constant_column",
+    "missing_values",
+    "variable_of",
+]
 
 _MOST_LEVELS = 1000
 _MOST_CODES = 12  # More distinct whole numbers than this, written as text, are a quantity.
@@ -170,3 +178,7 @@ def _not_numeric(label: Node, found: str) -> DataError:
         "numbers, and levels that are only adjusted for to a category. Choose among the levels of "
         "one x or y with contrast= or outcome=."
     )
+
+
+def constant_column(label: Node) -> Unusable:
+    return Unusable(f"Column {label!r} is constant. Remove it from data and graph.")

@@ -16,7 +16,7 @@ from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.effective_size import of_dependence, of_imputation, whitener
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.data.variables import Factor, Variable
+from mecenum_adapters.data.variables import Factor, Variable, constant_column
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.knowledge.rules import Rules
 from mecenum_adapters.support.messages import warn
@@ -99,7 +99,7 @@ def _is_boolean(variable: Variable) -> bool:
 
 def _check_levels(factor: Factor) -> None:
     if len(factor.levels) == 1:
-        raise DataError(f"Column {factor.label!r} is constant. Remove it from data and graph.")
+        raise constant_column(factor.label)
     if len(factor.levels) > _MOST_LEVELS:
         raise LimitError(
             f"Column {factor.label!r} has {len(factor.levels):,} levels, past the limit of "
