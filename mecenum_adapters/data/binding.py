@@ -172,8 +172,7 @@ def _is_name(value: object) -> bool:
 
 def _check_alignment(table: Table, beside: list[object]) -> None:
     """Rows are joined by position, so all Series must agree on what their positions mean."""
-    own = table.cells.values() if type(table) is Table else [table.cells]
-    parts: list[Any] = [*own, *beside]
+    parts: list[Any] = [*table.parts(), *beside]
     indices = [part.index for part in parts if hasattr(type(part), "iloc")]
     keys = [list(part) for part in parts if type(part) is dict]
     if any(other != keys[0] for other in keys[1:]):

@@ -43,6 +43,10 @@ class Table:
         """Return a column whose values only tell rows apart, such as that of the clusters."""
         return self.columns([place])[0]
 
+    def parts(self) -> list[Any]:
+        """List the objects that may have an index: each column of a dict, or else the whole."""
+        return list(self.cells.values()) if type(self) is Table else [self.cells]
+
     def preview(self, places: Sequence[int], rows: int) -> list[NDArray[Any]]:
         """Return about so many evenly spaced cells of each of these columns, whatever they hold."""
         step = max(1, len(self) // rows)

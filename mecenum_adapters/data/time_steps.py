@@ -101,8 +101,7 @@ def _find_time(data: Observations) -> tuple[_Clock | None, list[Indices]]:
 
 def _index_levels(table: Table) -> list[_Key]:
     """A dict of Series has an index too, which all of them share."""
-    parts = table.cells.values() if type(table) is Table else [table.cells]
-    index = next((part.index for part in parts if hasattr(type(part), "iloc")), None)
+    index = next((part.index for part in table.parts() if hasattr(type(part), "iloc")), None)
     if index is None or not len(index):
         return []
     levels = (index.get_level_values(k) for k in range(index.nlevels))
