@@ -39,8 +39,11 @@ def _lags_of(labels: Sequence[Node]) -> list[int] | None:
 
 def lag_advice(labels: Sequence[Node]) -> str | None:
     """Say which tiers to pass, if the nodes are named as lags."""
-    if (lags := _lags_of(labels)) is None:
-        return None
+    lags = _lags_of(labels)
+    return None if lags is None else _advice(labels, lags)
+
+
+def _advice(labels: Sequence[Node], lags: list[int]) -> str:
     steps = sorted(set(lags), reverse=True)
     tiers = ([repr(v) for v, own in zip(labels, lags) if own == step] for step in steps)
     shown = listing(f"[{listing(tier, 20)}]" for tier in tiers)
@@ -55,4 +58,4 @@ def note_lags(numbering: Numbering, closed: Pdag) -> None:
     if lags := _lags_of(numbering.labels):
         is_open = any(lags[u] != lags[v] for u, v in closed.open_edges())
         if is_open or any(lags[u] < lags[v] for u, v in closed.arcs()):
-            warn(str(lag_advice(numbering.labels)))
+            warn(_advice(numbering.labels, lags))
