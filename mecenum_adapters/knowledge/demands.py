@@ -7,6 +7,7 @@ import re
 from array import array
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 from mecenum_adapters.adapters.source import Source
@@ -154,12 +155,12 @@ def loaded(knowledge: KnowledgeLike, numbering: Numbering) -> KnowledgeLike:
     return knowledge
 
 
-def tiers_of(knowledge: KnowledgeLike, former: Former) -> dict[Node, int]:
+def tiers_of(knowledge: KnowledgeLike, source: Source) -> dict[Node, int]:
     """Give the tier of each node that has one. The knowledge must be `loaded`."""
     if knowledge is None:
         return {}
     if not requires_edges(knowledge):
-        renamed = dict(former)
+        renamed = _former_names(knowledge, set(source.graph.nodes), source.former_names)
         tiers = vars(knowledge)["tier_value_map"].items()
         return {renamed.get(node.get_name(), node.get_name()): k for node, k in tiers}
     groups = getattr(knowledge, "tiers", None) or getattr(knowledge, "temporal_order", None) or ()
@@ -168,7 +169,7 @@ def tiers_of(knowledge: KnowledgeLike, former: Former) -> dict[Node, int]:
 
 def with_tiers(source: Source, knowledge: KnowledgeLike) -> Source:
     """Record the tiers of knowledge that has been `loaded`, if it has any."""
-    tiers = tiers_of(knowledge, source.former_names)
+    tiers = tiers_of(knowledge, source)
     return replace(source, tiers=tuple(tiers.items())) if tiers else source
 
 
@@ -178,9 +179,27 @@ def requires_edges(knowledge: object) -> bool:
     return not is_instance(knowledge, module, "BackgroundKnowledge")
 
 
+def _names_in(knowledge: object) -> set[Node]:
+    """List the nodes that causal-learn's knowledge names outright, and not by a pattern."""
+    rules = vars(knowledge)
+    pairs = *rules["required_rules_specs"], *rules["forbidden_rules_specs"]
+    return {node.get_name() for node in chain(rules["tier_value_map"], *pairs)}
+
+
+def _former_names(knowledge: object, nodes: Collection[Node], former: Former) -> dict[Node, Node]:
+    """Give the label of each node that causal-learn's knowledge may know by its former name.
+
+    A former name that is now another node's counts only if the knowledge also uses one that is not.
+    """
+    renamed = dict(former)
+    unused = {old: new for old, new in renamed.items() if old not in nodes}
+    return unused if _names_in(knowledge).isdisjoint(unused) else renamed
+
+
 class _Reader:
     def __init__(self, skeleton: Pdag, numbering: Numbering, former: Former) -> None:
-        self.renamed = {old: new for old, new in former if old not in numbering.vertices}
+        self.former = former
+        self.renamed: dict[Node, Node] = {}
         self.skeleton = skeleton
         self.numbering = numbering
         self.lenient = False
@@ -252,6 +271,16 @@ class _Reader:
         return nodes
 
     def causallearn(self, knowledge: BackgroundKnowledge) -> Iterator[Demand]:
+        nodes = self.numbering.vertices
+        self.renamed = _former_names(knowledge, nodes, self.former)
+        reused = {old for old, new in self.former if old != new and old in nodes}
+        if doubtful := sorted(reused & _names_in(knowledge), key=str):
+            when = "before" if doubtful[0] in self.renamed else "after"
+            warn(
+                f"The knowledge names {listing(map(repr, doubtful))}, which names= has given to "
+                f"another node. It is read with the names from {when} the renaming. If that is "
+                "wrong, pass a mec.Knowledge, which always uses the new names."
+            )
         for word in "required", "forbidden":
             specs = vars(knowledge)[f"{word}_rules_specs"]
             for a, b in sorted([(self.label(a), self.label(b)) for a, b in specs], key=str):

@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import oracle
 import pytest
 from causallearn.graph.GraphNode import GraphNode as Node
@@ -105,6 +106,24 @@ def test_causallearn_tier_without_inner_edges():
     assert len(members(PATH, knowledge)) == 3
     with pytest.raises(KnowledgeError, match="within tier 1"):
         mec.count_dags(PATH, knowledge=knowledge.forbid_within_tier(1))
+
+
+@pytest.mark.parametrize(
+    "names, when, first, second",
+    [
+        ({"X1": "X2", "X2": "X1"}, "after", "X1", "X2"),
+        ({"X1": "X2", "X2": "b"}, "before", "X2", "b"),
+    ],
+)
+def test_causallearn_tiers_have_one_reading_when_a_name_is_reused(names, when, first, second):
+    graph = mec.Graph(undirected=[("X1", "X2")])
+    tiers = BackgroundKnowledge().add_node_to_tier(Node("X1"), 0).add_node_to_tier(Node("X2"), 1)
+    data = dict(zip(names.values(), np.random.default_rng(0).normal(size=(2, 200)).cumsum(axis=0)))
+    with pytest.warns(MecWarning, match=f"names from {when} the renaming"):
+        dags = mec.EquivalenceClass(graph, knowledge=tiers, names=names)
+        posterior = mec.posterior(graph, data, knowledge=tiers, names=names, seed=0)
+    assert dags.directed_edges == posterior.best.directed_edges == ((first, second),)
+    assert posterior.tiers == {first: 0, second: 1}
 
 
 def test_required_edge_that_the_graph_lacks():

@@ -174,7 +174,7 @@ class Weighing:
         knowledge = loaded(reading.knowledge, self.numbering)
         self._reading = replace(reading, knowledge=knowledge)
         self._rules = arrow_rules(knowledge, self.numbering, source.former_names)
-        self.tiers = tiers_of(knowledge, source.former_names)
+        self.tiers = tiers_of(knowledge, source)
         if knowledge is None and (advice := lag_advice(self.numbering.labels)):
             warn(advice)
         data = sample.bind(source, self.numbering.labels)
