@@ -226,3 +226,7 @@ def test_the_summary_says_when_bdeu_weighed_the_graphs():
     assert "BDeu" in str(mec.estimate_effect(table, "x", "y", seed=0))
     settled = mec.estimate_effect(table, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})
     assert "BDeu" not in str(settled)
+    posterior = mec.posterior(None, table, seed=0)
+    assert "BDeu" in str(posterior)
+    assert "BDeu" in str(mec.ida(posterior, "x", "y"))
+    assert str(mec.estimate_effect(posterior, "x", "y")).count("BDeu") == 1

@@ -20,7 +20,12 @@ from mecenum_adapters.effects.averaging.result import Adjustment, Effect
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.ensembles.adjustment import Rule, WideCase
-from mecenum_adapters.effects.ensembles.model import LEAST_ROWS_A_LEVEL, is_categorical, rare_level
+from mecenum_adapters.effects.ensembles.model import (
+    ALL_CATEGORICAL,
+    LEAST_ROWS_A_LEVEL,
+    is_categorical,
+    rare_level,
+)
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
@@ -116,7 +121,7 @@ class Question:
             wording.sensitivity(average, x, y),
         ]
         if not is_settled and is_categorical(self._data):
-            statements.append(wording.ALL_CATEGORICAL)
+            statements.append(ALL_CATEGORICAL)
         if self._is_ruled_out:
             statements = [f"The {self._title} is 0, because {y} is in an earlier tier than {x}."]
         elif given is not None:

@@ -9,7 +9,6 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import percent, plural
 
 __all__ = [
-    "ALL_CATEGORICAL",
     "Figures",
     "assumptions",
     "headline",
@@ -24,11 +23,6 @@ __all__ = [
 Pair = tuple[float, float]
 
 _NAMED = 6
-
-ALL_CATEGORICAL = (
-    "All columns are categorical, so BDeu weighed the graphs. It can be sure of a wrong arrow "
-    "where a node has many parents, so trust only the directions that your tiers give."
-)
 
 
 class Figures:

@@ -21,7 +21,7 @@ from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.knowledge.rules import Rules
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["LEAST_ROWS_A_LEVEL", "is_categorical", "model_of", "rare_level"]
+__all__ = ["ALL_CATEGORICAL", "LEAST_ROWS_A_LEVEL", "is_categorical", "model_of", "rare_level"]
 
 LEAST_ROWS_A_LEVEL = 3
 _MOST_LEVELS = 100
@@ -31,6 +31,11 @@ _FEW_CODES = 5
 _LEAST_RESIDUAL = 0.02  # A column is stretched until the others leave this much variance.
 _WIDTH = 12  # Each node has this many candidate parents, unless their scores cost too much.
 _TABULATION_WORK = 2e8  # This limits BDeu's parent sets times distinct rows, over all nodes.
+
+ALL_CATEGORICAL = (
+    "All columns are categorical, so BDeu scored the graphs. It can be sure of a wrong arrow "
+    "where a node has many parents, so trust only the directions that your tiers give."
+)
 
 MakeScore = Callable[[int, Cache], Score]
 

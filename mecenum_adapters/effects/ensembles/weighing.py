@@ -25,7 +25,7 @@ from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.ensembles.learned import nearest_class
-from mecenum_adapters.effects.ensembles.model import model_of
+from mecenum_adapters.effects.ensembles.model import ALL_CATEGORICAL, is_categorical, model_of
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.sampling import Drawn, Effort, Kept, arrow_gap, draw_dags
 from mecenum_adapters.effects.result.answer import MISFIT
@@ -213,6 +213,9 @@ class Weighing:
         for arcs, count in Counter(frozenset(draw.arcs) for draw in drawn.draws).items():
             patterns[self.numbering.pattern(self.closed(tuple(arcs)))] += count
         best = self._class_of(self.numbering.pattern(self.closed(drawn.best.arcs)))
+        notes = [*_misfit(drawn), *self._dropped()]
+        if is_categorical(self.data):
+            notes.append(ALL_CATEGORICAL)
         return Posterior(
             sample=self._own_sample(),
             classes=[self._class_of(pattern) for pattern, _ in patterns.most_common()],
@@ -220,7 +223,7 @@ class Weighing:
             given=best if given is None else given,
             best=best,
             disagreement=drawn.disagreement,
-            notes=[*_misfit(drawn), *self._dropped()],
+            notes=notes,
             tiers=self.tiers,
             edge_odds=drawn.edge_odds,
         )
