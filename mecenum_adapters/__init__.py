@@ -73,7 +73,7 @@ _HOMES = {
     "estimate_effect": "effects.averaging.estimate",
     "ida": "effects.ida",
     "joint_ida": "effects.ida",
-    "posterior": "effects.ensembles.weighing",
+    "posterior": "effects.ensembles.fitting",
     "read_graph": "formats.files",
     "repair": "validity.repair",
     "sample_dags": "classes.dags",
@@ -96,7 +96,7 @@ if TYPE_CHECKING:
     from mecenum_adapters.drawing.draw import draw
     from mecenum_adapters.effects.averaging.estimate import estimate_effect
     from mecenum_adapters.effects.ensembles.bootstrap import bootstrap
-    from mecenum_adapters.effects.ensembles.weighing import posterior
+    from mecenum_adapters.effects.ensembles.fitting import posterior
     from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
     from mecenum_adapters.effects.result.effect_set import EffectSet
     from mecenum_adapters.formats.files import read_graph, write_graph

@@ -11,12 +11,12 @@ from mecenum_adapters.formats import (
     edge_lines,
     gml,
     graphml,
+    knowledge_file,
     literals,
     matrix,
     model_string,
     networks,
     tetrad,
-    tetrad_knowledge,
 )
 from mecenum_adapters.formats.delimited import Row, read_rows
 from mecenum_adapters.formats.edge_columns import has_known_columns, named_columns
@@ -71,7 +71,7 @@ _OTHER = {
     )
     for name, start in _UNREAD.items()
 } | {
-    tetrad_knowledge.START: "this is knowledge, not a graph. Pass it as knowledge=.",
+    knowledge_file.START: "this is knowledge, not a graph. Pass it as knowledge=.",
     covariance.START: "this is a covariance matrix, not a graph. Pass it as cov=.",
 }
 

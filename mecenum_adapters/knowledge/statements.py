@@ -99,7 +99,7 @@ class Knowledge:
             With the line at fault.
         """
         # The readers of files are slow to import, and most calls need none.
-        from mecenum_adapters.formats.tetrad_knowledge import read_knowledge
+        from mecenum_adapters.formats.knowledge_file import read_knowledge
 
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
         return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))

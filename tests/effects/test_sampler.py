@@ -19,7 +19,7 @@ from mecenum_adapters.core.sampling.candidates import Candidates
 from mecenum_adapters.core.sampling.runs import Run, Sweep, Tuning
 from mecenum_adapters.core.sampling.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.effects.ensembles.model import model_of
+from mecenum_adapters.effects.ensembles.scoring import model_of
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.rules import arrow_rules
 from mecenum_adapters.support import parallel

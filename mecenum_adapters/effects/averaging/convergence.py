@@ -6,8 +6,8 @@ import numpy as np
 
 from mecenum_adapters.core.sampling.runs import Arcs
 from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule, WideCase
+from mecenum_adapters.effects.ensembles.fitting import Weighing
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
-from mecenum_adapters.effects.ensembles.weighing import Weighing
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
 from mecenum_adapters.effects.options import Options

@@ -14,9 +14,9 @@ from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.question import Question
 from mecenum_adapters.effects.averaging.result import Effect
+from mecenum_adapters.effects.ensembles.fitting import Weighing, source_for
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Effort
-from mecenum_adapters.effects.ensembles.weighing import Weighing, source_for
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node

@@ -20,13 +20,13 @@ from mecenum_adapters.effects.averaging.result import Adjustment, Effect
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.ensembles.adjustment import Rule, WideCase
-from mecenum_adapters.effects.ensembles.model import (
+from mecenum_adapters.effects.ensembles.posterior import Posterior
+from mecenum_adapters.effects.ensembles.scoring import (
     ALL_CATEGORICAL,
     LEAST_ROWS_A_LEVEL,
     is_categorical,
     rare_level,
 )
-from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
 from mecenum_adapters.effects.options import Options

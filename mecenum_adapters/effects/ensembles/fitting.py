@@ -25,9 +25,9 @@ from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.ensembles.learned import nearest_class
-from mecenum_adapters.effects.ensembles.model import ALL_CATEGORICAL, is_categorical, model_of
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.sampling import Drawn, Effort, Kept, arrow_gap, draw_dags
+from mecenum_adapters.effects.ensembles.scoring import ALL_CATEGORICAL, is_categorical, model_of
 from mecenum_adapters.effects.result.answer import MISFIT
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges

@@ -1,4 +1,4 @@
-"""The time until the posterior's runs agree: `python -m benchmarks.weighing [--beside FOLDER]`.
+"""The time until the posterior's runs agree: `python -m benchmarks.posterior [--beside FOLDER]`.
 
 FOLDER holds a build of another release, which is timed in its own process. The rows beside
 ergodic need that package, and those beside Gadget need `pip install sumu==0.1.2`.
