@@ -16,7 +16,7 @@ from mecenum_adapters.effects.cases.dags import (
     narrowed,
     optimal_sets,
 )
-from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
+from mecenum_adapters.effects.estimators.estimator import CaseSet, Estimator
 from mecenum_adapters.effects.estimators.path_sums import Products, Recursion, efficient_plan
 from mecenum_adapters.effects.result.answer import Answer
 from mecenum_adapters.errors import DataError, LimitError
@@ -52,7 +52,7 @@ class DagAnalysis(Analysis):
             return self._efficient([x], y)
         each, counts = self.parent_cases(x)
         cases = DagCases(prepared=self.prepared, xs=[x], y=y, each=each, known_counts=counts)
-        sets: Sequence[Adjustment] = [case.parents for case in each]
+        sets: Sequence[CaseSet] = [case.parents for case in each]
         if self.method == "optimal":
             sets = optimal_sets(self.prepared, each, x, y)
         findings = self.estimator.estimate(x, y, sets)

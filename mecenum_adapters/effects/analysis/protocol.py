@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.examination import Examiner
-from mecenum_adapters.effects.estimators.estimator import Adjustment, Estimator
+from mecenum_adapters.effects.estimators.estimator import CaseSet, Estimator
 from mecenum_adapters.effects.estimators.findings import Findings
 from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
 from mecenum_adapters.graph import Node
@@ -91,7 +91,7 @@ class Analysis(ABC):
         x: int,
         y: int,
         cases: Cases,
-        sets: Sequence[Adjustment],
+        sets: Sequence[CaseSet],
         findings: Findings,
         non_descendants: Callable[[int], list[int]],
     ) -> Examiner | None:

@@ -12,7 +12,7 @@ from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
-from mecenum_adapters.effects.ensembles.adjustment import Classes, WideCase
+from mecenum_adapters.effects.ensembles.adjustment import PosteriorCases, WideCase
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, critical_values
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
@@ -50,7 +50,7 @@ class Average:
         self.estimator = estimator_for(data, options)
         self.left_to_least_squares = 0.0
         self.findings = self._fit()
-        classes = Classes((weight, cases) for weight, cases, _ in drawn)
+        classes = PosteriorCases((weight, cases) for weight, cases, _ in drawn)
         self.cautions = [*classes.cautions, *self.findings.cautions]
         self.mixture = classes.mixture([y], self.sets, self.findings)
 

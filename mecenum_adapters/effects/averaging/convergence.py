@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 
 from mecenum_adapters.core.sampling.runs import Arcs
-from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule, WideCase
-from mecenum_adapters.effects.ensembles.fitting import Weighing
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, PosteriorCases, WideCase
+from mecenum_adapters.effects.ensembles.fitting import PosteriorFit
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
@@ -23,9 +23,11 @@ class IntervalGap:
     It is judged by least squares on one copy of the table, which is cheap and moves alike.
     """
 
-    def __init__(self, weighing: Weighing, rule: Rule, x: int, y: int, options: Options) -> None:
-        self._estimator = estimator_for(weighing.data.copies[0], options.by_least_squares)
-        self._weighing = weighing
+    def __init__(
+        self, fit: PosteriorFit, rule: AdjustmentRule, x: int, y: int, options: Options
+    ) -> None:
+        self._estimator = estimator_for(fit.data.copies[0], options.by_least_squares)
+        self._fit = fit
         self._rule = rule
         self._x = x
         self._y = y
@@ -41,7 +43,7 @@ class IntervalGap:
             return float(of_scores)
         earlier = self._cases
         self._cases = {
-            arcs: earlier.get(arcs) or self._rule.cases(self._weighing.closed(arcs))
+            arcs: earlier.get(arcs) or self._rule.cases(self._fit.closed(arcs))
             for arcs in {draw.arcs for draws in runs for draw in draws}
         }
         ends = np.array([self._ends(Counter(draw.arcs for draw in draws)) for draws in runs])
@@ -54,7 +56,7 @@ class IntervalGap:
 
     def _ends(self, counts: Counter[Arcs]) -> list[list[float]]:
         """Give the lower end and minus the upper end, at three widths of the tails."""
-        classes = Classes((count, self._cases[arcs]) for arcs, count in counts.items())
+        classes = PosteriorCases((count, self._cases[arcs]) for arcs, count in counts.items())
         sets = classes.sets_for([self._y])
         if new := [own for own in sets if own not in self._fits]:
             values, errors, freedom = self._estimator.estimate(self._x, self._y, new).estimates

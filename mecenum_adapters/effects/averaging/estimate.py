@@ -14,7 +14,7 @@ from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.question import Question
 from mecenum_adapters.effects.averaging.result import Effect
-from mecenum_adapters.effects.ensembles.fitting import Weighing, source_for
+from mecenum_adapters.effects.ensembles.fitting import PosteriorFit, source_for
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Effort
 from mecenum_adapters.effects.options import Options, OwnEstimator
@@ -154,19 +154,19 @@ def estimate_effect(
     sample = Sample(
         data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
     )
-    weighing = _weighing(graph, sample, ClassOptions(knowledge=knowledge))
-    question = Question(weighing.data, weighing.numbering, weighing.tiers, x, y, options)
+    fit = _posterior_fit(graph, sample, ClassOptions(knowledge=knowledge))
+    question = Question(fit.data, fit.numbering, fit.tiers, x, y, options)
     graphs = None
     cautions = []
     if question.settled is None:
-        gap = IntervalGap(weighing, question.rule, question.x, question.y, question.options)
-        graphs = weighing.posterior(Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
+        gap = IntervalGap(fit, question.rule, question.x, question.y, question.options)
+        graphs = fit.posterior(Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
         if graphs.disagreement > AGREEMENT:
             cautions.append(
                 "The sampler has not converged: its independent runs give different intervals, or "
                 "fit very differently. Raise effort=, or give more nodes a tier."
             )
-    return question.effect(graphs, weighing.given, cautions, has_knowledge=knowledge is not None)
+    return question.effect(graphs, fit.given, cautions, has_knowledge=knowledge is not None)
 
 
 def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: float) -> None:
@@ -179,12 +179,12 @@ def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: fl
         )
 
 
-def _weighing(graph: object, sample: Sample, reading: ClassOptions) -> Weighing:
+def _posterior_fit(graph: object, sample: Sample, reading: ClassOptions) -> PosteriorFit:
     """Make every column a node, also one that the graph lacks."""
     source = source_for(graph, sample, reading)
     if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):
         source = adapters.with_nodes(source, sample.columns)
-    weighing = Weighing(graph, source, sample, reading)
-    if weighing.identifiers:
-        raise DataError(weighing.identifiers[0])
-    return weighing
+    fit = PosteriorFit(graph, source, sample, reading)
+    if fit.identifiers:
+        raise DataError(fit.identifiers[0])
+    return fit

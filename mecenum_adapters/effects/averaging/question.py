@@ -19,7 +19,7 @@ from mecenum_adapters.effects.averaging.average import Average, WeightedCases
 from mecenum_adapters.effects.averaging.result import Adjustment, Effect
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import Rule, WideCase
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WideCase
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.scoring import (
     ALL_CATEGORICAL,
@@ -57,7 +57,7 @@ class Question:
         self._data = data
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
         self._title = self._checked_title()
-        self.rule = Rule(self._data, tiers, self.x, options.most_cases)
+        self.rule = AdjustmentRule(self._data, tiers, self.x, options.most_cases)
         self.settled = self.rule.settled_case(tiers)
         own = tiers.get(self._labels[self.x], -np.inf)
         self._is_ruled_out = tiers.get(self._labels[self.y], np.inf) < own

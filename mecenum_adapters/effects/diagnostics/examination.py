@@ -12,7 +12,7 @@ from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
-from mecenum_adapters.effects.estimators.estimator import Adjustment
+from mecenum_adapters.effects.estimators.estimator import CaseSet
 from mecenum_adapters.effects.estimators.findings import Estimate
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
@@ -41,7 +41,7 @@ class Examiner:
     x: int
     y: int
     cases: Cases
-    sets: Sequence[Adjustment]
+    sets: Sequence[CaseSet]
     non_descendants: Callable[[int], list[int]]  # It lists those of x in a given case.
     classical: Estimate
     options: Options

@@ -22,7 +22,7 @@ from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Node
 
-__all__ = ["Classes", "Rule", "WideCase"]
+__all__ = ["PosteriorCases", "AdjustmentRule", "WideCase"]
 
 _ROWS_A_REGRESSOR = 5
 _MOST_REGRESSORS = 300
@@ -44,7 +44,7 @@ class WideCase(NamedTuple):
         return self.adjusted if y in self.left_out else self.parents
 
 
-class Rule:
+class AdjustmentRule:
     """The rule for one cause x, on one table."""
 
     def __init__(self, data: Data, tiers: Mapping[Node, int], x: int, most_cases: int) -> None:
@@ -99,7 +99,7 @@ class Rule:
         return regressors <= min(_MOST_REGRESSORS, rows / _ROWS_A_REGRESSOR)
 
 
-class Classes:
+class PosteriorCases:
     """Weighted classes by their cases. Those with the same cases are merged."""
 
     def __init__(self, weighted: Iterable[tuple[float, tuple[WideCase, ...]]]) -> None:

@@ -57,7 +57,7 @@ from mecenum_adapters.support.choices import (
 )
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
 
-__all__ = ["Weighing", "posterior", "source_for"]
+__all__ = ["PosteriorFit", "posterior", "source_for"]
 
 MOST_NODES = 500
 MOST_DRAWS = 100_000
@@ -152,16 +152,16 @@ def posterior(
         experiments=experiments,
         seed=int(random.integers(2**62)) if missing == "impute" else 0,
     )
-    weighing = Weighing(graph, source_for(graph, sample, reading), sample, reading)
-    for doubt in weighing.identifiers:
+    fit = PosteriorFit(graph, source_for(graph, sample, reading), sample, reading)
+    for doubt in fit.identifiers:
         warn(doubt)
-    result = weighing.posterior(Effort(int(draws), effort, random, n_jobs, progress), edge_odds)
+    result = fit.posterior(Effort(int(draws), effort, random, n_jobs, progress), edge_odds)
     for caution in result.cautions(sample):
         warn(caution)
     return result
 
 
-class Weighing:
+class PosteriorFit:
     """A table with the knowledge about its nodes. `graph` is the user's own object, or None."""
 
     def __init__(

@@ -20,7 +20,7 @@ from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bands
 from mecenum_adapters.effects.analysis.screening import Columns, range_columns
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import Classes, Rule
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, PosteriorCases
 from mecenum_adapters.effects.ensembles.ensemble import Draw, Ensemble, Weighted
 from mecenum_adapters.effects.ensembles.mixture import Mixture
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT
@@ -179,7 +179,9 @@ class Posterior(Ensemble):
         estimator = _on_complete_rows(given.estimator)
         return self._adjusted_range(self._classes(estimator, x, self._graphs()), estimator, x, y)
 
-    def _adjusted_range(self, classes: Classes, estimator: Estimator, x: int, y: int) -> Range:
+    def _adjusted_range(
+        self, classes: PosteriorCases, estimator: Estimator, x: int, y: int
+    ) -> Range:
         options = estimator.options
         sets = classes.sets_for([y])
         mixture = classes.mixture([y], sets, estimator.estimate(x, y, sets))
@@ -246,9 +248,9 @@ class Posterior(Ensemble):
     def _graphs(self) -> list[Pdag]:
         return [prepared_of(members).closed.copy() for members in self.classes]
 
-    def _classes(self, estimator: Estimator, x: int, graphs: list[Pdag]) -> Classes:
-        rule = Rule(estimator.data, self.tiers, x, estimator.options.most_cases)
-        return Classes(zip(self.weights.tolist(), map(rule.cases, graphs)))
+    def _classes(self, estimator: Estimator, x: int, graphs: list[Pdag]) -> PosteriorCases:
+        rule = AdjustmentRule(estimator.data, self.tiers, x, estimator.options.most_cases)
+        return PosteriorCases(zip(self.weights.tolist(), map(rule.cases, graphs)))
 
     def _range(self, mixture: Mixture, level: float, cautions: list[str]) -> Range:
         lower, upper = mixture.ends(level)

@@ -14,9 +14,9 @@ from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.messages import plural
 
-__all__ = ["Adjustment", "Estimator", "Traits", "observed"]
+__all__ = ["CaseSet", "Estimator", "Traits", "observed"]
 
-Adjustment = frozenset[int] | None  # None stands where the graph says that there is no effect.
+CaseSet = frozenset[int] | None  # None stands where the graph says that there is no effect.
 
 
 class Traits(NamedTuple):
@@ -50,12 +50,12 @@ class Estimator(ABC):
         The sets are distinct, and none holds y. There may be none at all.
         """
 
-    def estimate(self, x: int, y: int, sets: Sequence[Adjustment]) -> Findings:
+    def estimate(self, x: int, y: int, sets: Sequence[CaseSet]) -> Findings:
         """Estimate the effect for each case's set. A set that holds y gives exactly 0."""
         needed = list(dict.fromkeys(own for own in sets if own is not None and y not in own))
         data = self.data.complete({x, y}.union(*needed))
         findings = self.fit(data, x, y, needed)
-        place: dict[Adjustment, int] = dict(zip(needed, range(len(needed))))
+        place: dict[CaseSet, int] = dict(zip(needed, range(len(needed))))
         places = [place.get(own, len(needed)) for own in sets]
         gaps = None if findings.unsupported is None else [*findings.unsupported, []]
         return replace(
