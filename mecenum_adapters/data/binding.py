@@ -1,4 +1,4 @@
-"""From a call's keywords about data to data that are bound to a graph's nodes."""
+"""Checking a call's keywords about data, and binding the data to a graph's nodes."""
 
 from __future__ import annotations
 
@@ -50,7 +50,7 @@ class Sample:
     clusters: Clusters = None
     missing: Missing = "raise"
     experiments: Experiments = None
-    seed: int = 0  # It fixes the imputations.
+    seed: int = 0  # The seed fixes the imputations.
 
     @cached_property
     def table(self) -> Table:
@@ -97,7 +97,7 @@ class Sample:
         Matching(self.columns, self.columns, {}, "data").places(range(len(self.columns)))
 
     def without_imputing(self) -> Sample:
-        """Return the sample, for a call that cannot pool over imputations."""
+        """Return the sample, but refuse `missing="impute"`, which this call cannot honour."""
         if self.missing == "impute":
             raise ArgumentError(
                 "missing='impute' works in estimate_effect, in posterior, and in ida for one x and "
@@ -119,7 +119,7 @@ class Sample:
         return Covariance(table=self.table, matching=matching, n=self.size)
 
     def observations(self, source: Source, labels: Sequence[Node]) -> Observations:
-        """Do what `bind` does, for a sample that is known to have rows."""
+        """Bind a sample that is known to hold observations, and warn of suspicious columns."""
         assert self.data is not None
         matching = match(self.table, self.columns, source, labels, "data")
         inspect_table(self.table, set(self.columns), set(map(matching.name_of, range(len(labels)))))
@@ -134,7 +134,7 @@ class Sample:
         )
 
     def cluster_factor(self, names: list[Node]) -> Factor | None:
-        """Give each row's cluster. The table's columns go by `names`."""
+        """Give each row's cluster. `names` are the names of the table's columns."""
         if self.clusters is None:
             return None
         label: Any = self.clusters if _is_name(self.clusters) else "clusters"
@@ -171,7 +171,7 @@ def _is_name(value: object) -> bool:
 
 
 def _check_alignment(table: Table, beside: list[object]) -> None:
-    """Rows are joined by position, so all Series must agree on what their positions mean."""
+    """Refuse Series with different indices, since rows are joined by their position."""
     parts: list[Any] = [*table.parts(), *beside]
     indices = [part.index for part in parts if hasattr(type(part), "iloc")]
     keys = [list(part) for part in parts if type(part) is dict]

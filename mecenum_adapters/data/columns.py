@@ -16,7 +16,7 @@ Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 
 
 class Category(NamedTuple):
-    order: list[Any] | None  # the levels, lowest first, if they have an order
+    order: list[Any] | None  # These are the levels, lowest first, if they have an order.
 
 
 def values_of(column: Any) -> NDArray[Any]:
@@ -25,7 +25,7 @@ def values_of(column: Any) -> NDArray[Any]:
         return np.where(np.ma.getmaskarray(column), np.nan, np.asarray(column).astype(object))
     if isinstance(column, np.ndarray):
         return np.asarray(column)
-    if isinstance(column, Mapping):  # as `DataFrame.to_dict` gives it
+    if isinstance(column, Mapping):  # `DataFrame.to_dict` gives each column as a dict.
         return values_of(list(column.values()))
     if isinstance(column, (list, tuple)):
         return _from_list(column)
@@ -54,7 +54,7 @@ def _from_list(cells: list[Any] | tuple[Any, ...]) -> NDArray[Any]:
 
 def category_of(column: Any) -> Category | None:
     dtype = getattr(column, "dtype", None)
-    if hasattr(dtype, "pyarrow_dtype"):  # pandas, backed by Arrow
+    if hasattr(dtype, "pyarrow_dtype"):  # This is a column of pandas that is backed by Arrow.
         return category_of(getattr(column, "array", column).__arrow_array__())
     if comes_from(column, "pyarrow"):
         if not hasattr(column.type, "index_type"):

@@ -31,10 +31,11 @@ _MOST_LEVELS = 100
 
 
 class Coded(NamedTuple):
-    """Data in which x and y are numbers."""
+    """Data in which x and y are numbers, with the levels that those numbers stand for."""
 
     data: Data
-    beside: frozenset[int] = frozenset()  # This vertex holds the levels of x outside the contrast.
+    # An added vertex holds the levels of x outside the contrast.
+    beside: frozenset[int] = frozenset()
     contrast: tuple[Hashable, ...] | None = None
     outcome: tuple[Hashable, ...] | None = None
 
@@ -152,7 +153,7 @@ class ManyLevels(Unusable, ArgumentError):
 
 
 def _level(factor: Factor, wanted: Hashable) -> Hashable:
-    """Find a level as it is written, or else as the same number or truth value."""
+    """Find a level as it is written, or else one that is the same number or truth value."""
     for same in (lambda level: level), _plain:
         for level in factor.levels:
             if same(level) == same(wanted):

@@ -18,7 +18,10 @@ __all__ = ["Covariance"]
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Covariance:
-    """It has the methods of `Observations` that need no rows. `n` is the sample size, if known."""
+    """A covariance matrix, with the methods of `Observations` that need no rows.
+
+    `n` is the sample size, if it is known.
+    """
 
     table: Table
     matching: Matching

@@ -1,6 +1,7 @@
-"""By how much the number of rows overstates their evidence about edges.
+"""The design effect, which is the factor by which the rows' number overstates their evidence.
 
-Both factors are means over the pairs of columns that belong to different nodes, their `owners`.
+Both factors are means over the pairs of columns that belong to different nodes. `owners` gives
+the node of each column.
 """
 
 import numpy as np
@@ -22,7 +23,7 @@ def whitener(cov: Floats) -> Floats:
 
 
 def of_dependence(columns: Floats, groups: Indices | None, owners: Indices) -> float:
-    """Give the variance of a sample correlation, over that for independent Gaussian rows.
+    """Give the variance of a sample correlation, divided by that for independent Gaussian rows.
 
     It is above 1 for heteroskedastic noise, and for rows that are alike within their `groups`.
     `columns` has the observations on its last axis.
@@ -47,7 +48,7 @@ def of_dependence(columns: Floats, groups: Indices | None, owners: Indices) -> f
 
 
 def of_imputation(correlations: Floats, n: int, owners: Indices) -> float:
-    """Give the total variance of a partial correlation over the copies, over that within one."""
+    """Give a partial correlation's total variance under imputation, divided by that in one copy."""
     copies = len(correlations)
     are_apart = owners[:, None] != owners
     if copies == 1 or not are_apart.any():

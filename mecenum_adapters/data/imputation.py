@@ -23,7 +23,7 @@ _RIDGE = 1e-6  # It keeps a regression solvable if its predictors are collinear.
 
 
 def check_imputable(variable: Variable) -> None:
-    """Refuse a column that cannot be imputed, or predict others."""
+    """Refuse a column that can neither be imputed nor help to impute others."""
     rows = len(variable.is_missing)
     present = rows - int(variable.is_missing.sum())
     if present < rows and present < max(_LEAST_PRESENT, rows / 10):
@@ -41,14 +41,14 @@ def check_imputable(variable: Variable) -> None:
 
 
 def impute(variables: Sequence[Variable], seed: int) -> list[dict[int, Variable]]:
-    """Make the copies. Each holds the completed variables, by their place in the list."""
+    """Make the imputed copies. Each maps a variable's place in the list to its completed values."""
     columns = [_Column(variable) for variable in variables]
     generators = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES))
     return [_one_copy(columns, generator) for generator in generators]
 
 
 class _Column:
-    """A variable as standardised predictors. One with two values is imputed as levels."""
+    """A variable as standardised predictors. One with only two values is imputed as a factor."""
 
     def __init__(self, variable: Variable) -> None:
         self.variable = variable
@@ -116,7 +116,7 @@ def _draw(
     coefficients: Floats,
     generator: np.random.Generator,
 ) -> tuple[Floats, Indices]:
-    """Draw the column's values in these rows of the design, and the donors that they come from."""
+    """Draw the column's values for these rows, with the donor rows that they come from."""
     from scipy.spatial import KDTree
 
     donors = column.present

@@ -1,4 +1,4 @@
-"""Looking at a table for signs that it is not one observation a row, or that a value is a code.
+"""Warning of signs that a row is not one observation, or that a value stands for "missing".
 
 Nothing here changes the data. Each sign becomes a warning that says how to act on it.
 """
@@ -41,7 +41,7 @@ _COUNT = re.compile(
 _SET = re.compile(r"(?:(?:do|set)[ _(]+)?(.*?)\)?", re.I | re.S)
 _MOST_TALLIED = 5000  # A table of counts has at most this many rows,
 _MOST_TALLIED_COLUMNS = 20  # and at most this many columns.
-_MOST_PREVIEWED = 500  # So many rows of so many columns are searched for the names of nodes.
+_MOST_PREVIEWED = 500  # At most this many rows and columns are searched for the names of nodes.
 
 
 def inspect_variable(variable: Variable) -> None:
@@ -59,7 +59,7 @@ def inspect_variable(variable: Variable) -> None:
 
 
 def inspect_numbers(labels: Sequence[Node], values: Floats) -> None:
-    """Warn of a customary code that lies far beyond all other values of its column."""
+    """Warn of a customary missing-value code that lies far beyond the rest of its column."""
     if not len(values):
         return
     for sign, extreme in (-1, np.fmin), (1, np.fmax):
@@ -105,7 +105,10 @@ def _are_numbers(cells: NDArray[Any]) -> bool:
 
 
 def inspect_table(table: Table, columns: Collection[Node], nodes: Collection[Node]) -> None:
-    """Warn of a column of counts, or of experiments. Only the `columns` are not yet explained."""
+    """Warn of a column that seems to hold frequencies, or the targets of experiments.
+
+    Only the `columns` are examined, since the others have been declared as clusters or experiments.
+    """
     if isinstance(table, ArrayTable):
         return
     places = [k for k, name in enumerate(table.names) if name in columns]
@@ -138,7 +141,7 @@ def _names_nodes(cells: NDArray[Any], nodes: set[str]) -> bool:
 
 
 def _note_counts(table: Table, places: list[int], nodes: Collection[Node]) -> None:
-    """A table of counts has distinct rows of few-valued columns, beside whole numbers."""
+    """Warn of a frequency table: distinct rows of a few levels, beside a column of counts."""
     named = [k for k in places if _COUNT.fullmatch(str(table.names[k]))]
     suspects = named + [k for k in places if table.names[k] not in nodes and k not in named]
     if not suspects or len(table) < 4 or (not named and len(table) > _MOST_PREVIEWED):

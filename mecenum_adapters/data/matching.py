@@ -1,4 +1,4 @@
-"""Matching columns to nodes, without trusting an order or an overlap of names that is by chance."""
+"""Matching columns to nodes, without trusting an order or names that may agree by chance."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +15,7 @@ __all__ = ["Matching", "match", "names_for"]
 
 
 class Matching:
-    """The column of each vertex. `renamed` has the nodes whose column goes by another name."""
+    """The column of each vertex. `renamed` lists the nodes whose column has another name."""
 
     def __init__(
         self, labels: Sequence[Node], names: list[Node], renamed: Mapping[Node, Node], keyword: str
@@ -55,7 +55,7 @@ class Matching:
 def match(
     table: Table, columns: list[Node], source: Source, labels: Sequence[Node], keyword: str
 ) -> Matching:
-    """Match an array by position, and other tables by the names of the `columns` that are nodes."""
+    """Match an array to the nodes by position, and other tables by their `columns`."""
     if not isinstance(table, ArrayTable):
         _refuse_transposed(table, labels)
         return Matching(labels, table.names, _by_position(source, columns) or {}, keyword)
@@ -91,7 +91,7 @@ def _array_order(source: Source, name: str) -> list[Node]:
     places = counted if nodes == counted else serial_places(nodes)
     if places == counted or (source.named and source.ordered):
         return nodes
-    if places and source.library == "pgmpy" and "x0" in nodes:  # pgmpy's names for an array
+    if places and source.library == "pgmpy" and "x0" in nodes:  # pgmpy names an array so.
         return [v for _, v in sorted(zip(places, nodes))]
     if not source.ordered or set(nodes) == set(range(len(nodes))):
         warn(

@@ -1,4 +1,4 @@
-"""Least squares from second moments. Every linear regression of the package is solved here."""
+"""Least squares from second moments. Every least-squares estimate of an effect is solved here."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -52,7 +52,7 @@ class Moments:
     n: int | None
     correlations: Floats
     scale: Floats  # These are the standard deviations.
-    is_standardised = False  # Only a correlation matrix is.
+    is_standardised = False  # It is True only if the user gave a correlation matrix.
     designs_at_once = 1000
 
     def __init__(
@@ -142,7 +142,7 @@ class Moments:
         return Solution(whiteners, explained, np.maximum(left, 0, out=left), freedom)
 
     def _review(self, designs: Indices, outcomes: Indices, explained: Floats, left: Floats) -> None:
-        """Moments that were computed from rows cannot contradict each other."""
+        """Refuse a solution that no sample could give. Moments from rows never lead to one."""
 
     def _standardise(self, cross: Floats, variances: Floats, rows: list[int]) -> None:
         self.scale = np.sqrt(variances)
@@ -189,7 +189,7 @@ class RowMoments(Moments):
         outcomes: int,
         numeric: Collection[int],
     ) -> None:
-        """The columns of `values` are the vertices `used`, and then each factor's indicators."""
+        """Compute the moments of `values`, whose columns are `used` and then the indicators."""
         super().__init__(labels, used, widths, inputs)
         self.values = values
         self.groups = groups
@@ -239,7 +239,7 @@ class RowMoments(Moments):
         return len(set(self.values[:10, self.column[v]].tolist())) <= 2
 
     def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
-        """Give each row's contribution to the error of the last regressor's coefficients."""
+        """Give each row's influence, which is its share of the error in the last coefficient."""
         if len(outcomes) == 1 and 4 * len(design) > len(self.used):
             # For a wide design, zeros for the other columns are faster than a copy of its own.
             mixes = np.zeros((2, len(self.used)))
@@ -316,14 +316,14 @@ def _first(flags: Flags) -> int | None:
 
 
 def _second_moments(values: Floats, rows: list[int]) -> tuple[Floats, Floats]:
-    """Compute the covariances of the columns `rows` with all columns, and all variances."""
+    """Compute all variances, and the covariances of the columns at `rows` with all columns."""
     n = len(values)
     design = np.ones((len(rows) + 1, n))
     design[1:] = (values[:, rows] - values[0, rows]).T
     products = design @ values
     squares = np.einsum("ij,ij->j", values, values)
-    # Squares of a column far from zero lose its variance. Less its first row they do not,
-    # and a constant column is then exactly 0.
+    # The squares of a column that is far from zero lose its variance to rounding. Subtracting its
+    # first row prevents that, and makes a constant column exactly 0.
     far = np.flatnonzero(~(products[0] ** 2 / n < 0.999 * squares))
     if len(far):
         shifted = values[:, far] - values[0, far]

@@ -35,13 +35,14 @@ class Observations:
     missing: Missing = "raise"
     clusters: Factor | None = None
     experiments: Factor | None = None  # Its levels are the sets of vertices that were set.
-    seed: int = 0  # It fixes the imputations.
-    imputed: Mapping[int, Variable] = field(default_factory=dict)  # These stand for their columns.
+    seed: int = 0  # The seed fixes the imputations.
+    imputed: Mapping[int, Variable] = field(default_factory=dict)  # These replace their columns.
     coded: Mapping[int, Variable] = field(default_factory=dict)  # These have the rows in use only.
     rows: Indices | None = None  # None stands for all rows of the table.
     dropped: int = 0  # This counts the rows left out for their missing values.
     whole_columns: dict[int, Variable] = field(default_factory=dict)  # Subsets share this cache.
-    inspected: set[int] = field(default_factory=set)  # They also share these vertices.
+    # They also share the vertices that have been warned of.
+    inspected: set[int] = field(default_factory=set)
 
     @property
     def labels(self) -> Sequence[Node]:
@@ -103,7 +104,7 @@ class Observations:
         return self.recoded({len(self.labels): variable})
 
     def unless_set(self, allowed: frozenset[int]) -> Indices:
-        """Find the rows in which no experiment set any vertex but these."""
+        """Find the rows in which experiments set no vertex other than the `allowed` ones."""
         if self.experiments is None:
             return np.arange(self.n)
         is_valid = np.array([targets <= allowed for targets in self.experiments.levels], bool)
@@ -111,7 +112,7 @@ class Observations:
 
     @cached_property
     def copies(self) -> list["Observations"]:
-        """Under `missing="impute"`, the completed copies, and else just these observations.
+        """The imputed copies under `missing="impute"`, and otherwise just these observations.
 
         Every node that can be imputed helps to predict the others, and so does the experiment.
         """
@@ -131,13 +132,13 @@ class Observations:
         return [replace(plain, imputed={vertices[k]: c[k] for k in c}) for c in completed]
 
     def numbered(self, labels: Sequence[Node]) -> "Observations":
-        """Take the vertices from another order of the same labels."""
+        """Number the vertices by another order of the same labels."""
         if labels == self.labels:
             return self
         return replace(self, matching=self.matching.numbered(labels), whole_columns={})
 
     def complete(self, vertices: Iterable[int]) -> "Observations":
-        """Under `missing="drop"`, keep the rows that have these variables and a cluster."""
+        """Keep the rows that have these variables and a cluster, if `missing` is `"drop"`."""
         if not self.drops:
             return self
         needed = [*self.variables(vertices), *filter(None, [self.clusters])]
@@ -156,14 +157,17 @@ class Observations:
         return rows
 
     def snapshot(self) -> "Observations":
-        """Copy a small table for later use. Factors share no memory with it, and can stay."""
+        """Copy a small table, so that later diagnostics do not see the user's changes to it.
+
+        Factors share no memory with the table, and so need not be read again.
+        """
         read = self.whole_columns.items()
         factors: dict[int, Variable] = {v: own for v, own in read if isinstance(own, Factor)}
         table = self.table.snapshot()
         return replace(self, table=table, whole_columns=factors, inspected=set(self.inspected))
 
     def usable(self, vertices: Iterable[int]) -> list[int]:
-        """Select the vertices that could be adjusted for without an error or a lost row."""
+        """Select the vertices that can be adjusted for without an error or a lost row."""
         present = [v for v in vertices if v in self.coded or self.matching.has(v)]
         if (plain := self._plain_numbers(present)) is not None:
             return [v for v, is_sound in zip(present, _are_finite(plain)) if is_sound]

@@ -28,7 +28,8 @@ def rows_of(table: Any, rows: Indices) -> Any:
         return [table[k] for k in rows]
     if comes_from(table, "pyarrow"):
         return _without_views(table).take(rows)
-    if isinstance(table, np.ndarray) or hasattr(table, "dtype"):  # a column of any library
+    # This is one column, of any library.
+    if isinstance(table, np.ndarray) or hasattr(table, "dtype"):
         return table[rows]
     import narwhals.stable.v1 as nw
 
@@ -42,7 +43,7 @@ def _cells_of(column: object, rows: Indices) -> object:
 
 
 def _without_views(table: Any) -> Any:
-    """Arrow cannot take rows of the text that polars hands it, which is a `string_view`."""
+    """Convert the `string_view` text of polars to plain strings, whose rows Arrow can take."""
     import pyarrow
 
     def plain(kind: Any) -> Any:
@@ -56,7 +57,7 @@ def _without_views(table: Any) -> Any:
 
 
 def with_columns(table: Any, columns: Mapping[Any, NDArray[Any]]) -> Any:
-    """Copy a table, with new values in these columns. An array's columns go by their places."""
+    """Copy a table, with new values in these columns. An array's columns are named by position."""
     if hasattr(type(table), "iloc"):
         copied = table.copy()
         for name, cells in columns.items():

@@ -19,11 +19,11 @@ from mecenum_adapters.support.runtime import comes_from, is_instance, type_name
 
 __all__ = ["ArrayTable", "FrameTable", "Table", "table_of"]
 
-_MOST_COPIED = 200_000  # cells
+_MOST_COPIED = 200_000  # A table with more cells than this is not copied.
 
 
 class Table:
-    """A dict of columns. Each subclass reads another container in the same way."""
+    """A table that is a dict of columns. Each subclass reads another container in the same way."""
 
     def __init__(self, cells: Any, names: list[Node]) -> None:
         self.cells = cells
@@ -40,7 +40,7 @@ class Table:
         return [self.cells[self.names[k]] for k in places]
 
     def identifiers(self, place: int) -> Any:
-        """Return a column whose values only tell rows apart, such as that of the clusters."""
+        """Return a column whose values are only labels, such as that of the clusters."""
         return self.columns([place])[0]
 
     def parts(self) -> list[Any]:
@@ -48,7 +48,7 @@ class Table:
         return list(self.cells.values()) if type(self) is Table else [self.cells]
 
     def preview(self, places: Sequence[int], rows: int) -> list[NDArray[Any]]:
-        """Return about so many evenly spaced cells of each of these columns, whatever they hold."""
+        """Return about `rows` evenly spaced cells of each of these columns, whatever they hold."""
         step = max(1, len(self) // rows)
         previews = []
         for column in self.columns(places):
@@ -103,7 +103,7 @@ class ArrayTable(Table):
 
 
 class FrameTable(Table):
-    """A DataFrame of pandas."""
+    """A table that is a DataFrame of pandas."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -136,7 +136,7 @@ class FrameTable(Table):
 
 
 class _FileTable(Table):
-    """A file of the command line, which parses each column when it is first needed."""
+    """A table that the command line has read, whose columns are parsed when first needed."""
 
     cells: DataFile
 

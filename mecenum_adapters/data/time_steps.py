@@ -1,4 +1,4 @@
-"""Reducing every form of time to one unit and one step number for each row."""
+"""Finding each row's unit and time, in whatever form the table gives them."""
 
 import datetime
 import re
@@ -36,7 +36,7 @@ class _Key(NamedTuple):
 
 class _Clock(NamedTuple):
     where: str
-    remedy: str  # It says how to have the rows taken as they stand.
+    remedy: str  # This advice says how to have the rows taken in the order that they have.
     cells: NDArray[Any]
     ticks: Floats
 
@@ -100,7 +100,7 @@ def _find_time(data: Observations) -> tuple[_Clock | None, list[Indices]]:
 
 
 def _index_levels(table: Table) -> list[_Key]:
-    """A dict of Series has an index too, which all of them share."""
+    """List the levels of the table's index, or of the index that a dict of Series shares."""
     index = next((part.index for part in table.parts() if hasattr(type(part), "iloc")), None)
     if index is None or not len(index):
         return []
@@ -171,7 +171,7 @@ def _moment(cell: object) -> Any:
 
 
 def _ticks(key: _Key) -> Floats:
-    """Count time in months, in business days or else evenly, whichever the values are spaced by."""
+    """Convert the times to numbers: months or business days if they are spaced so, or else days."""
     if key.moments is None:
         return key.cells.astype(float)
     moments = key.moments
@@ -239,7 +239,10 @@ def _skips(clock: _Clock, is_inner: Flags) -> Flags:
 
 
 def _one_step(steps: Floats) -> float:
-    """Take the least step that is not rare if it divides the others, and else the median."""
+    """Find the length of one time step.
+
+    It is the shortest common gap if the others are multiples of that, and otherwise the median.
+    """
     least = np.sort(steps)[len(steps) // 50]
     multiples = steps / least
     is_grid = np.mean(abs(multiples - multiples.round()) < 0.1) > 0.9

@@ -36,7 +36,7 @@ class Unusable(DataError):
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
-    """Numbers or booleans. Anything else in `cells`, such as a date, is refused on use."""
+    """A column of numbers or booleans. Anything else, such as a date, is refused when used."""
 
     label: Node
     cells: NDArray[Any]
@@ -106,7 +106,7 @@ class Factor:
         return self
 
     def complete(self) -> "Factor":
-        """Return the factor itself, once it is certain that every row has a level."""
+        """Return the factor itself, or raise an error if some row has no level."""
         if count := int(self.is_missing.sum()):
             raise missing_values(self.label, count)
         return self
