@@ -86,9 +86,7 @@ class MagClass(WholeClass[PreparedMags]):
 
     @property
     def circles(self) -> tuple[Edge, ...]:
-        """The columns of `batches`. For `(u, v)`, True means an arrowhead at v, and False a
-        tail.
-        """
+        """The columns of `batches`. True for `(u, v)` means an arrowhead at v."""
         mags = self._prepared.mags
         return self._prepared.numbering.edges(mags.whole.ends(i)[::-1] for i in mags.circles)
 

@@ -30,7 +30,7 @@ from mecenum_adapters.knowledge.demands import (
     with_tiers,
 )
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Kind, Layout, MagKind, Names, Target
+from mecenum_adapters.support.choices import GraphLike, Kind, Layout, MagKind, Names, Target
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -81,7 +81,7 @@ class ClassOptions:
         return replace(self, to=self.to or prepared.to, work_limit=work_limit)
 
 
-def allows_hidden(graph: object, kind: str) -> bool:
+def allows_hidden(graph: GraphLike, kind: str) -> bool:
     """Say whether the graph allows unmeasured confounders, and so stands for MAGs."""
     if isinstance(graph, WholeClass):
         return isinstance(prepared_of(graph), PreparedMags)
@@ -90,7 +90,7 @@ def allows_hidden(graph: object, kind: str) -> bool:
     return kind in ("mag", "pag")
 
 
-def open_class(graph: object, options: ClassOptions) -> PreparedDags | PreparedMags:
+def open_class(graph: GraphLike, options: ClassOptions) -> PreparedDags | PreparedMags:
     """Return the MAGs of a graph that allows unmeasured confounders, and else its DAGs."""
     if not allows_hidden(graph, options.kind):
         return open_dags(graph, options)
@@ -101,7 +101,7 @@ def open_class(graph: object, options: ClassOptions) -> PreparedDags | PreparedM
     return open_mags(graph, options)
 
 
-def open_dags(graph: object, options: ClassOptions, *, is_ordered: bool = True) -> PreparedDags:
+def open_dags(graph: GraphLike, options: ClassOptions, *, is_ordered: bool = True) -> PreparedDags:
     """Prepare the class of DAGs that the graph stands for.
 
     An existing class is reused, with its counts, if the options change nothing. Counting needs no
@@ -158,11 +158,11 @@ def _note_undecided(arrows: list[Edge]) -> None:
             "The learner's tests left the direction of "
             f"{listing(f'{u} -> {v}' for u, v in arrows)} undecided. It is directed so here, as "
             "the other direction would add a collider, but that may be wrong. kind='pdag' confirms "
-            "it; mec.estimate_effect weighs both."
+            "it; mec.estimate_effect allows for both."
         )
 
 
-def open_mags(graph: object, options: ClassOptions) -> PreparedMags:
+def open_mags(graph: GraphLike, options: ClassOptions) -> PreparedMags:
     if isinstance(graph, WholeClass) and isinstance(known := prepared_of(graph), PreparedMags):
         if options.is_default:
             return known

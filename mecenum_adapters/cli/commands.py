@@ -137,7 +137,7 @@ def direct(options: Namespace) -> None:
     emit(options, [table.to_json(orient="records", double_precision=15) if options.json else text])
 
 
-def _weighed(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
+def _posterior(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
     names = "seed", "draws", "effort", "edge_odds", "experiments"
     given = {name: vars(options)[name] for name in names if vars(options)[name] is not None}
     if not options.posterior:
@@ -161,7 +161,7 @@ def ida(options: Namespace) -> None:
     """Estimate the possible effects of x on y."""
     source = read_source(options)
     data = read_data(options, source.graph.nodes)
-    dags = _weighed(options, source, data) or read_class(options, source, takes_pags=True)
+    dags = _posterior(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
     levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}

@@ -141,7 +141,11 @@ def draw(
         panels = [shown]
         texts = texts or edge_labels.over_graphs(shown, probabilities)
         if labels is None:
-            notes = [edge_labels.WEIGHED if isinstance(graph, Posterior) else edge_labels.RESAMPLED]
+            notes = [
+                edge_labels.OF_POSTERIOR
+                if isinstance(graph, Posterior)
+                else edge_labels.OF_BOOTSTRAP
+            ]
             if len(texts) > _CROWDED:
                 texts = edge_labels.uncertain(texts, shown)
                 notes.append(edge_labels.UNLABELLED)

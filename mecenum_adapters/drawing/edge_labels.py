@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 __all__ = [
-    "RESAMPLED",
+    "OF_BOOTSTRAP",
     "UNLABELLED",
-    "WEIGHED",
+    "OF_POSTERIOR",
     "given",
     "over_graphs",
     "shares",
@@ -24,11 +24,11 @@ __all__ = [
     "with_frequent",
 ]
 
-RESAMPLED = (
+OF_BOOTSTRAP = (
     "Each figure is the share of resamples with that arrow. Grey edges are in most resamples, but "
     "not in the graph from all rows."
 )
-WEIGHED = (
+OF_POSTERIOR = (
     "Each figure is the posterior probability of that arrow. Grey edges are more likely than not, "
     "but are not in the given graph."
 )

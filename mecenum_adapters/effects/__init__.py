@@ -1,4 +1,4 @@
-"""The cases that a class distinguishes, and an estimate for each.
+"""Causal effects: the cases that a class distinguishes, and an estimate for each.
 
-May import `classes`, `validity` and below.
+This layer may import `classes`, `validity` and the layers below them.
 """

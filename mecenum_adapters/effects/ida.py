@@ -46,7 +46,7 @@ Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[A
 
 
 class Keywords(TypedDict, total=False):
-    """Those of `ida`, so that its overloads need not repeat them."""
+    """The keywords of `ida`, so that its overloads need not repeat them."""
 
     data: TableLike | None
     cov: TableLike | FilePath | None
@@ -174,7 +174,7 @@ def ida(
     DataError
         If a column that is needed is absent, incomplete, constant or collinear.
     LimitError
-        Past `max_cases` or `max_dags`.
+        If there are more than `max_cases` cases or `max_dags` DAGs.
 
     References
     ----------

@@ -16,9 +16,10 @@ from mecenum_adapters.support.choices import Estimand, IdaMethod, JointMethod, S
 __all__ = ["MOST_COSTLY_CASES", "MOST_WALKED", "Options", "OwnEstimator"]
 
 MOST_WALKED = 100_000_000
-MOST_COSTLY_CASES = 20_000  # This holds for the methods that search the graph in every case.
+MOST_COSTLY_CASES = 20_000  # This is the limit for the methods that search the graph in every case.
 
-OwnEstimator: TypeAlias = Callable[[Any, Any, Any, list[Any]], Any]  # data, x, y, adjustment
+# The arguments of a user's estimator are the data, x, y and the adjustment set.
+OwnEstimator: TypeAlias = Callable[[Any, Any, Any, list[Any]], Any]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,7 @@ class Options:
     contrast: Iterable[Hashable] | None = None
     outcome: Outcome = None
     estimand: Estimand = "ate"
-    seed: int = 0  # It fixes the folds of cross-fitting.
+    seed: int = 0  # The seed fixes the folds of cross-fitting.
     n_jobs: int | None = 1
     mean: bool = False
     check: bool = False

@@ -107,7 +107,7 @@ class SeriesStudy:
 
 
 def _named_by_frame(source: Source, names: list[Node], asked: Sequence[Node]) -> Source:
-    """tigramite numbers its variables as its frame does, so these names are not a guess."""
+    """Name the variables by tigramite's frame, in whose order its results number them."""
     if set(asked) <= set(names):
         return adapters.read(source, names=names)
     return replace(source, column_names=tuple(names))

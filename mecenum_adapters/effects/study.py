@@ -1,4 +1,4 @@
-"""From a call's checked keywords to its answer, on one class and over many."""
+"""From a call's checked keywords to its answer, for one class, a posterior or a bootstrap."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
+from mecenum_adapters.adapters.source import StandIn
 from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, open_class
 from mecenum_adapters.data.binding import Sample
@@ -20,6 +21,7 @@ from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import label_of
+from mecenum_adapters.support.choices import GraphLike
 from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.runtime import require
 
@@ -30,11 +32,11 @@ __all__ = ["Study", "read_once"]
 
 
 class Study:
-    """A graph with its data. `asked` are the labels that the call names."""
+    """A graph with its data and estimator. `asked` are the labels that the call names."""
 
     def __init__(
         self,
-        graph: object,
+        graph: GraphLike,
         *,
         reading: ClassOptions,
         sample: Sample,
@@ -125,8 +127,11 @@ class Study:
         return frame.assign(**self.graphs.arrow_columns(given, arrows))
 
 
-def read_once(graph: object, reading: ClassOptions) -> tuple[object, Source]:
-    """Give what to open, and its source. Reading again might warn again, or lose counts."""
+def read_once(graph: GraphLike, reading: ClassOptions) -> tuple[StandIn, Source]:
+    """Give the graph in the form in which it is opened, and its source.
+
+    Reading it a second time might repeat a warning, or lose the counts of a class.
+    """
     if isinstance(graph, Ensemble):
         return graph, prepared_of(graph.given).source
     if isinstance(graph, WholeClass):

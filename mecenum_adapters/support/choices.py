@@ -16,6 +16,7 @@ __all__ = [
     "File",
     "FilePath",
     "Format",
+    "GraphLike",
     "Holds",
     "IdaMethod",
     "JointMethod",
@@ -39,6 +40,7 @@ Clusters: TypeAlias = "Hashable | ArrayLike | None"
 Experiments: TypeAlias = "Hashable | Iterable[Any] | None"
 FilePath: TypeAlias = str | PathLike[str]
 File: TypeAlias = FilePath | IO[str] | IO[bytes]
+GraphLike: TypeAlias = Any  # The graph types are those of optional libraries, and so have no union.
 Seed: TypeAlias = "int | Generator | None"
 TableLike: TypeAlias = "ArrayLike | Mapping[Any, Any]"  # Every kind of DataFrame is array-like.
 

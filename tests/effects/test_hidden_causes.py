@@ -138,7 +138,7 @@ def test_candidates_are_never_shown_as_bounds():
     assert (
         effects.interval == (-np.inf, np.inf) and effects.min_abs == 0 and sum(effects.counts) == 5
     )
-    for words in "may be confounded: 1 -> 2", "bound nothing", "if nothing hidden confounds 1":
+    for words in "may be confounded: 1 -> 2", "bound nothing", "if no unmeasured confounder acts":
         assert words in repr(effects)
     assert (
         effects.to_frame().candidate_only.all() and "Candidates only" in effects.plot().get_xlabel()

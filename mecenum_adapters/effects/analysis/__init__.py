@@ -1,4 +1,4 @@
-"""One class with one table: its cases, each handed to an estimator."""
+"""The analysis of one class with one table, which hands each case to an estimator."""
 
 from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.classes.prepared_dags import PreparedDags

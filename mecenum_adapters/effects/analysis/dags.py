@@ -25,7 +25,7 @@ from mecenum_adapters.support.messages import collected_warnings
 
 __all__ = ["DagAnalysis"]
 
-_MOST_TESTED = 1000  # parent sets
+_MOST_TESTED = 1000  # At most this many parent sets are tested for an effect without a causal path.
 
 
 class DagAnalysis(Analysis):
@@ -36,7 +36,7 @@ class DagAnalysis(Analysis):
             self.cautions = ["The data must be observational: leave out the experiments' rows."]
 
     def parent_cases(self, x: int) -> tuple[list[Case], list[int] | None]:
-        """List the parent sets of x, with their counts if the method finds those on the way."""
+        """List x's possible parent sets, with their counts if the method finds those."""
         if self.method == "global":
             return by_walking(self.prepared, x, self.options.max_dags, self.options.most_cases)
         return by_parents(self.prepared, [x], self.options.most_cases), None
@@ -58,7 +58,7 @@ class DagAnalysis(Analysis):
         findings = self.estimator.estimate(x, y, sets)
 
         def non_descendants(k: int) -> list[int]:
-            # Once the edges at x are directed, whatever can descend from it does.
+            # Once the edges at x are directed, every possible descendant of x is a descendant.
             (graph,) = narrowed(self.prepared.closed, [each[k]])
             return sorted(set(range(graph.n)) - reach(graph.children, [x]))
 

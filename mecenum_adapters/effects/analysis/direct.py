@@ -17,7 +17,10 @@ __all__ = ["arrow_bands", "direct_columns"]
 
 
 def direct_columns(analysis: DagAnalysis) -> dict[str, list[object]]:
-    """A coefficient depends only on the head's parents, so their possible sets are enough."""
+    """Make the columns of `direct_effects`.
+
+    An arrow's coefficient depends only on its head's parents, so their possible sets are enough.
+    """
     shares = analysis.prepared.arrow_shares()
     rows: list[dict[str, object]] = []
     notes = list(analysis.cautions)
@@ -56,7 +59,7 @@ def arrow_bands(
 
 
 def _other_parents(analysis: DagAnalysis, head: int) -> dict[int, list[frozenset[int]]]:
-    """Give for each possible parent the sets of parents that it can stand beside."""
+    """Give each possible parent of the head the sets of other parents that it can occur with."""
     beside: dict[int, list[frozenset[int]]] = {}
     for case in analysis.parent_cases(head)[0]:
         for tail in case.parents:

@@ -19,7 +19,7 @@ __all__ = ["Analysis"]
 class Analysis(ABC):
     """One class, with an estimator on one table. Nodes are the class's vertices."""
 
-    lag: int | None = None  # These are the steps of time from x to y.
+    lag: int | None = None  # This is the number of time steps from x to y.
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()
 
@@ -38,15 +38,15 @@ class Analysis(ABC):
         """Say what the graph alone implies about the effect."""
 
     def bounded_answer(self, x: int, y: int) -> Answer:
-        """Give an answer that has the right bounds, but may lack the cases that bound nothing."""
+        """Give an answer with the right bounds, perhaps without cases that bound nothing."""
         return self.answer(x, y)
 
     def tested(self, answer: Answer, x: int, y: int) -> Answer:
-        """Add the test of the cases without a causal path, if the answer's own figures lack it."""
+        """Add the test that cases without a causal path have no effect, if the answer lacks it."""
         return answer
 
     def settled_verdict(self, x: int, y: int) -> Verdict | None:
-        """Give the verdict, if it settles the bounds without any data."""
+        """Give the verdict if it fixes the bounds without any data, and otherwise None."""
         return None
 
     def pair(self, x: Node, y: Node) -> tuple[int, int]:
@@ -58,7 +58,7 @@ class Analysis(ABC):
         return [self.numbering.vertex(label, where) for label in labels]
 
     def labelled(self, vertices: Iterable[int] | None) -> frozenset[Node] | None:
-        """Name vertices of the estimator's data."""
+        """Give the labels of vertices of the estimator's data."""
         labels = self.estimator.data.labels
         return None if vertices is None else frozenset([labels[v] for v in vertices])
 

@@ -10,7 +10,7 @@ from mecenum_adapters.data.columns import Floats, Indices
 
 __all__ = ["Regressions", "regressions_of"]
 
-_MOST_CELLS = 10_000_000  # sets times outcomes
+_MOST_CELLS = 10_000_000  # This limits the number of sets times the number of outcomes.
 
 
 class Regressions(NamedTuple):
@@ -38,7 +38,7 @@ def regressions_of(
     if method != "optimal":
         return Regressions(tuple(parent_sets))
     outcomes = ys.astype(np.int32).data
-    numbers = {frozenset(ys.tolist()): 0}  # Beside all outcomes, each effect is exactly 0.
+    numbers = {frozenset(ys.tolist()): 0}  # Adjusting for all outcomes makes each effect exactly 0.
     places = np.zeros((len(parent_sets), len(ys)), np.int32)
     for parents, row in zip(parent_sets, places):
         paths.number_optimal_sets(x, parents, outcomes, numbers, row.data)

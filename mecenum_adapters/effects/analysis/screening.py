@@ -41,8 +41,9 @@ _VERDICT_OF = np.minimum(np.arange(8, dtype=np.int8) & (IDENTIFIED | UNDECIDED),
 _FIGURES = ("lowest", "highest", "min_abs", "ci_lower", "ci_upper")
 _LEFT_EMPTY = "The pairs that need it as a number are left empty."
 
-Columns = dict[str, NDArray[Any]]  # In these columns, x, y and the verdict are still codes.
-_Estimates = tuple[Floats, Floats, float]  # values, standard errors and the critical value
+Columns = dict[str, NDArray[Any]]  # In these columns, x, y and the verdict are still integer codes.
+# These are the estimates, their standard errors and the critical value.
+_Estimates = tuple[Floats, Floats, float]
 Row = dict[str, float | str | None]
 
 
@@ -108,7 +109,7 @@ def _causes(analysis: DagAnalysis, xs: list[int], ys: list[int]) -> list[_Cause]
 def _together(
     analysis: DagAnalysis, moments: Moments, causes: list[_Cause], ys: list[int]
 ) -> Columns:
-    """Screen from shared moments. The pairs of one x are adjacent, and x is not its own outcome."""
+    """Screen all pairs from shared moments. The pairs of one x are adjacent in the result."""
     wants_mean = analysis.options.mean
     outcomes = np.array(ys, np.int32)
     place = dict(zip(ys, range(len(ys))))

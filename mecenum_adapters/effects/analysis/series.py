@@ -1,7 +1,7 @@
-"""The effect of x now on y some steps later.
+"""The effect of x at one time step on y some steps later.
 
-It is the slope of y on x beside x's parents within the step and all variables at all lags. So the
-lagged parents need not have been learned rightly.
+It is the coefficient of x in a regression that adjusts for x's parents within its step, and for all
+variables at all lags. So it does not depend on which lagged links were learned.
 """
 
 from dataclasses import dataclass, replace
@@ -40,7 +40,7 @@ __all__ = ["SeriesAnalysis", "Window", "open_window"]
 
 _ROWS_A_REGRESSOR = 3
 _NO_CLASS = "The graph is no valid class, so every acyclic direction of the links at x is tried."
-_LEAST_FOR_TREND = 30  # rows
+_LEAST_FOR_TREND = 30  # A shorter series is not tested for a trend.
 _TREND = (
     "The cause and the outcome share a trend, which can pass for an effect. The series must be "
     "stationary: take differences, or subtract the trends."
@@ -57,7 +57,10 @@ class Window:
 
 
 def open_window(source: Source, reading: ClassOptions) -> Window:
-    """Most results of PCMCI+ represent no DAG, and repairing them loses the true effect."""
+    """Open the window graph, as a class if it represents one, and otherwise as it stands.
+
+    Most results of PCMCI+ represent no DAG, and repairing them can lose the true effect.
+    """
     given = source.graph
     numbering = Numbering(given.nodes)
     closed = None if source.is_untested else closed_pattern(given, numbering)
@@ -77,7 +80,10 @@ def open_window(source: Source, reading: ClassOptions) -> Window:
 
 
 class SeriesAnalysis(Analysis):
-    """Its vertices are the variables. Those of its estimator are columns of the lagged table."""
+    """The analysis of a time series at one lag.
+
+    Its vertices are the variables. Those of its estimator are the columns of the lagged table.
+    """
 
     def __init__(
         self, window: Window, data: Observations, breaks: Flags, options: Options, lag: int

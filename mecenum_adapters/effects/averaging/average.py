@@ -1,4 +1,4 @@
-"""The figures of one effect over weighted classes."""
+"""The estimates, weights and sensitivity of one effect over a posterior's classes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,7 +30,7 @@ WeightedCases = list[tuple[float, tuple[WideCase, ...], Sequence[float]]]
 
 
 class Average:
-    """The adjustment `sets`, heaviest first, with their `weights` and `findings`."""
+    """One effect over many classes: its adjustment `sets`, heaviest first, and their `findings`."""
 
     def __init__(self, data: Data, x: int, y: int, options: Options, drawn: WeightedCases) -> None:
         self._data = data
@@ -82,7 +82,7 @@ class Average:
 
     @cached_property
     def robustness(self) -> float:
-        """The strength of confounding that erases the effect in the tail's share of the classes.
+        """The strength of confounding that erases the effect in a tail's share of the classes.
 
         A class counts as 0 if it allows no effect, or the less probable sign.
         """
@@ -118,7 +118,7 @@ class Average:
 
     @cached_property
     def _heaviest_rows(self) -> Coded:
-        """The rows that are valid for the heaviest set, with x and y as numbers."""
+        """The rows that are valid for the heaviest set, with x and y coded as numbers."""
         data = self._data.copies[0]
         if isinstance(data, Observations) and data.experiments is not None:
             data = data.take(data.unless_set(self.sets[0] | {self._x}))

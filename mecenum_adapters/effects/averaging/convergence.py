@@ -1,4 +1,4 @@
-"""Whether the sampler's runs agree on one effect's interval, whatever they say of other arrows."""
+"""Whether the sampler has converged for one effect, even if it has not for every arrow."""
 
 from collections import Counter
 
@@ -18,9 +18,9 @@ _TAIL_SLACK = 0.4  # Runs may differ by this share of a tail's weight: one point
 
 
 class IntervalGap:
-    """The disagreement between the runs, as a share of the interval's width.
+    """The largest difference between the runs' intervals, as a share of the interval's width.
 
-    It is judged by least squares on one copy of the table, which is cheap and moves alike.
+    It uses least squares on one imputed copy, which is cheap and varies as other estimators do.
     """
 
     def __init__(

@@ -31,6 +31,7 @@ from mecenum_adapters.support.choices import (
     Clusters,
     Estimand,
     Experiments,
+    GraphLike,
     Missing,
     Seed,
     TableLike,
@@ -179,7 +180,7 @@ def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: fl
         )
 
 
-def _posterior_fit(graph: object, sample: Sample, reading: ClassOptions) -> PosteriorFit:
+def _posterior_fit(graph: GraphLike, sample: Sample, reading: ClassOptions) -> PosteriorFit:
     """Make every column a node, also one that the graph lacks."""
     source = source_for(graph, sample, reading)
     if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):

@@ -1,4 +1,4 @@
-"""One effect in one table: its checks, its cases over the graphs, and its result."""
+"""The question that `estimate_effect` is asked: its checks, its cases, and its result."""
 
 from __future__ import annotations
 
@@ -94,7 +94,10 @@ class Question:
         *,
         has_knowledge: bool,
     ) -> Effect:
-        """Answer over these graphs, unless the tiers settle the set. `given` is the user's own."""
+        """Answer over the posterior `graphs`, unless the tiers settle the adjustment set.
+
+        `given` is the class of the user's own graph, whose answer the summary compares.
+        """
         labels = self._labels
         x = labels[self.x]
         y = labels[self.y]
@@ -185,7 +188,7 @@ class Question:
     def _comparison(
         self, given: EquivalenceClass, graphs: Posterior | None, interval: tuple[float, float]
     ) -> str:
-        """Say how the least-squares answer of the user's graph alone stands to the interval."""
+        """Say where the least-squares answer of the user's graph lies, relative to the interval."""
         estimator = estimator_for(self._data, self.options.by_least_squares)
         try:
             with collected_warnings():

@@ -1,4 +1,4 @@
-"""An effect as a picture, and as a page."""
+"""The result of `estimate_effect` as a plot and as an HTML page."""
 
 from __future__ import annotations
 

@@ -38,7 +38,7 @@ class Adjustment(NamedTuple):
 )
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Effect:
-    """What `estimate_effect` returns. Every figure is over all graphs that fit; none is of one.
+    """What `estimate_effect` returns. Each figure describes all graphs that fit, never just one.
 
     Attributes
     ----------
@@ -59,7 +59,7 @@ class Effect:
         explain to erase the least-squares estimate. At level 0.95, it holds in 97.5% of the
         posterior. It is 0 if the classes do not agree on a sign.
     converged
-        Whether the sampler's independent runs agreed, or no sampling was needed.
+        Whether the MCMC sampler has converged. It is True if no sampling was needed.
     cautions, statements
         The sentences of the summary. The cautions come first.
     n

@@ -26,7 +26,7 @@ _NAMED = 6
 
 
 class Figures:
-    """It rounds numbers to the place that shows about three digits of an interval's width."""
+    """A formatter that rounds numbers to about three digits of an interval's width."""
 
     def __init__(self, interval: Pair) -> None:
         width = interval[1] - interval[0]
@@ -75,7 +75,7 @@ def headline(title: str, bounds: Pair, interval: Pair, level: float, without_pat
 
 
 def is_bounded(bounds: Pair, interval: Pair) -> bool:
-    """Bounds that differ by a small share of the interval are as good as one estimate."""
+    """Say whether the bounds are too far apart, given the interval, to count as one estimate."""
     return bounds[1] - bounds[0] > 0.1 * (interval[1] - interval[0])
 
 

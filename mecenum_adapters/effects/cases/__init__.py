@@ -15,7 +15,7 @@ __all__ = ["Case", "Cases", "StoredCases"]
 
 
 class Cases(Protocol):
-    """All that an `EffectSet` asks of the graph. Costly parts are worked out on first use."""
+    """The cases of one effect, as an `EffectSet` needs them. Costly parts are computed late."""
 
     @property
     def counts(self) -> list[int]:

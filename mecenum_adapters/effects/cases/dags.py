@@ -36,7 +36,7 @@ Arc = tuple[int, int]
 
 T = TypeVar("T")
 
-_FEW = 4  # So few undirected edges at x are quicker to try than to sift.
+_FEW = 4  # With so few undirected edges at x, it is not worth finding those that lead to y.
 _NODES_HELD = 40  # A case may hold this many nodes on average.
 MOST_ARCS = 30_000_000  # This limits the cases times the undirected edges that each directs.
 
@@ -86,7 +86,7 @@ class DagCases:
         return len(self.each) * len(self.each[0].all_arcs(self.prepared.closed)) > MOST_ARCS
 
     def orientation(self, k: int) -> tuple[Edge, ...]:
-        """At a hub, give only the arrows into x."""
+        """Give the directions that make up case k. At a hub, give only the arrows into x."""
         case = self.each[k]
         if self.is_hub and case.x is not None:
             arcs = [*case.arcs, *((parent, case.x) for parent in case.parents)]
@@ -137,7 +137,7 @@ def _plainest_first(case: Case) -> tuple[tuple[Arc, ...], int, list[int]]:
 def _coarsely(
     prepared: PreparedDags, cases: Sequence[Case], y: int, ask: Callable[[Pdag], T]
 ) -> list[T]:
-    """Ask about each case's graph, once for all that agree on the edges that can lead to y."""
+    """Ask about each case's graph, only once for cases that agree on the edges that lead to y."""
     closed = prepared.closed
     x = cast(int, cases[0].x)
     leading = set(closed.siblings(x))

@@ -39,7 +39,7 @@ class LagCases:
 
 
 def acyclic_directions(graph: Pdag, x: int) -> Iterator[Case]:
-    """Yield each way to direct the undecided edges at x that closes no cycle through one."""
+    """Yield each way to direct the undecided edges at x that does not close a directed cycle."""
     siblings = graph.siblings(x)
     parents = set(graph.parents(x))
     below = {v: reach(graph.children, [v], [x]) for v in siblings}

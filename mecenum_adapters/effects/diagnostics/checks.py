@@ -1,4 +1,4 @@
-"""Comparing one slope with the same slope when more nodes are adjusted for."""
+"""The specification check, which compares a slope with that when more is adjusted for."""
 
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
@@ -21,8 +21,10 @@ _FEW_CARRIERS = 15
 
 @storable("added value p_value movers")
 class Check(NamedTuple):
-    """Adjusting also for the nodes `added` gives `value`. If the graph is right, that differs from
-    the case's own estimate only by chance. The `movers` are the nodes that move it most.
+    """The result of adjusting also for the nodes `added`, which gives the estimate `value`.
+
+    If the graph is right, that differs from the case's own estimate only by chance. The `movers`
+    are the nodes that move it most.
     """
 
     added: frozenset[Node]
@@ -33,8 +35,10 @@ class Check(NamedTuple):
 
 @storable("node on_x on_y")
 class Yardstick(NamedTuple):
-    """The shares of the residual variance of x, and of y given x, that an unmeasured confounder can
-    explain if it is as strong as the covariate `node` (Cinelli and Hazlett, 2020).
+    """A benchmark for the sensitivity analysis (Cinelli and Hazlett, 2020).
+
+    An unmeasured confounder that is as strong as the covariate `node` can explain the share `on_x`
+    of the residual variance of x, and the share `on_y` of that of y given x.
     """
 
     node: Node
@@ -67,7 +71,7 @@ class _Slope(NamedTuple):
 
 
 class Covariates:
-    """The columns of x, y and the `others`, which must all be usable."""
+    """Regressions of y on x and subsets of the `others`, whose columns must all be usable."""
 
     def __init__(self, moments: Moments, x: int, y: int, others: Collection[int]) -> None:
         self.usable = set(others)
@@ -90,7 +94,10 @@ class Covariates:
         return _Slope(design, self._moments.fit(design, [self._y]))
 
     def check(self, adjusted: Collection[int], harmless: Iterable[int]) -> Check | None:
-        """Test whether adjusting for the harmless nodes too moves the slope, if any fit in."""
+        """Test whether also adjusting for the `harmless` nodes moves the slope.
+
+        Those are nodes that cannot descend from x. The result is None if the rows allow for none.
+        """
         own = self.slope(adjusted)
         added = self._affordable(own, harmless) if own else []
         wide = self.slope([*adjusted, *added]) if added else None
@@ -103,7 +110,7 @@ class Covariates:
     def yardstick(
         self, adjusted: Collection[int], harmless: Iterable[int], among: Iterable[int]
     ) -> Yardstick | None:
-        """Find the covariate that would do the most harm if it had not been measured.
+        """Find the covariate whose omission would bias the slope most.
 
         It is one of the harmless nodes, or one of those `among` the adjusted ones.
         """
@@ -142,7 +149,7 @@ class Covariates:
         return products
 
     def _affordable(self, own: _Slope, harmless: Iterable[int]) -> list[int]:
-        """Select as many nodes as the rows allow, first those that are most associated with x.
+        """Select as many nodes as the rows allow, starting with those most associated with x.
 
         The choice does not look at y, which keeps the test valid.
         """
@@ -186,7 +193,11 @@ class Covariates:
         return float(2 * stdtr(freedom, -gap / max(variance, 1e-30 * gap**2) ** 0.5))
 
     def _movers(self, own: _Slope, wide: _Slope, added: list[int]) -> list[int]:
-        """The gap is a sum over the added columns: their weight on y times their slope on x."""
+        """Find the added nodes that account for most of the change in the slope.
+
+        The change is a sum over the added columns, of their coefficient on y times their slope on
+        x.
+        """
         parts = wide.fit.coefficients[:, 0] * self._beside_x(own, wide.design)
         part_of = dict(zip(wide.design, (parts * np.sign(own.value - wide.value)).tolist()))
         moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
@@ -195,13 +206,13 @@ class Covariates:
 
 
 def _effective_rows(centred: Floats) -> float:
-    """Count the rows that carry the variance, such as the treated ones of a rare treatment."""
+    """Estimate how many rows carry the variance, such as the treated ones if treatment is rare."""
     squares = centred**2
     return float(squares.sum() ** 2 / (squares @ squares))
 
 
 def _as_strong_as(node: Node, on_x: float, on_y: float) -> Yardstick:
-    """Bound a confounder's shares from a covariate's own.
+    """Bound the partial R² of a confounder that is as strong as a covariate with these shares.
 
     They are larger, since less variance is left once the covariate is adjusted for, and since
     holding x fixed makes the two dependent.

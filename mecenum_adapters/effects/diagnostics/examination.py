@@ -1,4 +1,4 @@
-"""What the other columns say about one effect: a check of each case, and a yardstick."""
+"""The diagnostics that use a table's other columns: a check of each case, and a yardstick."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -20,12 +20,12 @@ from mecenum_adapters.support.messages import collected_warnings, listing
 
 __all__ = ["Examination", "Examined", "Examiner"]
 
-MOST_CHECKED = 200  # cases
+MOST_CHECKED = 200  # At most this many cases are checked.
 _CHANGED = "The data have changed since this effect was estimated. Ask again."
 
 
 class Examined(NamedTuple):
-    """The figures of an examination, without the table behind them."""
+    """The results of the diagnostics, without the table behind them."""
 
     checks: list[Check | None]
     yardstick: Yardstick | None
@@ -34,7 +34,7 @@ class Examined(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Examiner:
-    """It works on first use, because it reads columns that the effect does not need."""
+    """The diagnostics of one effect. They run on first use, as they read further columns."""
 
     data: Data
     moments: Moments | None  # The estimator may have computed those of all columns already.
@@ -42,7 +42,7 @@ class Examiner:
     y: int
     cases: Cases
     sets: Sequence[CaseSet]
-    non_descendants: Callable[[int], list[int]]  # It lists those of x in a given case.
+    non_descendants: Callable[[int], list[int]]  # It lists the non-descendants of x in a case.
     classical: Estimate
     options: Options
 
@@ -58,7 +58,7 @@ class Examiner:
 
     @cached_property
     def yardstick(self) -> Yardstick | None:
-        """The yardstick of the case that is the easiest to explain away."""
+        """The yardstick of the case whose estimate a confounder could explain away most easily."""
         values, errors, _ = self.classical
         cases = [case for case in self._causal_cases if errors[case, 0] > 0]
         if not cases:

@@ -15,7 +15,7 @@ __all__ = ["Dependence", "strongest_dependence"]
 class Dependence(NamedTuple):
     """The estimate that is furthest from the 0 which the graph implies."""
 
-    p_value: float  # It allows for the number of such estimates, as Bonferroni does.
+    p_value: float  # It has Bonferroni's correction for the number of such estimates.
     cause: int
     where: str  # These arrows lead to its case, unless there is only one.
     interval: tuple[float, float]

@@ -1,1 +1,1 @@
-"""Many weighted classes, and the range of an effect over them."""
+"""Posteriors and bootstraps, which are many weighted classes, and an effect's range over them."""

@@ -34,18 +34,24 @@ _NARROWED = (
 
 
 class WideCase(NamedTuple):
+    """A case of one class: the `parents` of x, and the nodes `left_out` of the `adjusted` set."""
+
     parents: frozenset[int]
     left_out: frozenset[int]
     adjusted: frozenset[int]
     is_narrowed: bool = False  # There were too few rows to adjust for all that is not left out.
 
     def set_for(self, y: int) -> frozenset[int]:
-        """If y is not left out, the graph says that there is no effect, and the parents test it."""
+        """Give the adjustment set for the outcome y.
+
+        If y is not left out, the graph says that there is no effect, and adjusting for the parents
+        tests that.
+        """
         return self.adjusted if y in self.left_out else self.parents
 
 
 class AdjustmentRule:
-    """The rule for one cause x, on one table."""
+    """The choice of adjustment sets for one cause x, on one table."""
 
     def __init__(self, data: Data, tiers: Mapping[Node, int], x: int, most_cases: int) -> None:
         self._data = data
@@ -67,7 +73,7 @@ class AdjustmentRule:
         return WideCase(earlier, left_out, earlier) if self._is_affordable(earlier) else None
 
     def cases(self, closed: Pdag) -> tuple[WideCase, ...]:
-        """List the cases of a class. Its graph is changed meanwhile, and restored."""
+        """List the cases of a class. Its graph is modified during the call, and then restored."""
         x = self._x
         most = self._most_cases
         if 1 << len(closed.siblings(x)) > most and has_more_choices(closed, x, most):
@@ -100,7 +106,7 @@ class AdjustmentRule:
 
 
 class PosteriorCases:
-    """Weighted classes by their cases. Those with the same cases are merged."""
+    """The cases of each class, with its weight. Classes with the same cases are merged."""
 
     def __init__(self, weighted: Iterable[tuple[float, tuple[WideCase, ...]]]) -> None:
         merged: dict[tuple[WideCase, ...], float] = {}
@@ -111,7 +117,7 @@ class PosteriorCases:
         self.cautions = [_NARROWED] * any(case.is_narrowed for own in merged for case in own)
 
     def sets_for(self, ys: Sequence[int]) -> list[frozenset[int]]:
-        """List the distinct sets that these outcomes need, about the heaviest first."""
+        """List the adjustment sets that these outcomes need, roughly the heaviest first."""
         weights: dict[frozenset[int], float] = {}
         for weight, cases in zip(self.weights.tolist(), self.cases):
             for case in cases:

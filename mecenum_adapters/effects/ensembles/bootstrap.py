@@ -1,4 +1,4 @@
-"""Relearning the graph on resampled rows, to show how much of an answer is the learner's luck."""
+"""Relearning the graph on resampled rows, to show how much an answer depends on chance in it."""
 
 from __future__ import annotations
 
@@ -43,7 +43,16 @@ from mecenum_adapters.errors import (
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.knowledge import KnowledgeLike, Lenient
 from mecenum_adapters.support.arguments import generator, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Clusters, Kind, Layout, MagKind, Names, Seed, TableLike
+from mecenum_adapters.support.choices import (
+    Clusters,
+    GraphLike,
+    Kind,
+    Layout,
+    MagKind,
+    Names,
+    Seed,
+    TableLike,
+)
 from mecenum_adapters.support.messages import (
     collected_warnings,
     listing,
@@ -60,7 +69,7 @@ _GLOBAL_GENERATORS = RLock()  # The threads of one process share them, and so mu
 
 
 class Fitter(Protocol):
-    def fit(self, data: Any, /) -> object: ...
+    def fit(self, data: Any, /) -> GraphLike: ...
 
 
 Learner = Callable[[Any], Any] | Fitter
@@ -103,14 +112,14 @@ class Bootstrap(Ensemble):
         return self.classes[0]
 
     def edge_probabilities(self) -> dict[Edge, float]:
-        """For each arrow, its exact share of a class's members, averaged over the resamples."""
+        """Give each arrow its exact share of a class's members, averaged over the resamples."""
         total: Counter[Edge] = Counter()
         for members in self.classes[1:]:
             total.update(members.edge_probabilities())
         return {edge: float(share / len(self._seeds)) for edge, share in total.most_common()}
 
     def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
-        """Other data may stand in for the learner's, such as the same rows before coding."""
+        """Use the learner's data, unless the call has the same rows in another form."""
         if sample.cov is not None or sample.clusters is not None or not reading.is_default:
             raise ArgumentError(
                 "A bootstrap brings its data and its classes. Pass clusters=, knowledge= and the "
@@ -141,7 +150,7 @@ class Bootstrap(Ensemble):
         return f"The resampled range leaves out {len(failures):,} resamples. {failures[0][1]}"
 
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """The resampled range spans every interval."""
+        """Give the resampled range, which spans the intervals of all resamples and of all rows."""
         lower, upper = given.interval(level)
         graphs = 0
         for _, bands in drawn:
@@ -308,7 +317,7 @@ class _Job:
             members, is_repaired = nearest_class(self._named(graph), reading)
         return _Learned(members, is_repaired, messages)
 
-    def _named(self, graph: object) -> adapters.Source:
+    def _named(self, graph: GraphLike) -> adapters.Source:
         reading = self.reading
         source = adapters.read(graph, reading.layout, names=reading.names, kind=reading.kind)
         if source.is_lagged:
@@ -319,7 +328,7 @@ class _Job:
         return source if reading.names is not None else named_by(source, self.columns)
 
 
-def _run(learner: Learner, rows: TableLike) -> object:
+def _run(learner: Learner, rows: TableLike) -> GraphLike:
     if callable(learner):
         return learner(rows)
     fitted = deepcopy(learner)
@@ -329,7 +338,7 @@ def _run(learner: Learner, rows: TableLike) -> object:
 
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
-    """Learners such as BOSS draw from the global generators."""
+    """Seed the global random generators for a while, since learners such as BOSS draw from them."""
     python_state = random.getstate()
     numpy_state = np.random.get_state()
     random.seed(seed)

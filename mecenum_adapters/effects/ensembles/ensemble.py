@@ -1,4 +1,4 @@
-"""Weighted classes that bring their data, and the one loop over them."""
+"""What a posterior and a bootstrap have in common: weighted classes that bring their data."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
@@ -36,7 +36,7 @@ class Draw(NamedTuple):
 
 
 class Ensemble(ABC):
-    """Many classes that bring their data. In any call it stands for one of them, `given`."""
+    """Many classes with their data. As a graph in any call, it stands for its class `given`."""
 
     @property
     @abstractmethod
@@ -50,7 +50,7 @@ class Ensemble(ABC):
 
     @abstractmethod
     def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
-        """Complete a call's keywords with its own data, and refuse those that are settled."""
+        """Add the ensemble's data to a call's keywords, and refuse those that it has fixed."""
 
     @abstractmethod
     def draws(self, estimator: Estimator) -> Iterator[Draw]:
@@ -61,7 +61,7 @@ class Ensemble(ABC):
         """Turn the classes' estimates into a range."""
 
     def total_range(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
-        """Give the range of the effect of which `answer` is the given class's."""
+        """Give the range of an effect over all classes. `answer` is that of the given class."""
         estimator = given.estimator
         contrast, outcome = answer.findings.levels or (None, None)
         if contrast or outcome:  # A resample may lack some levels, and would choose others.
@@ -75,18 +75,18 @@ class Ensemble(ABC):
     def screened_ranges(
         self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
     ) -> list[Range]:
-        """Give the ranges of the pairs in `columns`, which `screen` has made of `given`."""
+        """Give the range of each pair in `columns`, which `screen` has computed from `given`."""
 
     @abstractmethod
     def omission(self, failures: list[tuple[float, DataError]]) -> str:
-        """Say that classes with these weights could not be used."""
+        """Write the warning that classes with these weights could not be used."""
 
     def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
-        """Give the columns that it adds to the direct effects of these arrows."""
+        """Give the columns that the ensemble adds to the direct effects of these arrows."""
         return {}
 
     def cautions(self, sample: Sample) -> list[str]:
-        """Say why its ranges on this sample are in doubt."""
+        """Say why the ensemble's ranges on this sample are in doubt, if they are."""
         return []
 
     def answers(

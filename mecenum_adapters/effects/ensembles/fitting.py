@@ -1,4 +1,4 @@
-"""`posterior`: weighing every class by how well it fits the data."""
+"""`posterior`: the posterior probability of each class, given a table and knowledge."""
 
 from __future__ import annotations
 
@@ -47,6 +47,7 @@ from mecenum_adapters.support.choices import (
     Clusters,
     Experiments,
     FilePath,
+    GraphLike,
     Kind,
     Layout,
     Missing,
@@ -126,7 +127,7 @@ def posterior(
     DataError
         If a column is constant or collinear, holds dates or identifiers, or has a rare level.
     LimitError
-        Past 500 nodes, 100,000 draws or 100 levels of a column.
+        If there are more than 500 nodes, 100,000 draws or 100 levels of a column.
 
     Examples
     --------
@@ -162,10 +163,13 @@ def posterior(
 
 
 class PosteriorFit:
-    """A table with the knowledge about its nodes. `graph` is the user's own object, or None."""
+    """A table and the knowledge about its nodes, from which a posterior is drawn.
+
+    `graph` is the user's own object, or None. `data` has only the rows that are complete.
+    """
 
     def __init__(
-        self, graph: object, source: Source, sample: Sample, reading: ClassOptions
+        self, graph: GraphLike, source: Source, sample: Sample, reading: ClassOptions
     ) -> None:
         self._graph = graph
         self._source = source
@@ -253,7 +257,7 @@ class PosteriorFit:
             undecided=(),
         )
         reading = self._reading
-        with collected_warnings():  # What is said of the nodes has been said once.
+        with collected_warnings():  # Any warning about the nodes has been given already.
             return EquivalenceClass(
                 plain, kind="pdag", to=reading.to, work_limit=reading.work_limit
             )
@@ -306,7 +310,7 @@ class PosteriorFit:
             )
 
 
-def source_for(graph: object, sample: Sample, reading: ClassOptions) -> Source:
+def source_for(graph: GraphLike, sample: Sample, reading: ClassOptions) -> Source:
     """Read the graph, with the names that the table has for its nodes."""
     if graph is None:
         sample.check_names()
@@ -338,7 +342,7 @@ def source_for(graph: object, sample: Sample, reading: ClassOptions) -> Source:
 
 
 def _with_isolated(source: Source, sample: Sample) -> Source:
-    """A list of edges cannot name a node without one, which the posterior may still join."""
+    """Add the columns that an edge list cannot name, since the posterior may give them edges."""
     columns = sample.columns
     if not set(source.graph.nodes) < set(columns):
         return source
@@ -348,7 +352,10 @@ def _with_isolated(source: Source, sample: Sample) -> Source:
 
 
 def _misfit(drawn: Drawn) -> list[str]:
-    """Even the true graph lies some way below the best, so the draws set the scale."""
+    """Give a note if the user's graph scores far below every draw.
+
+    The best graph is no fair standard, since even the true graph scores some way below it.
+    """
     if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
         return []
     gap = drawn.best.score - drawn.given_score

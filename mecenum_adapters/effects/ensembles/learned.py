@@ -19,10 +19,10 @@ __all__ = ["named_by", "nearest_class"]
 
 
 def named_by(source: Source, columns: list[list[Node]]) -> Source:
-    """Nodes that are only numbered take the first list of columns that is as long."""
+    """Name nodes that are only numbered by the first list of `columns` that has their length."""
     if not columns:
         return source
-    if source.library == "edges":  # which cannot list an isolated node
+    if source.library == "edges":  # An edge list cannot hold an isolated node.
         is_named = set(source.graph.nodes) <= set(columns[-1])
         source = adapters.with_nodes(source, columns[0] if is_named else range(len(columns[0])))
     nodes = source.graph.nodes

@@ -20,7 +20,9 @@ _ROUNDING = 1e-13  # Ten draws of 400 must reach 2.5%.
 
 
 class Mixture:
-    """The `fits` are the distinct estimates, and each class lists the places of its cases' fits.
+    """The posterior distributions of the lower and the upper bounds of some effects.
+
+    The `fits` are the distinct estimates, and each class lists the `places` of its cases' fits.
 
     `places` may have a second axis, if the fit of a case differs between the effects. `has_zero`
     says for each class and effect if it also allows exactly 0. The weights add up to 1.
@@ -85,7 +87,7 @@ class Mixture:
         return mass
 
     def _quantile(self, sign: int, tail: float) -> Floats:
-        """Find the least t at which the mass reaches the tail's share."""
+        """Find the least t at which the lower bound's distribution function reaches `tail`."""
         from scipy.special import ndtri
 
         margins = critical_values(1 - 2 * tail, self._fits.freedom) * self._errors
@@ -96,7 +98,7 @@ class Mixture:
         tolerance = 1e-11 * np.maximum(abs(low), abs(high))
 
         def excess(t: Floats, effects: Indices) -> Floats:
-            """On the normal scale, the mass is nearly linear in t."""
+            """Give the mass beyond the tail in probits, which are nearly linear in t."""
             mass = self._mass(sign, t, effects).clip(1e-16, 1 - 1e-16)
             scaled: Floats = ndtri(mass) - ndtri(tail - _ROUNDING)
             return scaled

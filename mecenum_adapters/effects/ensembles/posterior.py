@@ -104,14 +104,14 @@ class Posterior(Ensemble):
 
     @cached_property
     def data(self) -> Data:
-        """Its own table, bound to the nodes, with any imputations made once."""
+        """The posterior's complete rows, bound to the nodes, so that they are imputed only once."""
         prepared = prepared_of(self.given)
-        with collected_warnings():  # `posterior` has given them.
+        with collected_warnings():  # `posterior` has given these warnings already.
             data = self.sample.bind(prepared.source, prepared.numbering.labels)
             return data.complete(range(len(data.labels)))
 
     def edge_probabilities(self) -> dict[Edge, float]:
-        """For each arrow, its exact share of a class's members, weighted over the classes."""
+        """Give each arrow its exact share of a class's members, averaged over the classes."""
         total: dict[Edge, float] = {}
         for members, weight in zip(self.classes, self.weights.tolist()):
             for edge, share in members.edge_probabilities().items():
@@ -119,7 +119,7 @@ class Posterior(Ensemble):
         return {edge: min(total[edge], 1.0) for edge in sorted(total, key=lambda e: -total[e])}
 
     def sample_for(self, sample: Sample, reading: ClassOptions) -> Sample:
-        """Other data may stand in for its own, such as the same rows in other units."""
+        """Use the posterior's data, unless the call has others, such as its rows in other units."""
         if not reading.is_default:
             raise ArgumentError(
                 "A posterior brings its classes. Pass knowledge=, names= and the like to "
@@ -161,7 +161,7 @@ class Posterior(Ensemble):
         return f"The posterior range leaves out {lost:.1%} of the weight. {failures[0][1]}"
 
     def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """The given class has no say in a credible range beyond its weight."""
+        """Give the credible range, in which the given class counts only by its own weight."""
         pairs = list(drawn)
         if not pairs:
             unknown = np.full(len(given.has_zero), np.nan)
@@ -173,7 +173,7 @@ class Posterior(Ensemble):
         return replace(span, graphs=len(classes))
 
     def total_range(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
-        """For least squares, adjust for all that cannot be a consequence of x."""
+        """Give the credible range. Least squares adjusts for all that x cannot affect."""
         if not given.estimator.traits.is_cheap:
             return super().total_range(given, answer, x, y)
         estimator = _on_complete_rows(given.estimator)
@@ -191,7 +191,7 @@ class Posterior(Ensemble):
     def screened_ranges(
         self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
     ) -> list[Range]:
-        """A mixture needs every case of every class, so it takes one x of the table at a time."""
+        """Give the credible range of each pair. That needs every case, so each x is taken alone."""
         is_filled = ~np.isnan(columns["lowest"])
         xs = columns["x"][is_filled]
         ys = columns["y"][is_filled]
@@ -208,11 +208,11 @@ class Posterior(Ensemble):
         return [Range(kind="posterior", lower=ends[0], upper=ends[1], graphs=len(self.classes))]
 
     def _by_cause(self, given: Analysis, xs: list[int], ys: list[int]) -> Iterator[Range]:
-        """The sets do not depend on y, so all outcomes of one x share their regressions."""
+        """Yield the ranges of each x, whose outcomes all share the same regressions."""
         options = given.options
         vertices = range(len(given.labels))
         estimator = _on_complete_rows(given.estimator)
-        with collected_warnings():  # The screening of the given class has given them.
+        with collected_warnings():  # Screening the given class has given these warnings already.
             moments = estimator.shared_moments(vertices, vertices, ())
         graphs = self._graphs()
         for x in dict.fromkeys(xs):

@@ -1,4 +1,4 @@
-"""Independent runs of the sampler, continued until they agree."""
+"""Independent runs of the MCMC sampler, which are continued until they have converged."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -18,18 +18,17 @@ __all__ = ["AGREEMENT", "Drawn", "Effort", "Kept", "arrow_gap", "draw_dags"]
 
 AGREEMENT = 0.1  # The sampler has converged once its runs disagree by no more than this.
 _RUNS = 4
-_BURN_IN = 4  # These first rounds are short, and never count.
-_SHORT_ROUND = 25  # sweeps
-_ROUND = 100  # sweeps
+_BURN_IN = 4  # These first rounds are discarded.
+_SHORT_ROUND = 25  # A round of the burn-in has this many sweeps,
+_ROUND = 100  # and a later one has this many.
 _LEAST_ROUNDS = 4
 # Tempering starts once the runs are not on course to converge within this many rounds.
 _PATIENT_ROUNDS = 16
-_MOST_ROUNDS = 300  # This holds at effort 1.
-_CLEAR_EVIDENCE = (
-    2.5  # The draws must have this many standard deviations more edges than the prior.
-)
+_MOST_ROUNDS = 300  # This is the limit at effort 1.
+# The prior odds rise if the draws have this many standard deviations more edges than they imply.
+_CLEAR_EVIDENCE = 2.5
 
-Kept = list[list[Round]]  # These are the rounds of each run that count.
+Kept = list[list[Round]]  # These are the rounds of each run after its burn-in.
 
 
 class Effort(NamedTuple):
@@ -164,7 +163,7 @@ def _advance(task: tuple[Run, Tuning, int, int]) -> tuple[Run, Round]:
 
 
 def _raised_odds(odds: float, edges: float, n: int) -> float:
-    """Give the odds at which the prior expects so many edges, if it clearly expects fewer.
+    """Raise the prior odds of an arrow to match the draws' edges, if it clearly expects fewer.
 
     A sparse DAG can direct an edge in two ways, and a dense one in about one.
     """
@@ -180,7 +179,7 @@ def _raised_odds(odds: float, edges: float, n: int) -> float:
 
 
 def _evenly(lists: list[list[Scored]], count: int) -> list[Scored]:
-    """Choose so many in all: equally many from each list, and evenly spaced within it."""
+    """Choose `count` draws, equally many from each list, and evenly spaced within it."""
     chosen = []
     for k, draws in enumerate(lists):
         wanted = (k + 1) * count // len(lists) - k * count // len(lists)
@@ -189,7 +188,10 @@ def _evenly(lists: list[list[Scored]], count: int) -> list[Scored]:
 
 
 def _start(model: Model, wish: Arcs | None, generator: np.random.Generator) -> Arcs:
-    """Return the required arrows, and those of the wish (by default random) that fit them."""
+    """Make a starting DAG from the required arrows, and those of `wish` that fit them.
+
+    By default the wish is a random tree.
+    """
     n = model.n
     if wish is None:
         order = generator.permutation(n).tolist()

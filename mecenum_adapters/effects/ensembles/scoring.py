@@ -1,6 +1,6 @@
 """From a table to the score of each DAG.
 
-A node is a block of columns, and is scored on its own rows: those in which it was not set.
+A node is a block of columns. It is scored on the rows in which no experiment set it.
 """
 
 from array import array
@@ -74,7 +74,7 @@ def rare_level(factor: Factor, level: object, rows: int) -> DataError:
 
 
 class _Samples:
-    """The distinct sets of rows that vertices are scored on, each a union of experiments."""
+    """The distinct sets of rows on which vertices are scored. Each is a union of experiments."""
 
     def __init__(self, data: Observations) -> None:
         targets = data.experiments.levels if data.experiments else [frozenset()]
@@ -141,7 +141,7 @@ class _Gaussian:
     """The sums and products of the columns in each experiment, averaged over the copies.
 
     Factors enter as indicators. Each node's block is whitened over all rows, so that the coding of
-    its levels does not matter. The rows hold the evidence of `inflation` times fewer.
+    its levels does not matter. The effective sample size is that of the rows over `inflation`.
     """
 
     def __init__(self, data: Observations, samples: _Samples) -> None:
@@ -223,7 +223,7 @@ def _bge_of(
 
 
 def _stretch(correlations: Floats, starts: Indices, rows: int) -> Floats:
-    """Give the factor for each column that keeps the prior's scatter from swamping its residual."""
+    """Scale each column so that the prior's scatter does not swamp its residual variance."""
     width = len(correlations)
     stretch = np.ones(width)
     if rows >= 2 * width + 10:
@@ -235,7 +235,11 @@ def _stretch(correlations: Floats, starts: Indices, rows: int) -> Floats:
 
 
 def _refuse_collinear(moments: Moments, nodes: int) -> None:
-    """Refuse a node that the others determine. With few rows all are, so then only twins are."""
+    """Refuse a node that is a linear function of the others.
+
+    With fewer rows than columns every node is, and then only a perfectly correlated pair is
+    refused.
+    """
     columns = moments.expand(range(nodes))
     assert moments.n is not None
     if moments.n < len(columns) + 2:

@@ -1,4 +1,4 @@
-"""The adjustment formula on categorical data."""
+"""The adjustment formula (standardisation) on categorical data."""
 
 from collections.abc import Hashable, Sequence
 

@@ -16,7 +16,8 @@ from mecenum_adapters.support.messages import plural
 
 __all__ = ["CaseSet", "Estimator", "Traits", "observed"]
 
-CaseSet = frozenset[int] | None  # None stands where the graph says that there is no effect.
+# This is a case's adjustment set, or None where the graph says that there is no effect.
+CaseSet = frozenset[int] | None
 
 
 class Traits(NamedTuple):
@@ -36,7 +37,7 @@ class Estimator(ABC):
     """
 
     traits = Traits("your own estimator")
-    unchecked: str | None = None  # It says why the check of the graph cannot run on its rows.
+    unchecked: str | None = None  # This says why the check of the graph cannot run, if it cannot.
 
     def __init__(self, data: Data, options: Options) -> None:
         self.data = data
@@ -51,7 +52,7 @@ class Estimator(ABC):
         """
 
     def estimate(self, x: int, y: int, sets: Sequence[CaseSet]) -> Findings:
-        """Estimate the effect for each case's set. A set that holds y gives exactly 0."""
+        """Estimate the effect for each case's set. One that holds y gives exactly 0."""
         needed = list(dict.fromkeys(own for own in sets if own is not None and y not in own))
         data = self.data.complete({x, y}.union(*needed))
         findings = self.fit(data, x, y, needed)

@@ -1,4 +1,4 @@
-"""What the data say about the cases of an effect."""
+"""The estimates for the cases of an effect, with their standard errors and notes."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Estimate(NamedTuple):
     freedom: Floats | float  # These are the degrees of freedom of the intervals' t distribution.
 
     def take(self, places: Sequence[int]) -> "Estimate":
-        """Select from stacked estimates of one x. The place past the last is an exact zero."""
+        """Select from the stacked estimates of one x. The place after the last gives an exact 0."""
         padded = np.empty((3, len(self.values) + 1))
         padded[:, :-1] = self.values.ravel(), self.errors.ravel(), np.ravel(self.freedom)
         padded[:, -1] = 0, 0, np.inf
@@ -42,7 +42,8 @@ class Findings:
     n: int | None = None
     notes: Sequence[str] = ()
     cautions: Sequence[str] = ()  # A screening has no summary, and so warns of these.
-    review: Callable[[], list[str]] = list  # It gives the notes that cost further regressions.
+    # This function gives the notes that need further regressions.
+    review: Callable[[], list[str]] = list
 
     # If each case is one least-squares slope, these are the slopes with classical errors.
     classical: Estimate | None = None

@@ -16,7 +16,7 @@ __all__ = ["UserFunction"]
 
 
 class UserFunction(Estimator):
-    """It calls the function once for each distinct question, with the user's table and names."""
+    """A function of the user's, which is called once for each distinct x, y and set."""
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
@@ -30,7 +30,7 @@ class UserFunction(Estimator):
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
         data = observed(data)
-        data.matching.places({x, y}.union(*sets))  # An absent column is reported in our words.
+        data.matching.places({x, y}.union(*sets))  # This gives a clear error for an absent column.
         name_of = data.matching.name_of
         table = data.own_rows()
         rows = None if data.rows is None else hash(data.rows.tobytes())

@@ -91,7 +91,7 @@ class LeastSquares(Estimator):
     def shared_moments(
         self, xs: Sequence[int], ys: Sequence[int], covariates: Iterable[int]
     ) -> Moments | None:
-        """There are none for chosen levels, or if the pairs would lose different rows."""
+        """Give the moments, unless levels were chosen or the pairs would lose different rows."""
         regressors = {*xs, *covariates}
         has_levels = self.options.contrast is not None or self.options.outcome is not None
         if has_levels or self.data.complete(regressors.union(ys)).dropped:

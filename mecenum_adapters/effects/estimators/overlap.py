@@ -64,7 +64,7 @@ def outside_overlap(
 
 
 def extreme_share(propensities: Floats, treated: Flags, estimand: Estimand) -> float:
-    """Give the share of the rows that the effect is about and that have no comparable rows."""
+    """Give the share of the target population's rows that have an extreme propensity score."""
     if estimand == "att":
         return float(np.mean(propensities[treated] > 1 - CLIP))
     return float(np.mean(abs(propensities - 0.5) > 0.5 - CLIP))

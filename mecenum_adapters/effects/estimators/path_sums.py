@@ -140,8 +140,8 @@ class _Terms(NamedTuple):
     """Products of a residual and a mix of its regressors, each a combination of `vertices`."""
 
     vertices: list[int]
-    residuals: Floats  # It has a column for each term.
-    mixes: Floats  # It has such a matrix for each value.
+    residuals: Floats  # This matrix has a column for each term.
+    mixes: Floats  # This array has such a matrix for each value.
 
 
 def _terms(plan: Plan, fits: list[Fit], slopes: Sequence[Floats]) -> _Terms:

@@ -1,4 +1,4 @@
-"""The slope of outcomes on x beside an adjustment set, for many sets at once."""
+"""The least-squares slope of outcomes on x given an adjustment set, for many sets at once."""
 
 from collections.abc import Callable, Sequence
 
@@ -79,11 +79,11 @@ def _robust_errors(
 
 
 def screened(moments: Moments, pairs: Sequence[Pair], ys: Indices, robust: bool) -> Estimate:
-    """Do what `slopes` does, with zeros wherever x or y is constant or a factor."""
+    """Estimate as `slopes` does, but give 0 wherever x or y is constant or a factor."""
     if not moments.parts:
         return slopes(moments, pairs, ys, robust)
     usable = np.flatnonzero(~np.isin(ys, list(moments.parts)))
-    idle = frozenset(ys.tolist())  # Beside this set nothing is regressed.
+    idle = frozenset(ys.tolist())  # With this set, which holds every outcome, no regression is run.
     pairs = [(x, idle if x in moments.parts else others) for x, others in pairs]
     values, errors = np.zeros((2, len(pairs), len(ys)))
     values[:, usable], errors[:, usable], freedom = slopes(moments, pairs, ys[usable], robust)

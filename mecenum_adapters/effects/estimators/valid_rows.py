@@ -17,7 +17,7 @@ __all__ = ["OnValidRows"]
 
 
 class OnValidRows(Estimator):
-    """A row is valid if nothing was set in it but x, or nodes that are adjusted for."""
+    """An estimator that uses the rows in which only x, or nodes adjusted for, were set."""
 
     data: Observations
     unchecked = "the rows come from several experiments"

@@ -38,10 +38,10 @@ class Answer:
     examination: Examination | None = None
     # Methods that give a case without a causal path exactly 0 take its test from the local method.
     local_dependence: Dependence | None = None
-    lag: int | None = None  # These are the steps of time from x to y.
+    lag: int | None = None  # This is the number of time steps from x to y.
 
     def for_reading(self) -> "Answer":
-        """Add the notes that cost regressions, and detach the diagnostics from the user's table."""
+        """Prepare the answer for the user: add the costly notes, and copy a small table."""
         findings = self.findings
         findings = replace(findings, notes=[*findings.notes, *findings.review()], review=list)
         examination = self.examination
@@ -69,7 +69,7 @@ class Answer:
 @storable("kind lower upper graphs notes cautions positive negative")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Range:
-    """Where some effects lie over many graphs."""
+    """The range of some effects over the classes of a posterior or a bootstrap."""
 
     kind: Literal["resampled", "posterior"]
     lower: Floats

@@ -22,7 +22,7 @@ class Bands:
     errors: Floats  # They are NaN where unknown.
     freedom: Floats
     slack: Floats | float = 0.0  # Strata without support could move each value so far.
-    has_zero: NDArray[np.bool_]  # It says for each effect if some member has no causal path.
+    has_zero: NDArray[np.bool_]  # This says for each effect whether some member has no causal path.
     limit: float = np.inf  # No effect can be larger than this.
     is_unbounded: bool = False
 

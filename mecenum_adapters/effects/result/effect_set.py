@@ -199,7 +199,7 @@ class EffectSet:
 
     @property
     def standard_errors(self) -> Floats:
-        """One for each value. Like the intervals, they take the graph as known."""
+        """The standard error of each value. Like the intervals, they take the graph as known."""
         self._need_errors()
         return self._shaped(self._answer.findings.estimates.errors)
 
@@ -244,7 +244,7 @@ class EffectSet:
 
         If the graph is right, that is the same number. A case has None if it is no single slope,
         has no causal path or leaves nothing to add. A check has the nodes `added`, the `value`
-        that they give, its `p_value`, and the `movers` among them. Worked out on first use.
+        that they give, its `p_value`, and the `movers` among them. It is computed on first use.
         """
         examination = self._answer.examination
         return [None] * len(self) if examination is None else list(examination.checks)
@@ -256,8 +256,10 @@ class EffectSet:
 
     @property
     def robustness(self) -> float | None:
-        """The share of the residual variance of both x and y that an unmeasured confounder must
-        explain to take the effect to 0, in the weakest case. It is 0 if the bounds hold 0.
+        """The robustness value of the weakest case, which is 0 if the bounds include 0.
+
+        It is the share of the residual variance of both x and y that an unmeasured confounder must
+        explain to take the effect to 0.
         """
         classical = self._answer.findings.classical
         if classical is None:
@@ -268,7 +270,7 @@ class EffectSet:
 
     @property
     def yardstick(self) -> Yardstick | None:
-        """To compare with `robustness`: the strongest covariate's `node`, `on_x` and `on_y`."""
+        """The benchmark for `robustness`: the strongest covariate's `node`, `on_x` and `on_y`."""
         examination = self._answer.examination
         return None if examination is None else examination.yardstick
 

@@ -19,7 +19,7 @@ _FOUND = "n", "notes", "cautions", "title", "levels", "unsupported"
 
 
 def figures_of(answer: Answer) -> State:
-    """Work out all that is otherwise left until first use. No table or class remains."""
+    """Turn the answer into plain figures, which hold no table or class. Lazy parts are computed."""
     findings = answer.findings
     cases = answer.cases
     counted: list[int] | Exception

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 __all__ = ["plot_effects"]
 
-_LABELLED = 25  # lines
+_LABELLED = 25  # With more lines than this, they have no labels.
 
 
 class _Lines(NamedTuple):

@@ -26,11 +26,11 @@ UNTESTED = (
     "slope with its error."
 )
 _MOST_LINES = 8
-_REJECTED = "Report the posterior range. The other members of this result describe only that graph."
+_REJECTED = "Report the posterior range. The other figures of this result describe only that graph."
 
 
 def summary(effects: EffectSet, answer: Answer) -> list[str]:
-    """Return a heading and some lines. DAGs are not counted for it."""
+    """Return a heading and some lines. This never counts DAGs, which could be slow."""
     try:
         alarms = list(_alarms(effects, answer.dependence))
         # The sensitivity of a slope that is already in doubt would only lend it credit.
@@ -96,8 +96,8 @@ def _alarms(effects: EffectSet, dependence: Dependence | None) -> Iterator[str]:
     if alarm is None:
         return
     yield alarm
-    can_weigh = effects.method != "paths" and effects.lag is None
-    if can_weigh and effects.posterior_range is None:
+    has_remedy = effects.method != "paths" and effects.lag is None
+    if has_remedy and effects.posterior_range is None:
         yield "Do not rely on this graph: mec.estimate_effect averages over all graphs that fit."
 
 
@@ -176,7 +176,7 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
     if counts := known_counts(effects):
         texts = [f"{text} in {plural(count, 'MAG')}" for text, count in zip(texts, counts)]
     yield f"Candidates, which bound nothing: {listing(texts, 6, '; ')}."
-    yield f"One of them holds if nothing hidden confounds {effects.x} with its first steps."
+    yield "One of them holds if no unmeasured confounder acts on those edges."
 
 
 def _sensitivity(effects: EffectSet) -> Iterator[str]:
