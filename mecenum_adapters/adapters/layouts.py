@@ -97,9 +97,7 @@ def from_matrix(matrix: ArrayLike, nodes: Sequence[Node] | None, layout: str | N
 def from_cells(
     cells: dict[tuple[int, int], float], nodes: Sequence[Node], layout: str | None
 ) -> Graph:
-    """Build the graph with these non-zero cells. Without a layout, an ambiguous coding is
-    refused.
-    """
+    """Build the graph with these non-zero cells. An ambiguous coding needs a layout."""
     for (i, j), value in cells.items():
         if not np.isfinite(value):
             raise GraphError(

@@ -82,9 +82,7 @@ def members(graph: Graph, source: Source) -> Builder:
 
 
 def attributes_of(value: nx.Graph, hidden: Iterable[tuple[str, Any]] = ()) -> Attributes:
-    """Copy the graph's attributes, without the edge attributes whose name and value are
-    `hidden`.
-    """
+    """Copy the graph's attributes, but not the edges' pairs of name and value in `hidden`."""
     edge_data = {}
     for u, v, data in value.edges(data=True):
         if data:

@@ -319,9 +319,7 @@ class Judge:
     @cython.inline
     @cython.exceptval(check=False)
     def spread(self, low: Int, high: Int, state: Int, count: Int) -> Int:
-        """Queue the neighbours that are new in this state, without a branch that could
-        mispredict.
-        """
+        """Queue the neighbours that are new in this state. For speed, it has no branch."""
         for i in range(low, high):
             w = self.others[i]
             self.queue[count] = 4 * w + state

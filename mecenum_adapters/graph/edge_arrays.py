@@ -134,9 +134,7 @@ class Arcs:
 
 @cython.cfunc
 def _ways(tails: Ints, heads: Ints, n: Int) -> Bytes:
-    """Count the directions in which each edge is given. Only an edge's first pair gets the
-    count.
-    """
+    """Count the directions in which each edge is given, at the edge's first pair."""
     m: Int = len(tails)
     starts: Ints = ints(n + 1)  # of the pairs at each lower end
     by_low: Ints = ints(m)

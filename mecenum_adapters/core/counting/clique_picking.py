@@ -152,9 +152,7 @@ class CliquePicking:
 
     @cython.cfunc
     def sort_links(self, low: Int, high: Int, out: Ints) -> Int:
-        """Sort the cliques from `low` to `high` into `out`, those with the largest separator
-        first.
-        """
+        """Sort the cliques from `low` to `high` into `out`, largest separator first."""
         largest = 0
         for k in range(low, high):
             largest = max(largest, self.tree.shared[k])

@@ -53,9 +53,7 @@ class CliqueTree:
         return [self.order[k] for k in range(self.firsts[bucket], self.firsts[bucket + 1])]
 
     def add(self, graph: Pdag, v: Int) -> None:
-        """Add the next vertex. A new maximal clique starts where the search's label does not
-        rise.
-        """
+        """Add a vertex. A new clique starts where the search's label does not rise."""
         k, end = self.count, self.start[self.count]
         earlier, parent = 0, -1
         for i in range(graph.start[v], graph.start[v + 1]):

@@ -99,9 +99,7 @@ class Optimiser:
                 raise TooManyTerms(self.cliques[by_size[0]].vertices)
 
     def best(self, term: Term, labels: Sequence[Any]) -> bytearray:
-        """Return the orientation row of a best member. `term` gets each pair once, in these
-        labels.
-        """
+        """Return a best member's orientation row. `term` gets each pair once, by label."""
         row = bytearray(self.buckets.m - self.buckets.oriented)
         for v in range(self.closed.n):
             if not self.closed.siblings(v):

@@ -87,9 +87,7 @@ class _Writer:
 
     @cython.cfunc
     def literal(self, i: Int, mark: Int) -> Int:
-        """Give the literal for this mark, or -1 for a fixed mark, which callers know to be
-        another.
-        """
+        """Give the literal for this mark, or -1 if the slot is fixed to another."""
         return 2 * self.variable[i] + mark if self.pag.mark[i] == CIRCLE else -1
 
     @cython.cfunc

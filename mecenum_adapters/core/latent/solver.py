@@ -261,9 +261,7 @@ class Solver:
         yield count << len(free), forced, free, parts
 
     def solution(self, variables: Iterable[int] | None = None) -> bytearray | None:
-        """Find the values of one solution, on all variables or some whole parts, without
-        counting.
-        """
+        """Find one solution, on all variables or some whole parts, without counting."""
         mark = self.top
         try:
             for part in self.parts() if variables is None else [list(variables)]:

@@ -214,9 +214,7 @@ class OrderMoves:
 
     @cython.cfunc
     def settle(self, low: Int, high: Int) -> cython.void:
-        """Redraw parents for an order that has changed from `low` to `high`, and keep or undo
-        it.
-        """
+        """Redraw the parents after a change of order from `low` to `high`, and judge it."""
         state = self.state
         state.toggled = 0
         for position in range(low, high + 1):

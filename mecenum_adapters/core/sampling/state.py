@@ -83,9 +83,7 @@ class State:
                 tally[self.parents[k] * self.n + v] += 1
 
     def uniform(self) -> Real:
-        """Draw a uniform number. NumPy makes them, so they are the same compiled and
-        interpreted.
-        """
+        """Draw a uniform number from NumPy, which is the same compiled or interpreted."""
         if self.used == len(self.uniforms):
             self.generator.random(out=np.asarray(self.uniforms))
             self.used = 0
