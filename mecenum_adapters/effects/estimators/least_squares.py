@@ -37,6 +37,7 @@ class LeastSquares(Estimator):
             observed(data)
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+        data.factors({x, y}.union(*sets))  # Asking for all columns at once parses a file only once.
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         pairs = [(x, others | coded.beside) for others in sets]
         moments = self.all_moments if coded.data is data else None
