@@ -51,6 +51,8 @@ def sibling_choices(
 def has_more_choices(graph: Pdag, x: int, most: int) -> bool:
     """Say whether `sibling_choices` gives more than `most` sets, without keeping any."""
     siblings = frozenset(graph.siblings(x))
+    if len(siblings) >= most:  # Each has its own smallest choice, and the empty set is one more.
+        return True
     depth = {s: len(siblings.intersection(graph.parents(s))) for s in siblings}
     largest = most.bit_length()
     for count, chosen in enumerate(sibling_choices(graph, x)):
