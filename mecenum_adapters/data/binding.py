@@ -86,7 +86,7 @@ class Sample:
         rows = len(self.table)
         return self._matrix_and_size[1] if self.data is None else rows
 
-    @property
+    @cached_property
     def columns(self) -> list[Node]:
         """The names of the columns that can be nodes."""
         special = [own for own in (self.clusters, self.experiments) if _is_name(own)]
@@ -122,7 +122,8 @@ class Sample:
         """Bind a sample that is known to hold observations, and warn of suspicious columns."""
         assert self.data is not None
         matching = match(self.table, self.columns, source, labels, "data")
-        inspect_table(self.table, set(self.columns), set(map(matching.name_of, range(len(labels)))))
+        if not isinstance(self.table, ArrayTable):  # Every column of an array is a node.
+            inspect_table(self.table, set(self.columns), set(matching.names_of(range(len(labels)))))
         return Observations(
             given=self.data,
             table=self.table,

@@ -60,8 +60,7 @@ class Covariance:
         self, regressors: Iterable[int], outcomes: Collection[int], numeric: Collection[int]
     ) -> GivenMoments:
         inputs = set(regressors)
-        used = list({*inputs, *outcomes})
-        used = [v for _, v in sorted(zip(self.matching.places(used), used))]
+        used = self.matching.in_column_order(list({*inputs, *outcomes}))
         return GivenMoments(self._block(used), self.n, self.labels, used, inputs)
 
     def _block(self, vertices: list[int]) -> Floats:

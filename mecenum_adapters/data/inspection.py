@@ -6,6 +6,7 @@ Nothing here changes the data. Each sign becomes a warning that says how to act 
 import re
 import shlex
 from collections.abc import Collection, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats, is_missing
 from mecenum_adapters.data.experiments import names_no_target
-from mecenum_adapters.data.tables import ArrayTable, Table
+from mecenum_adapters.data.tables import Table
 from mecenum_adapters.data.variables import Factor, Variable
 from mecenum_adapters.formats.data_file import MISSING_MARKS
 from mecenum_adapters.formats.delimited import number_in
@@ -63,8 +64,9 @@ def inspect_numbers(labels: Sequence[Node], values: Floats) -> None:
     if not len(values):
         return
     for sign, extreme in (-1, np.fmin), (1, np.fmax):
-        for k, end in enumerate(extreme.reduce(values, axis=0).tolist()):
-            if end in _CODES and (codes := _codes_beyond(values[:, k], sign)):
+        ends = extreme.reduce(values, axis=0).tolist()
+        for k in compress(range(len(ends)), map(_CODES.__contains__, ends)):
+            if codes := _codes_beyond(values[:, k], sign):
                 count = int(np.isin(values[:, k], codes).sum())
                 _warn_of_code(labels[k], [f"{code:.15g}" for code in codes], count, "a measurement")
 
@@ -109,14 +111,11 @@ def inspect_table(table: Table, columns: Collection[Node], nodes: Collection[Nod
 
     Only the `columns` are examined, since the others have been declared as clusters or experiments.
     """
-    if isinstance(table, ArrayTable):
-        return
     places = [k for k, name in enumerate(table.names) if name in columns]
     if len(table) <= _MOST_TALLIED and len(places) <= _MOST_TALLIED_COLUMNS:
         _note_counts(table, places, nodes)
-    searched = table.maybe_text(places)
-    searched = searched[:_MOST_PREVIEWED]
-    spelled = set(map(str, nodes))
+    searched = table.maybe_text(places)[:_MOST_PREVIEWED]
+    spelled = set(map(str, nodes if searched else ()))
     for k, cells in zip(searched, table.preview(searched, _MOST_PREVIEWED)):
         if _names_nodes(cells, spelled - {str(table.names[k])}):
             warn(

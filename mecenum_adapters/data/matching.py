@@ -34,12 +34,15 @@ class Matching:
     def name_of(self, v: int) -> Node:
         return self._renamed.get(self.labels[v], self.labels[v])
 
+    def names_of(self, vertices: Iterable[int]) -> list[Node]:
+        return list(map(self.name_of if self._renamed else self.labels.__getitem__, vertices))
+
     def has(self, v: int) -> bool:
         """Say whether exactly one column belongs to the vertex."""
         return self.name_of(v) in self._place and self.name_of(v) not in self._repeated
 
     def places(self, vertices: Iterable[int]) -> list[int]:
-        names = list(map(self.name_of if self._renamed else self.labels.__getitem__, vertices))
+        names = self.names_of(vertices)
         if repeated := self._repeated.intersection(names):
             name = repeated.pop()
             raise DataError(f"{self._keyword} has several columns named {name!r}. Keep one.")
@@ -50,6 +53,10 @@ class Matching:
                 f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
             )
         return [self._place[name] for name in names]
+
+    def in_column_order(self, vertices: list[int]) -> list[int]:
+        vertex_at = dict(zip(self.places(vertices), vertices))
+        return [vertex_at[place] for place in sorted(vertex_at)]
 
 
 def match(

@@ -44,7 +44,7 @@ class Observations:
     # They also share the vertices that have been warned of.
     inspected: set[int] = field(default_factory=set)
 
-    @property
+    @cached_property
     def labels(self) -> Sequence[Node]:
         labels = self.matching.labels
         added = [own.label for v, own in sorted(self.coded.items()) if v >= len(labels)]
@@ -189,7 +189,7 @@ class Observations:
         inputs = set(regressors)
         used = list({*inputs, *outcomes})
         if not self.coded:  # In the table's own order, a whole table needs no copy.
-            used = [v for _, v in sorted(zip(self.matching.places(used), used))]
+            used = self.matching.in_column_order(used)
         blocks: dict[int, Floats] = {}
         if (values := self._plain_numbers(used)) is None:
             variables = dict(zip(used, self.variables(used)))

@@ -27,6 +27,7 @@ class Analysis(ABC):
         self.numbering = numbering
         self.labels = numbering.labels
         self.estimator = estimator
+        self._label_in_data = estimator.data.labels.__getitem__
         self.options = estimator.options
         self.method: str = self.options.method
 
@@ -59,8 +60,7 @@ class Analysis(ABC):
 
     def labelled(self, vertices: Iterable[int] | None) -> frozenset[Node] | None:
         """Give the labels of vertices of the estimator's data."""
-        labels = self.estimator.data.labels
-        return None if vertices is None else frozenset([labels[v] for v in vertices])
+        return None if vertices is None else frozenset(map(self._label_in_data, vertices))
 
     def build(
         self,

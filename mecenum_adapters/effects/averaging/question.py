@@ -111,7 +111,7 @@ class Question:
             bounds = bounds[0], bounds[0]
         positive, negative = _pair(average.mixture.signs())
         cautions = self._cautions(average, [] if is_settled else cautions)
-        sets = [sorted(own, key=self._place_in_table) for own in average.sets]
+        sets = [self._data.matching.in_column_order(list(own)) for own in average.sets]
         is_open = (
             wording.is_bounded(bounds, interval) or average.without_path > (1 - options.level) / 2
         )
@@ -152,9 +152,6 @@ class Question:
             statements=statements,
             assumptions=assumptions,
         )
-
-    def _place_in_table(self, v: int) -> int:
-        return self._data.matching.places([v])[0]
 
     def _drawn(self, graphs: Posterior | None) -> WeightedCases:
         if self.settled is not None:
