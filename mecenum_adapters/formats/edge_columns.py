@@ -56,9 +56,11 @@ def _refuse_lags(rows: list[Row]) -> None:
     Arrows in both directions would merge, and a variable's own past would be a self-loop. A table
     that joins each pair of nodes at most once is read, with a warning.
     """
-    for place, row in enumerate(rows[:_SEARCHED]):
+    for place, row in enumerate(rows[:-1][:_SEARCHED]):
         for k, title in enumerate(row.cells):
-            body = rows[place + 1 :] if len(row.cells) > 2 and is_lag(title) else []
+            if len(row.cells) <= 2 or not is_lag(title):
+                continue
+            body = rows[place + 1 :]
             has_lags = _is_numeric(body, k) and any(map(number_in, _column(body, k)))
             if has_lags and not _joins_each_pair_once(row, body):
                 problem = f"the column {shown(title)} holds lags, which are not read from a file."
