@@ -124,12 +124,19 @@ class _Sources:
 
 def seek(walker: Components, counts: Counts, index: int) -> None:
     """Move the walker to the member at `index`; it goes on from there."""
+    _seek(_Sources(walker, counts), counts.size, index)
+
+
+@cython.cfunc
+def _seek(sources: _Sources, remaining: int, index: int) -> cython.void:
+    """Seek among the `remaining` members, which are those that share the sources chosen so far."""
+    walker: Components = sources.walker
+    for v in range(walker.graph.n):
+        sources.is_hub[v] = 0
     if walker.depth:
         walker.waiting = walker.frame_component[0]
         walker.count, walker.digits = walker.frame_count[0], walker.frame_digits[0]
         walker.depth = 0
-    sources: _Sources = _Sources(walker, counts)
-    remaining: int = counts.size  # the members that share the sources chosen so far
     while walker.waiting >= 0:
         if walker.is_free_clique[walker.waiting]:  # all its sources count the same
             low = walker.low[walker.waiting]
@@ -152,9 +159,10 @@ def seek(walker: Components, counts: Counts, index: int) -> None:
 def write_members(counts: Counts, indices: object, out: Bytes) -> None:
     """Write the orientation row of each index."""
     walker: Components = Components(counts.buckets)
+    sources: _Sources = _Sources(walker, counts)
     offset: Size = 0
     for index in indices:  # type: ignore[attr-defined]
-        seek(walker, counts, index)
+        _seek(sources, counts.size, index)
         copy(out, offset, walker.search.row, walker.width)
         offset += walker.width
 
