@@ -6,7 +6,6 @@ Nothing here changes the data. Each sign becomes a warning that says how to act 
 import re
 import shlex
 from collections.abc import Collection, Sequence
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -21,20 +20,20 @@ from mecenum_adapters.formats.delimited import number_in
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural, warn
 
-__all__ = ["inspect_numbers", "inspect_table", "inspect_variable"]
+__all__ = ["inspect_numbers", "inspect_table", "inspect_variable", "suspect_columns"]
 
 # Surveys and instruments write such numbers for a missing value.
-_CODES = (
-    {
+_CODES = np.unique(
+    [
         sign * code
         for sign in (1, -1)
         for digits in range(1, 10)
         for nines in [10**digits - 1]
         for code in (nines, nines - 1, nines - 2, nines / 9 * 8, nines / 9 * 7)
-    }
-    | {-1, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 32767, 65535, 2**31 - 1, 1e20, 1e30}
-    | {-9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -999.25, -9999.9, -9999.99, -32768}
-    | {-32767, -(2**31), -1e30, -1e34}
+    ]
+    + [-1, 99.9, 99.99, 999.9, 999.99, 9999.9, 9999.99, 32767, 65535, 2**31 - 1, 1e20, 1e30]
+    + [-9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -999.25, -9999.9, -9999.99, -32768]
+    + [-32767, -(2**31), -1e30, -1e34]
 )
 _COUNT = re.compile(
     r"_?(freq\w*|f?weights?|wt|counts?|n|n_?obs|num(ber)?|cases|tally|total)_?", re.I
@@ -48,7 +47,7 @@ _MOST_PREVIEWED = 500  # At most this many rows and columns are searched for the
 def inspect_variable(variable: Variable) -> None:
     if not isinstance(variable, Factor):
         if variable.cells.dtype.kind in "iuf" or _are_numbers(variable.cells):
-            inspect_numbers([variable.label], variable.numbers[:, None])
+            inspect_numbers(variable.label, variable.numbers)
         return
     for k, level in enumerate(variable.levels):
         text = str(level).strip().lower()
@@ -59,16 +58,21 @@ def inspect_variable(variable: Variable) -> None:
             _warn_of_code(variable.label, [level], int((variable.codes == k).sum()), "a level")
 
 
-def inspect_numbers(labels: Sequence[Node], values: Floats) -> None:
-    """Warn of a customary missing-value code that lies far beyond the rest of its column."""
+def suspect_columns(values: Floats) -> list[int]:
+    """Find the columns whose lowest or highest value is a customary code for a missing value."""
     if not len(values):
-        return
-    for sign, extreme in (-1, np.fmin), (1, np.fmax):
-        ends = extreme.reduce(values, axis=0).tolist()
-        for k in compress(range(len(ends)), map(_CODES.__contains__, ends)):
-            if codes := _codes_beyond(values[:, k], sign):
-                count = int(np.isin(values[:, k], codes).sum())
-                _warn_of_code(labels[k], [f"{code:.15g}" for code in codes], count, "a measurement")
+        return []
+    ends = np.array([np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)])
+    is_code = _CODES.take(_CODES.searchsorted(ends), mode="clip") == ends
+    return list(is_code.any(axis=0).nonzero()[0])
+
+
+def inspect_numbers(label: Node, column: Floats) -> None:
+    """Warn of a customary missing-value code that lies far beyond the rest of its column."""
+    for sign in (-1, 1) if suspect_columns(column[:, None]) else ():
+        if codes := _codes_beyond(column, sign):
+            count = int(np.isin(column, codes).sum())
+            _warn_of_code(label, [f"{code:.15g}" for code in codes], count, "a measurement")
 
 
 def _codes_beyond(column: Floats, sign: int) -> list[float]:

@@ -43,20 +43,22 @@ class Matching:
 
     def places(self, vertices: Iterable[int]) -> list[int]:
         names = self.names_of(vertices)
-        if repeated := self._repeated.intersection(names):
+        if self._repeated and (repeated := self._repeated.intersection(names)):
             name = repeated.pop()
             raise DataError(f"{self._keyword} has several columns named {name!r}. Keep one.")
-        if missing := [name for name in names if name not in self._place]:
-            hint = " Rename the nodes with names=." if len(missing) == len(names) else ""
-            raise DataError(
-                f"{self._keyword} is missing the column{'s' if len(missing) > 1 else ''} "
-                f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
-            )
-        return [self._place[name] for name in names]
+        try:
+            return list(map(self._place.__getitem__, names))
+        except KeyError:
+            missing = [name for name in names if name not in self._place]
+        hint = " Rename the nodes with names=." if len(missing) == len(names) else ""
+        raise DataError(
+            f"{self._keyword} is missing the column{'s' if len(missing) > 1 else ''} "
+            f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
+        )
 
     def in_column_order(self, vertices: list[int]) -> list[int]:
         vertex_at = dict(zip(self.places(vertices), vertices))
-        return [vertex_at[place] for place in sorted(vertex_at)]
+        return list(map(vertex_at.__getitem__, sorted(vertex_at)))
 
 
 def match(

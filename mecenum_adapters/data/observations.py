@@ -9,7 +9,7 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.imputation import check_imputable, impute
-from mecenum_adapters.data.inspection import inspect_numbers, inspect_variable
+from mecenum_adapters.data.inspection import inspect_numbers, inspect_variable, suspect_columns
 from mecenum_adapters.data.matching import Matching
 from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.data.rows import rows_of, with_columns
@@ -210,10 +210,11 @@ class Observations:
         values = self.table.plain_numbers(self.matching.places(vertices))
         if values is None:
             return None
-        if fresh := [k for k, v in enumerate(vertices) if v not in self.inspected]:
+        if not self.inspected.issuperset(vertices):
+            for k in suspect_columns(values):
+                if vertices[k] not in self.inspected:
+                    inspect_numbers(self.labels[vertices[k]], values[:, k])
             self.inspected.update(vertices)
-            labels = [self.matching.labels[vertices[k]] for k in fresh]
-            inspect_numbers(labels, values if len(fresh) == len(vertices) else values[:, fresh])
         return values if self.rows is None else values[self.rows]
 
 

@@ -112,15 +112,18 @@ class FrameTable(Table):
         return [self.cells.iloc[:, k] for k in places]
 
     @cached_property
-    def _dtypes(self) -> list[object]:
-        return list(self.cells.dtypes.tolist())
+    def _other_types(self) -> dict[int, object]:
+        """The type of each column that is not one of NumPy's numbers, by the column's place."""
+        dtypes = self.cells.dtypes.tolist()
+        plain = {own for own in set(dtypes) if isinstance(own, np.dtype) and own.kind in "biuf"}
+        return {k: dtype for k, dtype in enumerate(dtypes) if dtype not in plain}
 
     def maybe_text(self, places: Sequence[int]) -> list[int]:
-        return [k for k in places if getattr(self._dtypes[k], "kind", "O") not in "biuf"]
+        others = filter(self._other_types.__contains__, places)
+        return [k for k in others if getattr(self._other_types[k], "kind", "O") not in "biuf"]
 
     def are_plain(self, places: Sequence[int]) -> bool:
-        dtypes = {self._dtypes[k] for k in places}
-        return all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes)
+        return self._other_types.keys().isdisjoint(places)
 
     def plain_numbers(self, places: Sequence[int]) -> Floats | None:
         if not self.are_plain(places):
