@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import floor, isfinite, log10
 
 from mecenum_adapters.effects.averaging.average import Average
+from mecenum_adapters.effects.diagnostics.sensitivity import erasure
 from mecenum_adapters.effects.estimators.overlap import CLIP
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import percent, plural
@@ -127,13 +128,7 @@ def sensitivity(average: Average, x: Node, y: Node) -> str:
             "confounder."
         )
     what = "it" if average.findings.classical else "the least-squares estimate"
-    line = (
-        f"To erase {what}, an unmeasured confounder must explain {percent(average.robustness)} of "
-        f"the residual variance of both {x} and {y}"
-    )
-    if yardstick := average.yardstick():
-        line += f"; {yardstick}"
-    return f"{line}."
+    return erasure(what, average.robustness, x, y, average.yardstick())
 
 
 def assumptions(average: Average, *, is_settled: bool, has_knowledge: bool) -> list[str]:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.effects.diagnostics.checks import Check
+from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
 from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.graph import Node
+from mecenum_adapters.support.messages import percent
 
-__all__ = ["ALARM", "bias", "least_p_value", "robustness_values"]
+__all__ = ["ALARM", "bias", "erasure", "least_p_value", "robustness_values"]
 
 ALARM = 0.01  # Below this p-value, the data contradict the graph.
 
@@ -38,3 +40,12 @@ def robustness_values(classical: Estimate) -> Floats:
     # The paper's (sqrt(f^4 + 4 f^2) - f^2) / 2 at f = size / noise, in a form that allows no noise.
     shares: Floats = 2 * size / (size + np.hypot(size, 2 * noise)).clip(np.finfo(float).tiny)
     return shares
+
+
+def erasure(what: str, robustness: float, x: Node, y: Node, yardstick: Yardstick | None) -> str:
+    """Say in a sentence how strong a confounder must be to explain an estimate away."""
+    comparison = "" if yardstick is None else f"; {yardstick}"
+    return (
+        f"To erase {what}, an unmeasured confounder must explain {percent(robustness)} of the "
+        f"residual variance of both {x} and {y}{comparison}."
+    )

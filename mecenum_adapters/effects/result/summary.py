@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
-from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, least_p_value
+from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
 from mecenum_adapters.effects.result.answer import MISFIT, Answer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.errors import DataError
@@ -184,15 +184,8 @@ def _sensitivity(effects: EffectSet) -> Iterator[str]:
         if effects.verdict != "unbounded":
             yield UNTESTED
         return
-    if not effects.robustness:
-        return
-    line = (
-        f"To erase it, an unmeasured confounder must explain {percent(effects.robustness)} of the "
-        f"residual variance of both {effects.x} and {effects.y}"
-    )
-    if yardstick := effects.yardstick:
-        line += f"; {yardstick}"
-    yield line + "."
+    if robustness := effects.robustness:
+        yield erasure("it", robustness, effects.x, effects.y, effects.yardstick)
 
 
 def _sign(lowest: float, highest: float) -> str:
