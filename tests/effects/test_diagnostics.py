@@ -1,6 +1,4 @@
-"""An effect's check of its graph, and its sensitivity to unmeasured confounders, against
-statsmodels.
-"""
+"""An effect's check of its graph and its sensitivity analysis, against statsmodels."""
 
 import pickle
 import random
@@ -205,6 +203,25 @@ def test_the_yardstick_is_the_strongest_covariate():
     expected = bound.r2dz_x.item(), bound.r2yz_dx.item()
     assert effects.yardstick.node == node and effects.yardstick[1:] == pytest.approx(expected)
     assert f"explain {effects.robustness:.0%} " in repr(effects) and f"as {node} " in repr(effects)
+
+
+def test_the_yardstick_leaves_out_all_levels_of_a_factor_at_once():
+    rng = np.random.default_rng(0)
+    site = rng.integers(4, size=500)
+    w, x, y = rng.normal(size=(3, 500))
+    data = pd.DataFrame({"w": w, "x": x + 0.2 * w + 0.3 * site, "y": y + x + (site == 2)})
+    data["site"] = np.array(list("abcd"))[site]
+    arcs = [("w", "x"), ("site", "x"), ("site", "y"), ("x", "y")]
+    found = mec.ida(arcs, "x", "y", data=data, kind="pdag").yardstick
+
+    def share(model):
+        wide, narrow = (sm.formula.ols(own, data).fit() for own in (f"{model} + site", model))
+        return 1 - wide.ssr / narrow.ssr
+
+    sensemakr = pytest.importorskip("sensemakr")
+    bound = sensemakr.ovb_partial_r2_bound(r2dxj_x=share("x ~ w"), r2yxj_dx=share("y ~ x + w"))
+    assert found.node == "site"
+    assert found[1:] == pytest.approx((bound.r2dz_x.item(), bound.r2yz_dx.item()))
 
 
 def test_the_yardstick_reaches_a_confounder_that_is_as_strong():
