@@ -87,7 +87,7 @@ def true_effect(cov, dag, xs, y):
     return np.linalg.inv(np.eye(len(cov)) - weights)[xs, y]
 
 
-def test_every_row_is_the_true_effect_of_exactly_its_dags():
+def test_every_case_is_the_true_effect_of_exactly_its_dags():
     for seed in range(240):
         n, directed, undirected = oracle.random_pattern(seed, (4, 7))
         members = sorted(oracle.extensions(directed, undirected), key=sorted)
@@ -185,6 +185,13 @@ def test_limits():
     for method in "local", "optimal", "efficient":
         with pytest.raises(LimitError, match="0 has more than max_cases=500"):
             mec.ida(clique, 0, 1, cov=cov, method=method, max_cases=500)
+
+
+def test_a_hub_is_refused_only_past_the_limit():
+    star, cov = instances.star(8), np.eye(8)
+    assert len(mec.ida(star, 0, 1, cov=cov, max_cases=8)) == 8
+    with pytest.raises(LimitError, match="max_cases=7"):
+        mec.ida(star, 0, 1, cov=cov, max_cases=7)
 
 
 def test_presentation():

@@ -220,7 +220,7 @@ def test_real_studies_agree_with_their_experiments():
     assert 0 < low < truth < high
 
 
-def test_the_summary_says_when_bdeu_weighed_the_graphs():
+def test_the_summary_says_when_bdeu_scored_the_graphs():
     z, x, y = np.random.default_rng(0).normal(size=(3, 500))
     table = {"z": z > 0, "x": x + z > 0, "y": y + x + z > 0}
     assert "BDeu" in str(mec.estimate_effect(table, "x", "y", seed=0))

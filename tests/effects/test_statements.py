@@ -78,6 +78,15 @@ def test_rounding_does_not_decide_a_sign():
     assert effects.bounds == (0, pytest.approx(0.21)) and not effects.same_sign
 
 
+def test_rounding_does_not_turn_an_estimate_into_bounds():
+    # In both cases the joint effect of x is its slope given a, but they compute it differently.
+    graph = mec.Graph(list("axy"), [("a", "y"), ("x", "y")], [("a", "x")])
+    for seed in range(20):
+        data = np.random.default_rng(seed).normal(size=(200, 3)).cumsum(axis=1)
+        effects = mec.joint_ida(graph, ["a", "x"], "y", data=data)
+        assert len(effects) == 2 and "x: Estimate" in repr(effects)
+
+
 def survey(seed=0, n=400):
     rng = np.random.default_rng(seed)
     site, group = rng.integers(0, 25, n), rng.integers(0, 3, n)
@@ -238,7 +247,7 @@ def test_no_fit_where_it_does_not_apply():
         assert found.fit is None and words in repr(found)
 
 
-def test_equal_rows_share_a_line_in_the_plot():
+def test_equal_cases_share_a_line_in_the_plot():
     star = mec.Graph(range(9), undirected=[(0, k) for k in random.Random(0).sample(range(1, 9), 8)])
     ax = mec.ida(star, 0, 1, cov=np.eye(9) + 1, method="optimal").plot()
     assert [label.get_text() for label in ax.get_yticklabels()][1] == "8 cases  (88.9% of members)"
