@@ -1,6 +1,7 @@
 """From a call on a time series to its answer."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -16,7 +17,7 @@ from mecenum_adapters.effects.analysis.screening import as_frame, screen
 from mecenum_adapters.effects.analysis.series import SeriesAnalysis, open_window
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.result.effect_set import EffectSet
-from mecenum_adapters.errors import ArgumentError, LimitError
+from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.window import is_window, variables_of
@@ -73,8 +74,11 @@ class SeriesStudy:
 
     def total_effect(self, x: Node, y: Node, *, lag: int | Iterable[int]) -> EffectSet:
         analysis = self._analysis(lag)
+        answer = analysis.answer(*analysis.pair(x, y))
         # The diagnostics are run at once, so that the result need not keep the lagged table.
-        answer = analysis.answer(*analysis.pair(x, y)).examined().for_reading()
+        with suppress(DataError):  # If they cannot run, the summary says so.
+            answer = answer.examined()
+        answer = answer.for_reading()
         for caution in answer.findings.cautions:
             warn(caution)
         return EffectSet(answer)

@@ -119,6 +119,20 @@ def test_an_effect_across_time_is_checked():
     assert "also for ('z', 0)" in repr(mec.ida(graph, "x", "y", data=data, lag=1))
 
 
+def test_a_check_that_cannot_run_does_not_cost_the_estimate():
+    z, noise, y = np.random.default_rng(0).normal(size=(3, 400))
+    data = pd.DataFrame(
+        {"z": z, "x": z + 1e-5 * noise, "y": y, "f": ["a", "b", "b", "b", "a"] * 80}
+    )
+    arrows = [(("z", 0), ("x", 0)), (("x", 0), ("y", 0)), (("y", -1), ("y", 0))]
+    graph = mec.Graph([*((v, 0) for v in data), ("y", -1)], arrows, holds="pattern")
+    effects = mec.ida(graph, "x", "y", data=data, lag=0)
+    rows = data.join(data.shift(1).add_suffix("1")).dropna()
+    fit = sm.formula.ols("y ~ x + z + z1 + y1 + f1 + x1", rows).fit()
+    assert effects.values == pytest.approx([fit.params.x], rel=1e-3)
+    assert "not checked" in repr(effects)
+
+
 def test_an_ambiguous_triple_is_tried_both_ways():
     links = np.full((2, 2, 2), "", "<U3")
     links[0, 0, 1] = "-->"
