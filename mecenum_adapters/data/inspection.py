@@ -23,7 +23,7 @@ from mecenum_adapters.support.messages import listing, plural, warn
 __all__ = ["inspect_numbers", "inspect_table", "inspect_variable", "suspect_columns"]
 
 # Surveys and instruments write such numbers for a missing value.
-_CODES = np.unique(
+_CODES = np.sort(
     [
         sign * code
         for sign in (1, -1)
@@ -47,7 +47,8 @@ _MOST_PREVIEWED = 500  # At most this many rows and columns are searched for the
 def inspect_variable(variable: Variable) -> None:
     if not isinstance(variable, Factor):
         if variable.cells.dtype.kind in "iuf" or _are_numbers(variable.cells):
-            inspect_numbers(variable.label, variable.numbers)
+            if suspect_columns(variable.numbers[:, None]):
+                inspect_numbers(variable.label, variable.numbers)
         return
     for k, level in enumerate(variable.levels):
         text = str(level).strip().lower()
@@ -69,7 +70,7 @@ def suspect_columns(values: Floats) -> list[int]:
 
 def inspect_numbers(label: Node, column: Floats) -> None:
     """Warn of a customary missing-value code that lies far beyond the rest of its column."""
-    for sign in (-1, 1) if suspect_columns(column[:, None]) else ():
+    for sign in -1, 1:
         if codes := _codes_beyond(column, sign):
             count = int(np.isin(column, codes).sum())
             _warn_of_code(label, [f"{code:.15g}" for code in codes], count, "a measurement")
@@ -119,7 +120,9 @@ def inspect_table(table: Table, columns: Collection[Node], nodes: Collection[Nod
     if len(table) <= _MOST_TALLIED and len(places) <= _MOST_TALLIED_COLUMNS:
         _note_counts(table, places, nodes)
     searched = table.maybe_text(places)[:_MOST_PREVIEWED]
-    spelled = set(map(str, nodes if searched else ()))
+    if not searched:
+        return
+    spelled = set(map(str, nodes))
     for k, cells in zip(searched, table.preview(searched, _MOST_PREVIEWED)):
         if _names_nodes(cells, spelled - {str(table.names[k])}):
             warn(
