@@ -225,7 +225,9 @@ class Posterior(Ensemble):
             pairs = [(x, own) for own in sets]
             fits = screened(moments, pairs, np.array(outcomes), options.is_robust(estimator.data))
             mixture = classes.mixture(outcomes, sets, Findings(estimates=fits))
-            yield self._range(mixture, options.level, classes.cautions)
+            lower, upper = mixture.ends(options.level)  # A screening shows no signs.
+            cautions = classes.cautions
+            yield Range(kind="posterior", lower=lower, upper=upper, graphs=0, cautions=cautions)
 
     def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
         """Give each arrow's probability, and the range of its coefficient where it is present."""
