@@ -234,10 +234,6 @@ class RowMoments(Moments):
         centred: Floats = values - values.mean(axis=-1, keepdims=True)
         return centred
 
-    def may_be_binary(self, v: int) -> bool:
-        """Say quickly, from the first rows, whether the vertex could have just two values."""
-        return len(set(self.values[:10, self.column[v]].tolist())) <= 2
-
     def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
         """Give each row's influence, which is its share of the error in the last coefficient."""
         if len(outcomes) == 1 and 4 * len(design) > len(self.used):

@@ -114,7 +114,11 @@ class Average:
         fitted = [own for own in self.sets if self._y not in own]
         if self.findings.outside_overlap is not None or not fitted:
             return self.findings.outside_overlap
-        return outside_overlap(self._heaviest_rows, self._x, fitted[0], self._options.estimand)
+        coded = self._heaviest_rows
+        if not isinstance(coded.data, Observations):
+            return None
+        (cause,) = coded.data.variables([self._x])
+        return outside_overlap(coded, cause.numbers, fitted[0], self._options.estimand)
 
     @cached_property
     def _heaviest_rows(self) -> Coded:

@@ -50,10 +50,11 @@ class LeastSquares(Estimator):
 
         def review() -> list[str]:
             notes = self._heteroskedasticity(moments, estimates, refit)
-            if not isinstance(moments, RowMoments) or not moments.may_be_binary(x):
+            if not isinstance(moments, RowMoments):
                 return notes
             widest = max(sets, key=len, default=frozenset())
-            return [*overlap_cautions(outside_overlap(coded, x, widest, "ate"), "ate"), *notes]
+            share = outside_overlap(coded, moments.values[:, moments.column[x]], widest, "ate")
+            return [*overlap_cautions(share, "ate"), *notes]
 
         return Findings(
             estimates=estimates,

@@ -24,13 +24,10 @@ _MOST_ROWS = 20_000  # The logistic model takes evenly spaced rows of a larger t
 _MOST_COLUMNS = 500
 
 
-def arms_of(coded: Coded, x: int) -> tuple[Flags, Flags] | None:
-    """Find the treated rows and the control rows, unless x has more than two values."""
-    if not isinstance(coded.data, Observations):
-        return None
-    values = coded.data.variables([x])[0].numbers
-    treated = values == values.max()
-    controls = values == values.min()
+def arms_of(coded: Coded, cause: Floats) -> tuple[Flags, Flags] | None:
+    """Find the treated rows and the control rows, unless the cause has more than two values."""
+    treated = cause == cause.max()
+    controls = cause == cause.min()
     if not (treated | controls).all():
         return None
     for others in coded.data.factors(coded.beside).values():
@@ -48,10 +45,10 @@ def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
 
 
 def outside_overlap(
-    coded: Coded, x: int, others: frozenset[int], estimand: Estimand
+    coded: Coded, cause: Floats, others: frozenset[int], estimand: Estimand
 ) -> float | None:
-    """Give `extreme_share` under a logistic model, or None if x is not a pair of levels."""
-    if (arms := arms_of(coded, x)) is None:
+    """Give `extreme_share` under a logistic model, or None if the cause is not a pair of levels."""
+    if (arms := arms_of(coded, cause)) is None:
         return None
     assert isinstance(coded.data, Observations)
     rows = np.flatnonzero(arms[0] | arms[1])
