@@ -47,11 +47,7 @@ class ArrowMoves:
         self.is_likely = is_likely
         self.likely = ints(n * n)
         self.likely_count = ints(n)
-        for v in range(n):
-            for u in range(n):
-                if is_likely[u * n + v]:
-                    self.likely[v * n + self.likely_count[v]] = u
-                    self.likely_count[v] += 1
+        state.list_tails(is_likely, self.likely, self.likely_count)
         self.pool = ints(n)
         self.old_shares = ints(n)
 

@@ -24,12 +24,19 @@ if not cython.compiled:
     from math import exp, log
 
     from mecenum_adapters.core.buffers import ints
-    from mecenum_adapters.core.kernel import Int, Ints, Real, Reals, lowest_bit
+    from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real, Reals, lowest_bit
     from mecenum_adapters.core.sampling.state import State
 else:
     from cython.cimports.libc.math import exp, log
     from cython.cimports.mecenum_adapters.core.buffers import ints
-    from cython.cimports.mecenum_adapters.core.kernel import Int, Ints, Real, Reals, lowest_bit
+    from cython.cimports.mecenum_adapters.core.kernel import (
+        Bytes,
+        Int,
+        Ints,
+        Real,
+        Reals,
+        lowest_bit,
+    )
     from cython.cimports.mecenum_adapters.core.sampling.state import State
 
 __all__ = ["OrderMoves"]
@@ -76,7 +83,7 @@ class OrderMoves:
     totals: Reals  # This is the log weight of all ways to fill the first slots with a subset.
 
     def __init__(
-        self, state: State, candidates: Ints, weights: Reals, sums: Reals, are_neighbours: Ints
+        self, state: State, candidates: Ints, weights: Reals, sums: Reals, are_neighbours: Bytes
     ) -> None:
         n = self.n = state.n
         self.state = state
@@ -87,14 +94,11 @@ class OrderMoves:
         self.bit = ints(n * n)
         self.neighbours = ints(n * n)
         self.neighbour_count = ints(n)
+        state.list_tails(are_neighbours, self.neighbours, self.neighbour_count)
         for v in range(n):
             for k in range(self.width):
                 if candidates[v * self.width + k] >= 0:
                     self.bit[candidates[v * self.width + k] * n + v] = 1 << k
-            for u in range(n):
-                if are_neighbours[u * n + v]:
-                    self.neighbours[v * n + self.neighbour_count[v]] = u
-                    self.neighbour_count[v] += 1
         self.order = ints(n)
         self.place = ints(n)
         self.allowed = ints(n)

@@ -123,10 +123,10 @@ def _mover(state: State, tables: Tables | None, tuning: Tuning) -> Callable[[], 
     arrows = ArrowMoves(state, bytearray((tuning.adjacency > _LIKELY).tobytes()))
     orders = None
     if tables is not None:
-        are_related = (tuning.adjacency > _RELATED).astype(np.intc).ravel()
+        are_related = bytearray((tuning.adjacency > _RELATED).tobytes())
         # joblib may have made the arrays read-only, which a kernel's buffers must not be.
         candidates, weights, sums = (np.require(own, requirements="W").data for own in tables)
-        orders = OrderMoves(state, candidates, weights, sums, are_related.data)
+        orders = OrderMoves(state, candidates, weights, sums, are_related)
 
     def sweep() -> None:
         arrows.change_parents(changes)

@@ -13,6 +13,7 @@ cdef class State:
     cdef Reals uniforms
     cdef Size used
 
+    cdef void list_tails(self, Bytes is_listed, Ints tails, Ints counts) noexcept
     cdef Real uniform(self)
     cdef Int below(self, Int bound)
     cdef Int accepts(self, Real log_ratio, Real factor)

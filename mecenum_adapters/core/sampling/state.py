@@ -82,6 +82,14 @@ class State:
             for k in range(v * self.n, v * self.n + self.in_degree[v]):
                 tally[self.parents[k] * self.n + v] += 1
 
+    def list_tails(self, is_listed: Bytes, tails: Ints, counts: Ints) -> None:
+        """Turn a matrix of flags into the tails of each v, listed from `v * n` on, and counted."""
+        for v in range(self.n):
+            for u in range(self.n):
+                if is_listed[u * self.n + v]:
+                    tails[v * self.n + counts[v]] = u
+                    counts[v] += 1
+
     def uniform(self) -> Real:
         """Draw a uniform number from NumPy, which is the same compiled or interpreted."""
         if self.used == len(self.uniforms):
