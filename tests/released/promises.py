@@ -15,7 +15,10 @@ from mecenum_adapters import errors
 from mecenum_adapters.cli.options import parser
 
 # Undocumented hooks between a posterior or a bootstrap and `ida`, which take private types.
-INTERNAL = "cautions", "draws", "has_one_table", "range_of", "sample", "table_for"
+INTERNAL = (
+    "answers arrow_columns cautions data draws has_one_table omission range_of sample sample_for "
+    "screened_ranges table_for total_range"
+).split()
 
 
 def graphs():
@@ -112,6 +115,7 @@ def interface():
     data = np.random.default_rng(0).normal(size=(50, 3))
     graphs = mec.posterior(None, data, seed=0, effort=0.01)
     checked = mec.ida(mec.Graph(range(3), [(0, 1)], holds="pattern"), 0, 1, data=data)
+    effect = mec.estimate_effect(data, 1, 2, knowledge={0: 0, 1: 1, 2: 2})
     objects = {
         "mec": mec,
         "class": dags,
@@ -133,6 +137,8 @@ def interface():
         "range": mec.ida(graphs, 0, 1).over_graphs,
         "check": checked.checks[0],
         "yardstick": checked.yardstick,
+        "effect": effect,
+        "adjustment": effect.adjustments[0],
     }
     result = {}
     for owner, value in objects.items():

@@ -17,7 +17,7 @@ import mecenum_adapters as mec
 from mecenum_adapters.support.pickling import FORMS
 
 FOLDER = FIXTURES / "released"
-RELEASES = "0.1.0", "0.2.0", "0.3.0"
+RELEASES = "0.1.0", "0.2.0", "0.3.0", "0.4.0"
 EXPECTED = {r: json.loads((FOLDER / r / "expected.json").read_text("utf-8")) for r in RELEASES}
 PROMISED = {release: {} for release in RELEASES}
 for release in RELEASES:
@@ -233,9 +233,6 @@ def test_other_results_of_the_second_format(load):
     assert (len(mended.changes), mended.exact) == (SECOND["repair"]["changes"], True)
 
 
-THIRD = EXPECTED["0.3.0"]["pickles"]
-
-
 def agrees(value, expected):
     """Whether a result has all that `expected.json` records of it."""
     if isinstance(expected, dict):
@@ -267,12 +264,16 @@ def part_of(value, name):
 
 
 @pytest.mark.filterwarnings("ignore::mecenum_adapters.MecWarning")  # that robustness is undefined
-@pytest.mark.parametrize("name", THIRD)
-def test_results_of_the_third_format(load, name):
-    if b"pandas" in stored(name, "0.3.0"):
+@pytest.mark.parametrize(
+    "release, name", [(r, name) for r in RELEASES[2:] for name in EXPECTED[r]["pickles"]]
+)
+def test_results_of_the_later_formats(load, release, name):
+    if b"pandas" in stored(name, release):
         pytest.importorskip("pandas", "3")
         pytest.importorskip("pyarrow")
-    value = load(name, "0.3.0")
-    assert agrees(value, THIRD[name]) and repr(value)
+    value = load(name, release)
+    assert agrees(value, EXPECTED[release]["pickles"][name]) and repr(value)
     if name.endswith("effects"):
         assert value.to_frame().effect.tolist() == value.values.ravel().tolist()
+    if name.endswith("effect"):
+        assert value.to_frame().estimate.tolist() == [row.estimate for row in value.adjustments]
