@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from reference import needs_kernels, needs_shared
 from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
 
@@ -76,6 +77,29 @@ def test_folds_follow_the_seed_and_keep_clusters_whole(monkeypatch):
     assert len({folds.tobytes() for folds in seen}) == 6
 
 
+def test_errors_allow_for_clusters_and_for_the_spread_between_splits(monkeypatch):
+    data = pd.concat([simulate(200)] * 4, ignore_index=True)
+    units = np.arange(800) % 200
+    first, second = units % 5, units // 40
+    monkeypatch.setattr(dml, "learners", boosted)
+
+    def fitted(*splits, **options):
+        monkeypatch.setattr(dml, "draw_folds", lambda *_: splits)
+        return ask(data, **options).adjustments[0][2:]
+
+    (a, a_error), (b, b_error) = fitted(first), fitted(second)
+    assert fitted(first, clusters=units)[1] == pytest.approx(2 * a_error, rel=0.01)
+    variance = (a_error**2 + b_error**2) / 2 + (a - b) ** 2 / 4
+    assert fitted(first, second) == pytest.approx(((a + b) / 2, variance**0.5), rel=1e-9)
+
+
+def test_the_effect_is_for_one_unit_of_x(monkeypatch):
+    monkeypatch.setattr(dml, "learners", boosted)
+    data = simulate()
+    tenfold = ask(data.assign(x=10 * data.x)).interval
+    assert 10 * np.array(tenfold) == pytest.approx(ask(data).interval)
+
+
 def test_a_contrast_among_three_levels_is_for_all_rows(monkeypatch):
     rng = np.random.default_rng(0)
     a, b = rng.normal(size=(2, 4000))
@@ -91,7 +115,12 @@ def test_the_lightest_sets_are_left_to_least_squares(monkeypatch):
     monkeypatch.setattr(dml, "learners", boosted)
     traits = dml.DoubleMachineLearning.traits._replace(most_sets=1)
     monkeypatch.setattr(dml.DoubleMachineLearning, "traits", traits)
-    effect = ask(simulate(200, is_numeric=True), {"a": 0, "b": 0, "x": 0, "y": 1})
+    data = simulate(200, is_numeric=True)
+    effect = ask(data, {"a": 0, "b": 0, "x": 0, "y": 1})
+    for others, _, estimate, _ in effect.adjustments[1:]:
+        assert estimate == pytest.approx(
+            smf.ols(" + ".join(["y ~ x", *others]), data).fit().params.x
+        )
     left = 1 - effect.adjustments[0].weight
     assert left > 0.02 and f"Least squares stands in for {left:.0%}" in repr(effect)
 

@@ -14,7 +14,10 @@ from scipy import stats
 import mecenum_adapters as mec
 from benchmarks import real_data
 from benchmarks.mixed_models import cohort
+from benchmarks.models import Setting
+from benchmarks.models import simulate as linear_model
 from mecenum_adapters.cli import main
+from mecenum_adapters.core.sampling.runs import Run, Scored
 from mecenum_adapters.errors import ArgumentError, DataError, UnknownNodeError
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
@@ -123,6 +126,51 @@ def test_a_seed_fixes_the_result_for_any_n_jobs():
     effect = ask(knowledge=partial)
     assert effect == ask(knowledge=partial, n_jobs=2) and effect.converged
     assert effect.interval[0] < 1 < effect.interval[1]
+
+
+@needs_kernels
+def test_a_sampler_that_has_not_converged_says_so():
+    table = linear_model(Setting(30, 8, 3000), 0).data
+    with pytest.warns(mec.MecWarning, match="not converged.*effort="):
+        effect = mec.estimate_effect(table, 0, 1, seed=0, effort=0.001)
+    assert not effect.converged and "not converged" in repr(effect).splitlines()[0]
+
+
+@needs_kernels
+def test_runs_that_fit_alike_go_on_while_their_intervals_differ(monkeypatch):
+    advance = Run.advance
+    directions = {}
+
+    def stuck(run, *arguments):
+        arcs = directions.setdefault(
+            id(run), [((0, 1), (2, 1)), ((1, 0), (2, 0))][len(directions) % 2]
+        )
+        done = advance(run, *arguments)
+        return done._replace(draws=[Scored(0, arcs)] * len(done.draws))
+
+    monkeypatch.setattr(Run, "advance", stuck)
+    with pytest.warns(mec.MecWarning) as said:
+        assert not ask(DATA[["x", "y", "age"]], None, effort=0.02).converged
+    assert "not converged" in str(said[0].message)
+
+
+def test_the_assumptions_name_the_knowledge_only_if_there_is_some():
+    assert "The background knowledge is right." in ask().assumptions
+    assert not any("knowledge" in line for line in ask(DATA[["x", "y"]], None).assumptions)
+
+
+def test_the_reports_table_has_each_figure_under_its_heading():
+    def estimator(data, x, y, others):
+        return 7 + len(others), 0.5
+
+    page = ask(DATA[["age", "x", "y"]], {"age": 0, "x": 0, "y": 1}, estimator=estimator).to_html()
+    table = re.search("<tr><th>Adjusted for.*?</table>", page, re.S)[0]
+    header, *rows = (re.findall("<t[hd]>(.*?)<", row) for row in table.split("<tr>")[1:])
+    records = [dict(zip(header, row)) for row in rows]
+    figures = {
+        r["Adjusted for"]: (float(r["Estimate"]), float(r["Standard error"])) for r in records
+    }
+    assert figures == {"nothing": (7, 0.5), "age": (8, 0.5)}
 
 
 @needs_kernels

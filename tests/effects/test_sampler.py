@@ -116,6 +116,22 @@ def test_the_prior_rises_to_a_dense_graph_and_never_falls():
     assert mec.posterior(None, sparse, seed=0).edge_odds == 0.2
 
 
+def test_only_runs_that_are_slow_to_agree_are_tempered(monkeypatch):
+    advance = Run.advance
+    chains = set()
+
+    def counting(run, tuning, *arguments):
+        chains.add(len(tuning.ladder))
+        return advance(run, tuning, *arguments)
+
+    monkeypatch.setattr(Run, "advance", counting)
+    mec.posterior(None, simulate(Setting(4, 2, 500), 0).data, seed=0)
+    assert chains == {1}
+    with pytest.warns(mec.MecWarning, match="not converged"):
+        mec.posterior(None, simulate(Setting(30, 8, 3000), 0).data, seed=0, effort=0.02)
+    assert chains == {1, 3}
+
+
 def test_precise_columns_get_no_false_edge():
     a, z, e, f = np.random.default_rng(0).normal(size=(4, 2000))
     data = {"a": a, "z": z, "b": a + z + 0.02 * e, "c": a + z + 0.02 * (e + f)}

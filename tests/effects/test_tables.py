@@ -218,6 +218,18 @@ def with_gaps(seed, rows=500):
 GRAPH = mec.Graph(directed=[("a", "x"), ("a", "y"), ("x", "y"), ("y", "child")], holds="pattern")
 
 
+def test_imputed_values_add_no_evidence_for_an_edge():
+    a, b = np.random.default_rng(0).normal(size=(2, 4000))
+    data = pd.DataFrame({"a": a, "b": np.where(np.arange(4000) < 1000, b + 0.3 * a, np.nan)})
+
+    def evidence(missing):
+        bound = Sample(data=data, missing=missing).bind(adapters.read(mec.Graph("ab")), ["a", "b"])
+        score = model_of(bound.complete([0, 1]), None).make_score(2, empty_cache(2))
+        return score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i", [0]), 0, 0)
+
+    assert 0.4 < evidence("impute") / evidence("drop") < 2.5
+
+
 def test_pooled_errors_equal_rubins_rules_by_hand():
     data = with_gaps(0)
     copies = []
