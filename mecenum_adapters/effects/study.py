@@ -16,6 +16,7 @@ from mecenum_adapters.effects.analysis.screening import Columns, as_frame, range
 from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.ranges import Ranges, ranges_over
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.errors import ArgumentError
@@ -49,10 +50,12 @@ class Study:
                 "Joint and direct effects are not defined here for a graph with lags: they would "
                 "rest on every lagged link. mec.ida gives the total effect of one variable."
             )
-        self.graphs: Ensemble | None = None
+        self.ranges: Ranges | None = None
+        self.cautions = []
         if isinstance(graph, Ensemble):
-            self.graphs = graph
+            self.ranges = ranges_over(graph)
             sample = graph.sample_for(sample, reading)
+            self.cautions = graph.cautions(sample)
             graph = graph.given
         if reading.names is None and (
             names := sample.names_for(source, list(map(label_of, asked)))
@@ -62,7 +65,6 @@ class Study:
         self.sample = sample
         data = sample.bind(prepared.source, prepared.numbering.labels)
         self.analysis = analyse(prepared, estimator_for(data, options))
-        self.cautions = [] if self.graphs is None else self.graphs.cautions(sample)
         for caution in self.cautions:
             warn(caution)
 
@@ -70,11 +72,9 @@ class Study:
         cause, outcome = self.analysis.pair(x, y)
         answer = self.analysis.answer(cause, outcome)
         answer = self.analysis.tested(answer, cause, outcome).for_reading()
-        if self.graphs is None:
+        if self.ranges is None:
             return EffectSet(answer)
-        return self._with_range(
-            answer, self.graphs.total_range(self.analysis, answer, cause, outcome)
-        )
+        return self._with_range(answer, self.ranges.total(self.analysis, answer, cause, outcome))
 
     def joint_effect(self, xs: Sequence[Node], y: Node) -> EffectSet:
         def ask(analysis: Analysis) -> Answer:
@@ -89,10 +89,9 @@ class Study:
 
         self.sample.without_imputing()
         answer = ask(self.analysis).for_reading()
-        if self.graphs is None:
+        if self.ranges is None:
             return EffectSet(answer)
-        drawn = self.graphs.answers(self.analysis.estimator, lambda other: ask(other).bands)
-        return self._with_range(answer, self.graphs.range_of(answer.bands, drawn, answer.level))
+        return self._with_range(answer, self.ranges.joint(self.analysis, answer, ask))
 
     def _with_range(self, answer: Answer, span: Range) -> EffectSet:
         for caution in span.cautions:
@@ -112,8 +111,8 @@ class Study:
             )
 
         columns = ask(given)
-        if self.graphs is not None:
-            columns |= range_columns(self.graphs.screened_ranges(given, columns, ask))
+        if self.ranges is not None:
+            columns |= range_columns([self.ranges.screened(given, columns, ask)])
         return as_frame(columns, given.labels)
 
     def direct_effects(self) -> "DataFrame":
@@ -121,10 +120,10 @@ class Study:
         pandas = require("pandas", "direct_effects", "pandas")
         given = on_dags(self.analysis, "Direct effects")
         frame: DataFrame = pandas.DataFrame(direct_columns(given))
-        if self.graphs is None or frame.empty:
+        if self.ranges is None or frame.empty:
             return frame
         arrows = list(zip(frame["tail"], frame["head"]))
-        return frame.assign(**self.graphs.arrow_columns(given, arrows))
+        return frame.assign(**self.ranges.arrow_columns(given, arrows))
 
 
 def read_once(graph: GraphLike, reading: ClassOptions) -> tuple[StandIn, Source]:

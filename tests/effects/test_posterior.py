@@ -206,12 +206,33 @@ def test_the_range_is_as_defined(graphs, level, method):
     assert effects.resampled_range is None and "Posterior range" in repr(effects).splitlines()[1]
 
 
-def test_on_one_class_an_estimators_range_is_its_interval():
-    single = mec.posterior(None, WEAK, draws=1, seed=0)
-    options = {"estimator": lambda data, x, y, others: (len(others) - 0.5, 0.2)}
-    for x, y in ("x", "y"), ("y", "a"), ("m", "x"):
-        interval = mec.ida(single.classes[0], x, y, data=WEAK, **options).interval
-        assert mec.ida(single, x, y, **options).posterior_range == pytest.approx(interval)
+def least_squares(data, x, y, adjustment):
+    fit = sm.OLS(data[y], data[[x, *adjustment]].assign(one=1)).fit()
+    return fit.params[x], fit.bse[x]
+
+
+def weak_confounders(seed, count=14, rows=1000):
+    """The true effect is 0.4, and y is known to come last."""
+    rng = np.random.default_rng(seed)
+    data = pd.DataFrame(rng.normal(size=(rows, count))).add_prefix("z")
+    total = data.sum(axis=1)
+    data["x"] = 0.06 * total + rng.normal(size=rows)
+    data["y"] = 0.4 * data.x + 0.4 * total + rng.normal(size=rows)
+    return data, {v: int(v == "y") for v in data}
+
+
+def test_every_route_gives_one_interval():
+    data, tiers = weak_confounders(0)
+    graphs = mec.posterior(None, data, knowledge=tiers, seed=0, draws=60)
+    low, high = mec.ida(graphs, "x", "y").posterior_range
+    same = pytest.approx((low, high), abs=1e-3)  # A user's estimator has normal intervals.
+    assert low < 0.4 < high
+    assert mec.ida(graphs, "x", "y", estimator=least_squares).posterior_range == same
+    assert mec.estimate_effect(graphs, "x", "y", estimator=least_squares).interval == same
+    for options in {}, {"estimator": least_squares}:
+        (row,) = mec.ida(graphs, ["x"], "y", **options).itertuples()
+        assert (row.posterior_lower, row.posterior_upper) == same
+    assert "weak confounders can bias it" in repr(mec.joint_ida(graphs, ["x"], "y"))
 
 
 def test_a_sign_allows_for_sampling_error():

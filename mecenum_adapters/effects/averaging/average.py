@@ -1,7 +1,5 @@
 """The estimates, weights and sensitivity of one effect over a posterior's classes."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,73 +10,57 @@ from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
-from mecenum_adapters.effects.ensembles.adjustment import PosteriorCases, WideCase
+from mecenum_adapters.effects.ensembles.adjustment import WeightedClass
 from mecenum_adapters.effects.estimators import estimator_for
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, critical_values
+from mecenum_adapters.effects.estimators.findings import Findings, critical_values
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
+from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import collected_warnings
 
-__all__ = ["Average", "WeightedCases"]
+__all__ = ["Average"]
 
-_NEGLIGIBLE = 0.01  # A costly estimator skips the lightest sets that together have this weight.
 _NARROWER = 0.9  # A node is worth naming if its place in time leaves this share of the width.
-
-# Each class has a weight, its cases, and their shares of its members.
-WeightedCases = list[tuple[float, tuple[WideCase, ...], Sequence[float]]]
 
 
 class Average:
     """One effect over many classes: its adjustment `sets`, heaviest first, and their `findings`."""
 
-    def __init__(self, data: Data, x: int, y: int, options: Options, drawn: WeightedCases) -> None:
+    def __init__(
+        self, data: Data, x: int, y: int, options: Options, drawn: list[WeightedClass]
+    ) -> None:
         self._data = data
         self._x = x
         self._y = y
         self._options = options
         self._drawn = drawn
-        weights: dict[frozenset[int], float] = {}
-        self.without_path = 0.0  # This is the probability that the graph says "no effect".
-        for weight, cases, shares in drawn:
-            for case, share in zip(cases, shares):
-                weights[case.set_for(y)] = weights.get(case.set_for(y), 0) + weight * share
-                self.without_path += weight * share * (y not in case.left_out)
-        self.sets = sorted(weights, key=lambda own: (-weights[own], sorted(own)))
-        self.weights = np.array([weights[own] for own in self.sets])
-        self._place = dict(zip(self.sets, range(len(self.sets))))
+        self.without_path = sum(  # This is the probability that the graph says "no effect".
+            weight * share
+            for weight, cases, shares in drawn
+            for case, share in zip(cases, shares)
+            if y not in case.left_out
+        )
         self.estimator = estimator_for(data, options)
-        self.left_to_least_squares = 0.0
-        self.findings = self._fit()
-        classes = PosteriorCases((weight, cases) for weight, cases, _ in drawn)
-        self.cautions = [*classes.cautions, *self.findings.cautions]
-        self.mixture = classes.mixture([y], self.sets, self.findings)
+        found = intervals(drawn, self.estimator, x, [y])
+        if np.isnan(found.findings.estimates.errors).any():
+            raise DataError(
+                "The estimator returned no standard error, and without one there is no interval. "
+                "Return a pair of the estimate and its standard error."
+            )
+        self.mixture = found.mixture
+        self.sets = found.sets
+        self.weights = found.weights
+        self.findings = found.findings
+        self.left_to_least_squares = found.stand_in_weight
+        self.cautions = [*found.cautions, *found.findings.cautions]
+        self._place = dict(zip(self.sets, range(len(self.sets))))
 
     @cached_property
     def _linear(self) -> Findings:
         options = self._options.by_least_squares
         with collected_warnings():
             return estimator_for(self._data, options).estimate(self._x, self._y, self.sets)
-
-    def _fit(self) -> Findings:
-        costly = np.array([self._y not in own for own in self.sets])
-        count = len(self.sets)
-        if (most := self.estimator.traits.most_sets) is not None:
-            left = (self.weights * costly)[::-1].cumsum()[::-1]
-            is_fitted = (left > _NEGLIGIBLE) & (costly.cumsum() <= most)
-            count = max(1, int(is_fitted.sum()))
-        findings = self.estimator.estimate(self._x, self._y, self.sets[:count])
-        if np.isnan(findings.estimates.errors).any():
-            raise DataError(
-                "The estimator returned no standard error, and without one there is no interval. "
-                "Return a pair of the estimate and its standard error."
-            )
-        if count == len(self.sets):
-            return findings
-        self.left_to_least_squares = float(self.weights[count:] @ costly[count:])
-        parts = zip(findings.estimates, self._linear.estimates)
-        joined = Estimate(*(np.concatenate([own, np.asarray(rest)[count:]]) for own, rest in parts))
-        return replace(findings, estimates=joined)
 
     @cached_property
     def robustness(self) -> float:

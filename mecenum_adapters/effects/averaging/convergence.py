@@ -5,11 +5,13 @@ from collections import Counter
 import numpy as np
 
 from mecenum_adapters.core.sampling.runs import Arcs
-from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, PosteriorCases, WideCase
+from mecenum_adapters.data.binding import Data
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.ensembles.fitting import PosteriorFit
 from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
-from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.options import Options
 
 __all__ = ["IntervalGap"]
@@ -26,13 +28,12 @@ class IntervalGap:
     def __init__(
         self, fit: PosteriorFit, rule: AdjustmentRule, x: int, y: int, options: Options
     ) -> None:
-        self._estimator = estimator_for(fit.data.copies[0], options.by_least_squares)
+        self._estimator = _Remembering(estimator_for(fit.data.copies[0], options.by_least_squares))
         self._fit = fit
         self._rule = rule
         self._x = x
         self._y = y
-        self._cases: dict[Arcs, tuple[WideCase, ...]] = {}
-        self._fits: dict[frozenset[int], Estimate] = {}
+        self._classes: dict[Arcs, WeightedClass] = {}
 
     def __call__(self, kept: Kept) -> float:
         runs = [[draw for round in rounds for draw in round.draws] for rounds in kept]
@@ -41,9 +42,9 @@ class IntervalGap:
         of_scores = AGREEMENT * np.ptp(scores.mean(axis=1)) / (2 + 2 * scores.std(axis=1).mean())
         if of_scores > AGREEMENT:
             return float(of_scores)
-        earlier = self._cases
-        self._cases = {
-            arcs: earlier.get(arcs) or self._rule.cases(self._fit.closed(arcs))
+        earlier = self._classes
+        self._classes = {
+            arcs: earlier.get(arcs) or self._rule.weighted(1, self._fit.closed(arcs))
             for arcs in {draw.arcs for draws in runs for draw in draws}
         }
         ends = np.array([self._ends(Counter(draw.arcs for draw in draws)) for draws in runs])
@@ -56,15 +57,25 @@ class IntervalGap:
 
     def _ends(self, counts: Counter[Arcs]) -> list[list[float]]:
         """Give the lower end and minus the upper end, at three widths of the tails."""
-        classes = PosteriorCases((count, self._cases[arcs]) for arcs, count in counts.items())
-        sets = classes.sets_for([self._y])
-        if new := [own for own in sets if own not in self._fits]:
-            values, errors, freedom = self._estimator.estimate(self._x, self._y, new).estimates
-            self._fits.update(zip(new, map(Estimate, values, errors, np.ravel(freedom))))
-        findings = Findings(estimates=stacked([self._fits[own] for own in sets]))
-        mixture = classes.mixture([self._y], sets, findings)
+        classes = (self._classes[arcs]._replace(weight=count) for arcs, count in counts.items())
+        mixture = intervals(classes, self._estimator, self._x, [self._y]).mixture
         tails = (1 - self._estimator.options.level) * np.array(
             [1 - _TAIL_SLACK, 1, 1 + _TAIL_SLACK]
         )
         ends = (mixture.ends(max(0, 1 - tail)) for tail in tails)
         return [[lower.item(), -upper.item()] for lower, upper in ends]
+
+
+class _Remembering(Estimator):
+    """An estimator of one effect that fits each set once, however often the runs are compared."""
+
+    def __init__(self, estimator: Estimator) -> None:
+        super().__init__(estimator.data, estimator.options)
+        self._estimator = estimator
+        self._fits: dict[frozenset[int], Estimate] = {}
+
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+        if new := [adjusted for adjusted in sets if adjusted not in self._fits]:
+            values, errors, freedom = self._estimator.estimate(x, y, new).estimates
+            self._fits.update(zip(new, map(Estimate, values, errors, np.ravel(freedom))))
+        return Findings(estimates=stacked([self._fits[adjusted] for adjusted in sets]))

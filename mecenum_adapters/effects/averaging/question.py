@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +14,10 @@ from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
-from mecenum_adapters.effects.averaging.average import Average, WeightedCases
+from mecenum_adapters.effects.averaging.average import Average
 from mecenum_adapters.effects.averaging.result import Adjustment, Effect
-from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WideCase
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass, WideCase
 from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.ensembles.scoring import (
     ALL_CATEGORICAL,
@@ -153,21 +151,14 @@ class Question:
             assumptions=assumptions,
         )
 
-    def _drawn(self, graphs: Posterior | None) -> WeightedCases:
+    def _drawn(self, graphs: Posterior | None) -> list[WeightedClass]:
         if self.settled is not None:
-            return [(1.0, (self.settled,), [1.0])]
+            return [WeightedClass(1.0, (self.settled,), (1.0,))]
         assert graphs is not None
-        drawn: WeightedCases = []
-        for members, weight in zip(graphs.classes, graphs.weights.tolist()):
-            prepared = prepared_of(members)
-            cases = self.rule.cases(prepared.closed.copy())
-            counts = [1] * len(cases)
-            if len(cases) > 1:
-                with suppress(LimitError):  # The shares only order the sets; no bound needs them.
-                    counts = count_cases(prepared, [Case((), self.x, c.parents) for c in cases])
-            total = sum(counts)
-            drawn.append((weight, cases, [count / total for count in counts]))
-        return drawn
+        return [
+            self.rule.weighted(weight, prepared_of(members).closed.copy(), counted=True)
+            for weight, members in zip(graphs.weights.tolist(), graphs.classes)
+        ]
 
     def _cautions(self, average: Average, of_sampler: list[str]) -> list[str]:
         options = self.options

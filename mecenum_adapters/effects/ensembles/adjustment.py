@@ -6,28 +6,28 @@ descendant, and so is valid in every member. On one learned graph the rule does 
 wrongly directed arrow makes it adjust for a mediator.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
+from mecenum_adapters.core.counting.counts import Counts
+from mecenum_adapters.core.counting.posets import WORK_LIMIT, OverBudget
+from mecenum_adapters.core.extension import bucket_graph
 from mecenum_adapters.core.parent_sets import has_more_choices, sibling_choices
 from mecenum_adapters.core.paths import Paths
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.binding import Data
-from mecenum_adapters.data.columns import Floats, Indices
-from mecenum_adapters.effects.ensembles.mixture import Mixture
-from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Node
 
-__all__ = ["PosteriorCases", "AdjustmentRule", "WideCase"]
+__all__ = ["TOO_FEW_ROWS", "AdjustmentRule", "WeightedClass", "WideCase"]
 
 _ROWS_A_REGRESSOR = 5
 _MOST_REGRESSORS = 300
 
-_NARROWED = (
+TOO_FEW_ROWS = (
     "There are too few rows to adjust for every covariate, so only those next to x and its "
     "consequences are adjusted for, or only its parents."
 )
@@ -50,6 +50,14 @@ class WideCase(NamedTuple):
         return self.adjusted if y in self.left_out else self.parents
 
 
+class WeightedClass(NamedTuple):
+    """A class of a posterior: its weight, its cases, and their shares of its members."""
+
+    weight: float
+    cases: tuple[WideCase, ...]
+    shares: tuple[float, ...]
+
+
 class AdjustmentRule:
     """The choice of adjustment sets for one cause x, on one table."""
 
@@ -58,22 +66,36 @@ class AdjustmentRule:
         self._x = x
         self._most_cases = most_cases
         self._vertices = frozenset(range(len(data.labels)))
-        own = tiers.get(data.labels[x], np.inf)
-        self._later = frozenset(v for v in self._vertices if tiers.get(data.labels[v], own) > own)
+        of_x = tiers.get(data.labels[x], np.inf)
+        self._later = frozenset(v for v in self._vertices if tiers.get(data.labels[v], of_x) > of_x)
         factors = data.factors(self._vertices)
         self._extra_columns = {v: len(factor.levels) - 2 for v, factor in factors.items()}
 
     def settled_case(self, tiers: Mapping[Node, int]) -> WideCase | None:
         """Give the only case, if x is alone in its tier and every node has a tier."""
-        own = [tiers.get(label) for label in self._data.labels]
-        if None in own or own.count(own[self._x]) > 1:
+        places = [tiers.get(label) for label in self._data.labels]
+        if None in places or places.count(places[self._x]) > 1:
             return None
         left_out = self._later | {self._x}
         earlier = self._vertices - left_out
         return WideCase(earlier, left_out, earlier) if self._is_affordable(earlier) else None
 
-    def cases(self, closed: Pdag) -> tuple[WideCase, ...]:
-        """List the cases of a class. Its graph is modified during the call, and then restored."""
+    def weighted(self, weight: float, closed: Pdag, *, counted: bool = False) -> WeightedClass:
+        """Split a class into its cases. Its graph is modified during the call, and then restored.
+
+        The shares only put the adjustment sets in order. They are equal unless they are `counted`.
+        """
+        cases = self._cases(closed)
+        counts = [1] * len(cases)
+        if counted and len(cases) > 1:
+            siblings = frozenset(closed.siblings(self._x))
+            with suppress(OverBudget):
+                members = Counts(bucket_graph(closed), WORK_LIMIT)
+                counts, _ = members.with_parents(self._x, (c.parents & siblings for c in cases))
+        total = sum(counts)
+        return WeightedClass(weight, cases, tuple(count / total for count in counts))
+
+    def _cases(self, closed: Pdag) -> tuple[WideCase, ...]:
         x = self._x
         most = self._most_cases
         if 1 << len(closed.siblings(x)) > most and has_more_choices(closed, x, most):
@@ -103,41 +125,3 @@ class AdjustmentRule:
         regressors = 1 + len(adjusted) + sum(extra[v] for v in extra if v in adjusted)
         rows = self._data.n or 0
         return regressors <= min(_MOST_REGRESSORS, rows / _ROWS_A_REGRESSOR)
-
-
-class PosteriorCases:
-    """The cases of each class, with its weight. Classes with the same cases are merged."""
-
-    def __init__(self, weighted: Iterable[tuple[float, tuple[WideCase, ...]]]) -> None:
-        merged: dict[tuple[WideCase, ...], float] = {}
-        for weight, cases in weighted:
-            merged[cases] = merged.get(cases, 0) + weight
-        self.cases = list(merged)
-        self.weights: Floats = np.array(list(merged.values())) / sum(merged.values())
-        self.cautions = [_NARROWED] * any(case.is_narrowed for own in merged for case in own)
-
-    def sets_for(self, ys: Sequence[int]) -> list[frozenset[int]]:
-        """List the adjustment sets that these outcomes need, roughly the heaviest first."""
-        weights: dict[frozenset[int], float] = {}
-        for weight, cases in zip(self.weights.tolist(), self.cases):
-            for case in cases:
-                is_needed = not case.left_out.isdisjoint(ys), not case.left_out.issuperset(ys)
-                for own, is_used in zip((case.adjusted, case.parents), is_needed):
-                    if is_used:
-                        weights[own] = weights.get(own, 0) + weight / len(cases)
-        return sorted(weights, key=lambda own: -weights[own])
-
-    def mixture(
-        self, ys: Sequence[int], sets: Sequence[frozenset[int]], findings: Findings
-    ) -> Mixture:
-        """Mix the estimates, whose first axis is the set and whose second is the outcome."""
-        place = dict(zip(sets, range(len(sets))))
-        every = [case for cases in self.cases for case in cases]
-        outcomes = {own: [y in own for y in ys] for own in {case.left_out for case in every}}
-        is_left_out = np.array([outcomes[case.left_out] for case in every])
-        wide = np.array([[place.get(case.adjusted, 0)] for case in every])
-        narrow = np.array([[place.get(case.parents, 0)] for case in every])
-        starts = np.cumsum([0, *map(len, self.cases[:-1])])
-        places: list[Indices] = np.split(np.where(is_left_out, wide, narrow), starts[1:])
-        has_zero = np.logical_or.reduceat(~is_left_out, starts)
-        return Mixture(self.weights, Bands.of_findings(findings, has_zero[0]), places, has_zero)

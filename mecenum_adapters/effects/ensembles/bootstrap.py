@@ -20,18 +20,12 @@ from mecenum_adapters import adapters
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.data.observations import cluster_codes
+from mecenum_adapters.data.observations import Observations, cluster_codes
 from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.data.tables import ArrayTable, table_of
 from mecenum_adapters.data.variables import Quantity
-from mecenum_adapters.effects.analysis import Analysis
-from mecenum_adapters.effects.analysis.screening import Columns
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass, Draw, Ensemble, Weighted
+from mecenum_adapters.effects.ensembles.ensemble import AnyClass, Ensemble
 from mecenum_adapters.effects.ensembles.learned import named_by, nearest_class
-from mecenum_adapters.effects.estimators import Estimator, estimator_for
-from mecenum_adapters.effects.estimators.estimator import observed
-from mecenum_adapters.effects.result.answer import Range
-from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.errors import (
     ArgumentError,
     DataError,
@@ -62,7 +56,7 @@ from mecenum_adapters.support.messages import (
 from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["Bootstrap", "bootstrap"]
+__all__ = ["Bootstrap", "bootstrap", "resamples_of"]
 
 MOST_RESAMPLES = 100_000
 _GLOBAL_GENERATORS = RLock()  # The threads of one process share them, and so must take turns.
@@ -129,36 +123,6 @@ class Bootstrap(Ensemble):
         if len(table_of(data)) != len(table_of(self._data)):
             raise DataError("data must have the rows that were resampled. Or leave it out.")
         return replace(sample.without_imputing(), data=data, clusters=self._groups)
-
-    def draws(self, estimator: Estimator) -> Iterator[Draw]:
-        data = observed(estimator.data)
-        options = replace(estimator.options, mean=False, check=False)
-        for members, seed in zip(self.classes[1:], self._seeds):
-            rows, groups = _resample(data.n, self._groups, seed)
-            clusters = None if groups is None else Quantity("clusters", groups).as_factor()
-            own = data.numbered(prepared_of(members).numbering.labels)
-            resampled = replace(own, rows=rows, clusters=clusters)
-            yield Draw(members, 1 / len(self._seeds), estimator_for(resampled, options))
-
-    def screened_ranges(
-        self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
-    ) -> list[Range]:
-        drawn = self.answers(given.estimator, lambda other: _widest(screen(other)))
-        return [self.range_of(_widest(columns), drawn, given.options.level)]
-
-    def omission(self, failures: list[tuple[float, DataError]]) -> str:
-        return f"The resampled range leaves out {len(failures):,} resamples. {failures[0][1]}"
-
-    def range_of(self, given: Bands, drawn: Weighted, level: float) -> Range:
-        """Give the resampled range, which spans the intervals of all resamples and of all rows."""
-        lower, upper = given.interval(level)
-        graphs = 0
-        for _, bands in drawn:
-            low, high = bands.interval(level)
-            lower = np.fmin(lower, low)
-            upper = np.fmax(upper, high)
-            graphs += 1
-        return Range(kind="resampled", lower=lower, upper=upper, graphs=graphs)
 
     def __repr__(self) -> str:
         shares = self.edge_probabilities()
@@ -262,10 +226,13 @@ def bootstrap(
     )
 
 
-def _widest(columns: Columns) -> Bands:
-    lower = np.fmin(columns["lowest"], columns.get("ci_lower", np.nan))
-    upper = np.fmax(columns["highest"], columns.get("ci_upper", np.nan))
-    return Bands.between(lower, upper)
+def resamples_of(graphs: Bootstrap, data: Observations) -> Iterator[tuple[AnyClass, Observations]]:
+    """Yield the class of each resample, with the rows that it was learned from."""
+    for members, seed in zip(graphs.classes[1:], graphs._seeds):
+        rows, groups = _resample(data.n, graphs._groups, seed)
+        clusters = None if groups is None else Quantity("clusters", groups).as_factor()
+        numbered = data.numbered(prepared_of(members).numbering.labels)
+        yield members, replace(numbered, rows=rows, clusters=clusters)
 
 
 def _resample(n: int, groups: Groups, seed: int | None) -> tuple[NDArray[np.intp], Groups]:

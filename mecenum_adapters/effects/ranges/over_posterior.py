@@ -1,0 +1,149 @@
+"""The posterior range, in which the given class counts only by its own weight."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from mecenum_adapters.classes.members import prepared_of
+from mecenum_adapters.effects.analysis import Analysis, on_dags
+from mecenum_adapters.effects.analysis.dags import DagAnalysis
+from mecenum_adapters.effects.analysis.direct import arrow_bands
+from mecenum_adapters.effects.analysis.screening import Columns, range_columns
+from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
+from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass
+from mecenum_adapters.effects.ensembles.ensemble import AnyClass
+from mecenum_adapters.effects.ensembles.mixture import Mixture
+from mecenum_adapters.effects.ensembles.posterior import Posterior
+from mecenum_adapters.effects.estimators import Estimator, estimator_for
+from mecenum_adapters.effects.interval import intervals
+from mecenum_adapters.effects.ranges.protocol import Ranges
+from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.errors import DataError
+from mecenum_adapters.graph import Edge
+from mecenum_adapters.support.messages import collected_warnings, warn
+
+__all__ = ["PosteriorRanges"]
+
+_NO_ERRORS = (
+    "The estimator returned no standard error, so this range ignores sampling error and is too "
+    "narrow. Return a pair of the estimate and its standard error."
+)
+_ONLY_PARENTS = (
+    "A joint effect adjusts only for the parents in each graph, so weak confounders can bias it."
+)
+
+
+class PosteriorRanges(Ranges):
+    def __init__(self, graphs: Posterior) -> None:
+        self._graphs = graphs
+        self._weights = graphs.weights.tolist()
+        self._closed = [prepared_of(members).closed.copy() for members in graphs.classes]
+
+    def total(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
+        estimator = _on_complete_rows(given.estimator)
+        return self._total(self._cases(estimator, x), estimator, x, y)
+
+    def joint(self, given: Analysis, answer: Answer, ask: Callable[[Analysis], Answer]) -> Range:
+        drawn = list(self._answers(given.estimator, lambda other: ask(other).bands))
+        span = self._of_bands(drawn, len(answer.causes), answer.level)
+        return replace(span, notes=[_ONLY_PARENTS, *span.notes])
+
+    def screened(
+        self, given: Analysis, columns: Columns, screen: Callable[[Analysis], Columns]
+    ) -> Range:
+        """Give the range of each pair. That needs every case, so each x is taken alone."""
+        is_filled = ~np.isnan(columns["lowest"])
+        xs = columns["x"][is_filled].tolist()
+        ys = columns["y"][is_filled].tolist()
+        spans = list(self._by_cause(_on_complete_rows(given.estimator), xs, ys))
+        for caution in dict.fromkeys(caution for span in spans for caution in span.cautions):
+            warn(caution)
+        ends = np.full((2, len(is_filled)), np.nan)
+        if spans:
+            ends[:, is_filled] = list(range_columns(spans).values())
+        return Range(kind="posterior", lower=ends[0], upper=ends[1], graphs=len(self._weights))
+
+    def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
+        """Give each arrow's probability, and the range of its coefficient where it is present."""
+        estimate = cache(given.estimator.estimate)  # Most classes share their parent sets.
+
+        def ask(analysis: Analysis) -> dict[Edge, tuple[float, Bands]]:
+            return arrow_bands(on_dags(analysis, "Direct effects"), arrows, estimate)
+
+        drawn = list(self._answers(given.estimator, ask))
+        spans = []
+        for arrow in arrows:
+            having = [(weight, *found[arrow]) for weight, found in drawn if arrow in found]
+            weighted = [(weight * share, bands) for weight, share, bands in having]
+            spans.append(self._of_bands(weighted, 1, given.options.level))
+        probabilities = self._graphs.edge_probabilities()
+        probability = np.array([probabilities.get(arrow, 0.0) for arrow in arrows])
+        return {"probability": probability} | range_columns(spans)
+
+    def _classes(self, estimator: Estimator) -> Iterator[tuple[float, AnyClass, Estimator]]:
+        for weight, members in zip(self._weights, self._graphs.classes):
+            yield weight, members, estimator
+
+    def _omission(self, failures: list[tuple[float, DataError]]) -> str:
+        lost = sum(weight for weight, _ in failures)
+        return f"The posterior range leaves out {lost:.1%} of the weight. {failures[0][1]}"
+
+    def _cases(self, estimator: Estimator, x: int) -> list[WeightedClass]:
+        rule = AdjustmentRule(estimator.data, self._graphs.tiers, x, estimator.options.most_cases)
+        return list(map(rule.weighted, self._weights, self._closed))
+
+    def _total(self, classes: list[WeightedClass], estimator: Estimator, x: int, y: int) -> Range:
+        options = estimator.options
+        found = intervals(classes, estimator, x, [y])
+        doubts = experiment_cautions(estimator.data, x, y, found.sets[0], options)
+        if np.isnan(found.findings.estimates.errors).any():
+            doubts.append(_NO_ERRORS)
+        return self._range(found.mixture, options.level, [*found.cautions, *doubts])
+
+    def _by_cause(self, estimator: Estimator, xs: list[int], ys: list[int]) -> Iterator[Range]:
+        """Yield the ranges of each x. Under least squares, its outcomes share the regressions."""
+        vertices = range(len(estimator.data.labels))
+        with collected_warnings():  # Screening the given class has given these warnings already.
+            moments = estimator.shared_moments(vertices, vertices, ())
+        for x in dict.fromkeys(xs):
+            outcomes = [y for cause, y in zip(xs, ys) if cause == x]
+            classes = self._cases(estimator, x)
+            if moments is None:
+                yield from (self._total(classes, estimator, x, y) for y in outcomes)
+                continue
+            found = intervals(classes, estimator, x, outcomes, moments)
+            lower, upper = found.mixture.ends(estimator.options.level)  # It shows no signs.
+            cautions = found.cautions
+            yield Range(kind="posterior", lower=lower, upper=upper, graphs=0, cautions=cautions)
+
+    def _of_bands(self, drawn: list[tuple[float, Bands]], effects: int, level: float) -> Range:
+        """Combine classes that each bring their own estimates of so many effects."""
+        if not drawn:
+            unknown = np.full(effects, np.nan)
+            return Range(kind="posterior", lower=unknown, upper=unknown, graphs=0)
+        weights = np.array([weight for weight, _ in drawn])
+        mixture = Mixture.of(weights / weights.sum(), [bands for _, bands in drawn])
+        return replace(self._range(mixture, level, []), graphs=len(drawn))
+
+    def _range(self, mixture: Mixture, level: float, cautions: list[str]) -> Range:
+        lower, upper = mixture.ends(level)
+        positive, negative = mixture.signs()
+        return Range(
+            kind="posterior",
+            lower=lower,
+            upper=upper,
+            graphs=len(self._weights),
+            notes=self._graphs.notes,
+            cautions=cautions,
+            positive=positive,
+            negative=negative,
+        )
+
+
+def _on_complete_rows(estimator: Estimator) -> Estimator:
+    """Restrict the estimator to the rows that the posterior's weights rest on."""
+    complete = estimator.data.complete(range(len(estimator.data.labels)))
+    return estimator_for(complete, estimator.options) if complete.dropped else estimator
