@@ -17,7 +17,7 @@ from benchmarks.mixed_models import cohort
 from benchmarks.models import Setting
 from benchmarks.models import simulate as linear_model
 from mecenum_adapters.cli import main
-from mecenum_adapters.core.sampling.runs import Run, Scored
+from mecenum_adapters.core.mcmc.runs import Run, Scored
 from mecenum_adapters.errors import ArgumentError, DataError, UnknownNodeError
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")

@@ -25,7 +25,7 @@ from scipy.special import stdtr
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
-from mecenum_adapters.core.sampling.scores import empty_cache
+from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.ensembles.scoring import model_of
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError

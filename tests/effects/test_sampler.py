@@ -15,9 +15,9 @@ import mecenum_adapters as mec
 from benchmarks import exact
 from benchmarks.models import Setting, simulate
 from mecenum_adapters import adapters
-from mecenum_adapters.core.sampling.candidates import Candidates
-from mecenum_adapters.core.sampling.runs import Run, Sweep, Tuning
-from mecenum_adapters.core.sampling.scores import empty_cache
+from mecenum_adapters.core.mcmc.candidates import Candidates
+from mecenum_adapters.core.mcmc.runs import Run, Sweep, Tuning
+from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.ensembles.scoring import model_of
 from mecenum_adapters.graph.numbering import Numbering

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from mecenum_adapters.core.sampling.runs import Arcs
+from mecenum_adapters.core.mcmc.runs import Arcs
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.ensembles.fitting import PosteriorFit

@@ -18,8 +18,8 @@ from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
 from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
+from mecenum_adapters.core.mcmc.runs import Arcs, Model
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.core.sampling.runs import Arcs, Model
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.core.kernel import BARRED, REQUIRED
-from mecenum_adapters.core.sampling.candidates import Candidates
-from mecenum_adapters.core.sampling.runs import Arcs, Model, Round, Run, Scored, Tuning
-from mecenum_adapters.core.sampling.scores import empty_cache
+from mecenum_adapters.core.mcmc.candidates import Candidates
+from mecenum_adapters.core.mcmc.runs import Arcs, Model, Round, Run, Scored, Tuning
+from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 from mecenum_adapters.support.runtime import note_work
 

@@ -9,8 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from mecenum_adapters.core.sampling.runs import Model
-from mecenum_adapters.core.sampling.scores import Bdeu, Bge, Cache, Score
+from mecenum_adapters.core.mcmc.runs import Model
+from mecenum_adapters.core.mcmc.scores import Bdeu, Bge, Cache, Score
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.effective_size import of_dependence, of_imputation, whitener

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.core.kernel import FREE, REQUIRED
-from mecenum_adapters.core.sampling.scores import Score
+from mecenum_adapters.core.mcmc.scores import Score
 
 __all__ = ["Candidates", "Tables"]
 

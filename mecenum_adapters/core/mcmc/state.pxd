@@ -1,6 +1,6 @@
 cimport cython
 from mecenum_adapters.core.kernel cimport Bytes, Int, Ints, Real, Reals, Size
-from mecenum_adapters.core.sampling.scores cimport Score
+from mecenum_adapters.core.mcmc.scores cimport Score
 
 @cython.final
 cdef class State:

@@ -18,7 +18,7 @@ if not cython.compiled:
 
     from mecenum_adapters.core.buffers import flags, ints
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real
-    from mecenum_adapters.core.sampling.scores import Score
+    from mecenum_adapters.core.mcmc.scores import Score
 else:
     from cython.cimports.libc.math import exp
     from cython.cimports.mecenum_adapters.core.buffers import flags, ints

@@ -25,7 +25,7 @@ if not cython.compiled:
 
     from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real, Reals, lowest_bit
-    from mecenum_adapters.core.sampling.state import State
+    from mecenum_adapters.core.mcmc.state import State
 else:
     from cython.cimports.libc.math import exp, log
     from cython.cimports.mecenum_adapters.core.buffers import ints
@@ -37,7 +37,7 @@ else:
         Reals,
         lowest_bit,
     )
-    from cython.cimports.mecenum_adapters.core.sampling.state import State
+    from cython.cimports.mecenum_adapters.core.mcmc.state import State
 
 __all__ = ["OrderMoves"]
 

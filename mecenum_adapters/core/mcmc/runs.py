@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mecenum_adapters.core.sampling.arrow_moves import ArrowMoves
-from mecenum_adapters.core.sampling.candidates import Tables
-from mecenum_adapters.core.sampling.order_moves import OrderMoves
-from mecenum_adapters.core.sampling.scores import Cache, Score, empty_cache
-from mecenum_adapters.core.sampling.state import State
+from mecenum_adapters.core.mcmc.arrow_moves import ArrowMoves
+from mecenum_adapters.core.mcmc.candidates import Tables
+from mecenum_adapters.core.mcmc.order_moves import OrderMoves
+from mecenum_adapters.core.mcmc.scores import Cache, Score, empty_cache
+from mecenum_adapters.core.mcmc.state import State
 
 __all__ = ["Arcs", "Model", "Round", "Run", "Scored", "Sweep", "Tuning"]
 

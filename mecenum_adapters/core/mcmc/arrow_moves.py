@@ -13,7 +13,7 @@ if not cython.compiled:
 
     from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import BARRED, REQUIRED, Bytes, Int, Ints, Real
-    from mecenum_adapters.core.sampling.state import State
+    from mecenum_adapters.core.mcmc.state import State
 else:
     from cython.cimports.libc.math import exp, log
     from cython.cimports.mecenum_adapters.core.buffers import ints
@@ -25,7 +25,7 @@ else:
         Ints,
         Real,
     )
-    from cython.cimports.mecenum_adapters.core.sampling.state import State
+    from cython.cimports.mecenum_adapters.core.mcmc.state import State
 
 __all__ = ["ArrowMoves"]
 
