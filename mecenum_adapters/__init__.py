@@ -52,7 +52,7 @@ __all__ = [
 # Each name is imported on first use, so a program pays only for what it calls.
 _HOMES = {
     "COMPILED": "support.runtime",
-    "Diagnosis": "validity.diagnosis",
+    "Diagnosis": "validity.diagnose",
     "EffectSet": "effects.result.effect_set",
     "EquivalenceClass": "classes.dags",
     "Graph": "graph",
@@ -61,49 +61,51 @@ _HOMES = {
     "Repair": "validity.repair",
     "_restore": "stored",
     "_revive": "stored",
-    "bootstrap": "effects.ensembles.bootstrap",
-    "compare": "classes.comparison",
-    "convert": "adapters",
-    "count_dags": "classes.dags",
-    "diagnose": "validity.diagnosis",
-    "direct_effects": "effects.ida",
+    "bootstrap": "ensembles.bootstrap",
+    "compare": "classes.compare",
+    "convert": "adapters.convert",
+    "count_dags": "classes.count_dags",
+    "diagnose": "validity.diagnose",
+    "direct_effects": "effects.direct_effects",
     "draw": "drawing.draw",
-    "enumerate_dags": "classes.dags",
-    "enumerate_mags": "classes.mags",
-    "estimate_effect": "effects.averaging.estimate",
+    "enumerate_dags": "classes.enumerate_dags",
+    "enumerate_mags": "classes.enumerate_mags",
+    "estimate_effect": "effects.estimate_effect",
     "ida": "effects.ida",
-    "joint_ida": "effects.ida",
-    "posterior": "effects.ensembles.fitting",
-    "read_graph": "formats.files",
+    "joint_ida": "effects.joint_ida",
+    "posterior": "ensembles.posterior",
+    "read_graph": "formats.read_graph",
     "repair": "validity.repair",
-    "sample_dags": "classes.dags",
-    "write_graph": "formats.files",
+    "sample_dags": "classes.sample_dags",
+    "write_graph": "formats.write_graph",
 }
 
 # Without this lock, two threads could each meet a module that the other has half imported.
 _IMPORTING = RLock()
 
 if TYPE_CHECKING:
-    from mecenum_adapters.adapters import convert
-    from mecenum_adapters.classes.comparison import compare
-    from mecenum_adapters.classes.dags import (
-        EquivalenceClass,
-        count_dags,
-        enumerate_dags,
-        sample_dags,
-    )
-    from mecenum_adapters.classes.mags import MagClass, enumerate_mags
+    from mecenum_adapters.adapters.convert import convert
+    from mecenum_adapters.classes.compare import compare
+    from mecenum_adapters.classes.count_dags import count_dags
+    from mecenum_adapters.classes.dags import EquivalenceClass
+    from mecenum_adapters.classes.enumerate_dags import enumerate_dags
+    from mecenum_adapters.classes.enumerate_mags import enumerate_mags
+    from mecenum_adapters.classes.mags import MagClass
+    from mecenum_adapters.classes.sample_dags import sample_dags
     from mecenum_adapters.drawing.draw import draw
-    from mecenum_adapters.effects.averaging.estimate import estimate_effect
-    from mecenum_adapters.effects.ensembles.bootstrap import bootstrap
-    from mecenum_adapters.effects.ensembles.fitting import posterior
-    from mecenum_adapters.effects.ida import direct_effects, ida, joint_ida
+    from mecenum_adapters.effects.direct_effects import direct_effects
+    from mecenum_adapters.effects.estimate_effect import estimate_effect
+    from mecenum_adapters.effects.ida import ida
+    from mecenum_adapters.effects.joint_ida import joint_ida
     from mecenum_adapters.effects.result.effect_set import EffectSet
-    from mecenum_adapters.formats.files import read_graph, write_graph
+    from mecenum_adapters.ensembles.bootstrap import bootstrap
+    from mecenum_adapters.ensembles.posterior import posterior
+    from mecenum_adapters.formats.read_graph import read_graph
+    from mecenum_adapters.formats.write_graph import write_graph
     from mecenum_adapters.graph import Graph
     from mecenum_adapters.knowledge import Knowledge
     from mecenum_adapters.support.runtime import COMPILED
-    from mecenum_adapters.validity.diagnosis import Diagnosis, diagnose
+    from mecenum_adapters.validity.diagnose import Diagnosis, diagnose
     from mecenum_adapters.validity.repair import Repair, repair
 else:
 

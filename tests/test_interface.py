@@ -66,6 +66,11 @@ def test_no_call_hides_its_keywords():
     assert list(Keywords.__annotations__) == list(inspect.signature(mec.ida).parameters)[3:]
 
 
+def test_each_call_is_in_the_file_of_its_name():
+    calls = [name for name in mec.__all__ if inspect.isfunction(getattr(mec, name))]
+    assert [getattr(mec, name).__module__.split(".")[-1] for name in calls] == calls
+
+
 def test_the_typed_choices_are_the_real_ones():
     for typed, real in (
         (choices.Container, ADAPTERS),
@@ -96,7 +101,7 @@ def test_a_class_in_a_notebook_is_short_and_keeps_labels_as_text():
 def test_a_count_imports_no_effects_files_or_pictures():
     code = "import sys, mecenum_adapters as m; m.count_dags([(0, 1)]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "mecenum_adapters.classes.dags" in loaded
+    assert "mecenum_adapters.classes.count_dags" in loaded
     heavy = "effects.ida", "formats", "drawing", "stored"
     assert not {"scipy", "networkx", *(f"mecenum_adapters.{name}" for name in heavy)} & {*loaded}
     assert set(mec.__all__) <= set(dir(mec)) and not hasattr(mec, "count_dag")

@@ -6,7 +6,7 @@ This layer may import `graph` and the layers below it.
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
 from mecenum_adapters.adapters import (
     causallearn,
@@ -26,7 +26,7 @@ from mecenum_adapters.adapters.source import Adapter, Builder, Source, StandIn
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.support.arguments import one_of
-from mecenum_adapters.support.choices import Layout, Names, Target
+from mecenum_adapters.support.choices import Names, Target
 from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.runtime import type_name
 
@@ -35,7 +35,6 @@ __all__ = [
     "Builder",
     "Source",
     "container_for_mags",
-    "convert",
     "is_matrix",
     "read",
     "target",
@@ -131,39 +130,3 @@ def container_for_mags(source: Source, to: Target | None) -> Target:
     if chosen != "graph":  # A missing library is reported now, and not on first use.
         adapter.build(Graph(holds="mag"), Source(Graph(), "graph"))
     return chosen
-
-
-def convert(
-    graph: Any, to: Target = "graph", *, layout: Layout | None = None, names: Names = None
-) -> Any:
-    """Return the same graph in another container. Nothing is oriented, and no edge is dropped.
-
-    Parameters
-    ----------
-    graph
-        Any supported graph.
-    to
-        `"graph"`, `"causallearn"`, `"pgmpy"`, `"networkx"`, `"numpy"`, `"pandas"`, `"edges"` or
-        `"tigramite"`.
-    layout
-        The coding of the matrix read or written: `"row-to-column"`, `"column-to-row"`,
-        `"pcalg"`, `"pcalg-pag"` or `"causallearn"`.
-    names
-        New labels for the nodes: a list, in order, or a dict from the old ones.
-
-    Returns
-    -------
-    The graph in the container `to`.
-
-    Raises
-    ------
-    GraphError
-        If the container cannot hold one of the edges.
-
-    Examples
-    --------
-    >>> convert([("a", "b")], to="numpy").tolist()
-    [[0, 1], [0, 0]]
-    """
-    source = read(graph, layout, to, names)
-    return target(source, to).build(source.graph, source)

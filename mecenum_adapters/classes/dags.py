@@ -1,4 +1,4 @@
-"""A class of Markov equivalent DAGs, and the calls that list, count and sample one."""
+"""A class of Markov equivalent DAGs."""
 
 from __future__ import annotations
 
@@ -9,22 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.adapters.row_kernels import flattened
 from mecenum_adapters.classes import questions
-from mecenum_adapters.classes.members import Members, WholeClass
+from mecenum_adapters.classes.members import WholeClass
 from mecenum_adapters.classes.opening import ClassOptions, open_dags
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
-from mecenum_adapters.enumerators import METHODS, Rows
+from mecenum_adapters.enumerators import Rows
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.arguments import one_of, suggests_keywords, whole_number
-from mecenum_adapters.support.choices import Kind, Layout, Names, Order, Seed, Target
+from mecenum_adapters.support.arguments import whole_number
+from mecenum_adapters.support.choices import Kind, Layout, Names, Target
 from mecenum_adapters.support.messages import listing, plural
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["EquivalenceClass", "count_dags", "enumerate_dags", "sample_dags"]
+__all__ = ["EquivalenceClass"]
 
 
 @storable("worst_case expected")
@@ -246,143 +245,3 @@ def _steps(last: Rows, stream: Iterator[Rows], edges: tuple[Edge, ...]) -> Itera
             steps[k].append(directions[column][forward])
         yield from steps
         last = rows[-1:]
-
-
-@suggests_keywords
-def enumerate_dags(
-    graph: Any,
-    *,
-    method: Order = "auto",
-    max_dags: int | None = None,
-    kind: Kind = "auto",
-    knowledge: KnowledgeLike = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Target | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-) -> Iterator[Any]:
-    """Iterate lazily over the DAGs of the graph's class. Bad input is refused at the call.
-
-    Parameters
-    ----------
-    method
-        `"auto"`: the order of `EquivalenceClass`, the fastest. `"mcs"`: worst-case delay
-        O(n + m). `"shd3"`: consecutive DAGs differ in at most three edges. `"meek"` and
-        `"chickering"`: the classic methods.
-    max_dags
-        Stop after this many.
-    kind, knowledge, interventions, to, layout, work_limit, names
-        As for `EquivalenceClass`.
-
-    Returns
-    -------
-    An iterator of DAGs, each a fresh object in the container `to`.
-
-    Raises
-    ------
-    NotExtendableError
-        If the graph, with the knowledge, represents no DAG.
-
-    Examples
-    --------
-    >>> list(enumerate_dags([("a", "b")]))
-    [[('a', 'b')], [('b', 'a')]]
-    """
-    one_of("method", method, METHODS)
-    limit = None if max_dags is None else whole_number("max_dags", max_dags)
-    options = ClassOptions(
-        kind=kind,
-        knowledge=knowledge,
-        interventions=interventions,
-        to=to,
-        layout=layout,
-        work_limit=work_limit,
-        names=names,
-    )
-    prepared = open_dags(graph, options)
-    return flattened(prepared.builder(), prepared.rows(method, None, limit))
-
-
-@suggests_keywords
-def count_dags(
-    graph: Any,
-    *,
-    kind: Kind = "auto",
-    knowledge: KnowledgeLike = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Target | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-) -> int:
-    """Return the exact size of the graph's class. Takes the keywords of `EquivalenceClass`.
-
-    Returns
-    -------
-    int
-
-    Raises
-    ------
-    NotExtendableError
-        If the graph, with the knowledge, represents no DAG.
-    LimitError
-        If counting under the knowledge needs more than `work_limit` steps.
-
-    Examples
-    --------
-    >>> count_dags([(u, v) for u in range(25) for v in range(u)])
-    15511210043330985984000000
-    """
-    options = ClassOptions(
-        kind=kind,
-        knowledge=knowledge,
-        interventions=interventions,
-        to=to,
-        layout=layout,
-        work_limit=work_limit,
-        names=names,
-    )
-    return open_dags(graph, options, is_ordered=False).size
-
-
-@suggests_keywords
-def sample_dags(
-    graph: Any,
-    n: int,
-    *,
-    seed: Seed = None,
-    kind: Kind = "auto",
-    knowledge: KnowledgeLike = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Target | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-) -> list[Any]:
-    """Draw n independent, exactly uniform members. Takes the keywords of `EquivalenceClass`.
-
-    Returns
-    -------
-    A list of DAGs in the container `to`. A seed gives the same list in every release.
-
-    Raises
-    ------
-    NotExtendableError, LimitError
-        As `count_dags` does.
-
-    Examples
-    --------
-    >>> sample_dags([("a", "c"), ("b", "c")], 1, seed=0)
-    [[('a', 'c'), ('b', 'c')]]
-    """
-    options = ClassOptions(
-        kind=kind,
-        knowledge=knowledge,
-        interventions=interventions,
-        to=to,
-        layout=layout,
-        work_limit=work_limit,
-        names=names,
-    )
-    return Members(open_dags(graph, options)).sample(n, seed)

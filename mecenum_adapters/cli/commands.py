@@ -24,15 +24,12 @@ from mecenum_adapters.cli.output import (
     in_flags,
     separator_for,
 )
-from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.result import views
+from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.delimited import as_csv, guarded
-from mecenum_adapters.formats.files import (
-    format_for,
-    graph_text,
-)
 from mecenum_adapters.formats.text import as_path, replacing
+from mecenum_adapters.formats.write_graph import format_for, graph_text
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.messages import (
     collected_warnings,

@@ -20,13 +20,8 @@ from mecenum_adapters.cli.output import (
 )
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.formats.delimited import as_csv, guarded
-from mecenum_adapters.formats.files import (
-    SUFFIXES,
-    delimiter_for,
-    format_for,
-    several_graphs,
-)
 from mecenum_adapters.formats.text import as_path
+from mecenum_adapters.formats.write_graph import SUFFIXES, delimiter_for, format_for, several_graphs
 from mecenum_adapters.support.arguments import whole_number
 
 __all__ = ["list_members", "sample"]

@@ -6,12 +6,13 @@ from typing import Any, get_args
 
 from mecenum_adapters import __version__
 from mecenum_adapters.adapters.layouts import LAYOUTS
-from mecenum_adapters.classes.comparison import MOST_COMPARED
+from mecenum_adapters.classes.compare import MOST_COMPARED
 from mecenum_adapters.cli import commands, estimate, members
 from mecenum_adapters.effects.estimators import ESTIMATORS
-from mecenum_adapters.effects.ida import IDA_METHODS, JOINT_METHODS
+from mecenum_adapters.effects.ida import IDA_METHODS
+from mecenum_adapters.effects.joint_ida import JOINT_METHODS
 from mecenum_adapters.enumerators import METHODS
-from mecenum_adapters.formats.files import FORMATS, READABLE
+from mecenum_adapters.formats.read_graph import FORMATS, READABLE
 from mecenum_adapters.support.choices import Estimand, Missing, StandardError
 
 __all__ = ["parser"]

@@ -17,8 +17,8 @@ from mecenum_adapters.classes.opening import allows_hidden
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.drawing import edge_labels
 from mecenum_adapters.drawing.placement import Placement
-from mecenum_adapters.effects.ensembles.ensemble import Ensemble
-from mecenum_adapters.effects.ensembles.posterior import Posterior
+from mecenum_adapters.ensembles.ensemble import Ensemble
+from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
@@ -26,7 +26,7 @@ from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Names
 from mecenum_adapters.support.messages import listing, printable
 from mecenum_adapters.support.runtime import require
-from mecenum_adapters.validity.diagnosis import Diagnosis
+from mecenum_adapters.validity.diagnose import Diagnosis
 from mecenum_adapters.validity.repair import Repair
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
 """Causal effects: the cases that a class distinguishes, and an estimate for each.
 
-This layer may import `classes`, `validity` and the layers below them.
+This layer may import `ensembles` and the layers below it.
 """

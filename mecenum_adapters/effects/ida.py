@@ -1,4 +1,4 @@
-"""The IDA family: what the effect of x on y can be, across the DAGs of a class."""
+"""`ida`: what the effect of x on y can be, across the DAGs of a class."""
 
 from __future__ import annotations
 
@@ -22,7 +22,6 @@ from mecenum_adapters.support.choices import (
     Clusters,
     FilePath,
     IdaMethod,
-    JointMethod,
     Kind,
     Layout,
     MagKind,
@@ -37,10 +36,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Index
     from typing_extensions import Unpack
 
-__all__ = ["IDA_METHODS", "JOINT_METHODS", "direct_effects", "ida", "joint_ida"]
+__all__ = ["IDA_METHODS", "ida"]
 
 IDA_METHODS = get_args(IdaMethod)
-JOINT_METHODS = get_args(JointMethod)
 
 Many: TypeAlias = "list[Any] | set[Any] | KeysView[Any] | NDArray[Any] | Index[Any] | None"
 
@@ -227,126 +225,6 @@ def ida(
         )
     study = Study(graph, reading=reading, sample=sample, options=options, asked=asked)
     return study.total_effect(*asked) if is_pair else study.screening(xs, ys)
-
-
-@suggests_keywords
-def joint_ida(
-    graph: Any,
-    xs: Iterable[Node],
-    y: Node,
-    *,
-    data: TableLike | None = None,
-    cov: TableLike | FilePath | None = None,
-    method: JointMethod = "rrc",
-    n: int | None = None,
-    level: float = 0.95,
-    se: StandardError = "classical",
-    clusters: Clusters = None,
-    missing: Missing = "raise",
-    max_cases: int | None = None,
-    kind: Kind = "auto",
-    knowledge: KnowledgeLike = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Target | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-) -> EffectSet:
-    """Return the possible effects on y of setting all of xs at once: a column for each x.
-
-    `method` is `"rrc"` (recursive regressions; a case for each combination of parent sets) or
-    `"efficient"`. The other keywords are those of `ida`; `max_cases` defaults to 20,000.
-
-    Returns
-    -------
-    EffectSet
-
-    Raises
-    ------
-    NotExtendableError, DataError, LimitError
-        As `ida` does.
-    ArgumentError
-        If the graph allows unmeasured confounders.
-
-    Examples
-    --------
-    >>> data = {"a": [0, 1, 0, 1, 0], "b": [0, 0, 1, 1, 1], "y": [0, 1, 2, 3, 2]}
-    >>> dag = [("a", "y"), ("b", "y")]
-    >>> joint_ida(dag, ["a", "b"], "y", data=data, method="efficient").values.round(2).tolist()
-    [[1.0, 2.0]]
-    """
-    one_of("method", method, JOINT_METHODS)
-    reading = ClassOptions(
-        kind=kind,
-        knowledge=knowledge,
-        interventions=interventions,
-        to=to,
-        layout=layout,
-        work_limit=work_limit,
-        names=names,
-    )
-    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
-    options = Options(method=method, level=level, se=se, max_cases=max_cases)
-    causes = collection("xs", xs)
-    study = Study(graph, reading=reading, sample=sample, options=options, asked=[*causes, y])
-    return study.joint_effect(causes, y)
-
-
-@suggests_keywords
-def direct_effects(
-    graph: Any,
-    *,
-    data: TableLike | None = None,
-    cov: TableLike | FilePath | None = None,
-    n: int | None = None,
-    level: float = 0.95,
-    se: StandardError = "classical",
-    clusters: Clusters = None,
-    missing: Missing = "raise",
-    max_cases: int | None = None,
-    kind: Kind = "auto",
-    knowledge: KnowledgeLike = None,
-    interventions: Iterable[Iterable[Node]] | None = None,
-    to: Target | None = None,
-    layout: Layout | None = None,
-    work_limit: int | None = None,
-    names: Names = None,
-) -> DataFrame:
-    """Return a row for each arrow that some member has, with the range of its coefficient.
-
-    The columns are `tail`, `head`, the `share` of members that have the arrow, and its `lowest`
-    and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. A
-    posterior adds the arrow's `probability`, and from `posterior_lower` to `posterior_upper` the
-    range of its coefficient where it is present. The keywords are those of `ida`.
-
-    Returns
-    -------
-    pandas.DataFrame
-
-    Raises
-    ------
-    NotExtendableError, DataError, LimitError, ArgumentError
-        As `joint_ida` does.
-
-    Examples
-    --------
-    >>> direct_effects([("a", "b")], cov={"a": [4, 2], "b": [2, 8]})
-      tail head  share  lowest  highest
-    0    b    a    0.5    0.25     0.25
-    1    a    b    0.5    0.50     0.50
-    """
-    reading = ClassOptions(
-        kind=kind,
-        knowledge=knowledge,
-        interventions=interventions,
-        to=to,
-        layout=layout,
-        work_limit=work_limit,
-        names=names,
-    )
-    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
-    options = Options(level=level, se=se, max_cases=max_cases)
-    return Study(graph, reading=reading, sample=sample, options=options).direct_effects()
 
 
 def _is_many(value: Node | Many) -> bool:

@@ -8,12 +8,12 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import Moments
-from mecenum_adapters.effects.ensembles.adjustment import TOO_FEW_ROWS, WeightedClass, WideCase
-from mecenum_adapters.effects.ensembles.mixture import Mixture
+from mecenum_adapters.effects.adjustment import TOO_FEW_ROWS, WeightedClass, WideCase
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings
 from mecenum_adapters.effects.estimators.slopes import screened
-from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.effects.mixture import Mixture
 from mecenum_adapters.support.messages import collected_warnings
 
 __all__ = ["Intervals", "intervals"]

@@ -13,12 +13,12 @@ from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.analysis import Analysis, analyse, on_dags
 from mecenum_adapters.effects.analysis.direct import direct_columns
 from mecenum_adapters.effects.analysis.screening import Columns, as_frame, range_columns, screen
-from mecenum_adapters.effects.ensembles.ensemble import Ensemble
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.ranges import Ranges, ranges_over
 from mecenum_adapters.effects.result.answer import Answer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import label_of

@@ -18,7 +18,7 @@ from reference import FIXTURES
 import mecenum_adapters as mec
 from mecenum_adapters.cli import main
 from mecenum_adapters.errors import FormatError
-from mecenum_adapters.formats.files import READABLE
+from mecenum_adapters.formats.read_graph import READABLE
 from mecenum_adapters.graph import from_marks
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")

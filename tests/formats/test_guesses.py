@@ -158,7 +158,7 @@ def test_a_listing_of_many_edges_reads_back():
 NEARLY_VALID = r"""
 import io, random, resource, warnings
 import mecenum_adapters as mec
-from mecenum_adapters.formats.files import READABLE
+from mecenum_adapters.formats.read_graph import READABLE
 from mecenum_adapters.formats.data_file import DataFile
 
 warnings.simplefilter("ignore")

@@ -7,9 +7,9 @@ import numpy as np
 
 from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import warn
 

@@ -8,9 +8,9 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats
 from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.effects.adjustment import WeightedClass
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
-from mecenum_adapters.effects.ensembles.adjustment import WeightedClass
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.findings import Findings, critical_values
 from mecenum_adapters.effects.estimators.overlap import outside_overlap

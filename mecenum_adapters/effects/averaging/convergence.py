@@ -6,13 +6,13 @@ import numpy as np
 
 from mecenum_adapters.core.mcmc.runs import Arcs
 from mecenum_adapters.data.binding import Data
-from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass
-from mecenum_adapters.effects.ensembles.fitting import PosteriorFit
-from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Kept
+from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
 from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.ensembles.sampler import AGREEMENT, Kept
+from mecenum_adapters.ensembles.search_space import SearchSpace
 
 __all__ = ["IntervalGap"]
 
@@ -26,10 +26,12 @@ class IntervalGap:
     """
 
     def __init__(
-        self, fit: PosteriorFit, rule: AdjustmentRule, x: int, y: int, options: Options
+        self, space: SearchSpace, rule: AdjustmentRule, x: int, y: int, options: Options
     ) -> None:
-        self._estimator = _Remembering(estimator_for(fit.data.copies[0], options.by_least_squares))
-        self._fit = fit
+        self._estimator = _Remembering(
+            estimator_for(space.data.copies[0], options.by_least_squares)
+        )
+        self._space = space
         self._rule = rule
         self._x = x
         self._y = y
@@ -44,7 +46,7 @@ class IntervalGap:
             return float(of_scores)
         earlier = self._classes
         self._classes = {
-            arcs: earlier.get(arcs) or self._rule.weighted(1, self._fit.closed(arcs))
+            arcs: earlier.get(arcs) or self._rule.weighted(1, self._space.closed(arcs))
             for arcs in {draw.arcs for draws in runs for draw in draws}
         }
         ends = np.array([self._ends(Counter(draw.arcs for draw in draws)) for draws in runs])

@@ -16,7 +16,7 @@ from mecenum_adapters.support.runtime import require
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from mecenum_adapters.effects.averaging.result import Effect
+    from mecenum_adapters.effects.averaging.effect import Effect
 
 __all__ = ["page", "plot", "summary"]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.estimators.findings import Estimate
-from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.support.messages import listing
 
 __all__ = ["Dependence", "strongest_dependence"]

@@ -7,20 +7,20 @@ from functools import cache
 import numpy as np
 
 from mecenum_adapters.classes.members import prepared_of
+from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.analysis import Analysis, on_dags
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bands
 from mecenum_adapters.effects.analysis.screening import Columns, range_columns
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
-from mecenum_adapters.effects.ensembles.adjustment import AdjustmentRule, WeightedClass
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass
-from mecenum_adapters.effects.ensembles.mixture import Mixture
-from mecenum_adapters.effects.ensembles.posterior import Posterior
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.interval import intervals
+from mecenum_adapters.effects.mixture import Mixture
 from mecenum_adapters.effects.ranges.protocol import Ranges
 from mecenum_adapters.effects.result.answer import Answer, Range
-from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.ensembles.ensemble import AnyClass
+from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import collected_warnings, warn

@@ -7,13 +7,13 @@ import numpy as np
 
 from mecenum_adapters.effects.analysis import Analysis
 from mecenum_adapters.effects.analysis.screening import Columns
-from mecenum_adapters.effects.ensembles.bootstrap import Bootstrap, resamples_of
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.estimator import observed
 from mecenum_adapters.effects.ranges.protocol import Ranges
 from mecenum_adapters.effects.result.answer import Answer, Range
-from mecenum_adapters.effects.result.bands import Bands
+from mecenum_adapters.ensembles.bootstrap import Bootstrap, resamples_of
+from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.errors import DataError
 
 __all__ = ["ResampledRanges"]

@@ -8,9 +8,9 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.effects.analysis import Analysis, analyse
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.screening import Columns
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass
 from mecenum_adapters.effects.estimators import Estimator
 from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import collected_warnings, warn

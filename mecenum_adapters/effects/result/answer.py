@@ -8,17 +8,16 @@ from typing import Literal
 import numpy as np
 
 from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.examination import Examination, Examined, Examiner
 from mecenum_adapters.effects.diagnostics.no_path import Dependence, strongest_dependence
 from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.result.bands import Bands
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["MISFIT", "AdjustmentSet", "Answer", "Range"]
+__all__ = ["AdjustmentSet", "Answer", "Range"]
 
-MISFIT = "Your graph fits far worse than the best one"  # A posterior's note starts so.
 
 AdjustmentSet = frozenset[Node] | tuple[frozenset[Node] | None, ...] | None
 

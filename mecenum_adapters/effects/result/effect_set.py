@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.effects.bands import Ends
 from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import bias, robustness_values
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.effects.result.answer import Answer, Range
-from mecenum_adapters.effects.result.bands import Ends
 from mecenum_adapters.effects.result.figures import answer_of, figures_of
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary

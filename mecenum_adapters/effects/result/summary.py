@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
-from mecenum_adapters.effects.result.answer import MISFIT, Answer
+from mecenum_adapters.effects.result.answer import Answer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
+from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, percent, plural
 

@@ -12,12 +12,12 @@ from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.contrasts import Outcome
 from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
+from mecenum_adapters.effects.averaging.effect import Effect
 from mecenum_adapters.effects.averaging.question import Question
-from mecenum_adapters.effects.averaging.result import Effect
-from mecenum_adapters.effects.ensembles.fitting import PosteriorFit, source_for
-from mecenum_adapters.effects.ensembles.posterior import Posterior
-from mecenum_adapters.effects.ensembles.sampling import AGREEMENT, Effort
 from mecenum_adapters.effects.options import Options, OwnEstimator
+from mecenum_adapters.ensembles.posterior import Posterior, draw_posterior
+from mecenum_adapters.ensembles.sampler import AGREEMENT, Effort
+from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
@@ -155,19 +155,19 @@ def estimate_effect(
     sample = Sample(
         data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
     )
-    fit = _posterior_fit(graph, sample, ClassOptions(knowledge=knowledge))
-    question = Question(fit.data, fit.numbering, fit.tiers, x, y, options)
+    space = _search_space(graph, sample, ClassOptions(knowledge=knowledge))
+    question = Question(space.data, space.numbering, space.tiers, x, y, options)
     graphs = None
     cautions = []
     if question.settled is None:
-        gap = IntervalGap(fit, question.rule, question.x, question.y, question.options)
-        graphs = fit.posterior(Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
+        gap = IntervalGap(space, question.rule, question.x, question.y, question.options)
+        graphs = draw_posterior(space, Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
         if graphs.disagreement > AGREEMENT:
             cautions.append(
                 "The sampler has not converged: its independent runs give different intervals, or "
                 "fit very differently. Raise effort=, or give more nodes a tier."
             )
-    return question.effect(graphs, fit.given, cautions, has_knowledge=knowledge is not None)
+    return question.effect(graphs, space.given, cautions, has_knowledge=knowledge is not None)
 
 
 def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: float) -> None:
@@ -180,12 +180,12 @@ def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: fl
         )
 
 
-def _posterior_fit(graph: GraphLike, sample: Sample, reading: ClassOptions) -> PosteriorFit:
+def _search_space(graph: GraphLike, sample: Sample, reading: ClassOptions) -> SearchSpace:
     """Make every column a node, also one that the graph lacks."""
     source = source_for(graph, sample, reading)
     if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):
         source = adapters.with_nodes(source, sample.columns)
-    fit = PosteriorFit(graph, source, sample, reading)
-    if fit.identifiers:
-        raise DataError(fit.identifiers[0])
-    return fit
+    space = SearchSpace(graph, source, sample, reading)
+    if space.identifiers:
+        raise DataError(space.identifiers[0])
+    return space

@@ -24,8 +24,8 @@ from mecenum_adapters.data.observations import Observations, cluster_codes
 from mecenum_adapters.data.rows import rows_of
 from mecenum_adapters.data.tables import ArrayTable, table_of
 from mecenum_adapters.data.variables import Quantity
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass, Ensemble
-from mecenum_adapters.effects.ensembles.learned import named_by, nearest_class
+from mecenum_adapters.ensembles.ensemble import AnyClass, Ensemble
+from mecenum_adapters.ensembles.learned import named_by, nearest_class
 from mecenum_adapters.errors import (
     ArgumentError,
     DataError,

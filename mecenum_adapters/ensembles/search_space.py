@@ -1,15 +1,10 @@
-"""`posterior`: the posterior probability of each class, given a table and knowledge."""
+"""The DAGs that a posterior is drawn over: a table's nodes, and the rules that knowledge sets."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
-
-import numpy as np
 
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
@@ -23,146 +18,28 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.effects.ensembles.ensemble import Ensemble
-from mecenum_adapters.effects.ensembles.learned import nearest_class
-from mecenum_adapters.effects.ensembles.posterior import Posterior
-from mecenum_adapters.effects.ensembles.sampling import Drawn, Effort, Kept, arrow_gap, draw_dags
-from mecenum_adapters.effects.ensembles.scoring import ALL_CATEGORICAL, is_categorical, model_of
-from mecenum_adapters.effects.result.answer import MISFIT
+from mecenum_adapters.ensembles.ensemble import Ensemble
+from mecenum_adapters.ensembles.learned import nearest_class
+from mecenum_adapters.ensembles.scoring import model_of
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges
-from mecenum_adapters.graph.closure import compelled_count, member_of
+from mecenum_adapters.graph.closure import compelled_count
 from mecenum_adapters.graph.lag_names import lag_advice
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge import KnowledgeLike, Lenient
+from mecenum_adapters.knowledge import Lenient
 from mecenum_adapters.knowledge.demands import loaded, tiers_of
 from mecenum_adapters.knowledge.rules import arrow_rules
-from mecenum_adapters.support.arguments import (
-    check_positive,
-    generator,
-    suggests_keywords,
-    whole_number,
-)
 from mecenum_adapters.support.choices import (
-    Clusters,
-    Experiments,
-    FilePath,
     GraphLike,
-    Kind,
-    Layout,
-    Missing,
-    Names,
-    Seed,
-    TableLike,
-    Target,
 )
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
 
-__all__ = ["PosteriorFit", "posterior", "source_for"]
+__all__ = ["SearchSpace", "source_for"]
 
 MOST_NODES = 500
-MOST_DRAWS = 100_000
-_FAR_WORSE = 5  # A graph fits far worse if its log score is this far below that of every draw.
 
 
-@suggests_keywords
-def posterior(
-    graph: Any,
-    data: TableLike | None = None,
-    *,
-    cov: TableLike | FilePath | None = None,
-    n: int | None = None,
-    draws: int = 400,
-    seed: Seed = None,
-    knowledge: KnowledgeLike = None,
-    edge_odds: float | None = None,
-    effort: float = 1,
-    missing: Missing = "raise",
-    clusters: Clusters = None,
-    experiments: Experiments = None,
-    n_jobs: int | None = None,
-    progress: bool | None = None,
-    kind: Kind = "auto",
-    to: Target | None = None,
-    layout: Layout | None = None,
-    names: Names = None,
-) -> Posterior:
-    """Draw classes from their posterior by MCMC. Pass the result to `estimate_effect` or `ida`.
-
-    An all-categorical table is scored by BDeu, and any other by BGe, with indicators for levels.
-    Both assume that there is no unmeasured confounder.
-
-    Parameters
-    ----------
-    graph
-        Gives the nodes, the members' container and one starting point; the weights do not depend
-        on its edges. With None, the nodes are the table's columns and `given` is `best`.
-    data, cov, n
-        As for `ida`.
-    draws
-        How many DAGs are drawn. Each counts for its class.
-    seed
-        Fixes the result within one release, whatever `n_jobs` is.
-    knowledge
-        A DAG that breaks it has no weight, and each class is narrowed by it.
-    edge_odds
-        What each arrow multiplies a DAG's prior weight by. By default it starts at
-        min(1, 2 / nodes), and rises if the data clearly show a denser graph.
-    effort
-        Scales the work that may be spent until the sampler converges.
-    missing, clusters, experiments, n_jobs, progress
-        As for `estimate_effect`.
-    kind, to, layout, names
-        As for `EquivalenceClass`.
-
-    Returns
-    -------
-    Posterior
-        `.classes`, `.weights`, `.given`, `.best`, `.disagreement` and `.edge_probabilities()`.
-
-    Raises
-    ------
-    ArgumentError
-        If the graph allows unmeasured confounders.
-    DataError
-        If a column is constant or collinear, holds dates or identifiers, or has a rare level.
-    LimitError
-        If there are more than 500 nodes, 100,000 draws or 100 levels of a column.
-
-    Examples
-    --------
-    >>> cov = {"a": [1, 0, 1], "b": [0, 1, 1], "c": [1, 1, 3]}
-    >>> posterior(None, cov=cov, n=500, seed=0).best.directed_edges
-    (('a', 'c'), ('b', 'c'))
-    """
-    if whole_number("draws", draws, 1) > MOST_DRAWS:
-        raise LimitError(f"draws is past the limit of {MOST_DRAWS:,}.")
-    check_positive("effort", effort)
-    if edge_odds is not None:
-        check_positive("edge_odds", edge_odds)
-    random = generator(seed)
-    reading = ClassOptions(kind=kind, knowledge=knowledge, to=to, layout=layout, names=names)
-    if isinstance(graph, WholeClass):
-        reading = reading.inheriting(prepared_of(graph))
-    sample = Sample(
-        data=data,
-        cov=cov,
-        n=n,
-        missing=missing,
-        clusters=clusters,
-        experiments=experiments,
-        seed=int(random.integers(2**62)) if missing == "impute" else 0,
-    )
-    fit = PosteriorFit(graph, source_for(graph, sample, reading), sample, reading)
-    for doubt in fit.identifiers:
-        warn(doubt)
-    result = fit.posterior(Effort(int(draws), effort, random, n_jobs, progress), edge_odds)
-    for caution in result.cautions(sample):
-        warn(caution)
-    return result
-
-
-class PosteriorFit:
+class SearchSpace:
     """A table and the knowledge about its nodes, from which a posterior is drawn.
 
     `graph` is the user's own object, or None. `data` has only the rows that are complete.
@@ -203,35 +80,6 @@ class PosteriorFit:
             self._note_narrowing(prepared_of(given).closed)
         return given
 
-    def posterior(
-        self,
-        effort: Effort,
-        edge_odds: float | None = None,
-        disagreement: Callable[[Kept], float] = arrow_gap,
-    ) -> Posterior:
-        model = self.model
-        given = self.given
-        start = None if given is None else tuple(member_of(prepared_of(given).closed).arcs())
-        drawn = draw_dags(model, start, edge_odds, effort, disagreement)
-        patterns: Counter[Graph] = Counter()
-        for arcs, count in Counter(frozenset(draw.arcs) for draw in drawn.draws).items():
-            patterns[self.numbering.pattern(self.closed(tuple(arcs)))] += count
-        best = self._class_of(self.numbering.pattern(self.closed(drawn.best.arcs)))
-        notes = [*_misfit(drawn), *self._dropped()]
-        if is_categorical(self.data):
-            notes.append(ALL_CATEGORICAL)
-        return Posterior(
-            sample=self._own_sample(),
-            classes=[self._class_of(pattern) for pattern, _ in patterns.most_common()],
-            weights=np.array([count / effort.draws for _, count in patterns.most_common()]),
-            given=best if given is None else given,
-            best=best,
-            disagreement=drawn.disagreement,
-            notes=notes,
-            tiers=self.tiers,
-            edge_odds=drawn.edge_odds,
-        )
-
     def closed(self, arcs: Arcs) -> Pdag:
         """Find a DAG's class, narrowed by the knowledge and by the experiments.
 
@@ -246,7 +94,7 @@ class PosteriorFit:
                 graph.add(u, v)
         return graph
 
-    def _class_of(self, pattern: Graph) -> EquivalenceClass:
+    def class_of(self, pattern: Graph) -> EquivalenceClass:
         plain = replace(
             self._source,
             graph=pattern,
@@ -262,22 +110,13 @@ class PosteriorFit:
                 plain, kind="pdag", to=reading.to, work_limit=reading.work_limit
             )
 
-    def _own_sample(self) -> Sample:
+    def copied_sample(self) -> Sample:
         """Copy the user's objects, so that they may go on to change theirs."""
         sample = self._sample
         if sample.data is None:
             return replace(sample, cov=deepcopy(sample.table.cells), n=sample.size)
         data, clusters, experiments = deepcopy((sample.data, sample.clusters, sample.experiments))
         return replace(sample, data=data, clusters=clusters, experiments=experiments)
-
-    def _dropped(self) -> list[str]:
-        if not self.data.dropped:
-            return []
-        rows = self.data.n or 0
-        return [
-            f"The weights and the posterior range rest on the {rows:,} rows of "
-            f"{rows + self.data.dropped:,} that are complete in all nodes."
-        ]
 
     def _without_barred_edges(self) -> Source:
         """Remove the edges that the knowledge rules out in both directions."""
@@ -349,14 +188,3 @@ def _with_isolated(source: Source, sample: Sample) -> Source:
     others = listing(repr(name) for name in columns if name not in source.graph.nodes)
     warn(f"The columns {others} have no edge, and are taken as nodes. If they are none, drop them.")
     return adapters.with_nodes(source, columns)
-
-
-def _misfit(drawn: Drawn) -> list[str]:
-    """Give a note if the user's graph scores far below every draw.
-
-    The best graph is no fair standard, since even the true graph scores some way below it.
-    """
-    if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
-        return []
-    gap = drawn.best.score - drawn.given_score
-    return [f"{MISFIT}, by {gap:,.0f} in log score."]

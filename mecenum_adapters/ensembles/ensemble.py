@@ -9,7 +9,9 @@ from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.graph import Edge
 
-__all__ = ["AnyClass", "Ensemble"]
+__all__ = ["MISFIT", "AnyClass", "Ensemble"]
+
+MISFIT = "Your graph fits far worse than the best one"  # A posterior's note starts so.
 
 
 AnyClass = EquivalenceClass | MagClass

@@ -8,7 +8,7 @@ from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.mags import MagClass
 from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
-from mecenum_adapters.effects.ensembles.ensemble import AnyClass
+from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.errors import KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import MagKind

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.effects.bands import Bands, Ends
 from mecenum_adapters.effects.estimators.findings import critical_values
-from mecenum_adapters.effects.result.bands import Bands, Ends
 
 __all__ = ["Mixture"]
 

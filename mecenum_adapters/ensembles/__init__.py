@@ -1,0 +1,4 @@
+"""Drawing many weighted classes from a table: `posterior` and `bootstrap`.
+
+This layer may import `classes`, `validity` and the layers below them, and so no estimator.
+"""
