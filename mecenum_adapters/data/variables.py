@@ -17,14 +17,17 @@ from mecenum_adapters.support.messages import note_lookalikes, plural
 
 __all__ = [
     "Factor",
+    "LEAST_ROWS_A_LEVEL",
     "Quantity",
     "Unusable",
     "Variable",
     "constant_column",
     "missing_values",
+    "rare_level",
     "variable_of",
 ]
 
+LEAST_ROWS_A_LEVEL = 3
 _MOST_LEVELS = 1000
 _MOST_CODES = 12  # More distinct whole numbers than this, written as text, are a quantity.
 _NUMBER = re.compile(r"\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\s*", re.I)
@@ -182,3 +185,10 @@ def _not_numeric(label: Node, found: str) -> DataError:
 
 def constant_column(label: Node) -> Unusable:
     return Unusable(f"Column {label!r} is constant. Remove it from data and graph.")
+
+
+def rare_level(factor: Factor, level: object, rows: int) -> DataError:
+    return DataError(
+        f"Column {factor.label!r} has too few rows at the level {level!r}: {rows}, where "
+        f"{LEAST_ROWS_A_LEVEL} are needed. Merge that level with another, or drop its rows."
+    )

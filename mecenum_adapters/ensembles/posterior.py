@@ -17,7 +17,7 @@ from mecenum_adapters.data.binding import Data, Sample
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.ensembles.ensemble import MISFIT, Ensemble
 from mecenum_adapters.ensembles.sampler import AGREEMENT, Drawn, Effort, Kept, arrow_gap, draw_dags
-from mecenum_adapters.ensembles.scoring import ALL_CATEGORICAL, is_categorical
+from mecenum_adapters.ensembles.scores import ALL_CATEGORICAL, is_categorical
 from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node

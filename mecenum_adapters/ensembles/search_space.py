@@ -20,7 +20,7 @@ from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.ensembles.learned import nearest_class
-from mecenum_adapters.ensembles.scoring import model_of
+from mecenum_adapters.ensembles.scores import model_of
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import compelled_count

@@ -19,7 +19,7 @@ from mecenum_adapters.core.mcmc.candidates import Candidates
 from mecenum_adapters.core.mcmc.runs import Run, Sweep, Tuning
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.ensembles.scoring import model_of
+from mecenum_adapters.ensembles.scores import model_of
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.rules import arrow_rules
 from mecenum_adapters.support import parallel

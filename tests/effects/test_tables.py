@@ -20,7 +20,7 @@ from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.ensembles.scoring import model_of
+from mecenum_adapters.ensembles.scores import model_of
 from mecenum_adapters.errors import ArgumentError, DataError
 
 pytestmark = [needs_kernels, pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")]

@@ -14,12 +14,13 @@ from mecenum_adapters.core.mcmc.order_moves import OrderMoves
 from mecenum_adapters.core.mcmc.scores import Cache, Score, empty_cache
 from mecenum_adapters.core.mcmc.state import State
 
-__all__ = ["Arcs", "Model", "Round", "Run", "Scored", "Sweep", "Tuning"]
+__all__ = ["Arcs", "MakeScore", "Model", "Round", "Run", "Scored", "Sweep", "Tuning"]
 
 _LIKELY = 0.01  # A pair that was adjacent in this share of the sweeps is proposed more often.
 _RELATED = 0.1  # Blocks are grown along pairs that were adjacent in this share of the sweeps.
 
 Arcs = tuple[tuple[int, int], ...]
+MakeScore = Callable[[int, Cache], Score]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,7 +28,7 @@ class Model:
     """The posterior to draw from, but for the prior odds of an arrow."""
 
     n: int
-    make_score: Callable[[int, Cache], Score]
+    make_score: MakeScore
     rules: NDArray[np.uint8]  # Each arrow is barred, free or required.
     sample_of: list[int]  # Vertices with the same number are scored on the same rows.
     width: int = 12  # Each vertex has at most this many candidate parents.

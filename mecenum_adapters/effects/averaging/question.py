@@ -12,6 +12,7 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
 from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import LEAST_ROWS_A_LEVEL, rare_level
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass, WideCase
 from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
@@ -24,12 +25,7 @@ from mecenum_adapters.effects.estimators.overlap import overlap_cautions
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.ensembles.posterior import Posterior
-from mecenum_adapters.ensembles.scoring import (
-    ALL_CATEGORICAL,
-    LEAST_ROWS_A_LEVEL,
-    is_categorical,
-    rare_level,
-)
+from mecenum_adapters.ensembles.scores import ALL_CATEGORICAL, is_categorical
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
