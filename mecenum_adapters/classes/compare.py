@@ -141,7 +141,9 @@ def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
     if ours != theirs:
         sides = ("graph", ours - theirs), ("truth", theirs - ours)
         odd = (
-            f"only the {who} has {listing(sorted(map(repr, own)), 6)}" for who, own in sides if own
+            f"only the {who} has {listing(sorted(map(repr, nodes)), 6)}"
+            for who, nodes in sides
+            if nodes
         )
         raise GraphError(f"The nodes differ: {'; '.join(odd)}. Give both the same, as with names=.")
     for u, v, marks in marked_edges(truth):
@@ -183,8 +185,8 @@ def _compare(prepared: PreparedDags, truth: Pdag, most: int) -> Comparison:
         )
         lowest, highest = (sum(map(terms.__getitem__, _families(prepared, row))) for row in rows)
         mean = sum(
-            Fraction(sum(terms[pair] * count for pair, count in own), total)
-            for own, total in weights
+            Fraction(sum(terms[pair] * count for pair, count in counted), total)
+            for counted, total in weights
         )
         return Spread(fixed + lowest, fixed + Fraction(mean), fixed + highest)
 
@@ -216,13 +218,15 @@ def _weights(prepared: PreparedDags, pairs: Terms) -> list[tuple[list[Any], int]
         sets.setdefault(v, []).append(parents)
     groups: dict[int, list[Any]] = {}
     with prepared.counting():
-        for v, own in sets.items():
+        for v, parent_sets in sets.items():
             siblings = frozenset(prepared.closed.siblings(v))
-            counts = prepared.counts.with_parents(v, (parents & siblings for parents in own))[0]
+            counts = prepared.counts.with_parents(
+                v, (parents & siblings for parents in parent_sets)
+            )[0]
             groups.setdefault(sum(counts), []).extend(
-                zip(((v, parents) for parents in own), counts)
+                zip(((v, parents) for parents in parent_sets), counts)
             )
-    return [(own, total) for total, own in groups.items()]
+    return [(counted, total) for total, counted in groups.items()]
 
 
 def _families(prepared: PreparedDags, row: bytearray) -> Iterable[tuple[int, frozenset[int]]]:

@@ -50,7 +50,8 @@ def _member_lines(
 
 def _member_table(members: Iterator[Any], are_mags: bool, separator: str) -> Iterator[str]:
     """Write one table with a row for each edge of each member."""
-    yield as_csv([["member", "from", "to", *["type"] * bool(are_mags)]], separator)[:-1]
+    header = ["member", "from", "to", "type"] if are_mags else ["member", "from", "to"]
+    yield as_csv([header], separator)[:-1]
     for k, member in enumerate(members):
         edges = [(u, v, link) for u, link, v in edge_triples(member)] if are_mags else member
         if rows := [[k, *map(guarded, edge)] for edge in edges]:

@@ -149,9 +149,9 @@ def estimate_effect(
         _refuse_settled(keywords | {"experiments": experiments}, missing, effort)
         numbering = prepared_of(data.given).numbering
         question = Question(data.data, numbering, data.tiers, x, y, options)
-        own = None if data.given is data.best else data.given  # They are one without a graph.
+        given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
-        return question.effect(data, own, cautions, has_knowledge=bool(data.tiers))
+        return question.effect(data, given, cautions, has_knowledge=bool(data.tiers))
     sample = Sample(
         data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
     )
@@ -172,7 +172,10 @@ def estimate_effect(
 
 def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: float) -> None:
     given = [name for name, value in keywords.items() if value is not None]
-    given += ["missing"] * (missing != "raise") + ["effort"] * (effort != 1)
+    if missing != "raise":
+        given.append("missing")
+    if effort != 1:
+        given.append("effort")
     if given:
         raise ArgumentError(
             f"A posterior has already settled {listing(f'{name}=' for name in given)}. Pass that "

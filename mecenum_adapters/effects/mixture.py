@@ -16,7 +16,7 @@ from mecenum_adapters.effects.estimators.findings import critical_values
 __all__ = ["Mixture"]
 
 _MOST_STEPS = 80
-_ROUNDING = 1e-13  # Ten draws of 400 must reach 2.5%.
+_ROUNDING = 1e-13  # A sum of weights may fall this far short, so that 10 / 400 reaches 2.5%.
 
 
 class Mixture:

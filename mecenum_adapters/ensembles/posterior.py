@@ -134,19 +134,19 @@ class Posterior(Ensemble):
                 "A posterior brings its classes. Pass knowledge=, names= and the like to "
                 "posterior itself."
             )
-        own = self.sample
+        kept = self.sample
         if sample.data is None and sample.cov is None:
-            sample = replace(sample, data=own.data, cov=own.cov)
+            sample = replace(sample, data=kept.data, cov=kept.cov)
         if sample.cov is not None and sample.n is None:
-            sample = replace(sample, n=own.n)
+            sample = replace(sample, n=kept.n)
         sample = replace(
             sample,
-            missing=own.missing if sample.missing == "raise" else sample.missing,
-            clusters=own.clusters if sample.clusters is None else sample.clusters,
-            experiments=own.experiments,
-            seed=own.seed,
+            missing=kept.missing if sample.missing == "raise" else sample.missing,
+            clusters=kept.clusters if sample.clusters is None else sample.clusters,
+            experiments=kept.experiments,
+            seed=kept.seed,
         )
-        if sample.size != own.size:
+        if sample.size != kept.size:
             raise DataError("The data must have the rows of the posterior. Or leave them out.")
         return sample
 

@@ -78,7 +78,7 @@ def draw_dags(
         for done in range(1, most + 1):
             counted = done - max(start, done // 5)
             rounds = sampler.advance(_ROUND, ceil(effort.draws / (_RUNS * counted)))
-            kept = [[*own, new][-counted:] for own, new in zip(kept, rounds)]
+            kept = [[*earlier, new][-counted:] for earlier, new in zip(kept, rounds)]
             bar.advance(1)
             if done == most or done >= max(start + _LEAST_ROUNDS, 1.08 * judged):
                 judged = done
@@ -112,8 +112,8 @@ class _Sampler:
         self.edge_odds = min(1, 2 / model.n) if edge_odds is None else edge_odds
         self.runs = []
         for k, seed in enumerate(effort.generator.bit_generator.random_raw(_RUNS).tolist()):
-            own = np.random.default_rng(seed)
-            self.runs.append(Run(model, _start(model, None if k else given, own), own))
+            generator = np.random.default_rng(seed)
+            self.runs.append(Run(model, _start(model, None if k else given, generator), generator))
         score = model.make_score(model.n, empty_cache(0))
         self._candidates = Candidates(score, model.rules, model.width)
         self._adjacency = np.zeros((model.n, model.n))
@@ -154,7 +154,7 @@ class _Sampler:
     def choose_candidates(self) -> None:
         log_odds = log(self.edge_odds)
         self._candidates.choose(self._adjacency)
-        ladder = tuple((own, self._candidates.tables(own, log_odds)) for own in self._ladder)
+        ladder = tuple((power, self._candidates.tables(power, log_odds)) for power in self._ladder)
         self.tuning = Tuning(log_odds, self._adjacency, ladder)
 
 

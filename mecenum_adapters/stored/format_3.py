@@ -28,7 +28,9 @@ def _lag_cases(rows: list[Case], **state: Any) -> LagCases:
 
 
 def _range(cautions: Sequence[str] = (), **state: Any) -> Range:
-    return Range(**state, cautions=[*cautions, *[_OLD_SIGNS] * (state.get("positive") is not None)])
+    if state.get("positive") is not None:
+        cautions = [*cautions, _OLD_SIGNS]
+    return Range(**state, cautions=cautions)
 
 
 BUILDERS: dict[str, Callable[..., object]] = {

@@ -74,7 +74,10 @@ def test_each_move_keeps_the_posterior(move, width, ladder, rules):
     adjacency = abs(np.corrcoef(data.T)) - np.eye(n)
     candidates = Candidates(model.make_score(n, empty_cache(n)), model.rules, width)
     candidates.choose(adjacency)
-    tables = tuple((coldness, candidates.tables(coldness, log(0.4))) for coldness in ladder)
+    tables = tuple(
+        (inverse_temperature, candidates.tables(inverse_temperature, log(0.4)))
+        for inverse_temperature in ladder
+    )
     sweep = MOVES[move]._replace(changes=1) if width < 7 else MOVES[move]
     run = Run(model, tuple(rules.get("required", ())), np.random.default_rng(0))
     shares = run.advance(Tuning(log(0.4), adjacency, tables, sweep), 50_000, 1).shares

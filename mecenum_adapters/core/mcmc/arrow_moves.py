@@ -1,5 +1,9 @@
 # cython: infer_types=True, cdivision=True
-"""Metropolis-Hastings moves on single arrows. They reach every DAG, whatever the candidates are."""
+"""Metropolis-Hastings moves on single arrows. They reach every DAG, whatever the candidates are.
+
+They are those of structure MCMC (Madigan and York, 1995). A reversal also deals out the parents of
+both ends anew, an idea of Grzegorczyk and Husmeier (2008).
+"""
 
 from __future__ import annotations
 

@@ -36,10 +36,10 @@ class Candidates:
     def choose(self, adjacency: NDArray[np.float64]) -> None:
         """Choose anew from the share of DAGs so far in which each pair was adjacent."""
         relevance = adjacency + _OF_TWO_STEPS * adjacency @ adjacency + 1e-3
-        for v, own in enumerate(relevance):
-            own[self._chosen[v][self._chosen[v] >= 0]] *= _KEPT
+        for v, of_parents in enumerate(relevance):
+            of_parents[self._chosen[v][self._chosen[v] >= 0]] *= _KEPT
             free = np.flatnonzero(self._rules[:, v] == FREE)
-            best = np.sort(free[np.argsort(-own[free], kind="stable")[: self._width]])
+            best = np.sort(free[np.argsort(-of_parents[free], kind="stable")[: self._width]])
             if np.isnan(self._scores[v, 0]) or (best != self._chosen[v, : len(best)]).any():
                 self._chosen[v, : len(best)] = best
                 required = np.flatnonzero(self._rules[:, v] == REQUIRED)
@@ -48,9 +48,9 @@ class Candidates:
                     v, array("i", required), array("i", best), self._scores[v].data
                 )
 
-    def tables(self, coldness: float, log_odds: float) -> Tables:
+    def tables(self, inverse_temperature: float, log_odds: float) -> Tables:
         sizes = np.array([mask.bit_count() for mask in range(1 << self._width)])
-        weights = coldness * self._scores + log_odds * sizes
+        weights = inverse_temperature * self._scores + log_odds * sizes
         return Tables(self._chosen.flatten(), weights.ravel(), _subset_sums(weights.copy()).ravel())
 
 

@@ -6,8 +6,9 @@ weight of all its subsets. So an order can be drawn with all these parents summe
 has to pass through a DAG that fits badly or that the knowledge rules out. Arrows from other than
 candidates stay as they are.
 
-Sampling orders alone would favour DAGs that have many. Here the chain's state is the DAG together
-with an order, whose probability given the DAG is that of picking a random sink again and again.
+Sampling orders alone, as order MCMC does (Friedman and Koller, 2003), would favour DAGs that have
+many. Here the chain's state is the DAG together with an order, whose probability given the DAG is
+that of picking a random sink again and again.
 A Metropolis-Hastings step corrects for this probability, so the DAG keeps its own posterior.
 """
 
@@ -253,9 +254,9 @@ class OrderMoves:
         old: Int = 0
         has_fixed: Int = 0
         for k in range(v * self.n, v * self.n + state.in_degree[v]):
-            own = self.bit[state.parents[k] * self.n + v]
-            old |= own
-            has_fixed |= own == 0
+            bit = self.bit[state.parents[k] * self.n + v]
+            old |= bit
+            has_fixed |= bit == 0
         new = self.coupled(table, old, self.old_allowed[v], self.allowed[v])
         if old == new:
             return 0
@@ -412,11 +413,11 @@ class OrderMoves:
             start: Int = i << size
             self.as_candidates[start] = 0
             for j in range(size):
-                own = self.bit[self.members[j] * self.n + v]
+                bit = self.bit[self.members[j] * self.n + v]
                 half: Int = 1 << j
                 for subset in range(half):
                     self.as_candidates[start + half + subset] = (
-                        self.as_candidates[start + subset] | own
+                        self.as_candidates[start + subset] | bit
                     )
             self.needs[i] = 0
             earliest: Int = 0
@@ -455,12 +456,12 @@ class OrderMoves:
                     entry &= ~self.counts[i]
             chosen: Int = (1 << filled) - 1
             while relevant and chosen < 1 << size:
-                own: Int = entry
+                with_chosen: Int = entry
                 rest: Int = chosen & relevant
                 while rest:
-                    own |= self.counts[lowest_bit(rest)]
+                    with_chosen |= self.counts[lowest_bit(rest)]
                     rest &= rest - 1
-                self.totals[chosen] += self.sums[own]
+                self.totals[chosen] += self.sums[with_chosen]
                 # This is Gosper's step to the next subset of the same size.
                 carried: Int = chosen + (chosen & -chosen)
                 chosen = carried | (chosen ^ carried) >> (lowest_bit(chosen) + 2)

@@ -48,7 +48,7 @@ class Tuning(NamedTuple):
 
     log_odds: float
     adjacency: NDArray[np.float64]  # This is the share of sweeps in which each pair was adjacent.
-    # Each chain of a run has a coldness, the first 1. Without tables, only single arrows move.
+    # Each chain has an inverse temperature, the first 1. Without tables, only single arrows move.
     ladder: tuple[tuple[float, Tables | None], ...] = ((1.0, None),)
     sweep: Sweep = Sweep()
 
@@ -75,13 +75,13 @@ class Run:
         n = self.model.n
         self.dags += self.dags[-1:] * (len(tuning.ladder) - len(self.dags))
         states = [
-            self._state(arcs, coldness, tuning.log_odds)
-            for arcs, (coldness, _) in zip(self.dags, tuning.ladder)
+            self._state(arcs, inverse_temperature, tuning.log_odds)
+            for arcs, (inverse_temperature, _) in zip(self.dags, tuning.ladder)
         ]
         warmer = tuning._replace(sweep=tuning.sweep._replace(shuffles=0))
         movers = [
-            _mover(state, tables, tuning if coldness == 1 else warmer)
-            for state, (coldness, tables) in zip(states, tuning.ladder)
+            _mover(state, tables, tuning if inverse_temperature == 1 else warmer)
+            for state, (inverse_temperature, tables) in zip(states, tuning.ladder)
         ]
         tally = np.zeros(n * n, np.intc)
         cells = tally.data
@@ -103,18 +103,18 @@ class Run:
 
     def climb(self, arcs: Arcs, tuning: Tuning) -> Scored:
         """Find the peak near a DAG. A draw of many nodes always has a few arrows by chance."""
-        for coldness in 1.5, 2, 3, 5, 10, 100:
-            state = self._state(arcs, coldness, coldness * tuning.log_odds)
+        for inverse_temperature in 1.5, 2, 3, 5, 10, 100:
+            state = self._state(arcs, inverse_temperature, inverse_temperature * tuning.log_odds)
             sweep = _mover(state, None, tuning)
             for _ in range(40):
                 sweep()
             arcs = tuple(state.arcs())
         return _scored(state, tuning)
 
-    def _state(self, arcs: Arcs, coldness: float, log_odds: float) -> State:
+    def _state(self, arcs: Arcs, inverse_temperature: float, log_odds: float) -> State:
         score = self.model.make_score(self.model.n, self.cache)
         rules = bytearray(self.model.rules.tobytes())
-        return State(score, coldness, log_odds, rules, arcs, self.generator)
+        return State(score, inverse_temperature, log_odds, rules, arcs, self.generator)
 
 
 def _mover(state: State, tables: Tables | None, tuning: Tuning) -> Callable[[], None]:
@@ -126,7 +126,7 @@ def _mover(state: State, tables: Tables | None, tuning: Tuning) -> Callable[[], 
     if tables is not None:
         are_related = bytearray((tuning.adjacency > _RELATED).tobytes())
         # joblib may have made the arrays read-only, which a kernel's buffers must not be.
-        candidates, weights, sums = (np.require(own, requirements="W").data for own in tables)
+        candidates, weights, sums = (np.require(part, requirements="W").data for part in tables)
         orders = OrderMoves(state, candidates, weights, sums, are_related)
 
     def sweep() -> None:

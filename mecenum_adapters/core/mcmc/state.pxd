@@ -6,7 +6,7 @@ from mecenum_adapters.core.mcmc.scores cimport Score
 cdef class State:
     cdef Int n, toggled
     cdef Score score
-    cdef Real log_odds, coldness
+    cdef Real log_odds, inverse_temperature
     cdef Bytes rules, arrows, seen
     cdef Ints parents, in_degree, journal, queue
     cdef object generator

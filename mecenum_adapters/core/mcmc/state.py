@@ -29,13 +29,14 @@ __all__ = ["State"]
 class State:
     """In a matrix, the arrow u -> v is at `u * n + v`.
 
-    The likelihood is raised to the power `coldness`, and each arrow adds `log_odds` to the prior.
+    The likelihood is raised to the power `inverse_temperature`. Each arrow adds `log_odds` to the
+    log of the prior.
     """
 
     def __init__(
         self,
         score: Score,
-        coldness: Real,
+        inverse_temperature: Real,
         log_odds: Real,
         rules: Bytes,
         arcs: Iterable[tuple[int, int]],
@@ -43,7 +44,7 @@ class State:
     ) -> None:
         n = self.n = score.n
         self.score = score
-        self.coldness = coldness
+        self.inverse_temperature = inverse_temperature
         self.log_odds = log_odds
         self.rules = rules
         self.arrows = flags(n * n)
@@ -66,9 +67,9 @@ class State:
         return total
 
     def try_exchange(self, other: State) -> None:
-        """Make the move of parallel tempering, in which two chains exchange their DAGs."""
+        """Make the move of parallel tempering (Geyer, 1991): two chains exchange their DAGs."""
         gain = other.log_likelihood() - self.log_likelihood()
-        if self.accepts((self.coldness - other.coldness) * gain, 1):
+        if self.accepts((self.inverse_temperature - other.inverse_temperature) * gain, 1):
             self.arrows, other.arrows = other.arrows, self.arrows
             self.parents, other.parents = other.parents, self.parents
             self.in_degree, other.in_degree = other.in_degree, self.in_degree
@@ -110,7 +111,7 @@ class State:
     def local(self, v: Int) -> Real:
         count = self.in_degree[v]
         fit = self.score.local(v, self.parents, v * self.n, count)
-        return self.coldness * fit + count * self.log_odds
+        return self.inverse_temperature * fit + count * self.log_odds
 
     def flip(self, u: Int, v: Int) -> None:
         """Add u -> v, or remove it."""

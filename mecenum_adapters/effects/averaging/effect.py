@@ -92,7 +92,7 @@ class Effect:
         pandas = require("pandas", "to_frame", "pandas")
         lower, upper = self.interval
         answer = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
-        frame: DataFrame = pandas.DataFrame([answer | own._asdict() for own in self.adjustments])
+        frame: DataFrame = pandas.DataFrame([answer | row._asdict() for row in self.adjustments])
         return frame
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -111,8 +111,10 @@ class LeastSquares(Estimator):
                 self.all_moments = self.data.moments(vertices, (), vertices)
 
     def sample_notes(self, data: Data) -> list[str]:
-        is_hc1 = self._robust and data.groups is None
-        return super().sample_notes(data) + ["Errors are robust (HC1)."] * is_hc1
+        notes = super().sample_notes(data)
+        if self._robust and data.groups is None:
+            notes.append("Errors are robust (HC1).")
+        return notes
 
     def _heteroskedasticity(
         self, moments: Moments, classical: Estimate, refit: Callable[[list[int]], Estimate]

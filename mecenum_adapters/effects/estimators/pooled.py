@@ -72,7 +72,7 @@ class Pooled(Estimator):
         )
         if np.isnan(information).any():
             return f"{note}."
-        bound = "at most " * (information.size > 1)
+        bound = "at most " if information.size > 1 else ""
         return f"{note}; the fraction of missing information is {bound}{information.max():.2f}."
 
 

@@ -49,7 +49,7 @@ def summary(effects: EffectSet, answer: Answer) -> list[str]:
     is_misfit = span is not None and any(note.startswith(MISFIT) for note in span.notes)
     if effects.posterior_range is not None and (alarms or is_misfit):
         # A reader might quote any figure that is shown, so those of a rejected graph are not.
-        contradiction = ["The data contradict your graph."] * (not is_misfit)
+        contradiction = [] if is_misfit else ["The data contradict your graph."]
         lines[len(lines) - len(alarms) :] = [*contradiction, _REJECTED]
     else:
         lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
