@@ -9,9 +9,9 @@ import numpy as np
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.effects.adjustment import TOO_FEW_ROWS, WeightedClass, WideCase
-from mecenum_adapters.effects.bands import Bands
+from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
 from mecenum_adapters.effects.estimators.slopes import screened
 from mecenum_adapters.effects.mixture import Mixture
 from mecenum_adapters.support.messages import collected_warnings
@@ -27,7 +27,7 @@ class Intervals(NamedTuple):
     mixture: Mixture
     sets: list[frozenset[int]]  # These are the adjustment sets, heaviest first.
     weights: Floats
-    findings: Findings
+    output: EstimatorOutput
     stand_in_weight: float  # Least squares stands in for a costly estimator in so much weight.
     cautions: list[str]
 
@@ -48,16 +48,16 @@ def intervals(
     stand_in_weight = 0.0
     if moments is None:
         (y,) = ys
-        findings, stand_in_weight = _fitted(estimator, x, y, sets, weights)
+        output, stand_in_weight = _fitted(estimator, x, y, sets, weights)
     else:
         pairs = [(x, adjusted) for adjusted in sets]
         is_robust = estimator.options.is_robust(estimator.data)
-        findings = Findings(estimates=screened(moments, pairs, np.array(ys), is_robust))
+        output = EstimatorOutput(estimates=screened(moments, pairs, np.array(ys), is_robust))
     cautions = []
     if any(case.is_narrowed for weighted in classes for case in weighted.cases):
         cautions.append(TOO_FEW_ROWS)
-    mixture = _mixture(classes, ys, sets, findings)
-    return Intervals(mixture, sets, weights, findings, stand_in_weight, cautions)
+    mixture = _mixture(classes, ys, sets, output)
+    return Intervals(mixture, sets, weights, output, stand_in_weight, cautions)
 
 
 def _weighted_sets(
@@ -77,7 +77,7 @@ def _weighted_sets(
 
 def _fitted(
     estimator: Estimator, x: int, y: int, sets: list[frozenset[int]], weights: Floats
-) -> tuple[Findings, float]:
+) -> tuple[EstimatorOutput, float]:
     """Estimate the effect for each set, and give the weight that is left to least squares."""
     needs_fit = np.array([y not in adjusted for adjusted in sets])
     count = len(sets)
@@ -85,22 +85,22 @@ def _fitted(
         weight_left = (weights * needs_fit)[::-1].cumsum()[::-1]
         is_fitted = (weight_left > _NEGLIGIBLE) & (needs_fit.cumsum() <= most)
         count = max(1, int(is_fitted.sum()))
-    findings = estimator.estimate(x, y, sets[:count])
+    output = estimator.estimate(x, y, sets[:count])
     if count == len(sets):
-        return findings, 0.0
+        return output, 0.0
     with collected_warnings():  # The estimator itself has given these warnings.
         cheap = estimator_for(estimator.data, estimator.options.by_least_squares)
         stand_ins = cheap.estimate(x, y, sets[count:])
-    parts = zip(findings.estimates, stand_ins.estimates)
+    parts = zip(output.estimates, stand_ins.estimates)
     joined = Estimate(*(np.concatenate(pair) for pair in parts))
-    return replace(findings, estimates=joined), float(weights[count:] @ needs_fit[count:])
+    return replace(output, estimates=joined), float(weights[count:] @ needs_fit[count:])
 
 
 def _mixture(
     classes: list[WeightedClass],
     ys: Sequence[int],
     sets: list[frozenset[int]],
-    findings: Findings,
+    output: EstimatorOutput,
 ) -> Mixture:
     """Mix the estimates, whose first axis is the set and whose second is the outcome."""
     merged: dict[tuple[WideCase, ...], float] = {}
@@ -116,4 +116,4 @@ def _mixture(
     starts = np.cumsum([0, *map(len, merged)])[:-1]
     places = np.split(np.where(is_left_out, wide, parents), starts[1:])
     has_zero = np.logical_or.reduceat(~is_left_out, starts)
-    return Mixture(weights, Bands.of_findings(findings, has_zero[0]), places, has_zero)
+    return Mixture(weights, ClassBounds.of_output(output, has_zero[0]), places, has_zero)

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
-from mecenum_adapters.effects.bands import Bands, Ends
-from mecenum_adapters.effects.estimators.findings import critical_values
+from mecenum_adapters.effects.class_bounds import ClassBounds, Ends
+from mecenum_adapters.effects.estimators.output import critical_values
 
 __all__ = ["Mixture"]
 
@@ -29,7 +29,7 @@ class Mixture:
     """
 
     def __init__(
-        self, weights: Floats, fits: Bands, places: Sequence[Indices], has_zero: Flags
+        self, weights: Floats, fits: ClassBounds, places: Sequence[Indices], has_zero: Flags
     ) -> None:
         self._weights = weights
         self._fits = fits
@@ -45,14 +45,14 @@ class Mixture:
         np.put_along_axis(self._is_used, self._places, True, axis=0)
 
     @classmethod
-    def of(cls, weights: Floats, classes: Sequence[Bands]) -> "Mixture":
+    def of(cls, weights: Floats, classes: Sequence[ClassBounds]) -> "Mixture":
         """Mix classes that each bring their own fits."""
-        fits = Bands.stacked(classes)
+        fits = ClassBounds.stacked(classes)
         figures = np.hstack([fits.values, np.nan_to_num(fits.errors), fits.freedom, fits.slack])
         _, firsts, place = np.unique(figures, axis=0, return_index=True, return_inverse=True)
-        ends = np.cumsum([len(bands.values) for bands in classes])
+        ends = np.cumsum([len(bounds.values) for bounds in classes])
         places = np.split(firsts[place.ravel()], ends[:-1])
-        return cls(weights, fits, places, np.array([bands.has_zero for bands in classes]))
+        return cls(weights, fits, places, np.array([bounds.has_zero for bounds in classes]))
 
     def ends(self, level: float) -> Ends:
         """Give a credible interval. At level 0 its ends are the medians of the two bounds."""

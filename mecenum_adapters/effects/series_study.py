@@ -77,9 +77,9 @@ class SeriesStudy:
         answer = analysis.answer(*analysis.pair(x, y))
         # The diagnostics are run at once, so that the result need not keep the lagged table.
         with suppress(DataError):  # If they cannot run, the summary says so.
-            answer = answer.examined()
+            answer = answer.with_stored_diagnostics()
         answer = answer.for_reading()
-        for caution in answer.findings.cautions:
+        for caution in answer.output.cautions:
             warn(caution)
         return EffectSet(answer)
 

@@ -16,7 +16,7 @@ from mecenum_adapters.effects.analysis.screening import Columns, as_frame, range
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.ranges import Ranges, ranges_over
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.errors import ArgumentError
@@ -77,7 +77,7 @@ class Study:
         return self._with_range(answer, self.ranges.total(self.analysis, answer, cause, outcome))
 
     def joint_effect(self, xs: Sequence[Node], y: Node) -> EffectSet:
-        def ask(analysis: Analysis) -> Answer:
+        def ask(analysis: Analysis) -> ClassAnswer:
             dags = on_dags(analysis, "Joint effects")
             causes = dags.vertices(xs, "xs")
             outcome = dags.numbering.vertex(y, "y")
@@ -93,7 +93,7 @@ class Study:
             return EffectSet(answer)
         return self._with_range(answer, self.ranges.joint(self.analysis, answer, ask))
 
-    def _with_range(self, answer: Answer, span: Range) -> EffectSet:
+    def _with_range(self, answer: ClassAnswer, span: Range) -> EffectSet:
         for caution in span.cautions:
             warn(caution)
         return EffectSet(answer, replace(span, cautions=[*self.cautions, *span.cautions]))

@@ -16,7 +16,14 @@ from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Data, Sample
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.ensembles.ensemble import MISFIT, Ensemble
-from mecenum_adapters.ensembles.sampler import AGREEMENT, Drawn, Effort, Kept, arrow_gap, draw_dags
+from mecenum_adapters.ensembles.sampler import (
+    AGREEMENT,
+    Effort,
+    Kept,
+    SamplerOutput,
+    arrow_gap,
+    draw_dags,
+)
 from mecenum_adapters.ensembles.scores import ALL_CATEGORICAL, is_categorical
 from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
@@ -308,7 +315,7 @@ def _dropped(data: Data) -> list[str]:
     ]
 
 
-def _misfit(drawn: Drawn) -> list[str]:
+def _misfit(drawn: SamplerOutput) -> list[str]:
     """Give a note if the user's graph scores far below every draw.
 
     The best graph is no fair standard, since even the true graph scores some way below it.

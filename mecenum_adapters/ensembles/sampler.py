@@ -14,7 +14,7 @@ from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
 from mecenum_adapters.support.runtime import note_work
 
-__all__ = ["AGREEMENT", "Drawn", "Effort", "Kept", "arrow_gap", "draw_dags"]
+__all__ = ["AGREEMENT", "SamplerOutput", "Effort", "Kept", "arrow_gap", "draw_dags"]
 
 AGREEMENT = 0.1  # The sampler has converged once its runs disagree by no more than this.
 _RUNS = 4
@@ -41,7 +41,7 @@ class Effort(NamedTuple):
     progress: bool | None
 
 
-class Drawn(NamedTuple):
+class SamplerOutput(NamedTuple):
     draws: list[Scored]
     best: Scored
     disagreement: float
@@ -61,7 +61,7 @@ def draw_dags(
     edge_odds: float | None,
     effort: Effort,
     disagreement: Callable[[Kept], float] = arrow_gap,
-) -> Drawn:
+) -> SamplerOutput:
     """Run the sampler until the `disagreement` is small, or the effort is spent.
 
     The first run starts from the given DAG, and the others from random ones. The first fifth of
@@ -97,7 +97,7 @@ def draw_dags(
     given_score = None if given is None else run.score(given, sampler.tuning)
     if given is not None and given_score is not None and _obeys(model, given):
         met.append(Scored(given_score, given))
-    return Drawn(chosen, max(met), gap, given_score, sampler.edge_odds)
+    return SamplerOutput(chosen, max(met), gap, given_score, sampler.edge_odds)
 
 
 class _Sampler:

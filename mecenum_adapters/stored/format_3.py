@@ -6,9 +6,9 @@ from typing import Any
 from mecenum_adapters.effects.cases.dags import Case, DagCases
 from mecenum_adapters.effects.cases.lags import LagCases
 from mecenum_adapters.effects.cases.mags import MagCases
-from mecenum_adapters.effects.diagnostics.examination import Examined
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.diagnostics.of_effect import StoredDiagnostics
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 
 __all__ = ["BUILDERS"]
@@ -17,6 +17,12 @@ _OLD_SIGNS = (
     "Release 0.3.0 stored this range. Its probabilities ignore sampling error, and it adjusts for "
     "fewer covariates than a new one would."
 )
+
+
+def _answer(
+    findings: EstimatorOutput, examination: StoredDiagnostics | None = None, **state: Any
+) -> ClassAnswer:
+    return ClassAnswer(output=findings, diagnostics=examination, **state)
 
 
 def _dag_cases(rows: list[Case], **state: Any) -> DagCases:
@@ -34,13 +40,13 @@ def _range(cautions: Sequence[str] = (), **state: Any) -> Range:
 
 
 BUILDERS: dict[str, Callable[..., object]] = {
-    "Answer": Answer,
+    "Answer": _answer,
     "Case": Case,
     "DagCases": _dag_cases,
     "EffectSet": EffectSet,
     "Estimate": Estimate,
-    "Examined": Examined,
-    "Findings": Findings,
+    "Examined": StoredDiagnostics,
+    "Findings": EstimatorOutput,
     "LagCases": _lag_cases,
     "Levels": lambda contrast, outcome: (contrast, outcome),
     "MagCases": MagCases,

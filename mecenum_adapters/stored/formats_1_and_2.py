@@ -13,8 +13,8 @@ import numpy as np
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.cases.dags import Case, DagCases
 from mecenum_adapters.effects.cases.mags import MagCases
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap
-from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer, Range
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, Gap
+from mecenum_adapters.effects.result.answer import AdjustmentSet, ClassAnswer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.support.pickling import FORMS, State
 
@@ -22,7 +22,7 @@ __all__ = ["_revive", "of_format_1"]
 
 
 class _Findings(NamedTuple):
-    """The findings as format 2 stored them. Format 1 has the fields up to `title`."""
+    """The estimator's output as format 2 stored them. Format 1 has the fields up to `title`."""
 
     cases: list[Case]
     estimates: Estimate
@@ -98,7 +98,7 @@ def _effect_set(old: State) -> EffectSet:
             each=found.cases,
             known_counts=old.get("counts", found.counts),
         )
-    findings = Findings(
+    output = EstimatorOutput(
         estimates=found.estimates,
         n=found.n,
         notes=found.notes,
@@ -107,7 +107,7 @@ def _effect_set(old: State) -> EffectSet:
         levels=found.levels,
         unsupported=found.unsupported if found.title else None,
     )
-    answer = Answer(
+    answer = ClassAnswer(
         causes=old["x"] if old["_joint"] else (old["x"],),
         y=old["y"],
         is_joint=old["_joint"],
@@ -115,11 +115,11 @@ def _effect_set(old: State) -> EffectSet:
         level=old["level"],
         cases=cases,
         adjustment_sets=found.adjustment_sets,
-        findings=findings,
+        output=output,
     )
     if found.resampled is None:
         return EffectSet(answer)
-    intervals = [answer.bands.interval(answer.level), *found.resampled]
+    intervals = [answer.bounds.interval(answer.level), *found.resampled]
     ends = np.array([np.reshape(interval, (2, -1)) for interval in intervals])
     span = Range(
         kind="resampled",

@@ -18,7 +18,7 @@ from mecenum_adapters.effects.cases.dags import (
 )
 from mecenum_adapters.effects.estimators.estimator import CaseSet, Estimator
 from mecenum_adapters.effects.estimators.path_sums import Products, Recursion, efficient_plan
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import collected_warnings
@@ -47,7 +47,7 @@ class DagAnalysis(Analysis):
             return "bounded"
         return "identified" if paths.has_path(x, y) else "zero"
 
-    def answer(self, x: int, y: int) -> Answer:
+    def answer(self, x: int, y: int) -> ClassAnswer:
         if self.method == "efficient":
             return self._efficient([x], y)
         each, counts = self.parent_cases(x)
@@ -55,17 +55,17 @@ class DagAnalysis(Analysis):
         sets: Sequence[CaseSet] = [case.parents for case in each]
         if self.method == "optimal":
             sets = optimal_sets(self.prepared, each, x, y)
-        findings = self.estimator.estimate(x, y, sets)
+        output = self.estimator.estimate(x, y, sets)
 
         def non_descendants(k: int) -> list[int]:
             # Once the edges at x are directed, every possible descendant of x is a descendant.
             (graph,) = narrowed(self.prepared.closed, [each[k]])
             return sorted(set(range(graph.n)) - reach(graph.children, [x]))
 
-        examiner = self.examiner(x, y, cases, sets, findings, non_descendants)
-        return self.build([x], y, cases, list(map(self.labelled, sets)), findings, examiner)
+        diagnostics = self.diagnostics(x, y, cases, sets, output, non_descendants)
+        return self.build([x], y, cases, list(map(self.labelled, sets)), output, diagnostics)
 
-    def tested(self, answer: Answer, x: int, y: int) -> Answer:
+    def tested(self, answer: ClassAnswer, x: int, y: int) -> ClassAnswer:
         is_tested = self.method in ("local", "global")
         if is_tested or answer.cases.causal.all() or not self.estimator.traits.is_cheap:
             return answer
@@ -79,11 +79,11 @@ class DagAnalysis(Analysis):
             reason = (
                 f"x has over {_MOST_TESTED:,} parent sets." if type(error) is LimitError else error
             )
-            notes = [*answer.findings.notes, f"The absence of a causal path is untested: {reason}"]
-            return replace(answer, findings=replace(answer.findings, notes=notes))
+            notes = [*answer.output.notes, f"The absence of a causal path is untested: {reason}"]
+            return replace(answer, output=replace(answer.output, notes=notes))
         return replace(answer, local_dependence=local.dependence)
 
-    def joint_answer(self, xs: Sequence[int], y: int) -> Answer:
+    def joint_answer(self, xs: Sequence[int], y: int) -> ClassAnswer:
         if self.method == "efficient":
             answer = self._efficient(xs, y)
             unadjusted = [None for _ in answer.adjustment_sets]
@@ -93,10 +93,10 @@ class DagAnalysis(Analysis):
         parents = [[frozenset(graph.parents(x)) for x in xs] for graph in graphs]
         sets = [tuple(map(self.labelled, own)) for own in parents]
         cases = DagCases(prepared=self.prepared, xs=xs, y=y, each=each)
-        findings = self.estimator.estimate_sums(xs, y, list(map(Recursion, parents)))
-        return replace(self.build(xs, y, cases, sets, findings), is_joint=True)
+        output = self.estimator.estimate_sums(xs, y, list(map(Recursion, parents)))
+        return replace(self.build(xs, y, cases, sets, output), is_joint=True)
 
-    def _efficient(self, xs: Sequence[int], y: int) -> Answer:
+    def _efficient(self, xs: Sequence[int], y: int) -> ClassAnswer:
         each = by_effect(self.prepared, xs, y, self.options.most_cases)
         sums = []
         sets = []

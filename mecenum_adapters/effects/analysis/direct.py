@@ -7,13 +7,13 @@ import numpy as np
 
 from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
-from mecenum_adapters.effects.bands import Bands
+from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.estimators.findings import Findings
+from mecenum_adapters.effects.estimators.output import EstimatorOutput
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import warn
 
-__all__ = ["arrow_bands", "direct_columns"]
+__all__ = ["arrow_bounds", "direct_columns"]
 
 
 def direct_columns(analysis: DagAnalysis) -> dict[str, list[object]]:
@@ -42,11 +42,11 @@ def direct_columns(analysis: DagAnalysis) -> dict[str, list[object]]:
     return {name: [row.get(name, np.nan) for row in rows] for name in names}
 
 
-def arrow_bands(
+def arrow_bounds(
     analysis: DagAnalysis,
     arrows: list[Edge],
-    estimate: Callable[[int, int, tuple[frozenset[int], ...]], Findings],
-) -> dict[Edge, tuple[float, Bands]]:
+    estimate: Callable[[int, int, tuple[frozenset[int], ...]], EstimatorOutput],
+) -> dict[Edge, tuple[float, ClassBounds]]:
     """Give the share and the coefficients of each of these arrows that some member has."""
     shares = analysis.prepared.arrow_shares()
     beside = cache(partial(_other_parents, analysis))
@@ -54,7 +54,7 @@ def arrow_bands(
     for arrow in filter(shares.__contains__, arrows):
         tail, head = analysis.vertices(arrow, "The graph")
         estimates = estimate(tail, head, tuple(beside(head)[tail])).estimates
-        found[arrow] = float(shares[arrow]), Bands.of(estimates, has_zero=np.array([False]))
+        found[arrow] = float(shares[arrow]), ClassBounds.of(estimates, has_zero=np.array([False]))
     return found
 
 
@@ -71,12 +71,12 @@ def _figures(
     estimator: Estimator, tail: int, head: int, sets: list[frozenset[int]], notes: list[str]
 ) -> dict[str, object]:
     try:
-        findings = estimator.estimate(tail, head, sets)
+        output = estimator.estimate(tail, head, sets)
     except Unusable as error:
         notes.append(f"{error} Its arrows are left empty.")
         return {"n": 0}
-    notes += findings.cautions
-    bands = Bands.of(findings.estimates, has_zero=np.array([False]))
-    ends = *bands.bounds(), *bands.interval(estimator.options.level)
+    notes += output.cautions
+    bounds = ClassBounds.of(output.estimates, has_zero=np.array([False]))
+    ends = *bounds.extremes(), *bounds.interval(estimator.options.level)
     names = "lowest", "highest", "ci_lower", "ci_upper"
-    return {"n": findings.n, **{name: end.item() for name, end in zip(names, ends)}}
+    return {"n": output.n, **{name: end.item() for name, end in zip(names, ends)}}

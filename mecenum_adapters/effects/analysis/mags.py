@@ -16,7 +16,7 @@ from mecenum_adapters.effects.cases.mags import MagCases, candidates, path_plan
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.estimators.path_sums import Plan, Products
 from mecenum_adapters.effects.options import MOST_COSTLY_CASES
-from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
+from mecenum_adapters.effects.result.answer import AdjustmentSet, ClassAnswer
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
@@ -70,13 +70,13 @@ class MagAnalysis(Analysis):
         verdict = self.verdict(x, y)
         return None if verdict == "identified" else verdict
 
-    def answer(self, x: int, y: int) -> Answer:
+    def answer(self, x: int, y: int) -> ClassAnswer:
         if not (confounded := self.numbering.edges(self._confounded(x, y))):
             return self.bounded_answer(x, y)
         most = self.options.max_cases or MOST_COSTLY_CASES
         return self._of_plans(x, y, confounded, *candidates(self.prepared, x, y, confounded, most))
 
-    def bounded_answer(self, x: int, y: int) -> Answer:
+    def bounded_answer(self, x: int, y: int) -> ClassAnswer:
         confounded = self.numbering.edges(self._confounded(x, y))
         return self._of_plans(x, y, confounded, [path_plan(self.mags.member, x, y)], [[()]])
 
@@ -87,7 +87,7 @@ class MagAnalysis(Analysis):
         confounded: Sequence[Edge],
         plans: list[Plan],
         leaves: list[list[Decisions]],
-    ) -> Answer:
+    ) -> ClassAnswer:
         sets: list[AdjustmentSet] = [None for _ in plans]
         if plans[0] and not confounded:
             sets = [self.labelled(adjustment_set(self.mags, x, y))]
@@ -97,5 +97,5 @@ class MagAnalysis(Analysis):
             leaves=leaves,
             has_path=[bool(plan) for plan in plans],
         )
-        findings = self.estimator.estimate_sums([x], y, list(map(Products, plans)))
-        return self.build([x], y, cases, sets, findings)
+        output = self.estimator.estimate_sums([x], y, list(map(Products, plans)))
+        return self.build([x], y, cases, sets, output)

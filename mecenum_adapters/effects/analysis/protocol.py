@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from mecenum_adapters.effects.cases import Cases
-from mecenum_adapters.effects.diagnostics.examination import Examiner
+from mecenum_adapters.effects.diagnostics.of_effect import Diagnostics
 from mecenum_adapters.effects.estimators.estimator import CaseSet, Estimator
-from mecenum_adapters.effects.estimators.findings import Findings
-from mecenum_adapters.effects.result.answer import AdjustmentSet, Answer
+from mecenum_adapters.effects.estimators.output import EstimatorOutput
+from mecenum_adapters.effects.result.answer import AdjustmentSet, ClassAnswer
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Verdict
@@ -32,17 +32,17 @@ class Analysis(ABC):
         self.method: str = self.options.method
 
     @abstractmethod
-    def answer(self, x: int, y: int) -> Answer: ...
+    def answer(self, x: int, y: int) -> ClassAnswer: ...
 
     @abstractmethod
     def verdict(self, x: int, y: int) -> Verdict:
         """Say what the graph alone implies about the effect."""
 
-    def bounded_answer(self, x: int, y: int) -> Answer:
+    def bounded_answer(self, x: int, y: int) -> ClassAnswer:
         """Give an answer with the right bounds, perhaps without cases that bound nothing."""
         return self.answer(x, y)
 
-    def tested(self, answer: Answer, x: int, y: int) -> Answer:
+    def tested(self, answer: ClassAnswer, x: int, y: int) -> ClassAnswer:
         """Add the test that cases without a causal path have no effect, if the answer lacks it."""
         return answer
 
@@ -68,13 +68,13 @@ class Analysis(ABC):
         y: int,
         cases: Cases,
         sets: Sequence[AdjustmentSet],
-        findings: Findings,
-        examiner: Examiner | None = None,
-    ) -> Answer:
-        notes = [*self.notes, *findings.notes]
-        if findings.classical is not None and self.estimator.unchecked:
+        output: EstimatorOutput,
+        diagnostics: Diagnostics | None = None,
+    ) -> ClassAnswer:
+        notes = [*self.notes, *output.notes]
+        if output.classical is not None and self.estimator.unchecked:
             notes.append(f"The graph is not checked, since {self.estimator.unchecked}.")
-        return Answer(
+        return ClassAnswer(
             causes=tuple(self.labels[x] for x in xs),
             y=self.labels[y],
             lag=self.lag,
@@ -82,23 +82,23 @@ class Analysis(ABC):
             level=float(self.options.level),
             cases=cases,
             adjustment_sets=list(sets),
-            findings=replace(findings, notes=notes, cautions=[*findings.cautions, *self.cautions]),
-            examination=examiner,
+            output=replace(output, notes=notes, cautions=[*output.cautions, *self.cautions]),
+            diagnostics=diagnostics,
         )
 
-    def examiner(
+    def diagnostics(
         self,
         x: int,
         y: int,
         cases: Cases,
         sets: Sequence[CaseSet],
-        findings: Findings,
+        output: EstimatorOutput,
         non_descendants: Callable[[int], list[int]],
-    ) -> Examiner | None:
+    ) -> Diagnostics | None:
         """Prepare the diagnostics, which exist if each case is one least-squares slope."""
-        if findings.classical is None or self.estimator.unchecked:
+        if output.classical is None or self.estimator.unchecked:
             return None
-        return Examiner(
+        return Diagnostics(
             data=self.estimator.data,
             moments=self.estimator.all_moments,
             x=x,
@@ -106,6 +106,6 @@ class Analysis(ABC):
             cases=cases,
             sets=sets,
             non_descendants=non_descendants,
-            classical=findings.classical,
+            classical=output.classical,
             options=self.options,
         )

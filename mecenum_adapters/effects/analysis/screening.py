@@ -17,10 +17,10 @@ from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.analysis.regressions import Regressions, regressions_of
 from mecenum_adapters.effects.cases.dags import Case, count_cases
 from mecenum_adapters.effects.diagnostics.sensitivity import least_p_value
-from mecenum_adapters.effects.estimators.findings import critical_values
 from mecenum_adapters.effects.estimators.least_squares import standard_units
+from mecenum_adapters.effects.estimators.output import critical_values
 from mecenum_adapters.effects.estimators.slopes import screened
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
 from mecenum_adapters.effects.result.summary import UNTESTED
 from mecenum_adapters.errors import ArgumentError, LimitError
@@ -234,7 +234,7 @@ def _row(analysis: Analysis, x: int, y: int, notes: list[str]) -> Row:
     except Unusable as error:
         notes.append(f"{error} {_LEFT_EMPTY}")
         return {"cases": 0, "verdict": VERDICTS.index(analysis.verdict(x, y)), "n": 0}
-    notes += answer.findings.cautions
+    notes += answer.output.cautions
     effects = EffectSet(answer)
     interval = effects.interval if effects.has_errors else (np.nan, np.nan)
     return {
@@ -244,17 +244,17 @@ def _row(analysis: Analysis, x: int, y: int, notes: list[str]) -> Row:
         "check_p": _check_p(analysis, answer, x, y, notes) if analysis.options.check else None,
         "verdict": VERDICTS.index(effects.verdict),
         "n": effects.n,
-        "contrast": answer.findings.title,
+        "contrast": answer.output.title,
     }
 
 
-def _check_p(analysis: Analysis, answer: Answer, x: int, y: int, notes: list[str]) -> float:
+def _check_p(analysis: Analysis, answer: ClassAnswer, x: int, y: int, notes: list[str]) -> float:
     """Give the least p-value of the tests of the graph, and note those that could not run."""
     tested = analysis.tested(answer, x, y)
-    notes += tested.findings.notes[len(answer.findings.notes) :]
+    notes += tested.output.notes[len(answer.output.notes) :]
     of_paths = np.nan if tested.dependence is None else tested.dependence.p_value
-    if answer.examination is None:
+    if answer.diagnostics is None:
         notes.append(UNTESTED)
         return of_paths
-    notes += filter(None, [answer.examination.omission])
-    return float(np.fmin(least_p_value(answer.examination.checks), of_paths))
+    notes += filter(None, [answer.diagnostics.omission])
+    return float(np.fmin(least_p_value(answer.diagnostics.checks), of_paths))

@@ -27,7 +27,7 @@ from mecenum_adapters.effects.diagnostics.sensitivity import ALARM
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.estimator import observed
 from mecenum_adapters.effects.options import Options
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.errors import KnowledgeError, LimitError
 from mecenum_adapters.graph.closure import closed_pattern
 from mecenum_adapters.graph.numbering import Numbering
@@ -154,7 +154,7 @@ class SeriesAnalysis(Analysis):
             return "zero"
         return "identified" if cases.is_identified else "bounded"
 
-    def answer(self, x: int, y: int) -> Answer:
+    def answer(self, x: int, y: int) -> ClassAnswer:
         cases = self._cases(x, y)
         cause = self._column[self.labels[x], 0]
         outcome = self._column[self.labels[y], self._steps]
@@ -162,9 +162,9 @@ class SeriesAnalysis(Analysis):
             self._past.union(self._column[self._nodes[v]] for v in case.parents)
             for case in cases.each
         ]
-        findings = self.estimator.estimate(cause, outcome, sets)
+        output = self.estimator.estimate(cause, outcome, sets)
         if trend := self._shared_trend(cause, outcome, sets[0]):
-            findings = replace(findings, cautions=[*findings.cautions, trend])
+            output = replace(output, cautions=[*output.cautions, trend])
 
         def non_descendants(k: int) -> list[int]:
             # An untried direction might make any variable that x reaches a mediator.
@@ -172,8 +172,8 @@ class SeriesAnalysis(Analysis):
             now = (label for v, label in enumerate(self.labels) if v not in reached)
             return sorted(sets[k].union(self._column[label, 0] for label in now))
 
-        examiner = self.examiner(cause, outcome, cases, sets, findings, non_descendants)
-        return self.build([x], y, cases, list(map(self.labelled, sets)), findings, examiner)
+        diagnostics = self.diagnostics(cause, outcome, cases, sets, output, non_descendants)
+        return self.build([x], y, cases, list(map(self.labelled, sets)), output, diagnostics)
 
     def _shared_trend(self, x: int, y: int, adjusted: frozenset[int]) -> str | None:
         """Give a caution if adjusting for time itself moves the slope."""

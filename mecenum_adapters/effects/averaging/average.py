@@ -12,7 +12,7 @@ from mecenum_adapters.effects.adjustment import WeightedClass
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
 from mecenum_adapters.effects.estimators import estimator_for
-from mecenum_adapters.effects.estimators.findings import Findings, critical_values
+from mecenum_adapters.effects.estimators.output import EstimatorOutput, critical_values
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
 from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.options import Options
@@ -25,7 +25,7 @@ _NARROWER = 0.9  # A node is worth naming if its place in time leaves this share
 
 
 class Average:
-    """One effect over many classes: its adjustment `sets`, heaviest first, and their `findings`."""
+    """One effect over many classes: its adjustment `sets`, heaviest first, and their `output`."""
 
     def __init__(
         self, data: Data, x: int, y: int, options: Options, drawn: list[WeightedClass]
@@ -43,7 +43,7 @@ class Average:
         )
         self.estimator = estimator_for(data, options)
         found = intervals(drawn, self.estimator, x, [y])
-        if np.isnan(found.findings.estimates.errors).any():
+        if np.isnan(found.output.estimates.errors).any():
             raise DataError(
                 "The estimator returned no standard error, and without one there is no interval. "
                 "Return a pair of the estimate and its standard error."
@@ -51,13 +51,13 @@ class Average:
         self.mixture = found.mixture
         self.sets = found.sets
         self.weights = found.weights
-        self.findings = found.findings
+        self.output = found.output
         self.left_to_least_squares = found.stand_in_weight
-        self.cautions = [*found.cautions, *found.findings.cautions]
+        self.cautions = [*found.cautions, *found.output.cautions]
         self._place = dict(zip(self.sets, range(len(self.sets))))
 
     @cached_property
-    def _linear(self) -> Findings:
+    def _linear(self) -> EstimatorOutput:
         options = self._options.by_least_squares
         with collected_warnings():
             return estimator_for(self._data, options).estimate(self._x, self._y, self.sets)
@@ -68,7 +68,7 @@ class Average:
 
         A class counts as 0 if it allows no effect, or the less probable sign.
         """
-        classical = self.findings.classical or self._linear.classical
+        classical = self.output.classical or self._linear.classical
         assert classical is not None
         positive, negative = self.mixture.signs()
         has_sign = classical.values[:, 0] * (1 if positive >= negative else -1) > 0
@@ -94,8 +94,8 @@ class Average:
     def outside_overlap(self) -> float | None:
         """The share of rows with an extreme propensity, under the heaviest set that is fitted."""
         fitted = [own for own in self.sets if self._y not in own]
-        if self.findings.outside_overlap is not None or not fitted:
-            return self.findings.outside_overlap
+        if self.output.outside_overlap is not None or not fitted:
+            return self.output.outside_overlap
         coded = self._heaviest_rows
         if not isinstance(coded.data, Observations):
             return None
@@ -116,7 +116,7 @@ class Average:
         For each answer, this takes the width among the cases that agree with it.
         """
         y = self._y
-        values, errors, freedom = self.findings.estimates
+        values, errors, freedom = self.output.estimates
         margins = critical_values(self._options.level, freedom) * errors[:, 0]
         cases = [case for _, own, _ in self._drawn for case in own]
         weights = np.array([w * share for w, _, shares in self._drawn for share in shares])

@@ -8,7 +8,7 @@ from mecenum_adapters.core.mcmc.runs import Arcs
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.ensembles.sampler import AGREEMENT, Kept
@@ -76,8 +76,8 @@ class _Remembering(Estimator):
         self._estimator = estimator
         self._fits: dict[frozenset[int], Estimate] = {}
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         if new := [adjusted for adjusted in sets if adjusted not in self._fits]:
             values, errors, freedom = self._estimator.estimate(x, y, new).estimates
             self._fits.update(zip(new, map(Estimate, values, errors, np.ravel(freedom))))
-        return Findings(estimates=stacked([self._fits[adjusted] for adjusted in sets]))
+        return EstimatorOutput(estimates=stacked([self._fits[adjusted] for adjusted in sets]))

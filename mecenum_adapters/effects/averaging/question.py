@@ -18,7 +18,7 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
-from mecenum_adapters.effects.bands import Ends
+from mecenum_adapters.effects.class_bounds import Ends
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
@@ -123,7 +123,7 @@ class Question:
             statements = [f"The {self._title} is 0, because {y} is in an earlier tier than {x}."]
         elif given is not None:
             statements.append(self._comparison(given, graphs, interval))
-        values, errors, _ = average.findings.estimates
+        values, errors, _ = average.output.estimates
         named = (frozenset(labels[v] for v in own) for own in sets)
         figures = average.weights.tolist(), values[:, 0].tolist(), errors[:, 0].tolist()
         assumptions = wording.assumptions(
@@ -142,7 +142,7 @@ class Question:
             robustness=average.robustness,
             converged=converged,
             cautions=cautions,
-            n=average.findings.n or 0,
+            n=average.output.n or 0,
             statements=statements,
             assumptions=assumptions,
         )
@@ -179,7 +179,7 @@ class Question:
                 answer = analyse(prepared_of(given), estimator).answer(self.x, self.y)
         except (DataError, LimitError) as error:
             return f"Your graph gives no answer of its own. {error}"
-        lowest, highest = _pair(answer.bands.bounds())
+        lowest, highest = _pair(answer.bounds.extremes())
         own = wording.Figures(interval).span((lowest, highest))
         is_misfit = graphs is not None and any(note.startswith(MISFIT) for note in graphs.notes)
         agrees = interval[0] <= lowest and highest <= interval[1]

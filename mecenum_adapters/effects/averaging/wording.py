@@ -112,10 +112,10 @@ def method(average: Average, heaviest: Sequence[Node], is_settled: bool) -> str:
 
 
 def rows(average: Average, n: int) -> str:
-    used = average.findings.n or n
+    used = average.output.n or n
     line = f"It uses {plural(used, 'row')}"
     line += f" of {n:,}, those that the experiments leave valid." if used < n else "."
-    parts = [line, *average.findings.notes]
+    parts = [line, *average.output.notes]
     if (share := average.outside_overlap) is not None and isfinite(share):
         parts.append(f"The propensity is within {CLIP} of 0 or 1 in {percent(share)} of the rows.")
     return " ".join(parts)
@@ -127,7 +127,7 @@ def sensitivity(average: Average, x: Node, y: Node) -> str:
             "No sensitivity is given: some graphs that fit allow no effect even without a "
             "confounder."
         )
-    what = "it" if average.findings.classical else "the least-squares estimate"
+    what = "it" if average.output.classical else "the least-squares estimate"
     return erasure(what, average.robustness, x, y, average.yardstick())
 
 

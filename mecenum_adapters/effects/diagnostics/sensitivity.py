@@ -6,7 +6,7 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
-from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import percent
 

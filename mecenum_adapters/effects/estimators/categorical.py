@@ -9,7 +9,7 @@ from mecenum_adapters.data.columns import Flags, Indices
 from mecenum_adapters.data.contrasts import contrast_of, outcome_of, rows_at
 from mecenum_adapters.data.variables import Factor
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, Gap, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, Gap, stacked
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, warn
@@ -26,7 +26,7 @@ class AdjustmentFormula(Estimator):
 
     traits = Traits("the adjustment formula")
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         data = observed(data)
         used = sorted({x, y}.union(*sets))
         factors = {v: own.as_factor().complete() for v, own in zip(used, data.variables(used))}
@@ -41,7 +41,7 @@ class AdjustmentFormula(Estimator):
         _report([gap for _, gaps in fits for gap in gaps], cause.label)
         event = f"{data.labels[y]}={listing(outcome, glue=' or ')}"
         risks = (f"P({event} | do({cause.label}={level}))" for level in pair)
-        return Findings(
+        return EstimatorOutput(
             estimates=stacked([estimate for estimate, _ in fits]),
             n=data.n,
             title=" - ".join(risks),

@@ -9,7 +9,7 @@ from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.contrasts import code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, sandwich, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, sandwich, stacked
 from mecenum_adapters.effects.estimators.overlap import (
     CLIP,
     arms_of,
@@ -65,7 +65,7 @@ class DoubleMachineLearning(Estimator):
         require("joblib", "estimator='dml'", "dml")
         self._n_jobs = workers(options.n_jobs, 1, "estimator='dml'")
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         estimand = self.options.estimand
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         table = observed(coded.data)
@@ -83,7 +83,7 @@ class DoubleMachineLearning(Estimator):
         by_set = [fits[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
         shares = [fit.outside_overlap for fit in fits[: len(splits)]]
         share = None if arms is None or not sets else float(np.mean(np.array(shares, float)))
-        return Findings(
+        return EstimatorOutput(
             estimates=stacked([_combined(own, table.groups) for own in by_set]),
             n=table.n,
             cautions=overlap_cautions(share, estimand),

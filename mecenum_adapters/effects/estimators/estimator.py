@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mecenum_adapters.data.binding import NEEDS_ROWS, Data
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.effects.estimators.findings import Findings
+from mecenum_adapters.effects.estimators.output import EstimatorOutput
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError
@@ -45,29 +45,29 @@ class Estimator(ABC):
         self.all_moments: Moments | None = None
 
     @abstractmethod
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         """Estimate the effect for each set, on the rows of `data`, and stack the estimates.
 
         The sets are distinct, and none holds y. There may be none at all.
         """
 
-    def estimate(self, x: int, y: int, sets: Sequence[CaseSet]) -> Findings:
+    def estimate(self, x: int, y: int, sets: Sequence[CaseSet]) -> EstimatorOutput:
         """Estimate the effect for each case's set. One that holds y gives exactly 0."""
         needed = list(dict.fromkeys(own for own in sets if own is not None and y not in own))
         data = self.data.complete({x, y}.union(*needed))
-        findings = self.fit(data, x, y, needed)
+        output = self.fit(data, x, y, needed)
         place: dict[CaseSet, int] = dict(zip(needed, range(len(needed))))
         places = [place.get(own, len(needed)) for own in sets]
-        gaps = None if findings.unsupported is None else [*findings.unsupported, []]
+        gaps = None if output.unsupported is None else [*output.unsupported, []]
         return replace(
-            findings,
-            estimates=findings.estimates.take(places),
-            classical=findings.classical and findings.classical.take(places),
+            output,
+            estimates=output.estimates.take(places),
+            classical=output.classical and output.classical.take(places),
             unsupported=gaps and [gaps[k] for k in places],
-            notes=[*self.sample_notes(data), *findings.notes],
+            notes=[*self.sample_notes(data), *output.notes],
         )
 
-    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
+    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         """Estimate effects that combine the coefficients of several linear regressions."""
         raise ArgumentError(
             "On a PAG, and under method='efficient', an effect is linear: it is a sum over paths. "

@@ -7,7 +7,7 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
@@ -28,7 +28,7 @@ class UserFunction(Estimator):
         self._function = cast(OwnEstimator, options.estimator)
         self._returned: dict[Hashable, Estimate] = {}
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         data = observed(data)
         data.matching.places({x, y}.union(*sets))  # This gives a clear error for an absent column.
         name_of = data.matching.name_of
@@ -40,7 +40,7 @@ class UserFunction(Estimator):
                 answer = self._function(table, name_of(x), name_of(y), names)
                 self._returned[x, y, others, rows] = _as_estimate(answer, names)
         estimates = stacked([self._returned[x, y, others, rows] for others in sets])
-        return Findings(estimates=estimates, n=data.n)
+        return EstimatorOutput(estimates=estimates, n=data.n)
 
 
 def _as_estimate(answer: object, adjustment: list[Node]) -> Estimate:

@@ -8,7 +8,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import code_pair, code_two_levels
 from mecenum_adapters.data.moments import Moments, RowMoments
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import outside_overlap, overlap_cautions
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.estimators.slopes import slopes
@@ -36,7 +36,7 @@ class LeastSquares(Estimator):
         if self._robust:
             observed(data)
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         data.factors({x, y}.union(*sets))  # Asking for all columns at once parses a file only once.
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         pairs = [(x, others | coded.beside) for others in sets]
@@ -56,7 +56,7 @@ class LeastSquares(Estimator):
             share = outside_overlap(coded, moments.values[:, moments.column[x]], widest, "ate")
             return [*overlap_cautions(share, "ate"), *notes]
 
-        return Findings(
+        return EstimatorOutput(
             estimates=estimates,
             n=moments.n,
             cautions=standard_units(moments),
@@ -66,7 +66,7 @@ class LeastSquares(Estimator):
             levels=(coded.contrast, coded.outcome),
         )
 
-    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
+    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         carriers = {*xs, y}.union(*(own.carriers for own in sums))
         regressors = carriers.union(*(own.regressors for own in sums))
         data = self.data.complete(regressors)
@@ -82,7 +82,7 @@ class LeastSquares(Estimator):
         def refit(cases: list[int]) -> Estimate:
             return stacked([sums[k].estimate(moments, xs, y, robust=True) for k in cases])
 
-        return Findings(
+        return EstimatorOutput(
             estimates=estimates,
             n=moments.n,
             notes=self.sample_notes(data),

@@ -13,7 +13,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import Fit, Moments, RowMoments
-from mecenum_adapters.effects.estimators.findings import Estimate, exact_zero, sandwich
+from mecenum_adapters.effects.estimators.output import Estimate, exact_zero, sandwich
 
 __all__ = ["PathSum", "Plan", "Products", "Recursion", "Regression", "efficient_plan"]
 

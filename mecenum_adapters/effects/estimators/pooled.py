@@ -10,7 +10,7 @@ from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.imputation import check_imputable
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, stacked
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.support.messages import listing, plural
@@ -32,17 +32,19 @@ class Pooled(Estimator):
         self.traits = first.traits._replace(most_sets=most)
         self.unchecked = "values were imputed" if len(self._each) > 1 else first.unchecked
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         return self._pooled({x, y}.union(*sets), lambda own: own.estimate(x, y, sets))
 
-    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
+    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         used = {*xs, y}.union(*(own.regressors | own.carriers for own in sums))
         return self._pooled(used, lambda own: own.estimate_sums(xs, y, sums))
 
     def sample_notes(self, data: Data) -> list[str]:
         return []  # The estimators of the copies give these.
 
-    def _pooled(self, used: Iterable[int], ask: Callable[[Estimator], Findings]) -> Findings:
+    def _pooled(
+        self, used: Iterable[int], ask: Callable[[Estimator], EstimatorOutput]
+    ) -> EstimatorOutput:
         for variable in self.data.variables(used):
             if variable.is_missing.any():
                 check_imputable(variable)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Floats, Indices
 from mecenum_adapters.data.moments import Collinear, Moments, RowMoments, Solution
-from mecenum_adapters.effects.estimators.findings import Estimate, sandwich
+from mecenum_adapters.effects.estimators.output import Estimate, sandwich
 
 __all__ = ["Pair", "screened", "slopes"]
 

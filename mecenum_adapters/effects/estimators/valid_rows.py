@@ -8,7 +8,7 @@ import numpy as np
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
@@ -29,7 +29,7 @@ class OnValidRows(Estimator):
         self._make = make
         self.traits = make(replace(data, experiments=None), options).traits
 
-    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> Findings:
+    def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         data = observed(data)
         assert data.experiments is not None
         if not sets:
@@ -55,7 +55,7 @@ class OnValidRows(Estimator):
             unsupported=[gaps[k] for k in order] if gaps else None,
         )
 
-    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> Findings:
+    def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         return self._on(self.data, frozenset()).estimate_sums(xs, y, sums)
 
     def sample_notes(self, data: Data) -> list[str]:

@@ -10,15 +10,15 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.analysis import Analysis, on_dags
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
-from mecenum_adapters.effects.analysis.direct import arrow_bands
+from mecenum_adapters.effects.analysis.direct import arrow_bounds
 from mecenum_adapters.effects.analysis.screening import Columns, range_columns
-from mecenum_adapters.effects.bands import Bands
+from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.interval import intervals
 from mecenum_adapters.effects.mixture import Mixture
 from mecenum_adapters.effects.ranges.protocol import Ranges
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError
@@ -42,13 +42,15 @@ class PosteriorRanges(Ranges):
         self._weights = graphs.weights.tolist()
         self._closed = [prepared_of(members).closed.copy() for members in graphs.classes]
 
-    def total(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
+    def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
         estimator = _on_complete_rows(given.estimator)
         return self._total(self._cases(estimator, x), estimator, x, y)
 
-    def joint(self, given: Analysis, answer: Answer, ask: Callable[[Analysis], Answer]) -> Range:
-        drawn = list(self._answers(given.estimator, lambda other: ask(other).bands))
-        span = self._of_bands(drawn, len(answer.causes), answer.level)
+    def joint(
+        self, given: Analysis, answer: ClassAnswer, ask: Callable[[Analysis], ClassAnswer]
+    ) -> Range:
+        drawn = list(self._answers(given.estimator, lambda other: ask(other).bounds))
+        span = self._of_bounds(drawn, len(answer.causes), answer.level)
         return replace(span, notes=[_ONLY_PARENTS, *span.notes])
 
     def screened(
@@ -70,15 +72,15 @@ class PosteriorRanges(Ranges):
         """Give each arrow's probability, and the range of its coefficient where it is present."""
         estimate = cache(given.estimator.estimate)  # Most classes share their parent sets.
 
-        def ask(analysis: Analysis) -> dict[Edge, tuple[float, Bands]]:
-            return arrow_bands(on_dags(analysis, "Direct effects"), arrows, estimate)
+        def ask(analysis: Analysis) -> dict[Edge, tuple[float, ClassBounds]]:
+            return arrow_bounds(on_dags(analysis, "Direct effects"), arrows, estimate)
 
         drawn = list(self._answers(given.estimator, ask))
         spans = []
         for arrow in arrows:
             having = [(weight, *found[arrow]) for weight, found in drawn if arrow in found]
-            weighted = [(weight * share, bands) for weight, share, bands in having]
-            spans.append(self._of_bands(weighted, 1, given.options.level))
+            weighted = [(weight * share, bounds) for weight, share, bounds in having]
+            spans.append(self._of_bounds(weighted, 1, given.options.level))
         probabilities = self._graphs.edge_probabilities()
         probability = np.array([probabilities.get(arrow, 0.0) for arrow in arrows])
         return {"probability": probability} | range_columns(spans)
@@ -99,7 +101,7 @@ class PosteriorRanges(Ranges):
         options = estimator.options
         found = intervals(classes, estimator, x, [y])
         doubts = experiment_cautions(estimator.data, x, y, found.sets[0], options)
-        if np.isnan(found.findings.estimates.errors).any():
+        if np.isnan(found.output.estimates.errors).any():
             doubts.append(_NO_ERRORS)
         return self._range(found.mixture, options.level, [*found.cautions, *doubts])
 
@@ -119,13 +121,15 @@ class PosteriorRanges(Ranges):
             cautions = found.cautions
             yield Range(kind="posterior", lower=lower, upper=upper, graphs=0, cautions=cautions)
 
-    def _of_bands(self, drawn: list[tuple[float, Bands]], effects: int, level: float) -> Range:
+    def _of_bounds(
+        self, drawn: list[tuple[float, ClassBounds]], effects: int, level: float
+    ) -> Range:
         """Combine classes that each bring their own estimates of so many effects."""
         if not drawn:
             unknown = np.full(effects, np.nan)
             return Range(kind="posterior", lower=unknown, upper=unknown, graphs=0)
         weights = np.array([weight for weight, _ in drawn])
-        mixture = Mixture.of(weights / weights.sum(), [bands for _, bands in drawn])
+        mixture = Mixture.of(weights / weights.sum(), [bounds for _, bounds in drawn])
         return replace(self._range(mixture, level, []), graphs=len(drawn))
 
     def _range(self, mixture: Mixture, level: float, cautions: list[str]) -> Range:

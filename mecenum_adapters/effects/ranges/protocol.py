@@ -9,7 +9,7 @@ from mecenum_adapters.effects.analysis import Analysis, analyse
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.screening import Columns
 from mecenum_adapters.effects.estimators import Estimator
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
@@ -24,11 +24,13 @@ class Ranges(ABC):
     """The ranges over one ensemble. `given` is the analysis of the class that it stands for."""
 
     @abstractmethod
-    def total(self, given: Analysis, answer: Answer, x: int, y: int) -> Range:
+    def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
         """Give the range of a total effect. `answer` is that of the given class."""
 
     @abstractmethod
-    def joint(self, given: Analysis, answer: Answer, ask: Callable[[Analysis], Answer]) -> Range:
+    def joint(
+        self, given: Analysis, answer: ClassAnswer, ask: Callable[[Analysis], ClassAnswer]
+    ) -> Range:
         """Give the range of the joint effect that `ask` computes for any one class."""
 
     @abstractmethod

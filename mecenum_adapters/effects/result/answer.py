@@ -8,22 +8,22 @@ from typing import Literal
 import numpy as np
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.effects.bands import Bands
 from mecenum_adapters.effects.cases import Cases
-from mecenum_adapters.effects.diagnostics.examination import Examination, Examined, Examiner
+from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.diagnostics.no_path import Dependence, strongest_dependence
-from mecenum_adapters.effects.estimators.findings import Findings
+from mecenum_adapters.effects.diagnostics.of_effect import Diagnostics, StoredDiagnostics
+from mecenum_adapters.effects.estimators.output import EstimatorOutput
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["AdjustmentSet", "Answer", "Range"]
+__all__ = ["AdjustmentSet", "ClassAnswer", "Range"]
 
 
 AdjustmentSet = frozenset[Node] | tuple[frozenset[Node] | None, ...] | None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Answer:
+class ClassAnswer:
     """What one class and one table say about an effect."""
 
     causes: tuple[Node, ...]
@@ -33,36 +33,36 @@ class Answer:
     level: float
     cases: Cases
     adjustment_sets: Sequence[AdjustmentSet]
-    findings: Findings
-    examination: Examination | None = None
+    output: EstimatorOutput
+    diagnostics: Diagnostics | StoredDiagnostics | None = None
     # Methods that give a case without a causal path exactly 0 take its test from the local method.
     local_dependence: Dependence | None = None
     lag: int | None = None  # This is the number of time steps from x to y.
 
-    def for_reading(self) -> "Answer":
+    def for_reading(self) -> "ClassAnswer":
         """Prepare the answer for the user: add the costly notes, and copy a small table."""
-        findings = self.findings
-        findings = replace(findings, notes=[*findings.notes, *findings.review()], review=list)
-        examination = self.examination
-        if isinstance(examination, Examiner):
-            examination = replace(examination, data=examination.data.snapshot())
-        return replace(self, findings=findings, examination=examination)
+        output = self.output
+        output = replace(output, notes=[*output.notes, *output.review()], review=list)
+        diagnostics = self.diagnostics
+        if isinstance(diagnostics, Diagnostics):
+            diagnostics = replace(diagnostics, data=diagnostics.data.snapshot())
+        return replace(self, output=output, diagnostics=diagnostics)
 
-    def examined(self) -> "Answer":
+    def with_stored_diagnostics(self) -> "ClassAnswer":
         """Run the diagnostics, and keep only their figures."""
-        if (own := self.examination) is None:
+        if (own := self.diagnostics) is None:
             return self
-        return replace(self, examination=Examined(own.checks, own.yardstick, own.omission))
+        return replace(self, diagnostics=StoredDiagnostics(own.checks, own.yardstick, own.omission))
 
     @cached_property
     def dependence(self) -> Dependence | None:
-        own = strongest_dependence(self.cases, self.findings.estimates, self.bands, self.level)
+        own = strongest_dependence(self.cases, self.output.estimates, self.bounds, self.level)
         return own or self.local_dependence
 
     @cached_property
-    def bands(self) -> Bands:
-        bands = Bands.of_findings(self.findings, np.logical_not(self.cases.causal.all(axis=0)))
-        return replace(bands, is_unbounded=True) if self.cases.confounded else bands
+    def bounds(self) -> ClassBounds:
+        bounds = ClassBounds.of_output(self.output, np.logical_not(self.cases.causal.all(axis=0)))
+        return replace(bounds, is_unbounded=True) if self.cases.confounded else bounds
 
 
 @storable("kind lower upper graphs notes cautions positive negative")

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.effects.bands import Ends
+from mecenum_adapters.effects.class_bounds import Ends
 from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import bias, robustness_values
 from mecenum_adapters.effects.result import views
-from mecenum_adapters.effects.result.answer import Answer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.figures import answer_of, figures_of
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary
@@ -70,7 +70,7 @@ class EffectSet:
     ((0.0, 0.5), [1, 1], 0.25, False)
     """
 
-    def __init__(self, answer: Answer, over_graphs: Range | None = None) -> None:
+    def __init__(self, answer: ClassAnswer, over_graphs: Range | None = None) -> None:
         self._answer = answer
         self.over_graphs = over_graphs
         self.causes = answer.causes
@@ -82,11 +82,11 @@ class EffectSet:
         self.lag = answer.lag
         self.confounded = answer.cases.confounded
         self.adjustment_sets: list[Any] = list(answer.adjustment_sets)
-        findings = answer.findings
-        self.values = self._shaped(findings.estimates.values)
-        self.n = findings.n
-        self.notes = (*findings.notes, *findings.cautions)
-        self.unsupported = findings.unsupported or [[] for _ in self.values]
+        output = answer.output
+        self.values = self._shaped(output.estimates.values)
+        self.n = output.n
+        self.notes = (*output.notes, *output.cautions)
+        self.unsupported = output.unsupported or [[] for _ in self.values]
 
     def __getstate__(self) -> dict[str, object]:
         return {"figures": figures_of(self._answer), "over_graphs": self.over_graphs}
@@ -112,7 +112,7 @@ class EffectSet:
     def title(self) -> str:
         """The effect in words."""
         kind = "joint effect" if self.is_joint else "effect"
-        title = self._answer.findings.title or f"{kind} of {listing(self.causes)} on {self.y}"
+        title = self._answer.output.title or f"{kind} of {listing(self.causes)} on {self.y}"
         return title if self.lag is None else f"{title} at lag {self.lag}"
 
     @property
@@ -163,16 +163,16 @@ class EffectSet:
     @property
     def bounds(self) -> tuple[Any, Any]:
         """The lowest and the highest possible effect, with 0 if some DAG has no causal path."""
-        return self._pair(self._answer.bands.bounds())
+        return self._pair(self._answer.bounds.extremes())
 
     @property
     def min_abs(self) -> Any:
         """The smallest possible size of the effect."""
         if self.confounded:
             return 0.0
-        bands = self._answer.bands
-        sizes = (abs(bands.values) - bands.slack).clip(0)
-        return self._figure(np.where(bands.has_zero, 0, sizes.min(axis=0)))
+        bounds = self._answer.bounds
+        sizes = (abs(bounds.values) - bounds.slack).clip(0)
+        return self._figure(np.where(bounds.has_zero, 0, sizes.min(axis=0)))
 
     @property
     def mean(self) -> Any:
@@ -188,7 +188,7 @@ class EffectSet:
     @property
     def has_errors(self) -> bool:
         """Whether there are standard errors, and so intervals."""
-        return not np.isnan(self._answer.findings.estimates.errors).any()
+        return not np.isnan(self._answer.output.estimates.errors).any()
 
     def _need_errors(self) -> None:
         if not self.has_errors:
@@ -201,7 +201,7 @@ class EffectSet:
     def standard_errors(self) -> Floats:
         """The standard error of each value. Like the intervals, they take the graph as known."""
         self._need_errors()
-        return self._shaped(self._answer.findings.estimates.errors)
+        return self._shaped(self._answer.output.estimates.errors)
 
     @property
     def intervals(self) -> Floats:
@@ -211,13 +211,13 @@ class EffectSet:
     def intervals_at(self, level: float) -> Floats:
         """Return the `intervals` at another level."""
         self._need_errors()
-        return self._shaped(np.stack(self._answer.bands.intervals(level), axis=-1))
+        return self._shaped(np.stack(self._answer.bounds.intervals(level), axis=-1))
 
     @property
     def interval(self) -> tuple[Any, Any]:
         """A confidence interval that covers all possible effects at once."""
         self._need_errors()
-        return self._pair(self._answer.bands.interval(self.level))
+        return self._pair(self._answer.bounds.interval(self.level))
 
     @property
     def resampled_range(self) -> tuple[Any, Any] | None:
@@ -246,13 +246,13 @@ class EffectSet:
         has no causal path or leaves nothing to add. A check has the nodes `added`, the `value`
         that they give, its `p_value`, and the `movers` among them. It is computed on first use.
         """
-        examination = self._answer.examination
-        return [None] * len(self) if examination is None else list(examination.checks)
+        diagnostics = self._answer.diagnostics
+        return [None] * len(self) if diagnostics is None else list(diagnostics.checks)
 
     @property
     def is_one_slope(self) -> bool:
         """Whether each case is a least-squares slope with an error, as `robustness` needs."""
-        return self._answer.findings.classical is not None
+        return self._answer.output.classical is not None
 
     @property
     def robustness(self) -> float | None:
@@ -261,7 +261,7 @@ class EffectSet:
         It is the share of the residual variance of both x and y that an unmeasured confounder must
         explain to take the effect to 0.
         """
-        classical = self._answer.findings.classical
+        classical = self._answer.output.classical
         if classical is None:
             warn(_NO_SLOPE)
             return None
@@ -271,8 +271,8 @@ class EffectSet:
     @property
     def yardstick(self) -> Yardstick | None:
         """The benchmark for `robustness`: the strongest covariate's `node`, `on_x` and `on_y`."""
-        examination = self._answer.examination
-        return None if examination is None else examination.yardstick
+        diagnostics = self._answer.diagnostics
+        return None if diagnostics is None else diagnostics.yardstick
 
     def bounds_if_confounded(self, on_x: float, on_y: float) -> tuple[float, float]:
         """Return the bounds, allowing for an unmeasured confounder of a given strength.
@@ -287,7 +287,7 @@ class EffectSet:
         >>> np.round(effects.bounds_if_confounded(0.2, 0.04), 3).tolist()
         [0.9, 1.1]
         """
-        classical = self._answer.findings.classical
+        classical = self._answer.output.classical
         if classical is None:
             raise ArgumentError(_NO_SLOPE)
         are_numbers = isinstance(on_x, Real) and isinstance(on_y, Real)
@@ -297,7 +297,7 @@ class EffectSet:
                 f"{on_y!r}"
             )
         slack = np.where(self._causal, bias(classical, on_x, on_y), 0)
-        return self._pair(replace(self._answer.bands, slack=slack[:, None]).bounds())
+        return self._pair(replace(self._answer.bounds, slack=slack[:, None]).extremes())
 
     def to_frame(self) -> "DataFrame":
         """Return a tidy DataFrame: a row for each case, and for each x of a joint effect."""

@@ -5,10 +5,10 @@ from typing import Any, cast
 import numpy as np
 
 from mecenum_adapters.effects.cases import StoredCases
-from mecenum_adapters.effects.diagnostics.examination import Examined
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.diagnostics.of_effect import StoredDiagnostics
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
+from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.errors import DataError, LimitError, NotExtendableError
 from mecenum_adapters.support.pickling import State
 
@@ -18,9 +18,9 @@ _ASKED = "causes", "y", "is_joint", "method", "level", "lag", "adjustment_sets"
 _FOUND = "n", "notes", "cautions", "title", "levels", "unsupported"
 
 
-def figures_of(answer: Answer) -> State:
+def figures_of(answer: ClassAnswer) -> State:
     """Turn the answer into plain figures, which hold no table or class. Lazy parts are computed."""
-    findings = answer.findings
+    output = answer.output
     cases = answer.cases
     counted: list[int] | Exception
     try:
@@ -28,15 +28,15 @@ def figures_of(answer: Answer) -> State:
     except (LimitError, NotExtendableError) as error:
         counted = error.with_traceback(None)
     try:
-        examination = answer.examined().examination
+        diagnostics = answer.with_stored_diagnostics().diagnostics
     except DataError:  # The table has changed.
-        examination = None
+        diagnostics = None
     return {
         "asked": {name: getattr(answer, name) for name in _ASKED},
-        "found": {name: getattr(findings, name) for name in _FOUND},
-        "estimates": [np.asarray(part).tolist() for part in findings.estimates],
-        "classical": [np.asarray(part).tolist() for part in findings.classical or ()],
-        "examined": examination and tuple(cast(Examined, examination)),
+        "found": {name: getattr(output, name) for name in _FOUND},
+        "estimates": [np.asarray(part).tolist() for part in output.estimates],
+        "classical": [np.asarray(part).tolist() for part in output.classical or ()],
+        "examined": diagnostics and tuple(cast(StoredDiagnostics, diagnostics)),
         "dependence": answer.local_dependence and tuple(answer.local_dependence),
         "cases": {
             "counted": counted,
@@ -49,16 +49,16 @@ def figures_of(answer: Answer) -> State:
     }
 
 
-def answer_of(figures: State) -> Answer:
+def answer_of(figures: State) -> ClassAnswer:
     def estimate(parts: list[Any]) -> Estimate:
         return Estimate(*map(np.array, parts))
 
     classical = estimate(figures["classical"]) if figures["classical"] else None
     estimates = estimate(figures["estimates"])
-    return Answer(
+    return ClassAnswer(
         **figures["asked"],
         cases=StoredCases(**figures["cases"] | {"causal": np.array(figures["cases"]["causal"])}),
-        findings=Findings(**figures["found"], estimates=estimates, classical=classical),
+        output=EstimatorOutput(**figures["found"], estimates=estimates, classical=classical),
         local_dependence=figures["dependence"] and Dependence(*figures["dependence"]),
-        examination=figures["examined"] and Examined(*figures["examined"]),
+        diagnostics=figures["examined"] and StoredDiagnostics(*figures["examined"]),
     )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
-from mecenum_adapters.effects.result.answer import Answer
+from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.errors import DataError
@@ -30,14 +30,14 @@ _MOST_LINES = 8
 _REJECTED = "Report the posterior range. The other figures of this result describe only that graph."
 
 
-def summary(effects: EffectSet, answer: Answer) -> list[str]:
+def summary(effects: EffectSet, answer: ClassAnswer) -> list[str]:
     """Return a heading and some lines. This never counts DAGs, which could be slow."""
     try:
         alarms = list(_alarms(effects, answer.dependence))
         # The sensitivity of a slope that is already in doubt would only lend it credit.
         is_doubted = alarms or effects.posterior_range is not None
         sensitivity = [] if is_doubted else list(_sensitivity(effects))
-        omission = answer.examination.omission if answer.examination else None
+        omission = answer.diagnostics.omission if answer.diagnostics else None
         if effects.lag is not None and not any([omission, answer.dependence, *effects.checks]):
             omission = "The graph is untested: no further variable of x's step can be adjusted for."
     except DataError as error:

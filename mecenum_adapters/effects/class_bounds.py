@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.effects.estimators.findings import Estimate, Findings, critical_values
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, critical_values
 
-__all__ = ["Bands", "Ends"]
+__all__ = ["ClassBounds", "Ends"]
 
 Ends = tuple[Floats, Floats]  # These are the lower and the upper ends.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Bands:
+class ClassBounds:
     """The estimates of one class. The first axis is the case, and the second the effect."""
 
     values: Floats
@@ -27,29 +27,29 @@ class Bands:
     is_unbounded: bool = False
 
     @classmethod
-    def of(cls, estimates: Estimate, has_zero: NDArray[np.bool_]) -> "Bands":
+    def of(cls, estimates: Estimate, has_zero: NDArray[np.bool_]) -> "ClassBounds":
         values, errors, freedom = estimates
         freedom = np.reshape(freedom, (len(values), 1))
         return cls(values=values, errors=errors, freedom=freedom, has_zero=has_zero)
 
     @classmethod
-    def between(cls, lower: Floats, upper: Floats) -> "Bands":
+    def between(cls, lower: Floats, upper: Floats) -> "ClassBounds":
         """Make two cases that have no sampling error."""
         values = np.array([lower, upper])
         estimates = Estimate(values, np.full(values.shape, np.nan), np.full(2, np.inf))
         return cls.of(estimates, np.zeros(len(lower), np.bool_))
 
     @classmethod
-    def of_findings(cls, findings: Findings, has_zero: NDArray[np.bool_]) -> "Bands":
-        bands = cls.of(findings.estimates, has_zero)
-        if findings.unsupported is None:
-            return bands
-        slack = [[sum(gap.share for gap in gaps) / 2] for gaps in findings.unsupported]
-        limit = np.inf if findings.levels is None else 1  # It is a difference of probabilities.
-        return replace(bands, slack=np.array(slack), limit=limit)
+    def of_output(cls, output: EstimatorOutput, has_zero: NDArray[np.bool_]) -> "ClassBounds":
+        bounds = cls.of(output.estimates, has_zero)
+        if output.unsupported is None:
+            return bounds
+        slack = [[sum(gap.share for gap in gaps) / 2] for gaps in output.unsupported]
+        limit = np.inf if output.levels is None else 1  # It is a difference of probabilities.
+        return replace(bounds, slack=np.array(slack), limit=limit)
 
     @classmethod
-    def stacked(cls, parts: Sequence["Bands"]) -> "Bands":
+    def stacked(cls, parts: Sequence["ClassBounds"]) -> "ClassBounds":
         """Join the cases of several classes."""
 
         def joined(name: str) -> Floats:
@@ -61,7 +61,7 @@ class Bands:
     def has_errors(self) -> bool:
         return not np.isnan(self.errors).any()
 
-    def bounds(self) -> Ends:
+    def extremes(self) -> Ends:
         return self._span(self.values - self.slack, self.values + self.slack)
 
     def intervals(self, level: float) -> Ends:
@@ -73,7 +73,7 @@ class Bands:
 
     def interval(self, level: float) -> Ends:
         """Give the span of the intervals, or the bounds if there are no standard errors."""
-        return self._span(*self.intervals(level)) if self.has_errors else self.bounds()
+        return self._span(*self.intervals(level)) if self.has_errors else self.extremes()
 
     def _span(self, lower: Floats, upper: Floats) -> Ends:
         if self.is_unbounded:

@@ -10,10 +10,20 @@ from mecenum_adapters.data.columns import Floats, Indices
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["Estimate", "Findings", "Gap", "critical_values", "exact_zero", "sandwich", "stacked"]
+__all__ = [
+    "Estimate",
+    "EstimatorOutput",
+    "Gap",
+    "critical_values",
+    "exact_zero",
+    "sandwich",
+    "stacked",
+]
 
 
 class Estimate(NamedTuple):
+    """The figures of one or more regressions."""
+
     values: Floats
     errors: Floats  # These standard errors are NaN where they are unknown.
     freedom: Floats | float  # These are the degrees of freedom of the intervals' t distribution.
@@ -37,7 +47,9 @@ class Gap(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Findings:
+class EstimatorOutput:
+    """The estimates for some adjustment sets, and all that the estimator says about them."""
+
     estimates: Estimate  # The first axis is the case, and the second the cause.
     n: int | None = None
     notes: Sequence[str] = ()

@@ -13,18 +13,18 @@ from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.effects.cases import Cases
 from mecenum_adapters.effects.diagnostics.checks import Check, Covariates, Yardstick
 from mecenum_adapters.effects.estimators.estimator import CaseSet
-from mecenum_adapters.effects.estimators.findings import Estimate
+from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import collected_warnings, listing
 
-__all__ = ["Examination", "Examined", "Examiner"]
+__all__ = ["Diagnostics", "StoredDiagnostics"]
 
 MOST_CHECKED = 200  # At most this many cases are checked.
 _CHANGED = "The data have changed since this effect was estimated. Ask again."
 
 
-class Examined(NamedTuple):
+class StoredDiagnostics(NamedTuple):
     """The results of the diagnostics, without the table behind them."""
 
     checks: list[Check | None]
@@ -33,7 +33,7 @@ class Examined(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Examiner:
+class Diagnostics:
     """The diagnostics of one effect. They run on first use, as they read further columns."""
 
     data: Data
@@ -125,6 +125,3 @@ class Examiner:
         return [*(v for v in above if v in own), *self._coded.beside], [
             v for v in above if v not in own
         ]
-
-
-Examination = Examiner | Examined
