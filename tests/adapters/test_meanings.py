@@ -83,11 +83,11 @@ def test_bnlearns_knowledge_and_pruning():
     flips = np.random.default_rng(0).random((3000, 4)) < [0.5, 0.2, 0.1, 0.5]
     data = pd.DataFrame(flips.cumsum(axis=1) % 2, columns=[*NAMES, "noise"])
     fit = bnlearn.structure_learning.fit
-    model = fit(data, fixed_edges=[("rain", "mud"), ("delay", "noise")], verbose=0)
+    model = fit(data, fixed_edges=[("rain", "mud"), ("delay", "noise")])
     assert all(("rain", "mud") in dag.directed for dag in mec.enumerate_dags(model))
-    pruned = bnlearn.independence_test(model, data, prune=True, verbose=0)
+    pruned = bnlearn.independence_test(model, data, prune=True)
     assert [set(dag.directed) for dag in mec.enumerate_dags(pruned)] == [set(CHAIN.directed)]
-    model = fit(data, black_list=[("mud", "rain")], bw_list_method="edges", verbose=0)
+    model = fit(data, black_list=[("mud", "rain")], bw_list_method="edges")
     # Where the climb ends depends on the order of a set, so only the rule is checked.
     assert all(("rain", "mud") in dag.directed for dag in mec.enumerate_dags(model))
     assert mec.count_dags(model) < mec.count_dags(model["model"])
