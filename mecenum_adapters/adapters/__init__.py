@@ -28,6 +28,7 @@ from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Names, Target
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.runtime import type_name
 
 __all__ = [
@@ -68,7 +69,9 @@ def read(
     source = _read(value, None if layout is None else one_of("layout", layout, LAYOUTS), kind)
     if layout is not None:
         if not {source.library, to} & {"numpy", "pandas"} and source.layout is None:
-            raise ArgumentError("layout= describes a matrix, but none is read or written here.")
+            raise ArgumentError(
+                f"{option('layout')} describes a matrix, but none is read or written here."
+            )
         source = replace(source, layout=layout)
     return source if names is None else renamed(source, names)
 
@@ -125,7 +128,7 @@ def container_for_mags(source: Source, to: Target | None) -> Target:
     if chosen not in able:
         raise ArgumentError(
             f"to={to!r} cannot hold bidirected edges. Use 'graph', 'causallearn' or 'pgmpy', or a "
-            "matrix with layout='pcalg-pag' or 'causallearn'."
+            f"matrix with {option('layout', 'pcalg-pag')} or 'causallearn'."
         )
     if chosen != "graph":  # A missing library is reported now, and not on first use.
         adapter.build(Graph(holds="mag"), Source(Graph(), "graph"))

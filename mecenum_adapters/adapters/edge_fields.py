@@ -13,6 +13,7 @@ from mecenum_adapters.errors import GraphError
 from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, link_text
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "LAG_ADVICE",
@@ -282,9 +283,8 @@ class _Account:
                 warn(
                     f"The edges' {name!r} ({listing(map(repr, sorted(values)), 4)}) is not read, "
                     f"so it leaves them as {usual}. If it gives their marks, write those as ->, "
-                    "--, <-> or o->; if not, remove it, or name a file's ends with columns=."
-                    + " If it gives lags, they are lost."
-                    * bool(numbers)
+                    "--, <-> or o->; if not, remove it, or name a file's ends with "
+                    f"{option('columns')}." + " If it gives lags, they are lost." * bool(numbers)
                 )
             elif numbers:
                 self.check_weights(name, {k: numbers[value] for k, value in column.items()})
@@ -307,7 +307,8 @@ class _Account:
                 if weights[k] != weights.get(back, weights[k]) or (codes and weights[k] != 1):  # type: ignore[arg-type]
                     warn(
                         f"{self.at(k)}: arcs both ways are read as one undirected edge, whatever "
-                        f"their {name!r}. If it codes their marks, pass a matrix with layout=."
+                        f"their {name!r}. If it codes their marks, pass a matrix with "
+                        f"{option('layout')}."
                     )
                     return
 

@@ -12,6 +12,7 @@ from mecenum_adapters.graph import Graph, MarkedEdge, Node, edge_text, from_mark
 from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "LAYOUTS",
@@ -50,11 +51,6 @@ _HALVES: dict[str, dict[str, tuple[int, int]]] = {
     },
 }
 LAYOUTS = tuple(_HALVES)
-_CHOICES = (
-    "'row-to-column' (M[u, v] != 0 is u -> v, as from NOTEARS, gCastle and FLOP), "
-    "'column-to-row' (M[v, u] != 0 is u -> v, as from LiNGAM, whose one DAG also needs "
-    "kind='pdag'), 'pcalg' (the amat of its pc), 'pcalg-pag' or 'causallearn'"
-)
 
 
 def has_heads_in_rows(title: object) -> bool:
@@ -107,7 +103,7 @@ def from_cells(
         if layout is None and value != 1 and i != j:
             raise GraphError(
                 f"The matrix holds {value:g} in row {nodes[i]!r}, column {nodes[j]!r}, so its "
-                f"coding is ambiguous. Pass layout= one of {_CHOICES}."
+                f"coding is ambiguous. Pass {option('layout')} one of {_choices()}."
             )
     layout_used = one_of("layout", layout or "row-to-column", LAYOUTS)
     if layout_used in ("row-to-column", "column-to-row"):
@@ -127,18 +123,20 @@ def from_cells(
         else:
             raise GraphError(
                 f"The entries {codes[0]:g} and {codes[1]:g} for {nodes[i]!r} and {nodes[j]!r} are "
-                f"no edge in layout={layout_used!r}. The layouts are {_CHOICES}."
+                f"no edge in {option('layout', layout_used)}. The layouts are {_choices()}."
             )
     graph = from_marks(nodes, edges, "pag" if layout == "pcalg-pag" else None)
     if layout is None and graph.undirected and _only_transpose_is_cpdag(graph):
         raise GraphError(
             "Read from row to column this matrix is no CPDAG, but its transpose is. Pass "
-            "layout='pcalg' if M[v, u] = 1 means u -> v, else layout='row-to-column'."
+            f"{option('layout', 'pcalg')} if M[v, u] = 1 means u -> v, else "
+            f"{option('layout', 'row-to-column')}."
         )
     if layout == "pcalg" and _only_transpose_is_cpdag(graph):
         warn(
-            "In layout='pcalg' this matrix is no CPDAG, but its transpose is. pcalg's ges and gies "
-            "need layout='row-to-column'. If M[v, u] does mean u -> v, say 'column-to-row'."
+            f"In {option('layout', 'pcalg')} this matrix is no CPDAG, but its transpose is. "
+            f"pcalg's ges and gies need {option('layout', 'row-to-column')}. If M[v, u] does mean "
+            "u -> v, say 'column-to-row'."
         )
     return graph
 
@@ -168,8 +166,9 @@ def to_matrix(graph: Graph, layout: str | None) -> NDArray[np.int64]:
         if both not in _HALVES[layout]:
             beside = " beside another on the same nodes" if both != marks else ""
             raise GraphError(
-                f"A matrix in layout={layout!r} cannot hold the edge {edge_text(u, v, marks)}"
-                f"{beside}. The layout with the most edge types is 'causallearn'."
+                f"A matrix in {option('layout', layout)} cannot hold the edge "
+                f"{edge_text(u, v, marks)}{beside}. The layout with the most edge types is "
+                "'causallearn'."
             )
         matrix[i, j], matrix[j, i] = _HALVES[layout][both]
     return matrix
@@ -192,3 +191,11 @@ def orienter(graph: Graph, layout: str | None) -> Callable[[NDArray[np.bool_]], 
         return matrix
 
     return orient
+
+
+def _choices() -> str:
+    return (
+        "'row-to-column' (M[u, v] != 0 is u -> v, as from NOTEARS, gCastle and FLOP), "
+        "'column-to-row' (M[v, u] != 0 is u -> v, as from LiNGAM, whose one DAG also needs "
+        f"{option('kind', 'pdag')}), 'pcalg' (the amat of its pc), 'pcalg-pag' or 'causallearn'"
+    )

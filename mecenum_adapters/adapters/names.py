@@ -9,6 +9,7 @@ from mecenum_adapters.graph import Graph, Node, relabelled
 from mecenum_adapters.graph.window import timed, variables_of
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing, plural, serial_places, unknown_node, warn
+from mecenum_adapters.support.options import option
 
 __all__ = ["context_hint", "renamed"]
 
@@ -28,7 +29,7 @@ def renamed(source: Source, names: Iterable[Node]) -> Source:
     kept = source.attributes
     if isinstance(names, Mapping):
         if unknown := names.keys() - set(graph.nodes):
-            raise unknown_node(unknown.pop(), graph.nodes, "names=")
+            raise unknown_node(unknown.pop(), graph.nodes, option("names"))
         new = {v: names.get(v, v) for v in graph.nodes}
         labels = Graph(new.values()).nodes
     elif isinstance(names, Set):
@@ -74,7 +75,7 @@ def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:
     if len(names) != len(nodes):
         hint = context_hint(source, len(names))
         raise ArgumentError(
-            f"names= has {plural(len(names), 'name')}, but the graph has "
+            f"{option('names')} has {plural(len(names), 'name')}, but the graph has "
             f"{plural(len(nodes), 'node')} ({listing(nodes, 4)}). Give one for each.{hint}"
         )
     places = serial_places(nodes)
@@ -88,6 +89,7 @@ def _in_column_order(source: Source, names: tuple[Node, ...]) -> list[Node]:
     if places or source.library == "pgmpy" or not set(names).isdisjoint(nodes):
         pairs = listing((f"{old!r}: {new!r}" for old, new in zip(ordered, names)), 4)
         warn(
-            f"names= follows the graph's node order, as {{{pairs}}}. If that is wrong, pass a dict."
+            f"{option('names')} follows the graph's node order, as {{{pairs}}}. If that is wrong, "
+            "pass a dict."
         )
     return ordered

@@ -22,6 +22,7 @@ from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.support.arguments import suggests_keywords
 from mecenum_adapters.support.choices import Kind, Layout, Names, Target
 from mecenum_adapters.support.messages import listing, serial_places
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Comparison", "Spread", "compare"]
@@ -145,7 +146,9 @@ def _true_dag(truth: Graph, numbering: Numbering) -> Pdag:
             for who, nodes in sides
             if nodes
         )
-        raise GraphError(f"The nodes differ: {'; '.join(odd)}. Give both the same, as with names=.")
+        raise GraphError(
+            f"The nodes differ: {'; '.join(odd)}. Give both the same, as with {option('names')}."
+        )
     for u, v, marks in marked_edges(truth):
         if marks not in ("->", "--"):
             edge = edge_text(u, v, marks)

@@ -32,6 +32,7 @@ from mecenum_adapters.knowledge.demands import (
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import GraphLike, Kind, Layout, MagKind, Names, Target
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import call, option
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
 __all__ = [
@@ -115,7 +116,9 @@ def open_dags(graph: GraphLike, options: ClassOptions, *, is_ordered: bool = Tru
     if options.to is not None:
         adapters.target(source, options.to)
     if source.is_lagged and options.kind == "dag":
-        raise ArgumentError("kind='dag' would turn arrows back in time. Leave it out.")
+        raise ArgumentError(
+            f"{option('kind', 'dag')} would turn arrows back in time. Leave it out."
+        )
     given = source.graph
     numbering = Numbering(given.nodes) if is_ordered else Numbering.unsorted(given)
     if not COMPILED:
@@ -139,8 +142,8 @@ def open_dags(graph: GraphLike, options: ClassOptions, *, is_ordered: bool = Tru
         u, v = numbering.edges(closed.open_edges())[0]
         raise GraphError(
             f"The edge {u} -- {v} of this dynamic network is undecided, and members would direct "
-            "it differently in each slice. Pass kind='pdag' for the network as it is, or direct "
-            "the edge with knowledge=."
+            f"it differently in each slice. Pass {option('kind', 'pdag')} for the network as it "
+            f"is, or direct the edge with {option('knowledge')}."
         )
     return PreparedDags(source, numbering, closed, options.to, options.limit)
 
@@ -156,9 +159,9 @@ def _note_undecided(arrows: list[Edge]) -> None:
     if arrows:
         warn(
             "The learner's tests left the direction of "
-            f"{listing(f'{u} -> {v}' for u, v in arrows)} undecided. It is directed so here, as "
-            "the other direction would add a collider, but that may be wrong. kind='pdag' confirms "
-            "it; mec.estimate_effect allows for both."
+            f"{listing((f'{u} -> {v}' for u, v in arrows))} undecided. It is directed so here, as "
+            "the other direction would add a collider, but that may be wrong. "
+            f"{option('kind', 'pdag')} confirms it; {call('estimate_effect')} allows for both."
         )
 
 
@@ -179,7 +182,7 @@ def open_mags(graph: GraphLike, options: ClassOptions) -> PreparedMags:
     if mags is None and is_pag:
         raise NotExtendableError(
             f"This PAG stands for no class of MAGs:{summary(problems)}\nFCI gives such graphs on "
-            "finite data. mec.repair(graph) finds the nearest one that does."
+            f"finite data. {call('repair', '(graph)')} finds the nearest one that does."
         )
     if mags is None:
         raise NotExtendableError(
@@ -197,7 +200,10 @@ def open_mags(graph: GraphLike, options: ClassOptions) -> PreparedMags:
 def _is_pag(graph: Graph, kind: str) -> bool:
     one_of("kind", kind, ("auto", "mag", "pag"))
     if kind == "mag" and graph.has_circles:
-        raise ArgumentError("kind='mag' needs a graph without circle marks. Use kind='pag'.")
+        raise ArgumentError(
+            f"{option('kind', 'mag')} needs a graph without circle marks. Use "
+            f"{option('kind', 'pag')}."
+        )
     if kind == "auto":
         return graph.has_circles or graph.holds == "pag"
     return kind == "pag"
@@ -214,7 +220,7 @@ def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
         others = " with those before it" if enough > 1 else ""
         raise KnowledgeError(
             f"No MAG of the class satisfies the rule {rule}{others}. Drop or correct a rule, or "
-            "call mec.repair(graph, knowledge=...) if the graph is at fault."
+            f"call {call('repair', '(graph, knowledge=...)')} if the graph is at fault."
         )
 
 

@@ -22,6 +22,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.lazy import lazy
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import either, option
 from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -98,11 +99,14 @@ class PreparedDags(Prepared):
 
     def _too_tangled(self, error: OverBudget) -> str:
         names = listing(self.numbering.labels[v] for v in sorted(error.args[0]))
+        limit = either(
+            "work_limit where the class is made, as in mec.EquivalenceClass", "--work-limit"
+        )
         return (
-            f"Counting the component of {names} needs more than work_limit="
-            f"{self.work_limit:,} steps: its known arrows link too many nodes of one clique. "
-            "Raise work_limit where the class is made, as in mec.EquivalenceClass, or give the "
-            "knowledge as tiers. Listing members needs no count."
+            f"Counting the component of {names} needs more than "
+            f"{option('work_limit', self.work_limit)} steps: its known arrows link too many nodes "
+            f"of one clique. Raise {limit}, "
+            "or give the knowledge as tiers. Listing members needs no count."
         )
 
     @property

@@ -23,6 +23,7 @@ from mecenum_adapters.graph.mag_problems import labelled, marked, recover
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.choices import Target
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import call, either, option
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["PreparedMags"]
@@ -62,10 +63,11 @@ class PreparedMags(Prepared):
             whole = self.mags.whole
             circles = np.bincount([whole.ends(i)[0] for i in self.mags.circles])
             busiest = (self.numbering.labels[v] for v in np.argsort(-circles, kind="stable")[:5])
+            limit = either("work_limit where the class is made, as in mec.MagClass", "--work-limit")
             raise LimitError(
-                f"This class needs more than work_limit={self.work_limit:,} steps; its circles are "
-                f"densest at {listing(busiest)}. Add knowledge there, or raise work_limit where "
-                "the class is made, as in mec.MagClass. mec.enumerate_mags needs no count."
+                f"This class needs more than {option('work_limit', self.work_limit)} steps; its "
+                f"circles are densest at {listing(busiest)}. Add knowledge there, or raise "
+                f"{limit}. {call('enumerate_mags')} needs no count."
             ) from None
 
     @cached_property

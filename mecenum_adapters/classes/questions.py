@@ -19,6 +19,7 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "MOST_SCORES",
@@ -52,9 +53,10 @@ def optimiser(prepared: PreparedDags, most: int) -> Optimiser:
     except TooManyTerms as error:
         names = [prepared.numbering.labels[v] for v in error.args[0]]
         raise LimitError(
-            f"This class has more than max_scores={most:,} pairs of a node and its parents. They "
-            f"double with each node of a clique, and the largest has {len(names)}: "
-            f"{listing(names, 6)}. Direct some of its edges with knowledge=, or raise max_scores."
+            f"This class has more than {option('max_scores', most)} pairs of a node and its "
+            f"parents. They double with each node of a clique, and the largest has {len(names)}: "
+            f"{listing(names, 6)}. Direct some of its edges with {option('knowledge')}, or raise "
+            "max_scores."
         ) from None
 
 

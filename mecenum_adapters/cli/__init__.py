@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Sequence
 
 from mecenum_adapters.cli.options import parser
-from mecenum_adapters.cli.output import in_flags
 from mecenum_adapters.errors import MecError
+from mecenum_adapters.support.options import on_command_line
 
 __all__ = ["main"]
 
@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Leaving by an exception removes the draft of an output file.
     handler = signal.signal(signal.SIGTERM, lambda *_: sys.exit(143))
     try:
-        with warnings.catch_warnings():
+        with on_command_line(), warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             options.run(options)
             sys.stdout.flush()
@@ -44,4 +44,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _say(message: str) -> None:
-    print(f"mecenum: {in_flags(message)}", file=sys.stderr)
+    print(f"mecenum: {message}", file=sys.stderr)

@@ -21,7 +21,6 @@ from mecenum_adapters.cli.output import (
     as_json,
     edge_triples,
     emit,
-    in_flags,
     separator_for,
 )
 from mecenum_adapters.effects.result import views
@@ -183,11 +182,11 @@ def ida(options: Namespace) -> None:
         emit(options, [as_json(facts | {"rows": rows})])
         return
     if isinstance(dags, Posterior):  # The cases below would be those of the given graph alone.
-        emit(options, [in_flags(repr(effects))])
+        emit(options, [repr(effects)])
         return
     noun = "candidate" if effects.verdict == "unbounded" else "effect"
     lines = [
-        in_flags(repr(effects)),
+        repr(effects),
         "",
         f"{noun:>10} {'from':>10} {'to':>10} {'members':>9}  case",
     ]

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import mecenum_adapters as mec
 from mecenum_adapters.cli.inputs import read_data, read_source
-from mecenum_adapters.cli.output import as_json, check_output, emit, in_flags
+from mecenum_adapters.cli.output import as_json, check_output, emit
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.text import as_path
 from mecenum_adapters.knowledge.statements import numbered_knowledge, tier_numbers
@@ -51,7 +51,7 @@ def estimate(options: Namespace) -> None:
                 warn(message)
     facts = {name: getattr(effect, name) for name in _FIGURES.split()}
     facts["adjustments"] = [own._asdict() for own in effect.adjustments]
-    text = as_json(facts | {"summary": repr(effect)}) if options.json else in_flags(repr(effect))
+    text = as_json(facts | {"summary": repr(effect)}) if options.json else repr(effect)
     if options.output and as_path(options.output).suffix.lower() in (".html", ".htm"):
         effect.to_html(options.output)
         print(text)

@@ -1,7 +1,6 @@
 """Where a command's results and progress go."""
 
 import json
-import re
 import sys
 import time
 from argparse import Namespace
@@ -20,38 +19,10 @@ __all__ = [
     "check_output",
     "edge_triples",
     "emit",
-    "in_flags",
     "is_terminal",
     "separator_for",
     "with_progress",
 ]
-
-_KEYWORDS = (
-    "clusters|columns|contrast|edge_odds|effort|encoding|estimand|estimator|experiments|format|index|kind|knowledge"
-    "|layout|max_cases|max_scores|method|names|missing|outcome|se|work_limit"
-)
-
-
-def in_flags(message: str) -> str:
-    """Rewrite a message of the library, so that it names options in place of keywords."""
-    message = message.replace(" (encoding= or --encoding)", " (--encoding)")
-    message = message.replace("Pass it as cov=.", "Pass it to `mecenum ida` as the data.")
-    message = re.sub(r"mec\.(diagnose|repair)\([^)]*\)", r"`mecenum \1`", message)
-    message = message.replace("header=True", "--header").replace("header=False", "--no-header")
-    message = re.sub(r"work_limit where the class is made, as in mec\.\w+", "--work-limit", message)
-    message = message.replace("contrast=(treated, control)", "--contrast TREATED CONTROL")
-    message = message.replace("mec.estimate_effect", "`mecenum estimate`")
-    message = message.replace("mec.posterior", "--posterior")
-    message = message.replace("mecenum diagnose", "mecenum info")
-    message = message.replace("mec.MagClass or mec.enumerate_mags", "--mags")
-    message = message.replace("mec.enumerate_mags", "`mecenum list --mags`")
-    message = message.replace("mec.MagClass", "--mags").replace("mec.ida", "`mecenum ida`")
-    message = re.sub(
-        rf"\b({_KEYWORDS})=(?:'([\w-]+)'|([0-9]))?",
-        lambda found: f"--{found[1].replace('_', '-')} {found[2] or found[3] or ''}".rstrip(),
-        message,
-    )
-    return message
 
 
 def check_output(options: Namespace) -> None:

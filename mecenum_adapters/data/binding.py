@@ -29,15 +29,11 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Clusters, Experiments, FilePath, Missing, TableLike
 from mecenum_adapters.support.messages import nearest, warn
+from mecenum_adapters.support.options import either, option
 
-__all__ = ["NEEDS_ROWS", "Data", "Sample"]
+__all__ = ["Data", "Sample", "needs_rows"]
 
 Data = Observations | Covariance
-
-NEEDS_ROWS = (
-    "estimator=, se='robust', clusters=, experiments= and missing= work on observations. Pass "
-    "them as data=."
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,7 +55,7 @@ class Sample:
         one_of("missing", self.missing, get_args(Missing))
         if self.data is None:
             if self.missing != "raise" or not (self.clusters is self.experiments is None):
-                raise ArgumentError(NEEDS_ROWS)
+                raise needs_rows()
             return table_of(self._matrix_and_size[0], "cov")
         if self.n is not None:
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
@@ -100,8 +96,9 @@ class Sample:
         """Return the sample, but refuse `missing="impute"`, which this call cannot honour."""
         if self.missing == "impute":
             raise ArgumentError(
-                "missing='impute' works in estimate_effect, in posterior, and in ida for one x and "
-                "one y without lags or a bootstrap. Here, pass missing='drop' or a complete table."
+                f"{option('missing', 'impute')} works in estimate_effect, in posterior, and in "
+                "ida for one x and one y without lags or a bootstrap. Here, pass "
+                f"{option('missing', 'drop')} or a complete table."
             )
         return self
 
@@ -154,17 +151,25 @@ class Sample:
         if _is_name(given):
             if given not in names:
                 hint = nearest(given, names)
-                raise DataError(f"{keyword}= names {given!r}, which is no column. {hint}")
+                raise DataError(f"{option(keyword)} names {given!r}, which is no column. {hint}")
             given = self.table.identifiers(names.index(given))
         values = values_of(given)
         if keyword == "experiments" and values.ndim == 2:  # Each row lists equally many targets.
             values = np.fromiter(values.tolist(), object)
         if values.shape != (len(self.table),):
             raise DataError(
-                f"{keyword}= needs a value for each of the {len(self.table):,} rows, or the name "
-                f"of a column; its shape is {values.shape}."
+                f"{option(keyword)} needs a value for each of the {len(self.table):,} rows, or the "
+                f"name of a column; its shape is {values.shape}."
             )
         return values
+
+
+def needs_rows() -> ArgumentError:
+    names = [option("se", "robust"), *map(option, ["estimator", "clusters", "experiments"])]
+    return ArgumentError(
+        f"{', '.join(names)} and {option('missing')} work on observations. Pass them as "
+        f"{either('data=', 'the data')}."
+    )
 
 
 def _is_name(value: object) -> bool:

@@ -13,6 +13,7 @@ from mecenum_adapters.data.variables import Factor, Quantity, Unusable, constant
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import either, option
 
 __all__ = [
     "Coded",
@@ -63,18 +64,21 @@ def code_pair(
     """
     if not isinstance(data, Observations):
         if contrast is not None or outcome is not None:
-            raise ArgumentError("contrast= and outcome= need observations. Pass them as data=.")
+            raise ArgumentError(
+                f"{option('contrast')} and {option('outcome')} need observations. Pass them as "
+                "data=."
+            )
         return Coded(data)
     factors = data.factors([x, y])
     pair = None
     levels = None
     beside = frozenset[int]()
     if outcome is not None or y in factors:
-        result = _as_levels(data, y, "outcome=")
+        result = _as_levels(data, y, option("outcome"))
         levels = outcome_of(result, outcome)
         data = data.recoded({y: Quantity(result.label, rows_at(result, levels))})
     if contrast is not None or x in factors:
-        cause = _as_levels(data, x, "contrast=")
+        cause = _as_levels(data, x, option("contrast"))
         pair = contrast_of(cause, contrast)
         data = data.recoded({x: Quantity(cause.label, rows_at(cause, pair[:1]))})
         if len(cause.levels) > 2:
@@ -102,7 +106,8 @@ def code_two_levels(data: Data, vertices: Iterable[int]) -> tuple[Data, list[str
 def contrast_of(cause: Factor, contrast: Iterable[Hashable] | None) -> tuple[Hashable, ...]:
     """Find the two levels that are compared. By default the higher one comes first."""
     if contrast is None:
-        return tuple(_two_levels(cause, "contrast=(treated, control)")[::-1])
+        choice = either("contrast=(treated, control)", "--contrast TREATED CONTROL")
+        return tuple(_two_levels(cause, choice)[::-1])
     pair = tuple(_level(cause, level) for level in collection("contrast", contrast))
     if len(pair) != 2 or pair[0] == pair[1]:
         raise ArgumentError(
@@ -114,7 +119,7 @@ def contrast_of(cause: Factor, contrast: Iterable[Hashable] | None) -> tuple[Has
 def outcome_of(result: Factor, outcome: Outcome) -> tuple[Hashable, ...]:
     """Find the levels whose probability is the outcome. By default it is the higher of two."""
     if outcome is None:
-        return (_two_levels(result, "outcome=")[1],)
+        return (_two_levels(result, option("outcome"))[1],)
     is_several = isinstance(outcome, (list, set, tuple, np.ndarray))
     wanted = collection("outcome", outcome) if is_several else (outcome,)
     if isinstance(outcome, tuple) and outcome in result.levels:

@@ -10,6 +10,7 @@ from mecenum_adapters.data.variables import Factor, Quantity
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import nearest
+from mecenum_adapters.support.options import option
 
 __all__ = ["experiment_factor", "names_no_target"]
 
@@ -32,7 +33,8 @@ def experiment_factor(cells: Iterable[Any], vertices: Mapping[Node, int]) -> Fac
         if factor.levels and all(v in level for level in factor.levels):
             raise DataError(
                 f"{label!r} was set in every row, so nothing can be learned about its causes. "
-                "Leave it out of experiments=, and put it in the first tier of knowledge=."
+                f"Leave it out of {option('experiments')}, and put it in the first tier of "
+                f"{option('knowledge')}."
             )
     return factor
 
@@ -51,6 +53,6 @@ def _targets(cell: object, vertices: Mapping[Node, int]) -> frozenset[int]:
     if isinstance(cell, (list, tuple, frozenset)):
         return frozenset().union(*(_targets(part, vertices) for part in cell))
     raise DataError(
-        f"experiments= has the value {cell!r}, which is not a node. Give the node that was set in "
-        f"each row, or leave the value empty. {nearest(cell, vertices)}"
+        f"{option('experiments')} has the value {cell!r}, which is not a node. Give the node that "
+        f"was set in each row, or leave the value empty. {nearest(cell, vertices)}"
     )

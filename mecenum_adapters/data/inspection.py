@@ -19,6 +19,7 @@ from mecenum_adapters.formats.data_file import MISSING_MARKS
 from mecenum_adapters.formats.delimited import number_in
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, plural, warn
+from mecenum_adapters.support.options import call, option
 
 __all__ = ["inspect_numbers", "inspect_table", "inspect_variable", "suspect_columns"]
 
@@ -102,8 +103,8 @@ def _warn_of_code(label: Node, codes: Sequence[object], count: int, reading: str
     flag = f"--na={shlex.quote(str(codes[0]))}"
     warn(
         f"Column {label!r} holds {shown} in {plural(count, 'row')}, which is taken as {reading}. "
-        f"If it marks a missing value, make it NaN (in a file, with {flag}) and "
-        "pass missing='drop'."
+        f"If it marks a missing value, make it NaN (in a file, with {flag}) and pass "
+        f"{option('missing', 'drop')}."
     )
 
 
@@ -126,9 +127,10 @@ def inspect_table(table: Table, columns: Collection[Node], nodes: Collection[Nod
     for k, cells in zip(searched, table.preview(searched, _MOST_PREVIEWED)):
         if _names_nodes(cells, spelled - {str(table.names[k])}):
             warn(
-                f"The values of column {table.names[k]!r} are nodes, as if it said what was set in "
-                "each row, but all rows are taken as observational. If so, pass it as experiments= "
-                "to mec.estimate_effect, or leave out the experiments' rows."
+                f"The values of column {table.names[k]!r} are nodes, as if it said what was set "
+                "in each row, but all rows are taken as observational. If so, pass it as "
+                f"{option('experiments')} to {call('estimate_effect')}, or leave out the "
+                "experiments' rows."
             )
 
 

@@ -10,6 +10,7 @@ from mecenum_adapters.errors import DataError
 from mecenum_adapters.formats.data_file import TRANSPOSED
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, nearest, plural, serial_places, warn
+from mecenum_adapters.support.options import option
 
 __all__ = ["Matching", "match", "names_for"]
 
@@ -50,7 +51,7 @@ class Matching:
             return list(map(self._place.__getitem__, names))
         except KeyError:
             missing = [name for name in names if name not in self._place]
-        hint = " Rename the nodes with names=." if len(missing) == len(names) else ""
+        hint = f" Rename the nodes with {option('names')}." if len(missing) == len(names) else ""
         raise DataError(
             f"{self._keyword} is missing the column{'s' if len(missing) > 1 else ''} "
             f"{listing(map(repr, missing))}. {nearest(missing[0], self.names)}{hint}"
@@ -105,8 +106,8 @@ def _array_order(source: Source, name: str) -> list[Node]:
     if not source.ordered or set(nodes) == set(range(len(nodes))):
         warn(
             f"The columns of {name} are taken in the graph's node order ({listing(nodes, 6)}), "
-            "which may not be theirs. List the nodes in the columns' order as names=, or pass a "
-            "DataFrame, which is matched by name."
+            f"which may not be theirs. List the nodes in the columns' order as {option('names')}, "
+            "or pass a DataFrame, which is matched by name."
         )
     return nodes
 
@@ -126,7 +127,7 @@ def _by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | 
     shared = {k: v for k, v in zip(places, nodes) if v in known}
     in_place = all(k < len(columns) and columns[k] == v for k, v in shared.items())
     is_made_up = source.library == "causallearn" or not source.labelled
-    advice = "Pass names=, with the columns that the graph was learned from, in order."
+    advice = f"Pass {option('names')}, with the columns that the graph was learned from, in order."
     if len(shared) == len(nodes):
         if not in_place:
             warn(
@@ -137,7 +138,7 @@ def _by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | 
     if in_place and len(columns) == len(nodes):
         warn(
             f"The graph's nodes are only numbered ({listing(nodes, 3)}), so they are taken to be "
-            f"the columns {listing(columns, 3)}, in order. Confirm that with names=."
+            f"the columns {listing(columns, 3)}, in order. Confirm that with {option('names')}."
         )
         return {v: columns[k] for k, v in zip(places, nodes)}
     if not shared:

@@ -10,6 +10,7 @@ from mecenum_adapters.data.imputation import check_imputable
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import Factor, Variable
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.support.options import option
 
 __all__ = ["check_nodes"]
 
@@ -39,7 +40,7 @@ def check_nodes(data: Observations) -> list[str]:
                 raise DataError(
                     f"Column {label!r} looks like an identifier: it has {len(present.levels):,} "
                     f"levels in {len(present.codes):,} rows. Drop it, or if it names units with "
-                    "several rows, pass it as clusters=."
+                    f"several rows, pass it as {option('clusters')}."
                 )
         elif _are_serial(present.numbers) and _ID_NAME.fullmatch(str(label)):
             doubts.append(

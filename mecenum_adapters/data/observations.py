@@ -18,6 +18,7 @@ from mecenum_adapters.data.variables import Factor, Variable, variable_of
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import Missing, TableLike
+from mecenum_adapters.support.options import option
 
 __all__ = ["Observations", "cluster_codes"]
 
@@ -220,7 +221,7 @@ class Observations:
 
 def cluster_codes(clusters: Factor) -> Indices:
     if len(clusters.complete().levels) < 2:
-        raise DataError("clusters= must give at least two clusters.")
+        raise DataError(f"{option('clusters')} must give at least two clusters.")
     return clusters.codes
 
 

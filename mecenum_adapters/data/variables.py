@@ -14,6 +14,7 @@ from mecenum_adapters.data.columns import Flags, Floats, Indices, category_of, i
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import note_lookalikes, plural
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "Factor",
@@ -170,8 +171,9 @@ def _holds_words(quantity: Quantity) -> bool:
 
 def missing_values(label: Node, count: int) -> DataError:
     return DataError(
-        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Pass missing='drop' to "
-        "use the complete rows, or missing='impute' for one effect or a posterior."
+        f"Column {label!r} has {plural(count, 'missing value')} (NaN). Pass "
+        f"{option('missing', 'drop')} to use the complete rows, or {option('missing', 'impute')} "
+        "for one effect or a posterior."
     )
 
 
@@ -179,7 +181,7 @@ def _not_numeric(label: Node, found: str) -> DataError:
     return DataError(
         f"Column {label!r} of data is not numeric: it holds {found}. Convert a quantity to "
         "numbers, and levels that are only adjusted for to a category. Choose among the levels of "
-        "one x or y with contrast= or outcome=."
+        f"one x or y with {option('contrast')} or {option('outcome')}."
     )
 
 

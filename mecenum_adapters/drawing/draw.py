@@ -25,6 +25,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Names
 from mecenum_adapters.support.messages import listing, printable
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.runtime import require
 from mecenum_adapters.validity.diagnose import Diagnosis
 from mecenum_adapters.validity.repair import Repair
@@ -100,7 +101,7 @@ def draw(
 
     if names is not None:
         if isinstance(graph, (Ensemble, Diagnosis, Repair)) or type(graph) is Members:
-            raise ArgumentError("Pass names= to the call that made this result.")
+            raise ArgumentError(f"Pass {option('names')} to the call that made this result.")
         graph = adapters.read(graph, names=names)
     if type(graph) is Members:
         if members is None:

@@ -21,6 +21,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.options import option
 
 __all__ = ["TOO_FEW_ROWS", "AdjustmentRule", "WeightedClass", "WideCase"]
 
@@ -101,7 +102,7 @@ class AdjustmentRule:
         if 1 << len(closed.siblings(x)) > most and has_more_choices(closed, x, most):
             raise LimitError(
                 f"{self._data.labels[x]!r} has more than {most:,} possible parent sets in one "
-                "class. Give its place in time with knowledge=."
+                f"class. Give its place in time with {option('knowledge')}."
             )
         fixed = closed.parents(x)
         paths = Paths(closed)

@@ -37,6 +37,7 @@ from mecenum_adapters.support.choices import (
     TableLike,
 )
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import call, option
 
 __all__ = ["estimate_effect"]
 
@@ -131,9 +132,11 @@ def estimate_effect(
     """
     check_positive("effort", effort)
     if estimand == "att" and estimator != "dml":
-        raise ArgumentError("estimand='att' needs estimator='dml'.")
+        raise ArgumentError(f"{option('estimand', 'att')} needs {option('estimator', 'dml')}.")
     if isinstance(x, (list, set)) or isinstance(y, (list, set)):
-        raise UnsupportedTypeError("x and y must each be one node. mec.ida screens many pairs.")
+        raise UnsupportedTypeError(
+            f"x and y must each be one node. {call('ida')} screens many pairs."
+        )
     random = generator(seed)
     options = Options(
         level=level,
@@ -165,7 +168,7 @@ def estimate_effect(
         if graphs.disagreement > AGREEMENT:
             cautions.append(
                 "The sampler has not converged: its independent runs give different intervals, or "
-                "fit very differently. Raise effort=, or give more nodes a tier."
+                f"fit very differently. Raise {option('effort')}, or give more nodes a tier."
             )
     return question.effect(graphs, space.given, cautions, has_knowledge=knowledge is not None)
 
@@ -178,8 +181,8 @@ def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: fl
         given.append("effort")
     if given:
         raise ArgumentError(
-            f"A posterior has already settled {listing(f'{name}=' for name in given)}. Pass that "
-            "to mec.posterior, or pass the table itself here."
+            f"A posterior has already settled {listing(f'{name}=' for name in given)}. Pass "
+            f"that to {call('posterior')}, or pass the table itself here."
         )
 
 

@@ -23,6 +23,7 @@ from mecenum_adapters.graph.mag_problems import is_latent
 from mecenum_adapters.graph.window import is_window, variables_of
 from mecenum_adapters.support.arguments import is_several, whole_number
 from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.runtime import comes_from, require
 
 if TYPE_CHECKING:
@@ -134,10 +135,12 @@ def _check(source: Source, reading: ClassOptions, sample: Sample, options: Optio
         )
     if options.method not in ("local", "global"):
         raise ArgumentError(
-            f"method={options.method!r} trusts every lagged link, and needs the graph at every "
-            "step. Across time, use the default, which adjusts for the whole past."
+            f"{option('method', options.method)} trusts every lagged link, and needs the graph at "
+            "every step. Across time, use the default, which adjusts for the whole past."
         )
     if sample.cov is not None:
         raise ArgumentError("A covariance has no lags. Pass the series, in time order, as data=.")
     if reading.interventions is not None:
-        raise ArgumentError("interventions= needs a graph without time. Use knowledge=.")
+        raise ArgumentError(
+            f"interventions= needs a graph without time. Use {option('knowledge')}."
+        )

@@ -24,6 +24,7 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import label_of
 from mecenum_adapters.support.choices import GraphLike
 from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.options import call
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ class Study:
         if source.is_lagged:
             raise ArgumentError(
                 "Joint and direct effects are not defined here for a graph with lags: they would "
-                "rest on every lagged link. mec.ida gives the total effect of one variable."
+                f"rest on every lagged link. {call('ida')} gives the total effect of one variable."
             )
         self.ranges: Ranges | None = None
         self.cautions = []

@@ -49,6 +49,7 @@ from mecenum_adapters.support.choices import (
     Target,
 )
 from mecenum_adapters.support.messages import collected_warnings, plural, warn
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.pickling import State, storable
 
 __all__ = ["Posterior", "draw_posterior", "posterior"]
@@ -138,8 +139,8 @@ class Posterior(Ensemble):
         """Use the posterior's data, unless the call has others, such as its rows in other units."""
         if not reading.is_default:
             raise ArgumentError(
-                "A posterior brings its classes. Pass knowledge=, names= and the like to "
-                "posterior itself."
+                f"A posterior brings its classes. Pass {option('knowledge')}, {option('names')} "
+                "and the like to posterior itself."
             )
         kept = self.sample
         if sample.data is None and sample.cov is None:
@@ -162,7 +163,7 @@ class Posterior(Ensemble):
         if self.disagreement > AGREEMENT:
             cautions.append(
                 f"The sampler has not converged: its runs differ by {self.disagreement:.2f} on an "
-                "arrow's probability. Raise effort=."
+                f"arrow's probability. Raise {option('effort')}."
             )
         if sample.clusters is not None and self.sample.clusters is None:
             cautions.append(_CLUSTERED)

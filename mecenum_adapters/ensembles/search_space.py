@@ -33,6 +33,7 @@ from mecenum_adapters.support.choices import (
     GraphLike,
 )
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
+from mecenum_adapters.support.options import call, option
 
 __all__ = ["SearchSpace", "source_for"]
 
@@ -140,12 +141,13 @@ class SearchSpace:
         if not self._source.experiments:
             warn(
                 "This graph was narrowed by knowledge, which does not bind the posterior. Pass "
-                "that as knowledge= too."
+                f"that as {option('knowledge')} too."
             )
         elif self._sample.experiments is None:
             warn(
                 "This graph was narrowed by interventions=, which does not bind the posterior. "
-                "Pass the experiments' rows too, and say what was set in each with experiments=."
+                "Pass the experiments' rows too, and say what was set in each with "
+                f"{option('experiments')}."
             )
 
 
@@ -159,7 +161,7 @@ def source_for(graph: GraphLike, sample: Sample, reading: ClassOptions) -> Sourc
     if source.is_lagged:
         raise ArgumentError(
             "A posterior takes the rows as independent, but this graph has lags, so they are not. "
-            "Pass it to mec.ida, with lag=."
+            f"Pass it to {call('ida')}, with lag=."
         )
     if reading.names is None and (names := sample.names_for(source, sample.columns)):
         source = adapters.read(source, names=names)

@@ -12,12 +12,12 @@ from mecenum_adapters.formats.delimited import MISSING, Row, as_header, is_comme
 from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.support.messages import nearest
+from mecenum_adapters.support.options import option
 
 __all__ = ["Columns", "Stated", "find_columns", "has_known_columns", "named_columns"]
 
 _SEARCHED = 20  # This many rows are searched, as a title may stand above the header.
 _COUNTED = re.compile(r"(\D*)[0-9]+")
-_OTHER_COLUMNS = "If others are, name them with columns="
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +46,8 @@ def find_columns(rows: list[Row], stated: Stated) -> Columns:
     columns = _evident_columns(rows, stated.header) or _first_columns(rows, stated)
     if columns.doubt:
         tail, head = (columns.names[k] for k in (columns.tail, columns.head))
-        guess(f"{columns.doubt}, so edges run from {tail!r} to {head!r}", _OTHER_COLUMNS)
+        remedy = f"If others are, name them with {option('columns')}"
+        guess(f"{columns.doubt}, so edges run from {tail!r} to {head!r}", remedy)
     return columns
 
 
@@ -101,7 +102,7 @@ def named_columns(rows: list[Row], header: bool | None = None) -> Columns | None
         if header is None and k == 0 and titles & nodes and not row.raw.startswith('"'):
             guess(
                 f"line {row.line} is the header, though {min(titles & nodes)!r} is also a node",
-                "Say which with header=True or header=False",
+                f"Say which with {option('header', True)} or {option('header', False)}",
             )
         return Columns(k, names, *pairs[0])
     return None
@@ -173,13 +174,18 @@ def _first_columns(rows: list[Row], stated: Stated) -> Columns:
 def _stated_columns(rows: list[Row], wanted: Sequence[str | int], stated: Stated) -> Columns:
     titles = [name for name in wanted if isinstance(name, str)]
     if titles and stated.header is False:
-        raise ArgumentError("With header=False, give columns= by position, counting from 0.")
+        raise ArgumentError(
+            f"With {option('header', False)}, give {option('columns')} by position, counting from "
+            "0."
+        )
     if titles:
         top = [as_header(row) for row in rows[:_SEARCHED]]
         header = max(top, key=lambda row: len(set(titles) & set(row.cells)))
         if absent := [title for title in titles if title not in header.cells]:
             hint = nearest(absent[0], header.cells)
-            raise at_line(header.line, f"columns= names {absent[0]!r}, which is no column. {hint}")
+            raise at_line(
+                header.line, f"{option('columns')} names {absent[0]!r}, which is no column. {hint}"
+            )
         place: int | None = header.place
         names = header.cells
     elif stated.header is not False and (known := _evident_columns(rows, stated.header)):
@@ -193,8 +199,8 @@ def _stated_columns(rows: list[Row], wanted: Sequence[str | int], stated: Stated
     places = [names.index(name) if isinstance(name, str) else name for name in wanted]
     if len(set(places)) < len(places) or max(places) >= len(names):
         raise ArgumentError(
-            f"columns= must name different columns among the {len(names)}, counting from 0; got "
-            f"{tuple(wanted)!r}"
+            f"{option('columns')} must name different columns among the {len(names)}, counting "
+            f"from 0; got {tuple(wanted)!r}"
         )
     return Columns(place, names, places[0], places[1], places[2] if places[2:] else None)
 
@@ -227,14 +233,15 @@ def _has_header(rows: list[Row], stated: Stated) -> bool:
         raise at_line(
             first.line,
             f"no graph format starts with {shown(first.raw)}. An edge list needs the header "
-            "from,to, or header=True for one of its own. If this line is already an edge, pass "
-            "header=False (format='edges' alone leaves that open).",
+            f"from,to, or {option('header', True)} for one of its own. If this line is already an "
+            f"edge, pass {option('header', False)} ({option('format', 'edges')} alone leaves that "
+            "open).",
         )
     _check_counts(rows, later, is_stated)
     if not _is_plain_edge(first, later, is_stated):
         guess(
             f"line {first.line}, {shown(first.raw)}, is an edge and no header",
-            "Say which with header=False or header=True",
+            f"Say which with {option('header', False)} or {option('header', True)}",
         )
     return False
 
@@ -268,8 +275,8 @@ def _check_counts(rows: list[Row], later: set[str], is_stated: bool) -> None:
     if any(n >= len(later) > 0 and m in (edges, edges / 2) for n, m in (counts, counts[::-1])):
         doubt = f"line {rows[0].line} may give the numbers of nodes and edges"
         remedy = (
-            "If so, pass header=True; if it is an edge, header=False. Each row is an arrow, so "
-            "list an undirected edge both ways"
+            f"If so, pass {option('header', True)}; if it is an edge, {option('header', False)}. "
+            "Each row is an arrow, so list an undirected edge both ways"
         )
         if not is_stated:
             raise FormatError(f"{doubt}. {remedy}.")

@@ -16,6 +16,7 @@ from mecenum_adapters.formats.delimited import (
 from mecenum_adapters.formats.guesses import guess
 from mecenum_adapters.formats.text import at_line, shown
 from mecenum_adapters.graph import Graph
+from mecenum_adapters.support.options import option
 
 __all__ = ["is_surely_one", "looks_like_one", "read", "write"]
 
@@ -78,8 +79,8 @@ def read(rows: list[Row], layout: str | None) -> Graph:
         problem = f"a matrix must be square; this has {n} rows of {width} cells."
         if width == 3:
             problem += (
-                " If each row is an edge, pass format='edges' and header=False. A third number is "
-                "not read, so lags would be lost."
+                f" If each row is an edge, pass {option('format', 'edges')} and "
+                f"{option('header', False)}. A third number is not read, so lags would be lost."
             )
         raise at_line(body[-1].line, problem)
     row_names = [unguarded(row.cells[0]) for row in body] if named else None
@@ -109,7 +110,9 @@ def read(rows: list[Row], layout: str | None) -> Graph:
 
 def _guess_is_transposed(corner: str, title: list[Row]) -> bool:
     """Say whether arrows run from column to row. They do only if the file's corner says so."""
-    remedy = "Say which with layout='row-to-column' or layout='column-to-row'"
+    remedy = (
+        f"Say which with {option('layout', 'row-to-column')} or {option('layout', 'column-to-row')}"
+    )
     if has_heads_in_rows(corner):
         guess(f"By the corner {shown(corner)}, arrows run from column to row", remedy)
         return True

@@ -27,6 +27,7 @@ from mecenum_adapters.graph import Graph
 from mecenum_adapters.support.arguments import collection, one_of, whole_number
 from mecenum_adapters.support.choices import File, Format, Layout, ReadFormat
 from mecenum_adapters.support.messages import plural
+from mecenum_adapters.support.options import option
 
 __all__ = ["FORMATS", "READABLE", "check_no_layout", "parse_graphs", "read_graph"]
 
@@ -99,8 +100,8 @@ def read_graph(
             graphs = parse_graphs(as_text(raw, encoding), format, layout, stated)
         if len(graphs) > 1 if index is None else whole_number("index", index) >= len(graphs):
             raise FormatError(
-                f"the file holds {plural(len(graphs), 'graph')}. Choose one with index=, from 0 "
-                f"to {len(graphs) - 1}."
+                f"the file holds {plural(len(graphs), 'graph')}. Choose one with "
+                f"{option('index')}, from 0 to {len(graphs) - 1}."
             )
         graph = graphs[index or 0]
         reading.graph = graph
@@ -114,7 +115,9 @@ def _stated(columns: Sequence[str | int] | None, header: bool | None, format: st
         given = collection("columns", columns)
         columns = [c if isinstance(c, str) else whole_number("A column's place", c) for c in given]
         if len(columns) not in (2, 3):
-            raise ArgumentError("columns= must list the columns of tail, head and perhaps marks.")
+            raise ArgumentError(
+                f"{option('columns')} must list the columns of tail, head and perhaps marks."
+            )
     return Stated(columns=columns, header=header, is_edge_list=format == "edges")
 
 
@@ -142,7 +145,10 @@ def parse_graphs(text: str, format: str | None, layout: str | None, stated: Stat
     check_size(READERS[format].EDGE if format in READERS else _ROW, text)
     if format in READERS:
         if is_about_table:
-            raise ArgumentError(f"columns= and header= describe a table, but this is {format!r}.")
+            raise ArgumentError(
+                f"{option('columns')} and {option('header')} describe a table, but this is "
+                f"{format!r}."
+            )
         if format == "json":
             return literals.read(text, layout)
         check_no_layout(layout)
@@ -160,4 +166,6 @@ def parse_graphs(text: str, format: str | None, layout: str | None, stated: Stat
 
 def check_no_layout(layout: str | None) -> None:
     if layout is not None:
-        raise ArgumentError("layout= describes a matrix, but this file does not hold one.")
+        raise ArgumentError(
+            f"{option('layout')} describes a matrix, but this file does not hold one."
+        )

@@ -71,8 +71,8 @@ _OTHER = {
     )
     for name, start in _UNREAD.items()
 } | {
-    knowledge_file.START: "this is knowledge, not a graph. Pass it as knowledge=.",
-    covariance.START: "this is a covariance matrix, not a graph. Pass it as cov=.",
+    knowledge_file.START: "this is knowledge, not a graph. Pass it as the knowledge.",
+    covariance.START: "this is a covariance matrix, not a graph. Pass it in place of the data.",
 }
 
 

@@ -19,6 +19,7 @@ from mecenum_adapters.errors import (
     UnsupportedTypeError,
 )
 from mecenum_adapters.support.choices import File
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "MOST_BYTES",
@@ -133,7 +134,7 @@ def _decoded(raw: bytes, encoding: str | None) -> str:
         raise at_line(
             raw.count(b"\n", 0, getattr(error, "start", 0)) + 1,
             f"the text is not {name.upper()}. Save it as UTF-8, or name its encoding, such as "
-            "cp1252 for Western Windows (encoding= or --encoding).",
+            f"cp1252 for Western Windows ({option('encoding')}).",
         ) from None
 
 

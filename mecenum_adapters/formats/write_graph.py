@@ -21,6 +21,7 @@ from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import FilePath, Format, Layout, Names
 from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.support.options import option
 
 __all__ = ["SUFFIXES", "delimiter_for", "format_for", "graph_text", "several_graphs", "write_graph"]
 
@@ -88,13 +89,13 @@ def format_for(path: FilePath, format: str | None, layout: str | None) -> str:
         format = "matrix" if layout else SUFFIXES.get(as_path(path).suffix.lower()[1:])
     if format is None:
         raise ArgumentError(
-            f"The name {str(path)!r} does not say which format to write. Pass format=, or end it "
-            f"in one of .{', .'.join(SUFFIXES)}."
+            f"The name {str(path)!r} does not say which format to write. Pass {option('format')}, "
+            f"or end it in one of .{', .'.join(SUFFIXES)}."
         )
     if one_of("format", format, FORMATS) == "csv":
         return "matrix" if layout else "edges"
     if layout is not None and format != "matrix":
-        raise ArgumentError(f"layout= describes a matrix, but the format is {format!r}.")
+        raise ArgumentError(f"{option('layout')} describes a matrix, but the format is {format!r}.")
     return format
 
 
@@ -134,8 +135,9 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
     if format in ("tetrad", "edges", "matrix") and graph.holds == "pattern" and is_plain:
         if not is_cpdag(graph):
             warn(
-                f"The format {format!r} cannot say that this fully directed graph is a pattern, so "
-                "it will be read as a DAG that stands for its class, unless you pass kind='pdag'."
+                f"The format {format!r} cannot say that this fully directed graph is a pattern, "
+                "so it will be read as a DAG that stands for its class, unless you pass "
+                f"{option('kind', 'pdag')}."
             )
     return text
 

@@ -10,6 +10,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import not_extendable
 from mecenum_adapters.support.arguments import collection, one_of
 from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.options import either, option
 
 __all__ = [
     "closed_pattern",
@@ -28,12 +29,13 @@ def reading(graph: Graph, kind: str) -> str:
         circled = next(edge for edge in marked_edges(graph) if "o" in edge[2])
         raise NotExtendableError(
             f"This graph is a PAG: it has circle marks, as in {edge_text(*circled)}. A PAG stands "
-            "for MAGs, not DAGs. Use mec.MagClass or mec.enumerate_mags; PC and GES give DAGs."
+            f"for MAGs, not DAGs. Use {either('mec.MagClass or mec.enumerate_mags', '--mags')}; "
+            "PC and GES give DAGs."
         )
     if kind == "dag" and graph.undirected:
         raise ArgumentError(
-            f"kind='dag' needs a DAG, but {edge_text(*graph.undirected[0], '--')} is undirected. "
-            "Use kind='pdag' for a pattern."
+            f"{option('kind', 'dag')} needs a DAG, but {edge_text(*graph.undirected[0], '--')} is "
+            f"undirected. Use {option('kind', 'pdag')} for a pattern."
         )
     if kind == "auto":
         return "pdag" if graph.undirected or graph.holds in ("pattern", "pag") else "dag"
@@ -88,7 +90,7 @@ def maximal_orientation(
     if interventions is not None and (graph.undirected or kind == "pdag"):
         raise ArgumentError(
             "interventions= needs a DAG, as it decides what each experiment reveals. Pass one "
-            "member of the class, or give the known arrows as knowledge=."
+            f"member of the class, or give the known arrows as {option('knowledge')}."
         )
     if settled == "dag" or interventions is not None:
         pdag = numbering.pdag(graph)
@@ -104,8 +106,9 @@ def maximal_orientation(
         whole = "one of its members with " if graph.undirected else ""
         warn(
             "This result is no CPDAG: it has arrows that no collider explains. They are kept, as "
-            "is right if they come from knowledge or experiments; kind='pdag' confirms that. For "
-            f"the whole Markov equivalence class, pass {whole}kind='dag'."
+            f"is right if they come from knowledge or experiments; {option('kind', 'pdag')} "
+            "confirms that. For the whole Markov equivalence class, pass "
+            f"{whole}{option('kind', 'dag')}."
         )
     return closed
 

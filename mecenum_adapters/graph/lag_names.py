@@ -7,6 +7,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import option
 
 __all__ = ["lag_advice", "note_lags"]
 
@@ -48,8 +49,8 @@ def _advice(labels: Sequence[Node], lags: list[int]) -> str:
     tiers = ([repr(v) for v, own in zip(labels, lags) if own == step] for step in steps)
     shown = listing(f"[{listing(tier, 20)}]" for tier in tiers)
     return (
-        "The nodes are named as lags, but nothing says so, and arrows may point back in time. Pass "
-        f"knowledge=mec.Knowledge(tiers=[{shown}])."
+        "The nodes are named as lags, but nothing says so, and arrows may point back in time. "
+        f"Pass {option('knowledge')}mec.Knowledge(tiers=[{shown}])."
     )
 
 

@@ -20,6 +20,7 @@ from mecenum_adapters.graph.problems import Problem
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import Holds
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import option
 
 __all__ = ["Recovery", "as_kind", "is_latent", "labelled", "mark_text", "marked", "recover"]
 
@@ -56,7 +57,10 @@ def as_kind(graph: Graph, kind: str) -> Graph:
     if one_of("kind", kind, ("auto", "dag", "pdag", "mag", "pag")) == "auto":
         return graph
     if graph.has_circles and kind != "pag":
-        raise ArgumentError(f"kind={kind!r} needs a graph without circle marks. Use kind='pag'.")
+        raise ArgumentError(
+            f"{option('kind', kind)} needs a graph without circle marks. Use "
+            f"{option('kind', 'pag')}."
+        )
     holds: dict[str, Holds | None] = {"dag": None, "pdag": "pattern", "mag": "mag", "pag": "pag"}
     return replace(graph, holds=holds[kind])
 

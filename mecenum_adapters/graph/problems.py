@@ -9,6 +9,7 @@ from mecenum_adapters.errors import NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.numbering import Numbering, two_way_arcs
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import call
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Problem", "not_extendable", "pattern_problems", "summary"]
@@ -39,8 +40,8 @@ def pattern_problems(graph: Graph) -> Iterator[Problem]:
             "bidirected edge",
             (u, v),
             ((u, v),),
-            f"The edge {u} <-> {v} is bidirected. From PC, that marks conflicting collider "
-            "tests; if it stands for an unmeasured confounder, use mec.MagClass.",
+            f"The edge {u} <-> {v} is bidirected. From PC, that marks conflicting collider tests; "
+            f"if it stands for an unmeasured confounder, use {call('MagClass')}.",
         )
     numbering = Numbering(graph.nodes)
     for u, v in two_way_arcs(graph):
@@ -93,7 +94,7 @@ def summary(problems: Iterable[Problem], most: int = 3) -> str:
 
 def not_extendable(graph: Graph) -> NotExtendableError:
     return NotExtendableError(
-        f"This graph represents no DAG:{summary(pattern_problems(graph))}\n"
-        "Learners give such graphs on finite data. mec.diagnose(graph) lists the obstacles, and "
-        "mec.repair(graph) finds the nearest graph that does represent one."
+        f"This graph represents no DAG:{summary(pattern_problems(graph))}\nLearners give such "
+        f"graphs on finite data. {call('diagnose', '(graph)')} lists the obstacles, and "
+        f"{call('repair', '(graph)')} finds the nearest graph that does represent one."
     )

@@ -27,6 +27,7 @@ from mecenum_adapters.knowledge.statements import (
     tier_numbers,
 )
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import call, option
 from mecenum_adapters.support.runtime import is_instance
 
 if TYPE_CHECKING:
@@ -78,7 +79,7 @@ def apply_knowledge(
             cause = f"the graph and {listing(culprits)} force" if culprits else "every member has"
             raise KnowledgeError(
                 f"No member satisfies the rule {rule}: {cause} {arrow}. Drop or correct a rule, "
-                "or call mec.repair(graph, knowledge=...) if the graph is at fault."
+                f"or call {call('repair', '(graph, knowledge=...)')} if the graph is at fault."
             )
         if was_open:
             rules[e] = rule
@@ -277,9 +278,9 @@ class _Reader:
         if doubtful := sorted(reused & _names_in(knowledge), key=str):
             when = "before" if doubtful[0] in self.renamed else "after"
             warn(
-                f"The knowledge names {listing(map(repr, doubtful))}, which names= has given to "
-                f"another node. It is read with the names from {when} the renaming. If that is "
-                "wrong, pass a mec.Knowledge, which always uses the new names."
+                f"The knowledge names {listing(map(repr, doubtful))}, which {option('names')} has "
+                f"given to another node. It is read with the names from {when} the renaming. If "
+                "that is wrong, pass a mec.Knowledge, which always uses the new names."
             )
         for word in "required", "forbidden":
             specs = vars(knowledge)[f"{word}_rules_specs"]

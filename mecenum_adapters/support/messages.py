@@ -12,6 +12,7 @@ from decimal import Decimal
 from typing import Any
 
 from mecenum_adapters.errors import MecWarning, UnknownNodeError
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "Count",
@@ -95,7 +96,10 @@ def nearest(label: object, labels: Collection[Any]) -> str:
 def unknown_node(label: object, nodes: Collection[Hashable], where: str) -> UnknownNodeError:
     hint = nearest(label, nodes)
     if isinstance(label, str) and not label[-1:].isdigit() and serial_places(nodes):
-        hint = f"Its nodes are only numbered ({listing(nodes, 3)}). Give their names as names=."
+        hint = (
+            f"Its nodes are only numbered ({listing(nodes, 3)}). Give their names as "
+            f"{option('names')}."
+        )
     return UnknownNodeError(f"{where} names {label!r}, which is not a node of the graph. {hint}")
 
 

@@ -23,8 +23,8 @@ _MEANINGS = {
     "cpdag": "a CPDAG; it represents a whole Markov equivalence class",
     "mpdag": "an MPDAG; it represents the part of a class that has certain arrows",
     "pdag": "a PDAG; it represents some DAGs, and Meek's rules orient more of its edges",
-    "mag": "a MAG; it stands for its class, which mec.MagClass holds",
-    "pag": "a PAG; it stands for MAGs, which mec.MagClass holds",
+    "mag": "a MAG; it stands for its class of MAGs",
+    "pag": "a PAG; it stands for a class of MAGs",
     "invalid": "invalid; it represents no DAG",
 }
 

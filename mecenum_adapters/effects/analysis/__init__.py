@@ -8,6 +8,7 @@ from mecenum_adapters.effects.analysis.mags import MagAnalysis
 from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.support.options import call
 
 __all__ = ["Analysis", "analyse", "on_dags"]
 
@@ -22,7 +23,7 @@ def analyse(prepared: Prepared, estimator: Estimator) -> Analysis:
 def on_dags(analysis: Analysis, what: str) -> DagAnalysis:
     if not isinstance(analysis, DagAnalysis):
         raise ArgumentError(
-            f"{what} need a class of DAGs, but this graph allows unmeasured confounders. mec.ida "
-            "gives the total effect of one node."
+            f"{what} need a class of DAGs, but this graph allows unmeasured confounders. "
+            f"{call('ida')} gives the total effect of one node."
         )
     return analysis

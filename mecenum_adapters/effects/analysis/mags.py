@@ -20,6 +20,7 @@ from mecenum_adapters.effects.result.answer import AdjustmentSet, ClassAnswer
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
+from mecenum_adapters.support.options import option
 
 __all__ = ["MagAnalysis"]
 
@@ -28,7 +29,9 @@ class MagAnalysis(Analysis):
     def __init__(self, prepared: PreparedMags, estimator: Estimator) -> None:
         super().__init__(prepared.numbering, estimator)
         if self.method in ("global", "optimal"):
-            raise ArgumentError("On a PAG, effects are linear sums over paths. Leave out method=.")
+            raise ArgumentError(
+                f"On a PAG, effects are linear sums over paths. Leave out {option('method')}."
+            )
         self.method = "paths"
         self.prepared = prepared
         self.mags = prepared.mags

@@ -20,6 +20,7 @@ from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing, rounded
+from mecenum_adapters.support.options import option
 
 __all__ = [
     "DagCases",
@@ -204,8 +205,9 @@ def by_effect(prepared: PreparedDags, xs: Sequence[int], y: int, most: int) -> l
 def _too_many(prepared: PreparedDags, xs: Sequence[int], what: str, most: int) -> LimitError:
     names = listing(repr(prepared.numbering.labels[x]) for x in xs)
     return LimitError(
-        f"{names} {'have' if len(xs) > 1 else 'has'} more than max_cases={most:,} {what}. Orient "
-        "some of the undirected edges there with knowledge=, or raise max_cases."
+        f"{names} {'have' if len(xs) > 1 else 'has'} more than {option('max_cases', most)} "
+        f"{what}. Orient some of the undirected edges there with {option('knowledge')}, or raise "
+        "max_cases."
     )
 
 
@@ -213,7 +215,7 @@ def by_walking(
     prepared: PreparedDags, x: int, most_dags: int, most: int
 ) -> tuple[list[Case], list[int]]:
     """Find the cases of `by_parents` and their counts by looking at every member."""
-    advice = "method='local' gives the same values and counts without walking it."
+    advice = f"{option('method', 'local')} gives the same values and counts without walking it."
     try:
         size = prepared.counts.size
     except LimitError:
@@ -221,7 +223,7 @@ def by_walking(
     if size > most_dags:
         raise LimitError(
             f"This class has {rounded(size)} DAGs, past max_dags={most_dags:,} for "
-            f"method='global'. {advice}"
+            f"{option('method', 'global')}. {advice}"
         )
     siblings = prepared.closed.siblings(x)
     fixed = prepared.closed.parents(x)

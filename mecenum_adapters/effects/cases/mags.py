@@ -18,6 +18,7 @@ from mecenum_adapters.effects.estimators.path_sums import Plan, Regression
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.options import option
 
 __all__ = ["MagCases", "candidates", "path_plan"]
 
@@ -73,8 +74,9 @@ def candidates(
             is_hopeless = len(leaves) == _PROBED_AT and mags.has_far_more_branches(choose, most)
             if is_hopeless or len(leaves) > most:
                 raise LimitError(
-                    f"The effect is unbounded, as {listing(f'{u} -> {v}' for u, v in confounded)} "
-                    f"may be confounded. Its candidates need more than max_cases={most:,} cases."
+                    "The effect is unbounded, as "
+                    f"{listing((f'{u} -> {v}' for u, v in confounded))} may be confounded. Its "
+                    f"candidates need more than {option('max_cases', most)} cases."
                 )
     # Noise would split equal values, so they are compared on an exact model of the class.
     model = GenericModel(mags.member)

@@ -20,6 +20,7 @@ from mecenum_adapters.effects.estimators.overlap import (
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.choices import Estimand
+from mecenum_adapters.support.options import option
 from mecenum_adapters.support.parallel import run_tasks, workers
 from mecenum_adapters.support.runtime import require
 
@@ -61,9 +62,9 @@ class DoubleMachineLearning(Estimator):
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(observed(data), options)
-        require("sklearn", "estimator='dml'", "dml")
-        require("joblib", "estimator='dml'", "dml")
-        self._n_jobs = workers(options.n_jobs, 1, "estimator='dml'")
+        require("sklearn", option("estimator", "dml"), "dml")
+        require("joblib", option("estimator", "dml"), "dml")
+        self._n_jobs = workers(options.n_jobs, 1, option("estimator", "dml"))
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         estimand = self.options.estimand
@@ -97,15 +98,16 @@ def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estiman
     label = data.labels[x]
     if arms is None and estimand == "att":
         raise ArgumentError(
-            f"estimand='att' needs treated rows, but {label!r} has more than two values. Choose "
-            "two with contrast=, or leave out estimand=."
+            f"{option('estimand', 'att')} needs treated rows, but {label!r} has more than two "
+            f"values. Choose two with {option('contrast')}, or leave out {option('estimand')}."
         )
     for rows in arms or [np.ones(data.n, bool)]:
         units = int(rows.sum()) if data.groups is None else len(np.unique(data.groups[rows]))
         if rows.sum() < _LEAST_ROWS or units < _FOLDS:
             raise DataError(
-                f"Too few rows for estimator='dml': it needs {_LEAST_ROWS} rows, in {_FOLDS} "
-                f"clusters if there are any, for each level of {label!r}. Use estimator='linear'."
+                f"Too few rows for {option('estimator', 'dml')}: it needs {_LEAST_ROWS} rows, in "
+                f"{_FOLDS} clusters if there are any, for each level of {label!r}. Use "
+                f"{option('estimator', 'linear')}."
             )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mecenum_adapters.data.binding import NEEDS_ROWS, Data
+from mecenum_adapters.data.binding import Data, needs_rows
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.output import EstimatorOutput
@@ -13,6 +13,7 @@ from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.messages import plural
+from mecenum_adapters.support.options import option
 
 __all__ = ["CaseSet", "Estimator", "Traits", "observed"]
 
@@ -70,8 +71,9 @@ class Estimator(ABC):
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         """Estimate effects that combine the coefficients of several linear regressions."""
         raise ArgumentError(
-            "On a PAG, and under method='efficient', an effect is linear: it is a sum over paths. "
-            "Leave out estimator=. On a class of DAGs, method='optimal' takes any estimator."
+            f"On a PAG, and under {option('method', 'efficient')}, an effect is linear: it is a "
+            f"sum over paths. Leave out {option('estimator')}. On a class of DAGs, "
+            f"{option('method', 'optimal')} takes any estimator."
         )
 
     def shared_moments(
@@ -96,5 +98,5 @@ class Estimator(ABC):
 def observed(data: Data) -> Observations:
     """Refuse a covariance matrix, for an estimator that needs rows."""
     if not isinstance(data, Observations):
-        raise ArgumentError(NEEDS_ROWS)
+        raise needs_rows()
     return data

@@ -15,6 +15,7 @@ from mecenum_adapters.effects.estimators.slopes import slopes
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.messages import warn
+from mecenum_adapters.support.options import option
 
 __all__ = ["LeastSquares", "standard_units"]
 
@@ -72,8 +73,9 @@ class LeastSquares(Estimator):
         data = self.data.complete(regressors)
         if self.options.contrast is not None or self.options.outcome is not None:
             raise ArgumentError(
-                "contrast= and outcome= need an adjustment set, and so a class of DAGs with a "
-                "method other than 'efficient'. Or code the levels as 0 and 1."
+                f"{option('contrast')} and {option('outcome')} need an adjustment set, and so a "
+                "class of DAGs with a method other than 'efficient'. Or code the levels as 0 and "
+                "1."
             )
         coded, codings = code_two_levels(data, sorted(carriers))
         moments = coded.moments(regressors, (), carriers)
@@ -131,7 +133,7 @@ class LeastSquares(Estimator):
             return []
         return [
             f"The robust standard error is {ratio:.1f} times the classical one, so the noise is "
-            "heteroskedastic. Pass se='robust'."
+            f"heteroskedastic. Pass {option('se', 'robust')}."
         ]
 
 

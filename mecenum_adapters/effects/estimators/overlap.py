@@ -8,6 +8,7 @@ from mecenum_adapters.data.columns import Flags, Floats
 from mecenum_adapters.data.contrasts import Coded
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.support.choices import Estimand
+from mecenum_adapters.support.options import call, option
 
 __all__ = [
     "CLIP",
@@ -80,7 +81,8 @@ def overlap_cautions(share: float | None, estimand: Estimand) -> list[str]:
     return [
         f"Poor overlap: {share:.0%} of the rows have a propensity outside [{CLIP}, {1 - CLIP}], "
         "so the estimate extrapolates. The effect on the treated may be within reach of "
-        "mec.estimate_effect, with estimator='dml' and estimand='att'."
+        f"{call('estimate_effect')}, with {option('estimator', 'dml')} and "
+        f"{option('estimand', 'att')}."
     ]
 
 

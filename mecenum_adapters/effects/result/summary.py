@@ -16,6 +16,7 @@ from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, percent, plural
+from mecenum_adapters.support.options import call
 
 if TYPE_CHECKING:
     from mecenum_adapters.effects.result.effect_set import EffectSet
@@ -99,7 +100,10 @@ def _alarms(effects: EffectSet, dependence: Dependence | None) -> Iterator[str]:
     yield alarm
     has_remedy = effects.method != "paths" and effects.lag is None
     if has_remedy and effects.posterior_range is None:
-        yield "Do not rely on this graph: mec.estimate_effect averages over all graphs that fit."
+        yield (
+            f"Do not rely on this graph: {call('estimate_effect')} averages over all graphs that "
+            "fit."
+        )
 
 
 def _moved_effect(effects: EffectSet) -> str | None:
