@@ -9,9 +9,7 @@ from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.graph import Edge
 
-__all__ = ["MISFIT", "AnyClass", "Ensemble"]
-
-MISFIT = "Your graph fits far worse than the best one"  # A posterior's note starts so.
+__all__ = ["AnyClass", "Ensemble"]
 
 
 AnyClass = EquivalenceClass | MagClass

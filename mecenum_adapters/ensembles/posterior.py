@@ -15,7 +15,7 @@ from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Data, Sample
 from mecenum_adapters.data.columns import Floats
-from mecenum_adapters.ensembles.ensemble import MISFIT, Ensemble
+from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.ensembles.sampler import (
     AGREEMENT,
     Effort,
@@ -49,6 +49,7 @@ from mecenum_adapters.support.choices import (
     Target,
 )
 from mecenum_adapters.support.messages import collected_warnings, plural, warn
+from mecenum_adapters.support.notes import Note
 from mecenum_adapters.support.options import option
 from mecenum_adapters.support.pickling import State, storable
 
@@ -292,7 +293,7 @@ def draw_posterior(
     best = space.class_of(space.numbering.pattern(space.closed(drawn.best.arcs)))
     notes = [*_misfit(drawn), *_dropped(space.data)]
     if is_categorical(space.data):
-        notes.append(ALL_CATEGORICAL)
+        notes.append(Note(ALL_CATEGORICAL, "bdeu"))
     return Posterior(
         sample=space.copied_sample(),
         classes=[space.class_of(pattern) for pattern, _ in patterns.most_common()],
@@ -324,4 +325,6 @@ def _misfit(drawn: SamplerOutput) -> list[str]:
     if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
         return []
     gap = drawn.best.score - drawn.given_score
-    return [f"{MISFIT}, by {gap:,.0f} in log score."]
+    return [
+        Note(f"Your graph fits far worse than the best one, by {gap:,.0f} in log score.", "misfit")
+    ]

@@ -1,6 +1,7 @@
 """Reading the pickles of format 3, in which release 0.3.0 stored an effect's internal objects."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from mecenum_adapters.effects.cases.dags import Case, DagCases
@@ -8,8 +9,9 @@ from mecenum_adapters.effects.cases.lags import LagCases
 from mecenum_adapters.effects.cases.mags import MagCases
 from mecenum_adapters.effects.diagnostics.of_effect import StoredDiagnostics
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
-from mecenum_adapters.effects.result.answer import ClassAnswer, Range
+from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.stored.format_4 import with_coded_notes
 
 __all__ = ["BUILDERS"]
 
@@ -33,10 +35,10 @@ def _lag_cases(rows: list[Case], **state: Any) -> LagCases:
     return LagCases(each=rows, **state)
 
 
-def _range(cautions: Sequence[str] = (), **state: Any) -> Range:
+def _range(cautions: Sequence[str] = (), **state: Any) -> object:
     if state.get("positive") is not None:
         cautions = [*cautions, _OLD_SIGNS]
-    return Range(**state, cautions=cautions)
+    return with_coded_notes("Range", **state, cautions=cautions)
 
 
 BUILDERS: dict[str, Callable[..., object]] = {
@@ -50,6 +52,7 @@ BUILDERS: dict[str, Callable[..., object]] = {
     "LagCases": _lag_cases,
     "Levels": lambda contrast, outcome: (contrast, outcome),
     "MagCases": MagCases,
+    "Posterior": partial(with_coded_notes, "Posterior"),
     "Range": _range,
     "Sample": dict,
 }

@@ -13,7 +13,7 @@ from mecenum_adapters.errors import FormatError
 
 __all__ = ["FORMS", "MIGRATIONS", "VERSION", "State", "_restore", "storable"]
 
-VERSION = 4
+VERSION = 5
 
 C = TypeVar("C", bound=type)
 State = dict[str, Any]

@@ -167,9 +167,9 @@ def test_every_field_of_a_stored_class_is_stated():
 
 def test_a_later_format_is_refused():
     restore, (key, version, state) = copyreg.dispatch_table[mec.Graph](mec.Graph("ab"))
-    assert (key, version, restore(key, version, state)) == ("Graph", 4, mec.Graph("ab"))
-    with pytest.raises(mec.MecError, match="format 5.*Upgrade"):
-        restore(key, 5, state)
+    assert (key, version, restore(key, version, state)) == ("Graph", 5, mec.Graph("ab"))
+    with pytest.raises(mec.MecError, match="format 6.*Upgrade"):
+        restore(key, 6, state)
 
 
 SECOND = EXPECTED["0.2.0"]["pickles"]
@@ -277,3 +277,15 @@ def test_results_of_the_later_formats(load, release, name):
         assert value.to_frame().effect.tolist() == value.values.ravel().tolist()
     if name.endswith("effect"):
         assert value.to_frame().estimate.tolist() == [row.estimate for row in value.adjustments]
+
+
+@pytest.mark.parametrize("release", RELEASES[2:])
+def test_a_stored_misfit_still_hides_the_graphs_own_figures(load, release):
+    pytest.importorskip("pandas", "3")
+    pytest.importorskip("pyarrow")
+    for effects in (
+        load("posterior_effects", release),
+        mec.ida(load("posterior", release), "c", "y"),
+    ):
+        assert "fits far worse" in repr(effects) and "given the graph" not in repr(effects)
+        assert "The data contradict" not in repr(effects)

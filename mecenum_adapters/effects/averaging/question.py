@@ -23,13 +23,12 @@ from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
 from mecenum_adapters.effects.options import Options
-from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.ensembles.posterior import Posterior
-from mecenum_adapters.ensembles.scores import ALL_CATEGORICAL, is_categorical
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.support.notes import with_code
 
 __all__ = ["Question"]
 
@@ -117,8 +116,8 @@ class Question:
             wording.rows(average, self._data.n or 0),
             wording.sensitivity(average, x, y),
         ]
-        if not is_settled and is_categorical(self._data):
-            statements.append(ALL_CATEGORICAL)
+        if graphs is not None and not is_settled:
+            statements += with_code(graphs.notes, "bdeu")
         if self._is_ruled_out:
             statements = [f"The {self._title} is 0, because {y} is in an earlier tier than {x}."]
         elif given is not None:
@@ -181,13 +180,15 @@ class Question:
             return f"Your graph gives no answer of its own. {error}"
         lowest, highest = _pair(answer.bounds.extremes())
         own = wording.Figures(interval).span((lowest, highest))
-        is_misfit = graphs is not None and any(note.startswith(MISFIT) for note in graphs.notes)
         agrees = interval[0] <= lowest and highest <= interval[1]
         place = "inside" if agrees else "outside"
         if not agrees and lowest <= interval[1] and interval[0] <= highest:
             place = "partly outside"
-        if is_misfit:
-            return f"{MISFIT}, so its own answer is not shown; it lies {place} the interval."
+        if graphs is not None and with_code(graphs.notes, "misfit"):
+            return (
+                "Your graph fits far worse than the best one, so its own answer is not shown; it "
+                f"lies {place} the interval."
+            )
         advice = "" if agrees else "; do not quote that"
         return f"Your graph alone gives {own}, which lies {place} the interval{advice}."
 

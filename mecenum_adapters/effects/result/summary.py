@@ -13,9 +13,9 @@ from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
 from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
-from mecenum_adapters.ensembles.ensemble import MISFIT
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, percent, plural
+from mecenum_adapters.support.notes import with_code
 from mecenum_adapters.support.options import call
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def summary(effects: EffectSet, answer: ClassAnswer) -> list[str]:
         omission = f"The graph is not checked. {error}"
     lines = [_heading(effects), *_posterior(effects), *alarms]
     span = effects.over_graphs
-    is_misfit = span is not None and any(note.startswith(MISFIT) for note in span.notes)
+    is_misfit = span is not None and with_code(span.notes, "misfit")
     if effects.posterior_range is not None and (alarms or is_misfit):
         # A reader might quote any figure that is shown, so those of a rejected graph are not.
         contradiction = [] if is_misfit else ["The data contradict your graph."]

@@ -1,0 +1,36 @@
+"""A sentence of a result that the code must be able to recognise."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from mecenum_adapters.support.pickling import storable
+
+__all__ = ["Code", "Note", "with_code"]
+
+# The user's graph fits far worse than the draws; or BDeu alone has scored the graphs.
+Code = Literal["misfit", "bdeu"]
+
+
+@storable("text code")
+class Note(str):
+    """Text with a code, so that nothing depends on its wording."""
+
+    code: Code
+
+    def __new__(cls, text: str, code: Code) -> "Note":
+        note = super().__new__(cls, text)
+        note.code = code
+        return note
+
+    @property
+    def text(self) -> str:
+        return str(self)
+
+
+def with_code(notes: Iterable[str], code: Code) -> list[str]:
+    """Select the notes that have this code.
+
+    >>> with_code(["It is late.", Note("It fits badly.", "misfit")], "misfit")
+    ['It fits badly.']
+    """
+    return [note for note in notes if isinstance(note, Note) and note.code == code]
