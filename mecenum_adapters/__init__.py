@@ -19,7 +19,9 @@ __version__ = "0.4.0"
 
 __all__ = [
     "COMPILED",
+    "Bootstrap",
     "Diagnosis",
+    "Effect",
     "EffectSet",
     "EquivalenceClass",
     "Graph",
@@ -28,6 +30,7 @@ __all__ = [
     "MecError",
     "MecWarning",
     "NotExtendableError",
+    "Posterior",
     "Repair",
     "bootstrap",
     "compare",
@@ -52,12 +55,15 @@ __all__ = [
 # Each name is imported on first use, so a program pays only for what it calls.
 _HOMES = {
     "COMPILED": "support.runtime",
+    "Bootstrap": "ensembles.bootstrap",
     "Diagnosis": "validity.diagnose",
+    "Effect": "effects.averaging.effect",
     "EffectSet": "effects.result.effect_set",
     "EquivalenceClass": "classes.dags",
     "Graph": "graph",
     "Knowledge": "knowledge",
     "MagClass": "classes.mags",
+    "Posterior": "ensembles.posterior",
     "Repair": "validity.repair",
     "_restore": "stored",
     "_revive": "stored",
@@ -93,13 +99,14 @@ if TYPE_CHECKING:
     from mecenum_adapters.classes.mags import MagClass
     from mecenum_adapters.classes.sample_dags import sample_dags
     from mecenum_adapters.drawing.draw import draw
+    from mecenum_adapters.effects.averaging.effect import Effect
     from mecenum_adapters.effects.direct_effects import direct_effects
     from mecenum_adapters.effects.estimate_effect import estimate_effect
     from mecenum_adapters.effects.ida import ida
     from mecenum_adapters.effects.joint_ida import joint_ida
     from mecenum_adapters.effects.result.effect_set import EffectSet
-    from mecenum_adapters.ensembles.bootstrap import bootstrap
-    from mecenum_adapters.ensembles.posterior import posterior
+    from mecenum_adapters.ensembles.bootstrap import Bootstrap, bootstrap
+    from mecenum_adapters.ensembles.posterior import Posterior, posterior
     from mecenum_adapters.formats.read_graph import read_graph
     from mecenum_adapters.formats.write_graph import write_graph
     from mecenum_adapters.graph import Graph

@@ -39,6 +39,9 @@ assert_type(mec.repair(graph), mec.Repair)
 assert_type(mec.MagClass(graph, hidden=["a"]).pag, mec.Graph)
 assert_type(mec.compare(dags, graph).sid.mean, Fraction)
 assert_type(mec.bootstrap(lambda rows: graph, data).repaired, int)
+assert_type(mec.bootstrap(lambda rows: graph, data), mec.Bootstrap)
+assert_type(mec.posterior(graph, data), mec.Posterior)
+assert_type(mec.estimate_effect(data, "a", "b"), mec.Effect)
 mec.count_dags(graph, knowlege=None)  # type: ignore[call-arg]
 mec.enumerate_dags(graph, method="msc")  # type: ignore[arg-type]
 mec.ida(dags, "a", "b", dta=data)  # type: ignore[call-overload]
