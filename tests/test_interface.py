@@ -108,3 +108,15 @@ def test_a_count_imports_no_effects_files_or_pictures():
     heavy = "effects.ida", "formats", "drawing", "stored"
     assert not {"scipy", "networkx", *(f"mecenum_adapters.{name}" for name in heavy)} & {*loaded}
     assert set(mec.__all__) <= set(dir(mec)) and not hasattr(mec, "count_dag")
+
+
+def test_the_lowest_versions_are_those_of_every_extra_for_users():
+    tomllib = pytest.importorskip("tomllib")
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    names = extras["all"][0].split("[")[1].rstrip("]").split(",")
+    declared = {*project["dependencies"], *(line for name in names for line in extras[name])}
+    assert "joblib>=1.4" in project["dependencies"]
+    lowest = (ROOT / "tests" / "lowest.txt").read_text()
+    for line in declared - {"mecenum-adapters[parallel]"}:
+        assert line.replace(">=", "==") in lowest

@@ -32,7 +32,7 @@ def map_reduce(
 ) -> T:
     if not callable(fn) or not callable(reduce):
         raise UnsupportedTypeError("map_reduce needs two functions: fn(dag) and reduce(a, b).")
-    n_jobs = workers(n_jobs, -1, "map_reduce")
+    n_jobs = workers(n_jobs, -1)
     if size == 0:
         raise ArgumentError("Cannot reduce an empty slice.")
     if size > MOST_MAPPED:

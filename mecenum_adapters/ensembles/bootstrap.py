@@ -195,7 +195,7 @@ def bootstrap(
     if whole_number("resamples", resamples, 1) > MOST_RESAMPLES:
         raise LimitError(f"resamples is past the limit of {MOST_RESAMPLES:,}.")
     seeds = generator(seed).bit_generator.random_raw(resamples).tolist()
-    n_jobs = workers(n_jobs, 1, "bootstrap")
+    n_jobs = workers(n_jobs, 1)
     sample = Sample(data=data, clusters=clusters)
     table = sample.table
     if len(table) < 2:

@@ -107,7 +107,7 @@ class _Sampler:
         self, model: Model, given: Arcs | None, edge_odds: float | None, effort: Effort
     ) -> None:
         self._n = model.n
-        self._n_jobs = workers(effort.n_jobs, 1, "A posterior")
+        self._n_jobs = workers(effort.n_jobs, 1)
         self._adapts_odds = edge_odds is None
         self.edge_odds = min(1, 2 / model.n) if edge_odds is None else edge_odds
         self.runs = []

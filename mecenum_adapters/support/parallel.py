@@ -19,11 +19,12 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
-def workers(n_jobs: int | None, default: int, feature: str) -> int:
+def workers(n_jobs: int | None, default: int) -> int:
     """Return `n_jobs`, or else what `joblib.parallel_config` says, or else the default."""
     if n_jobs is not None and whole_number("n_jobs", n_jobs, None) == 0:
         raise ArgumentError("n_jobs cannot be 0. Use 1 for this process, or -1 for all cores.")
-    joblib = require("joblib", feature, "parallel")
+    import joblib  # It is slow to import, and most calls need no workers.
+
     backend, configured = joblib.parallel.get_active_backend()
     usual = backend.default_n_jobs if backend.default_n_jobs != 1 else default
     count: int = joblib.effective_n_jobs(n_jobs or configured or usual)

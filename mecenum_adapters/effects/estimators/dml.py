@@ -63,8 +63,7 @@ class DoubleMachineLearning(Estimator):
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(observed(data), options)
         require("sklearn", option("estimator", "dml"), "dml")
-        require("joblib", option("estimator", "dml"), "dml")
-        self._n_jobs = workers(options.n_jobs, 1, option("estimator", "dml"))
+        self._n_jobs = workers(options.n_jobs, 1)
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         estimand = self.options.estimand
