@@ -41,6 +41,7 @@ def name_of(path):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if "```python" in p.read_text("utf-8")], ids=name_of
 )
+@pytest.mark.slow
 def test_code_blocks_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
@@ -56,6 +57,7 @@ def test_code_blocks_print_what_the_page_shows(page, tmp_path, monkeypatch, caps
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=name_of)
+@pytest.mark.slow
 def test_examples(path, tmp_path):
     skip_without_peers(path.read_text("utf-8"))
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
@@ -63,6 +65,7 @@ def test_examples(path, tmp_path):
     assert re.search(EXAMPLES[path.stem], out, re.S), out
 
 
+@pytest.mark.slow
 def test_the_notebook_prints_what_it_shows(tmp_path, monkeypatch):
     nbclient = pytest.importorskip("nbclient")
     nbformat = pytest.importorskip("nbformat")

@@ -52,6 +52,7 @@ prepared_of(dags).cuonts  # type: ignore[attr-defined]
 """
 
 
+@pytest.mark.slow
 def test_a_users_program_is_type_checked(monkeypatch, tmp_path):
     mypy = pytest.importorskip("mypy.api")
     monkeypatch.chdir(tmp_path)

@@ -27,6 +27,7 @@ pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 CONFOUNDED = mec.Graph(directed=[("z", "x"), ("z", "y"), ("x", "y")], holds="pattern")
 
 
+@pytest.mark.slow
 def test_lim_runs_from_row_to_column():
     lingam = pytest.importorskip("lingam")
     np.random.seed(0)
@@ -188,6 +189,7 @@ def test_observed_sets_against_d_separation():
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.slow
 def test_stop_iteration_does_not_end_a_sum(n_jobs):
     def count(dag):
         return next(1 for tail, _ in dag if tail == 0)
@@ -304,6 +306,7 @@ def test_a_seed_fixes_a_learner_that_draws_from_the_global_generators():
     assert results[0] == results[1]
 
 
+@pytest.mark.slow
 def test_a_workers_traceback_comes_along():
     def learn_badly(rows):
         raise ValueError("no luck")

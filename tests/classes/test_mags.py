@@ -54,6 +54,7 @@ def check_knowledge(n, members):
 
 
 @pytest.mark.parametrize("n, mags, count", [(3, 56, 11), (4, 2492, 248)])
+@pytest.mark.slow
 def test_all_small_classes(n, mags, count):
     others, groups = oracle.classes(n)
     assert (sum(map(len, groups)), len(groups)) == (mags, count)
@@ -67,6 +68,7 @@ def test_all_small_classes(n, mags, count):
             listed(n, graph)
 
 
+@pytest.mark.slow
 def test_random_classes():
     discriminated = 0
     for seed in range(40):
@@ -239,6 +241,7 @@ def test_errors_name_the_nodes(edges, words):
         mec.enumerate_mags(graph)
 
 
+@pytest.mark.slow
 def test_the_shared_marks_of_larger_classes_are_accepted_as_a_pag():
     checked = 0
     for seed in range(1500):

@@ -38,6 +38,7 @@ def test_refusals():
         DAGS[:0].map_reduce(len, max)
 
 
+@pytest.mark.slow
 def test_dask_survives_the_loss_of_a_worker(tmp_path):
     fatal, ended = DAGS[DAGS.size // 2], tmp_path / "ended"
 
@@ -59,6 +60,7 @@ def test_dask_survives_the_loss_of_a_worker(tmp_path):
     assert int(ended.read_text()) != os.getpid()
 
 
+@pytest.mark.slow
 def test_a_posterior_on_dask_equals_the_local_one():
     data = np.random.default_rng(0).normal(size=(60, 5)).cumsum(axis=1)
     local = mec.posterior(None, data, seed=0).edge_probabilities()

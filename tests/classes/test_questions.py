@@ -73,6 +73,7 @@ def test_the_best_member_and_each_pair_scored_once():
             assert calls == dict.fromkeys(pairs, 1)
 
 
+@pytest.mark.slow
 def test_causes_and_adjustment_sets():
     for k, (dags, members) in enumerate(classes()):
         graphs = [digraph(dag, dags.nodes) for dag in members]

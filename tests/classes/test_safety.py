@@ -93,6 +93,7 @@ def test_a_large_clique_is_refused_at_once(little_memory):
 
 @needs_kernels
 @pytest.mark.parametrize("method", ["local", "optimal"])
+@pytest.mark.slow
 def test_the_hub_of_a_star(method, little_memory):
     data = np.random.default_rng(0).normal(size=(30, 6001))
     effects = mec.ida(star(6000), 0, 1, data=data, method=method)
@@ -103,6 +104,7 @@ def test_the_hub_of_a_star(method, little_memory):
 
 
 @needs_kernels
+@pytest.mark.slow
 def test_long_chains_with_hidden_causes(little_memory):
     shares = mec.MagClass(mec.Graph(nondirected=pairwise(range(800)))).edge_probabilities()
     assert shares[0, 1] == Fraction(1, 1599)

@@ -191,6 +191,7 @@ def test_a_closed_pipe_ends_quietly():
 
 @posix_only
 @pytest.mark.parametrize("stop, status", [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+@pytest.mark.slow
 def test_an_interrupt_keeps_the_old_file(tmp_path, stop, status):
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     with subprocess.Popen(
@@ -210,6 +211,7 @@ def test_an_interrupt_keeps_the_old_file(tmp_path, stop, status):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_terminal_is_not_flooded_but_shows_progress():
     ours, theirs = os.openpty()
     line = [*COMMAND, "list", "huge.dot"]

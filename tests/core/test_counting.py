@@ -35,6 +35,7 @@ def test_equals_brute_force():
 
 
 @needs_kernels
+@pytest.mark.slow
 def test_equals_the_listing_on_larger_graphs():
     for seed in range(200):
         n, directed, undirected = oracle.random_pattern(3 * seed + 1, (9, 15))
@@ -138,6 +139,7 @@ def test_bad_interventions(graph, targets, words):
 
 
 @pytest.mark.parametrize("n", [16, 64, 256, 1024])
+@pytest.mark.slow
 def test_equals_cliquepicking(n):
     cliquepicking = pytest.importorskip("cliquepicking", reason="in the bench extra only")
     for seed in range(3):

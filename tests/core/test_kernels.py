@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from reference import ROOT, needs_kernels
 
 PROGRAM = """
@@ -43,6 +44,7 @@ for _ in range(2):
 
 
 @needs_kernels
+@pytest.mark.slow
 def test_compiled_equals_interpreted_which_warns_once(tmp_path):
     for package in "mecenum_adapters", "benchmarks":
         unbuilt = shutil.ignore_patterns("*.so", "*.pyd", "__pycache__")

@@ -96,6 +96,7 @@ def test_tiers_stand_from_left_to_right_and_x_and_y_are_marked(make):
 
 @pytest.mark.filterwarnings("ignore:The sampler has not converged")
 @pytest.mark.parametrize("tiers", [[], [range(10), range(10, 26), [26], [27]]])
+@pytest.mark.slow
 def test_no_texts_overlap_in_a_posterior_of_28_nodes(tiers):
     data = instances.linear_data(28, 2, 200, 0)[1]
     graphs = mec.posterior(None, data, knowledge=mec.Knowledge(tiers=tiers), seed=0, effort=0.02)

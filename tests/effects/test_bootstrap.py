@@ -53,6 +53,7 @@ def test_the_range_spans_what_each_resample_says():
     assert np.shape(mec.joint_ida(graphs, ["f", "e"], "a").resampled_range) == (2, 2)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_and_the_processes_do_not(capsys):
     def shares(**options):
         return mec.bootstrap(learn, DATA, resamples=6, **options).edge_probabilities()

@@ -38,6 +38,7 @@ def boosted(is_probability):
 
 
 @pytest.mark.parametrize("kind", ["ate", "att", "numeric"])
+@pytest.mark.slow
 def test_it_equals_doubleml_given_the_same_learners_and_folds(kind, monkeypatch):
     doubleml = pytest.importorskip("doubleml")
     data = simulate(is_numeric=kind == "numeric")
@@ -58,12 +59,14 @@ def test_it_equals_doubleml_given_the_same_learners_and_folds(kind, monkeypatch)
 
 
 @pytest.mark.parametrize("is_numeric", [False, True])
+@pytest.mark.slow
 def test_it_removes_confounding_that_least_squares_leaves(is_numeric):
     data = simulate(is_numeric=is_numeric)
     low, high = ask(data).interval
     assert low < 0.5 < high < ask(data, estimator="linear").interval[0]
 
 
+@pytest.mark.slow
 def test_folds_follow_the_seed_and_keep_clusters_whole(monkeypatch):
     data = simulate(200, is_numeric=True)
     assert ask(data) == ask(data, n_jobs=2)
@@ -136,6 +139,7 @@ def test_refusals(monkeypatch):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_lalonde_needs_the_effect_on_the_treated():
     table, (truth, _) = real_data.lalonde("psid")
     tiers = mec.Knowledge(tiers=[table.columns[:-2], ["treat"], ["re78"]])

@@ -87,6 +87,7 @@ def true_effect(cov, dag, xs, y):
     return np.linalg.inv(np.eye(len(cov)) - weights)[xs, y]
 
 
+@pytest.mark.slow
 def test_every_case_is_the_true_effect_of_exactly_its_dags():
     for seed in range(240):
         n, directed, undirected = oracle.random_pattern(seed, (4, 7))
@@ -141,6 +142,7 @@ def test_standard_errors_are_those_of_least_squares():
     [(mec.ida, 1, method) for method in ("local", "optimal", "efficient")]
     + [(mec.joint_ida, [0, 2, 4], method) for method in ("rrc", "efficient")],
 )
+@pytest.mark.slow
 def test_intervals_cover(call, x, method):
     dags, rng = mec.EquivalenceClass(GRAPH), np.random.default_rng(1)
     truth = call(dags, x, 5, cov=COV, method=method).values

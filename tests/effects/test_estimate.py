@@ -91,6 +91,7 @@ def test_levels_of_the_cause_and_of_the_outcome():
     assert "yes against no" in repr(ask(words)) and "True against False" in repr(ask(flags))
 
 
+@pytest.mark.slow
 def test_cohorts_with_many_weak_confounders_are_covered():
     ends = [ask(*cohort(seed)).interval for seed in range(200)]
     assert np.mean([low < 0.4 < high for low, high in ends]) >= 0.9

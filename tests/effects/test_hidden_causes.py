@@ -80,6 +80,7 @@ def covariance(n, mag, rng):
 
 
 @pytest.mark.parametrize("seeds", [range(20), range(20, 40)])
+@pytest.mark.slow
 def test_verdicts_candidates_and_sets_equal_brute_force(seeds):
     seen = Counter()
     for seed in seeds:
@@ -117,6 +118,7 @@ def test_verdicts_candidates_and_sets_equal_brute_force(seeds):
     assert min(seen.values()) > 15 and len(seen) == 3
 
 
+@pytest.mark.slow
 def test_an_effect_that_no_adjustment_gives_has_a_sound_interval():
     arcs = [(0, 1), (1, 2), (2, 4), (3, 4), (5, 1), (5, 3), (6, 3), (6, 2)]
     mags, weights, hits = mec.MagClass(arcs, hidden=[5, 6]), np.zeros((7, 7)), []
@@ -180,6 +182,7 @@ def test_fci_on_the_diabetes_data(alpha):
 
 
 @needs_shared
+@pytest.mark.slow
 def test_fci_on_the_sachs_data():
     data = pd.read_csv(SHARED / "sachs" / "sachs.2005.continuous.txt", sep="\t")
     assert [mec.MagClass(learn(data, alpha)).size for alpha in (0.01, 0.05)] == [40, 80]

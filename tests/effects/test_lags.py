@@ -81,6 +81,7 @@ def test_members_go_into_tigramite(result):
     assert plotting.plot_time_series_graph(members[0])[1].patches
 
 
+@pytest.mark.slow
 def test_known_graphs_against_tigramite_and_the_impulse_responses():
     for seed in range(3):
         weights = series.system(seed, 4)
@@ -96,6 +97,7 @@ def test_known_graphs_against_tigramite_and_the_impulse_responses():
             assert row.lowest == pytest.approx(theirs, abs=0.05)
 
 
+@pytest.mark.slow
 def test_classes_and_verdicts_against_brute_force():
     verdicts = set()
     for seed in range(40):

@@ -70,6 +70,7 @@ def test_local_scores():
             assert score(v, parents) == pytest.approx(expected, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_exact_arrow_probabilities():
     gaps = []
     for case in EXACT:

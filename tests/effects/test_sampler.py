@@ -64,6 +64,7 @@ MOVES = {
     [(move, 7, [1]) for move in MOVES]
     + [("relocations", 2, [1]), ("shuffles", 2, [1]), ("changes", 7, [1, 0.6, 0.3])],
 )
+@pytest.mark.slow
 def test_each_move_keeps_the_posterior(move, width, ladder, rules):
     """With few candidates, the moves on orders need single changes to reach the other arrows."""
     n = 8
@@ -95,6 +96,7 @@ def test_forbidden_arrows_trap_no_run():
 
 
 @pytest.mark.parametrize("nodes", [4, 16])
+@pytest.mark.slow
 def test_a_trap_among_other_nodes(nodes):
     weights = np.zeros((nodes, nodes))
     weights[[0, 1, 3, 3], [2, 0, 1, 2]] = 0.6, 0.3, -0.6, 0.8
@@ -108,10 +110,12 @@ def test_a_trap_among_other_nodes(nodes):
         assert graphs.edge_probabilities()[0, 2] > 0.95 and low < 0.6 < high
 
 
+@pytest.mark.slow
 def test_random_models_with_true_knowledge():
     assert max(exact.one_model(seed)[0] for seed in range(8)) < 0.12
 
 
+@pytest.mark.slow
 def test_the_prior_rises_to_a_dense_graph_and_never_falls():
     dense, sparse = (simulate(Setting(10, degree, 2000), 0).data for degree in (6, 1))
     assert mec.posterior(None, dense, seed=0).edge_odds > 0.5
@@ -147,6 +151,7 @@ class Terminal(io.StringIO):
         return True
 
 
+@pytest.mark.slow
 def test_a_bar_appears_on_a_terminal_once_a_job_has_run_for_a_while(monkeypatch):
     def shown(stream, patience, **options):
         monkeypatch.setattr(sys, "stderr", stream)

@@ -34,6 +34,7 @@ def weights_of(dag, cov):
     return weights
 
 
+@pytest.mark.slow
 def test_verdicts_and_zeros_equal_brute_force():
     rng = np.random.default_rng(0)
     for n, directed, undirected in patterns():

@@ -251,6 +251,7 @@ def test_pooled_errors_equal_rubins_rules_by_hand():
     assert f"missing information is {share:.2f}" in repr(effects) and "not checked" in repr(effects)
 
 
+@pytest.mark.slow
 def test_where_gaps_depend_on_a_child_of_y_imputing_covers_and_dropping_does_not():
     def covered(missing):
         options = {"knowledge": {"a": 0, "x": 1, "y": 2, "child": 3}, "missing": missing}

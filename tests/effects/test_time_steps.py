@@ -162,6 +162,7 @@ def test_a_search_that_skipped_lag_0():
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_var_lingam_is_a_lagged_graph():
     lingam = pytest.importorskip("lingam")
     values = np.random.default_rng(0).uniform(-1, 1, (3000, 2))

@@ -38,6 +38,7 @@ def small_cases():
 
 
 @every_method
+@pytest.mark.slow
 def test_equals_brute_force(method):
     for graph, expected in small_cases():
         if expected:
@@ -73,6 +74,7 @@ def test_equals_pcalg(method):
 
 
 @pytest.mark.parametrize("n, classes, dags", [(3, 11, 25), (4, 185, 543), (5, 8782, 29281)])
+@pytest.mark.slow
 def test_published_counts(n, classes, dags):
     members = {}
     for dag in oracle.all_dags(n):
@@ -176,6 +178,7 @@ def test_dense_classes_are_listed_whole_and_indexed_alike():
 
 
 @needs_kernels
+@pytest.mark.slow
 def test_dense_classes_keep_the_order_and_samples_of_0_2_0():
     digest = hashlib.sha256()
     for dags in dense_classes([12, 20, 30], 30):

@@ -251,6 +251,7 @@ def test_marks_under_unfamiliar_names_are_never_lost_in_silence():
 
 
 @pytest.mark.parametrize("writer", ["BIFWriter", "XMLBIFWriter", "NETWriter"])
+@pytest.mark.slow
 def test_bayesian_networks(writer):
     model = readwrite.BIFReader(INPUTS / "network.bif").get_model()
     assert read(str(getattr(readwrite, writer)(model))) == graph("rain -> mud")

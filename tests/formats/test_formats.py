@@ -260,6 +260,7 @@ def mangled(text, rng):
 
 
 @pytest.mark.parametrize("format", [*FORMATS, "knowledge", "data"])
+@pytest.mark.slow
 def test_mangled_files_give_only_our_errors(format, file):
     rng, refused = random.Random(format), 0
     text = {

@@ -186,6 +186,7 @@ print(tried)
 """
 
 
+@pytest.mark.slow
 def test_long_and_nearly_valid_lines_take_bounded_work():
     pytest.importorskip("resource")
     assert subprocess.check_output([sys.executable, "-c", NEARLY_VALID], cwd=ROOT).strip() == b"500"

@@ -103,6 +103,7 @@ def test_groups_of_lingam_and_the_diagonal_of_ttpm():
     assert mec.convert(learner).directed == ((0, 1),)
 
 
+@pytest.mark.slow
 def test_threads_may_each_make_the_first_call():
     program = (
         "import mecenum_adapters as mec; from concurrent.futures import ThreadPoolExecutor as "

@@ -69,6 +69,7 @@ def test_indices_batches_and_seeds_give_the_same_members():
         assert now == PROMISED[release]["members"]
 
 
+@pytest.mark.slow
 def test_mags_and_resamples_come_in_the_same_order():
     now = {name: promises.mags(*source) for name, *source in promises.mag_sources()}
     for release in RELEASES[1:]:
@@ -145,6 +146,7 @@ def test_new_pickles_name_no_module_inside_the_package(name):
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("0.1.0/*.pickle")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_pickle_opens_before_anything_is_imported(path):
     code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)).__name__)"
     out = subprocess.check_output([sys.executable, "-c", code], input=stored(path.stem))

@@ -109,6 +109,7 @@ def test_real_pc_runs_reach_effects(priority):
 
 @needs_kernels
 @pytest.mark.parametrize("damage", [8, 200])
+@pytest.mark.slow
 def test_large_graph(damage):
     graph = instances.damaged(instances.cpdag(instances.uniform_dag(1000, 1.5)), damage, seed=1)
     result = mec.repair(graph)
