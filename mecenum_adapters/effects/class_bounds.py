@@ -66,7 +66,8 @@ class ClassBounds:
 
     def intervals(self, level: float) -> Ends:
         """Give a confidence interval for each value."""
-        margin = critical_values(level, self.freedom) * self.errors + self.slack
+        noise = critical_values(level, self.freedom) * self.errors if level else 0
+        margin = noise + self.slack
         lower = (self.values - margin).clip(-self.limit, self.limit)
         upper = (self.values + margin).clip(-self.limit, self.limit)
         return lower, upper

@@ -106,7 +106,7 @@ def _mixture(
     merged: dict[tuple[WideCase, ...], float] = {}
     for weight, cases, _ in classes:
         merged[cases] = merged.get(cases, 0) + weight
-    weights = np.array(list(merged.values())) / sum(merged.values())
+    weights = np.array(list(merged.values()))
     place = dict(zip(sets, range(len(sets))))
     every = [case for cases in merged for case in cases]
     outcomes = {nodes: [y in nodes for y in ys] for nodes in {case.left_out for case in every}}

@@ -20,7 +20,7 @@ from causallearn.search.ConstraintBased.PC import pc
 from pgmpy.structure_score import BDeu
 from reference import FIXTURES, needs_kernels
 from scipy import optimize, stats
-from scipy.special import stdtr
+from scipy.special import stdtrit
 
 import mecenum_adapters as mec
 from mecenum_adapters import adapters
@@ -174,18 +174,22 @@ def slope(adjusted):
 def by_definition(graphs, level, tiers):
     classes = [cases_by_brute_force(dags, tiers) for dags in graphs.classes]
 
-    def below(cases, t, sign):
-        chances = [stdtr(df, (t - sign * v) / e) if e else t >= 0 for v, e, df, _ in cases]
-        return max(*chances, t >= 0 and not all(has_path for *_, has_path in cases))
+    def own_end(cases, tail, sign):
+        ends = [sign * v + stdtrit(df, tail) * e for v, e, df, _ in cases]
+        return min(ends + [0 for *_, has_path in cases if not has_path])
 
-    def mass(t, sign):
-        return graphs.weights @ [below(cases, t, sign) for cases in classes]
+    def end(tail, sign):
+        pairs = sorted(zip((own_end(cases, tail, sign) for cases in classes), graphs.weights))
+        reached = np.cumsum([weight for _, weight in pairs])
+        return pairs[np.argmax(reached >= tail - 1e-12)][0]
 
-    def excess(t, sign):
-        return mass(t, sign) - (1 - level) / 2 + 1e-12
+    def probability(sign):
+        if end(1 - 1e-9, sign) <= 0:
+            return 0
+        return 1 - optimize.bisect(lambda t: (end(t, sign) > 0) - 0.5, 1e-12, 1 - 1e-9, xtol=1e-8)
 
-    ends = [sign * optimize.bisect(excess, -3, 3.1, (sign,), 1e-8) for sign in (1, -1)]
-    return ends, [1 - mass(0, 1), 1 - mass(0, -1)]
+    tail = (1 - level) / 2
+    return [end(tail, 1), -end(tail, -1)], [probability(1), probability(-1)]
 
 
 @pytest.mark.parametrize("tiers", [{"x": 1, "y": 2}, {"a": 0, "x": 1, "m": 2}])
@@ -199,7 +203,9 @@ def test_later_tiers_are_left_out(tiers):
 def test_the_range_is_as_defined(graphs, level, method):
     effects = mec.ida(graphs, "x", "y", level=level, method=method)
     expected, signs = by_definition(graphs, level, {})
-    assert [*effects.over_graphs.positive, *effects.over_graphs.negative] == pytest.approx(signs)
+    assert [*effects.over_graphs.positive, *effects.over_graphs.negative] == pytest.approx(
+        signs, abs=1e-6
+    )
     assert effects.posterior_range == pytest.approx(expected, abs=1e-6)
     assert (
         effects.values.tolist() == mec.ida(TRUE, "x", "y", data=WEAK, method=method).values.tolist()

@@ -15,6 +15,7 @@ from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.output import EstimatorOutput, critical_values
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
 from mecenum_adapters.effects.interval import intervals
+from mecenum_adapters.effects.mixture import quantiles
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import collected_warnings
@@ -142,6 +143,4 @@ class Average:
 
 
 def _quantile(values: Floats, weights: Floats, share: float) -> float:
-    order = np.argsort(values)
-    reached = weights[order].cumsum()
-    return float(values[order][np.searchsorted(reached, (share - 1e-13) * reached[-1])])
+    return quantiles(values[:, None], weights, share).item()

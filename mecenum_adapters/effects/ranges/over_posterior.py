@@ -129,7 +129,7 @@ class PosteriorRanges(Ranges):
             unknown = np.full(effects, np.nan)
             return Range(kind="posterior", lower=unknown, upper=unknown, graphs=0)
         weights = np.array([weight for weight, _ in drawn])
-        mixture = Mixture.of(weights / weights.sum(), [bounds for _, bounds in drawn])
+        mixture = Mixture.of(weights, [bounds for _, bounds in drawn])
         return replace(self._range(mixture, level, []), graphs=len(drawn))
 
     def _range(self, mixture: Mixture, level: float, cautions: list[str]) -> Range:
