@@ -122,3 +122,19 @@ def cohort(seed, rows=1000, covariates=20):
     names = [f"z{k}" for k in range(covariates)]
     table = pd.DataFrame(dict(zip(names, z)) | {"x": x.astype(int), "y": y})
     return table, mec.Knowledge(tiers=[names, ["x"], ["y"]])
+
+
+def weak_links(kind, count, seed, rows=1000):
+    """Simulate weak "mediators" or "confounders". Give the table, its tiers and the true effect."""
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=(count, rows))
+    x = rng.normal(size=rows)
+    truth = 0.4
+    if kind == "mediators":
+        z += 0.06 * x
+        truth += count * 0.06 * 0.4
+    else:
+        x += 0.06 * z.sum(axis=0)
+    y = 0.4 * x + 0.4 * z.sum(axis=0) + rng.normal(size=rows)
+    table = pd.DataFrame(z.T).add_prefix("z").assign(x=x, y=y)
+    return table, {name: int(name == "y") for name in table}, truth

@@ -17,7 +17,7 @@ _KEYWORDS = (
 )
 _FIGURES = (
     "x y title level interval bounds probability_positive probability_negative robustness "
-    "converged cautions n"
+    "converged cautions n knowledge_interval"
 )
 
 

@@ -67,9 +67,9 @@ def estimate_effect(
 ) -> Effect:
     """Estimate the total effect of x on y, over all graphs that fit the data and the knowledge.
 
-    In each graph it adjusts for everything that cannot be a consequence of x. If the tiers settle
-    that set, no graph is sampled; otherwise graphs are sampled until the interval has converged.
-    It assumes that there is no unmeasured confounder.
+    If the tiers say of every node whether it comes before x, it adjusts for those that do.
+    Otherwise graphs are sampled until the interval has converged, and each gives a wide and a
+    narrow adjustment set. It assumes that there is no unmeasured confounder.
 
     Parameters
     ----------
@@ -151,26 +151,26 @@ def estimate_effect(
         keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}
         _refuse_settled(keywords | {"experiments": experiments}, missing, effort)
         numbering = prepared_of(data.given).numbering
-        question = Question(data.data, numbering, data.tiers, x, y, options)
+        question = Question(data.data, numbering, data.knowledge, x, y, options)
         given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
-        return question.effect(data, given, cautions, has_knowledge=bool(data.tiers))
+        return question.effect(data, given, cautions)
     sample = Sample(
         data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
     )
     space = _search_space(graph, sample, ClassOptions(knowledge=knowledge))
-    question = Question(space.data, space.numbering, space.tiers, x, y, options)
+    question = Question(space.data, space.numbering, space.knowledge, x, y, options)
     graphs = None
     cautions = []
-    if question.settled is None:
-        gap = IntervalGap(space, question.rule, question.x, question.y, question.options)
+    if not question.is_settled:
+        gap = IntervalGap(space, question.rule, question.y, question.options)
         graphs = draw_posterior(space, Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
         if graphs.disagreement > AGREEMENT:
             cautions.append(
                 "The sampler has not converged: its independent runs give different intervals, or "
                 f"fit very differently. Raise {option('effort')}, or give more nodes a tier."
             )
-    return question.effect(graphs, space.given, cautions, has_knowledge=knowledge is not None)
+    return question.effect(graphs, space.given, cautions)
 
 
 def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: float) -> None:

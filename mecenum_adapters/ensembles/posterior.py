@@ -29,7 +29,8 @@ from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.closure import member_of
-from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.knowledge import Knowledge, KnowledgeLike
+from mecenum_adapters.knowledge.statements import grouped
 from mecenum_adapters.support.arguments import (
     check_positive,
     generator,
@@ -64,7 +65,7 @@ _CLUSTERED = (
 )
 
 
-@storable("sample classes weights given best disagreement notes tiers edge_odds")
+@storable("sample classes weights given best disagreement notes tiers edge_odds knowledge")
 class Posterior(Ensemble):
     """What `posterior` returns. It stands for `given` in any call.
 
@@ -77,8 +78,9 @@ class Posterior(Ensemble):
     disagreement
         The largest gap between the arrow probabilities of two independent runs of the sampler.
         Up to 0.1, it has converged.
-    tiers
-        The tier of each node that the knowledge gives one.
+    knowledge, tiers
+        The knowledge as a `Knowledge`, and the tier of each node that it gives one. A posterior
+        stored by release 0.4.0 has only the tiers.
     edge_odds
         The prior odds of an arrow. They are None in a posterior stored by release 0.3.0.
     notes
@@ -97,6 +99,7 @@ class Posterior(Ensemble):
         notes: Sequence[str],
         tiers: Mapping[Node, int] | None = None,
         edge_odds: float | None = None,
+        knowledge: Knowledge | None = None,
     ) -> None:
         self.sample = sample
         self.classes = classes
@@ -107,6 +110,7 @@ class Posterior(Ensemble):
         self.notes = notes
         self.tiers = dict(tiers or {})
         self.edge_odds = edge_odds
+        self.knowledge = knowledge or Knowledge(tiers=grouped(self.tiers))
 
     def __getstate__(self) -> State:
         sample = {field.name: getattr(self.sample, field.name) for field in fields(Sample)}
@@ -303,6 +307,7 @@ def draw_posterior(
         disagreement=drawn.disagreement,
         notes=notes,
         tiers=space.tiers,
+        knowledge=space.knowledge,
         edge_odds=drawn.edge_odds,
     )
 

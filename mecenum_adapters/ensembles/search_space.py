@@ -28,7 +28,7 @@ from mecenum_adapters.graph.lag_names import lag_advice
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import Lenient
 from mecenum_adapters.knowledge.demands import loaded, tiers_of
-from mecenum_adapters.knowledge.rules import arrow_rules
+from mecenum_adapters.knowledge.rules import arrow_rules, as_knowledge
 from mecenum_adapters.support.choices import (
     GraphLike,
 )
@@ -57,6 +57,7 @@ class SearchSpace:
         self._reading = replace(reading, knowledge=knowledge)
         self._rules = arrow_rules(knowledge, self.numbering, source.former_names)
         self.tiers = tiers_of(knowledge, source)
+        self.knowledge = as_knowledge(self._rules, self.tiers, self.numbering)
         if knowledge is None and (advice := lag_advice(self.numbering.labels)):
             warn(advice)
         data = sample.bind(source, self.numbering.labels)

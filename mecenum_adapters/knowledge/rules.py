@@ -1,5 +1,6 @@
 """What knowledge says about every possible arrow, for a search over all graphs."""
 
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
@@ -9,13 +10,13 @@ from mecenum_adapters.core.extension import topological_order
 from mecenum_adapters.core.kernel import BARRED, FREE, REQUIRED
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import KnowledgeError
-from mecenum_adapters.graph import Graph
+from mecenum_adapters.graph import Graph, Node
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import pattern_problems, summary
 from mecenum_adapters.knowledge.demands import Former, demands, requires_edges
-from mecenum_adapters.knowledge.statements import KnowledgeLike
+from mecenum_adapters.knowledge.statements import Knowledge, KnowledgeLike, grouped
 
-__all__ = ["Rules", "arrow_rules"]
+__all__ = ["Rules", "arrow_rules", "as_knowledge"]
 
 Rules = NDArray[np.uint8]  # Each arrow is barred, free or required.
 
@@ -47,3 +48,16 @@ def arrow_rules(knowledge: KnowledgeLike, numbering: Numbering, former: Former) 
     if len(topological_order(numbering.pdag(graph))) < n:
         raise KnowledgeError(f"No DAG has all required arrows:{summary(pattern_problems(graph))}")
     return rules
+
+
+def as_knowledge(rules: Rules, tiers: Mapping[Node, int], numbering: Numbering) -> Knowledge:
+    """State any library's knowledge as ours, without the rules that the others imply."""
+    labels = numbering.labels
+    places = np.array([tiers.get(label, np.nan) for label in labels])
+    is_required = rules == REQUIRED
+    is_implied = (places[:, None] > places) | is_required.T | np.eye(len(labels), dtype=bool)
+    return Knowledge(
+        required=numbering.edges(zip(*is_required.nonzero())),
+        forbidden=numbering.edges(zip(*((rules == BARRED) & ~is_implied).nonzero())),
+        tiers=grouped(tiers),
+    )

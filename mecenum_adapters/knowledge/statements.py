@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -21,6 +21,7 @@ __all__ = [
     "Knowledge",
     "KnowledgeLike",
     "Lenient",
+    "grouped",
     "numbered_knowledge",
     "tabled_knowledge",
     "tier_numbers",
@@ -135,6 +136,11 @@ def tabled_knowledge(table: Any) -> Knowledge:
 def tier_numbers(knowledge: Knowledge) -> Sequence[int]:
     """List the number by which the user knows each tier."""
     return knowledge._tier_numbers or range(len(knowledge.tiers))
+
+
+def grouped(tiers: Mapping[Node, int]) -> list[list[Node]]:
+    """List the nodes of each tier, earliest first."""
+    return [[v for v in tiers if tiers[v] == number] for number in sorted(set(tiers.values()))]
 
 
 def _rows_of(name: str, given: Any) -> Any:

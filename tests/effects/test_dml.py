@@ -5,13 +5,13 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
 from reference import needs_kernels, needs_shared
 from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostingRegressor
 
 import mecenum_adapters as mec
 from benchmarks import real_data
-from mecenum_adapters.effects.estimators import dml
+from mecenum_adapters.effects.estimators import ESTIMATORS, dml
+from mecenum_adapters.effects.estimators.least_squares import LeastSquares
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 
@@ -114,18 +114,19 @@ def test_a_contrast_among_three_levels_is_for_all_rows(monkeypatch):
 
 
 @needs_kernels
-def test_the_lightest_sets_are_left_to_least_squares(monkeypatch):
-    monkeypatch.setattr(dml, "learners", boosted)
-    traits = dml.DoubleMachineLearning.traits._replace(most_sets=1)
-    monkeypatch.setattr(dml.DoubleMachineLearning, "traits", traits)
-    data = simulate(200, is_numeric=True)
-    effect = ask(data, {"a": 0, "b": 0, "x": 0, "y": 1})
-    for others, _, estimate, _ in effect.adjustments[1:]:
-        assert estimate == pytest.approx(
-            smf.ols(" + ".join(["y ~ x", *others]), data).fit().params.x
-        )
-    left = 1 - effect.adjustments[0].weight
-    assert left > 0.02 and f"Least squares stands in for {left:.0%}" in repr(effect)
+def test_a_costly_estimator_fits_the_heaviest_sets_and_those_that_decide_the_ends(monkeypatch):
+    z = np.random.default_rng(0).normal(size=(8, 150))
+    data = pd.DataFrame(dict(zip("abcdefxy", z.cumsum(axis=0))))
+    graphs = mec.posterior(None, data, seed=0, knowledge={v: int(v == "y") for v in data})
+    exact = mec.estimate_effect(graphs, "c", "y")
+    traits = LeastSquares.traits._replace(most_sets=4)
+    monkeypatch.setitem(ESTIMATORS, "dml", type("Costly", (LeastSquares,), {"traits": traits}))
+    effect = mec.estimate_effect(graphs, "c", "y", estimator="dml")
+    assert len(effect.adjustments) == 4 < len(exact.adjustments) / 3
+    assert effect.interval == pytest.approx(exact.interval) and "4 that span them" in repr(effect)
+    estimates = {row.adjustment_set: row.estimate for row in exact.adjustments}
+    assert all(row.estimate == pytest.approx(estimates[row[0]]) for row in effect.adjustments)
+    assert sum(row.weight for row in effect.adjustments) == pytest.approx(1)
 
 
 def test_refusals(monkeypatch):

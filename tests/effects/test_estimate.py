@@ -176,9 +176,9 @@ def test_the_reports_table_has_each_figure_under_its_heading():
 
 @needs_kernels
 def test_with_few_rows_it_adjusts_for_less_and_says_so():
-    table, tiers = cohort(0, rows=70)
+    table, _ = cohort(0, rows=70)
     with pytest.warns(mec.MecWarning, match="too few rows to adjust for every covariate"):
-        effect = ask(table, tiers)
+        effect = ask(table, {"x": 0, "y": 1})
     assert max(len(own.adjustment_set) for own in effect.adjustments) < 14
 
 

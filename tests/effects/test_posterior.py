@@ -23,6 +23,7 @@ from scipy import optimize, stats
 from scipy.special import stdtrit
 
 import mecenum_adapters as mec
+from benchmarks.mixed_models import weak_links
 from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
@@ -152,14 +153,18 @@ def test_the_classes_are_distinct_and_sorted(graphs):
 
 
 def cases_by_brute_force(dags, tiers):
-    """Fit each member by the rule: leave out x, its descendants and the later tiers."""
+    """Fit each member's wide set and narrow set, unless x reaches an earlier tier in it."""
     cases = set()
     for dag in (nx.DiGraph(list(member.directed)) for member in dags):
         dag.add_nodes_from(WEAK)
         later = {v for v in tiers if tiers[v] > tiers["x"]}
         left_out = {"x"} | nx.descendants(dag, "x") | later
         adjusted = set(WEAK) - left_out if "y" in left_out else dag.predecessors("x")
-        cases.add((frozenset(adjusted), "y" in left_out))
+        earlier = {v for v in tiers if tiers[v] < tiers["x"]}
+        if earlier.isdisjoint(left_out):
+            cases.add((frozenset(adjusted), "y" in left_out))
+            if "y" in left_out:
+                cases.add((frozenset(earlier.union(dag.predecessors("x"))), True))
     return [(*slope(adjusted), has_path) for adjusted, has_path in cases]
 
 
@@ -172,14 +177,22 @@ def slope(adjusted):
 
 
 def by_definition(graphs, level, tiers):
-    classes = [cases_by_brute_force(dags, tiers) for dags in graphs.classes]
+    earlier = {v for v in tiers if tiers[v] < tiers["x"]}
+    shares = [
+        np.mean(
+            [earlier.isdisjoint(nx.descendants(mec.convert(dag, "networkx"), "x")) for dag in dags]
+        )
+        for dags in graphs.classes
+    ]
+    classes = [cases_by_brute_force(dags, tiers) for dags, s in zip(graphs.classes, shares) if s]
+    weights = (graphs.weights * shares)[np.nonzero(shares)] / (graphs.weights @ shares)
 
     def own_end(cases, tail, sign):
         ends = [sign * v + stdtrit(df, tail) * e for v, e, df, _ in cases]
         return min(ends + [0 for *_, has_path in cases if not has_path])
 
     def end(tail, sign):
-        pairs = sorted(zip((own_end(cases, tail, sign) for cases in classes), graphs.weights))
+        pairs = sorted(zip((own_end(cases, tail, sign) for cases in classes), weights))
         reached = np.cumsum([weight for _, weight in pairs])
         return pairs[np.argmax(reached >= tail - 1e-12)][0]
 
@@ -218,18 +231,8 @@ def least_squares(data, x, y, adjustment):
     return fit.params[x], fit.bse[x]
 
 
-def weak_confounders(seed, count=14, rows=1000):
-    """The true effect is 0.4, and y is known to come last."""
-    rng = np.random.default_rng(seed)
-    data = pd.DataFrame(rng.normal(size=(rows, count))).add_prefix("z")
-    total = data.sum(axis=1)
-    data["x"] = 0.06 * total + rng.normal(size=rows)
-    data["y"] = 0.4 * data.x + 0.4 * total + rng.normal(size=rows)
-    return data, {v: int(v == "y") for v in data}
-
-
 def test_every_route_gives_one_interval():
-    data, tiers = weak_confounders(0)
+    data, tiers, _ = weak_links("confounders", 14, 0)
     graphs = mec.posterior(None, data, knowledge=tiers, seed=0, draws=60)
     low, high = mec.ida(graphs, "x", "y").posterior_range
     same = pytest.approx((low, high), abs=1e-3)  # A user's estimator has normal intervals.

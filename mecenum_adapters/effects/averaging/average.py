@@ -1,67 +1,152 @@
 """The estimates, weights and sensitivity of one effect over a posterior's classes."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
 
-from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats
-from mecenum_adapters.data.contrasts import Coded, code_pair
+from mecenum_adapters.data.contrasts import Coded
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.effects.adjustment import WeightedClass
+from mecenum_adapters.effects.adjustment import AdjustmentRule, CaseSets, WeightedClass
+from mecenum_adapters.effects.class_bounds import ClassBounds, Ends
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
-from mecenum_adapters.effects.estimators import estimator_for
-from mecenum_adapters.effects.estimators.output import EstimatorOutput, critical_values
+from mecenum_adapters.effects.estimators import Estimator, estimator_for
+from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
-from mecenum_adapters.effects.interval import intervals
+from mecenum_adapters.effects.estimators.valid_rows import coded_rows
+from mecenum_adapters.effects.interval import Intervals, intervals
 from mecenum_adapters.effects.mixture import quantiles
-from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import collected_warnings
 
-__all__ = ["Average"]
+__all__ = ["Average", "Pair", "pair"]
+
+Pair = tuple[float, float]
 
 _NARROWER = 0.9  # A node is worth naming if its place in time leaves this share of the width.
+_COMPARED = 12  # The wide and the narrow set are compared in so many of the heaviest cases.
+_BEYOND_CHANCE = 0.05
+_APART = 0.1  # Bounds that span more than this share of the interval are no single estimate.
+_HEAVIER = 0.2  # The summary names an open node if sets with this much weight adjust for it.
 
 
 class Average:
     """One effect over many classes: its adjustment `sets`, heaviest first, and their `output`."""
 
     def __init__(
-        self, data: Data, x: int, y: int, options: Options, drawn: list[WeightedClass]
+        self, estimator: Estimator, rule: AdjustmentRule, y: int, drawn: list[WeightedClass]
     ) -> None:
-        self._data = data
-        self._x = x
-        self._y = y
-        self._options = options
-        self._drawn = drawn
-        self.without_path = sum(  # This is the probability that the graph says "no effect".
-            weight * share
-            for weight, cases, shares in drawn
-            for case, share in zip(cases, shares)
-            if y not in case.left_out
-        )
-        self.estimator = estimator_for(data, options)
-        found = intervals(drawn, self.estimator, x, [y])
-        if np.isnan(found.output.estimates.errors).any():
+        self.estimator = estimator
+        self.rule = rule
+        self.x = rule.x
+        self.y = y
+        self.data = estimator.data
+        self.options = estimator.options
+        self.found = intervals(drawn, estimator, rule, [y])
+        self.sets = self.found.sets
+        self.weights = self.found.weights
+        self.output = self.found.output
+        if np.isnan(self.output.estimates.errors).any():
             raise DataError(
                 "The estimator returned no standard error, and without one there is no interval. "
                 "Return a pair of the estimate and its standard error."
             )
-        self.mixture = found.mixture
-        self.sets = found.sets
-        self.weights = found.weights
-        self.output = found.output
-        self.left_to_least_squares = found.stand_in_weight
-        self.cautions = [*found.cautions, *found.output.cautions]
-        self._place = dict(zip(self.sets, range(len(self.sets))))
+        self.interval = pair(self.found.mixture.ends(self.options.level))
+        self.signs = pair(self.found.mixture.signs())
+        self.tail = (1 - self.options.level) / 2
+        self.without_path = self._weight_of(lambda case: y not in case.left_out)
+        self.y_first = self._weight_of(lambda case: y in case.parents)
 
     @cached_property
-    def _linear(self) -> EstimatorOutput:
-        options = self._options.by_least_squares
+    def bounds(self) -> Pair:
+        """The medians of the bounds. Narrow sets count only if they really give another value."""
+        mixture = self.found.mixture if self.sets_differ else self.found.mixture_of(["wide"])
+        lowest, highest = pair(mixture.ends(0))
+        is_rounding = highest - lowest <= 1e-8 * min(np.ptp(self.interval), abs(lowest))
+        return (lowest, lowest) if is_rounding else (lowest, highest)
+
+    @cached_property
+    def estimate(self) -> float | None:
+        """The one figure that the graphs agree on, if there is one."""
+        if self.without_path > 1 - self.tail:
+            return 0.0
+        is_apart = np.ptp(self.bounds) > _APART * np.ptp(self.interval)
+        if is_apart or self.sets_differ or self.without_path > self.tail:
+            return None
+        return sum(self.bounds) / 2
+
+    @cached_property
+    def sets_differ(self) -> bool:
+        """Whether the wide and the narrow set differ by more than chance, in most heavy cases."""
+        weights: dict[tuple[frozenset[int], frozenset[int]], float] = defaultdict(float)
+        for weight, case in self._cases():
+            weights[case.sets_for(self.y)] += weight
+        compared = sorted(weights, key=weights.__getitem__, reverse=True)[:_COMPARED]
+        beside = self.heaviest_rows.beside
+        differing = sum(
+            weights[wide, narrow]
+            for wide, narrow in compared
+            if wide != narrow
+            and self.covariates.differ(narrow | beside, wide | beside) < _BEYOND_CHANCE
+        )
+        return differing > sum(map(weights.__getitem__, compared)) / 2
+
+    @cached_property
+    def from_knowledge(self) -> Intervals | None:
+        """The regressions that trust no learned arrow, or None if one of them is impossible."""
+        if self.rule.is_settled(self.y):
+            return self.found
+        try:
+            with collected_warnings():
+                extremes = self.rule.from_knowledge(self.y)
+                return intervals([extremes], self.estimator, self.rule, [self.y])
+        except DataError:  # Some open nodes determine x, or the rows are too few for all of them.
+            return None
+
+    @cached_property
+    def knowledge_interval(self) -> Pair:
+        if self.from_knowledge is None:
+            return -np.inf, np.inf
+        lowest, highest = pair(self.from_knowledge.mixture.ends(self.options.level))
+        # The search goes by least squares, and may miss a subset that the graphs have led to.
+        allowed = self.rule.earlier | self.rule.open - {self.y}
+        met = [self.rule.earlier <= adjusted <= allowed for adjusted in self.sets]
+        lower, upper = self._ends_of_sets
+        return float(lower[met].min(initial=lowest)), float(upper[met].max(initial=highest))
+
+    @cached_property
+    def open_covariates(self) -> list[int]:
+        """The open nodes that the heavier sets adjust for."""
+        weights = dict.fromkeys(self.rule.open - {self.y}, 0.0)
+        for adjusted, weight in zip(self.sets, self.weights.tolist()):
+            if self.y not in adjusted:
+                for v in adjusted & weights.keys():
+                    weights[v] += 1 if adjusted == self.sets[0] else weight
+        return [v for v, weight in weights.items() if weight >= _HEAVIER]
+
+    @cached_property
+    def without_open_covariates(self) -> float:
+        """The estimate that adjusts for the earlier nodes alone."""
+        for found in filter(None, [self.found, self.from_knowledge]):
+            if self.rule.earlier in found.sets:
+                return float(found.output.estimates.values[found.place[self.rule.earlier], 0])
         with collected_warnings():
-            return estimator_for(self._data, options).estimate(self._x, self._y, self.sets)
+            output = self.estimator.estimate(self.x, self.y, [self.rule.earlier])
+        return output.estimates.values.item()
+
+    @cached_property
+    def classical(self) -> Estimate:
+        """The least-squares slope of each set, with its classical error."""
+        if self.output.classical is not None:
+            return self.output.classical
+        with collected_warnings():
+            linear = estimator_for(self.data, self.options.by_least_squares)
+            classical = linear.estimate(self.x, self.y, self.sets).classical
+        assert classical is not None
+        return classical
 
     @cached_property
     def robustness(self) -> float:
@@ -69,68 +154,65 @@ class Average:
 
         A class counts as 0 if it allows no effect, or the less probable sign.
         """
-        classical = self.output.classical or self._linear.classical
-        assert classical is not None
-        positive, negative = self.mixture.signs()
-        has_sign = classical.values[:, 0] * (1 if positive >= negative else -1) > 0
+        positive, negative = self.signs
+        has_sign = self.classical.values[:, 0] * (1 if positive >= negative else -1) > 0
         with np.errstate(invalid="ignore"):  # An exact zero has no error and no sample.
-            of_sets = np.where(has_sign, robustness_values(classical), 0)
-        of_classes = [
-            min(of_sets[self._place[c.set_for(self._y)]] * (self._y in c.left_out) for c in cases)
-            for _, cases, _ in self._drawn
-        ]
-        weights = np.array([weight for weight, _, _ in self._drawn])
-        return _quantile(np.array(of_classes), weights, (1 - self._options.level) / 2)
+            of_sets = np.where(has_sign, robustness_values(self.classical), 0).tolist()
+
+        def of_case(case: CaseSets) -> float:
+            values = [of_sets[self.found.place[adjusted]] for adjusted in case.sets_for(self.y)]
+            return min(values) if self.y in case.left_out else 0
+
+        of_classes = [min(map(of_case, cases)) for _, cases, _ in self.found.classes]
+        weights = np.array([weight for weight, _, _ in self.found.classes])
+        return _quantile(np.array(of_classes), weights, self.tail)
 
     def yardstick(self) -> Yardstick | None:
         """Find the strongest covariate of the heaviest set."""
-        if self._y in self.sets[0]:
+        if self.y in self.sets[0]:
             return None
-        coded = self._heaviest_rows
-        others = sorted(self.sets[0] | coded.beside)
-        covariates = Covariates.of(coded.data, self._x, self._y, others)
-        return covariates.yardstick(others, (), among=self.sets[0])
+        others = sorted(self.sets[0] | self.heaviest_rows.beside)
+        return self.covariates.yardstick(others, (), among=self.sets[0])
 
     @cached_property
     def outside_overlap(self) -> float | None:
         """The share of rows with an extreme propensity, under the heaviest set that is fitted."""
-        fitted = [own for own in self.sets if self._y not in own]
+        fitted = [adjusted for adjusted in self.sets if self.y not in adjusted]
         if self.output.outside_overlap is not None or not fitted:
             return self.output.outside_overlap
-        coded = self._heaviest_rows
+        coded = self.heaviest_rows
         if not isinstance(coded.data, Observations):
             return None
-        (cause,) = coded.data.variables([self._x])
-        return outside_overlap(coded, cause.numbers, fitted[0], self._options.estimand)
+        (cause,) = coded.data.variables([self.x])
+        return outside_overlap(coded, cause.numbers, fitted[0], self.options.estimand)
 
     @cached_property
-    def _heaviest_rows(self) -> Coded:
-        """The rows that are valid for the heaviest set, with x and y coded as numbers."""
-        data = self._data.copies[0]
-        if isinstance(data, Observations) and data.experiments is not None:
-            data = data.take(data.unless_set(self.sets[0] | {self._x}))
-        return code_pair(data, self._x, self._y, self._options.contrast, self._options.outcome)
+    def heaviest_rows(self) -> Coded:
+        return coded_rows(self.data, self.x, self.y, self.sets[0], self.options)
+
+    @cached_property
+    def covariates(self) -> Covariates:
+        """Least squares on the `heaviest_rows`, for any nodes that some set adjusts for."""
+        others = self.heaviest_rows.beside.union(*self.found.place) - {self.y}
+        return Covariates.of(self.heaviest_rows.data, self.x, self.y, sorted(others))
 
     def narrowing(self) -> list[int]:
         """List the nodes that most narrow the interval once it is known if they come after x.
 
         For each answer, this takes the width among the cases that agree with it.
         """
-        y = self._y
-        values, errors, freedom = self.output.estimates
-        margins = critical_values(self._options.level, freedom) * errors[:, 0]
-        cases = [case for _, own, _ in self._drawn for case in own]
-        weights = np.array([w * share for w, _, shares in self._drawn for share in shares])
-        places = [self._place[case.set_for(y)] for case in cases]
+        shares, cases = zip(*self._cases())
+        weights = np.array(shares)
+        places = [[self.found.place[own] for own in case.sets_for(self.y)] for case in cases]
         is_after = np.array(
-            [[v in c.left_out for c in cases] for v in range(len(self._data.labels))]
+            [[v in c.left_out for c in cases] for v in range(len(self.data.labels))]
         )
-        tail = (1 - self._options.level) / 2
+        of_lower, of_upper = self._ends_of_sets
+        lower = np.where(is_after[self.y], of_lower[places].min(axis=1), 0)
+        upper = np.where(is_after[self.y], of_upper[places].max(axis=1), 0)
 
         def width(kept: Flags) -> float:
-            lower = ((values[:, 0] - margins)[places] * is_after[y])[kept]
-            upper = ((values[:, 0] + margins)[places] * is_after[y])[kept]
-            return -_quantile(-upper, weights[kept], tail) - _quantile(lower, weights[kept], tail)
+            return -sum(_quantile(end[kept], weights[kept], self.tail) for end in (lower, -upper))
 
         whole = width(np.ones(len(cases), bool))
         expected = {
@@ -140,6 +222,23 @@ class Average:
         }
         best = sorted(expected, key=expected.__getitem__)[:3]
         return [v for v in best if expected[v] < _NARROWER * whole]
+
+    @cached_property
+    def _ends_of_sets(self) -> Ends:
+        fits = ClassBounds.of_output(self.output, np.array([False]))
+        lower, upper = fits.intervals(self.options.level)
+        return lower[:, 0], upper[:, 0]
+
+    def _cases(self) -> Iterator[tuple[float, CaseSets]]:
+        for weight, cases, shares in self.found.classes:
+            yield from ((weight * share, case) for case, share in zip(cases, shares))
+
+    def _weight_of(self, condition: Callable[[CaseSets], bool]) -> float:
+        return sum(weight for weight, case in self._cases() if condition(case))
+
+
+def pair(ends: Ends) -> Pair:
+    return ends[0].item(), ends[1].item()
 
 
 def _quantile(values: Floats, weights: Floats, share: float) -> float:

@@ -25,15 +25,12 @@ class IntervalGap:
     It uses least squares on one imputed copy, which is cheap and varies as other estimators do.
     """
 
-    def __init__(
-        self, space: SearchSpace, rule: AdjustmentRule, x: int, y: int, options: Options
-    ) -> None:
+    def __init__(self, space: SearchSpace, rule: AdjustmentRule, y: int, options: Options) -> None:
         self._estimator = _Remembering(
             estimator_for(space.data.copies[0], options.by_least_squares)
         )
         self._space = space
         self._rule = rule
-        self._x = x
         self._y = y
         self._classes: dict[Arcs, WeightedClass] = {}
 
@@ -59,8 +56,9 @@ class IntervalGap:
 
     def _ends(self, counts: Counter[Arcs]) -> list[list[float]]:
         """Give the lower end and minus the upper end, at three widths of the tails."""
-        classes = (self._classes[arcs]._replace(weight=count) for arcs, count in counts.items())
-        mixture = intervals(classes, self._estimator, self._x, [self._y]).mixture
+        drawn = [(self._classes[arcs], count / counts.total()) for arcs, count in counts.items()]
+        classes = [weighted._replace(weight=weighted.weight * share) for weighted, share in drawn]
+        mixture = intervals(classes, self._estimator, self._rule, [self._y]).mixture
         tails = (1 - self._estimator.options.level) * np.array(
             [1 - _TAIL_SLACK, 1, 1 + _TAIL_SLACK]
         )

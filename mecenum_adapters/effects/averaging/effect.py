@@ -34,7 +34,7 @@ class Adjustment(NamedTuple):
 
 @storable(
     "x y title level interval bounds probability_positive probability_negative adjustments "
-    "robustness converged cautions n statements assumptions"
+    "robustness converged cautions n statements assumptions knowledge_interval"
 )
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Effect:
@@ -47,6 +47,9 @@ class Effect:
     interval
         The lower and the upper end at `level`. It allows for sampling error, for the unknown
         class, and for the bounds within a class.
+    knowledge_interval
+        The interval that trusts no learned arrow: any of the nodes whose place is open may come
+        before x. It is `interval` if the tiers settle the set.
     bounds
         The posterior medians of the lower and the upper bound. They are equal, and are the
         estimate, if the effect is identified.
@@ -55,7 +58,7 @@ class Effect:
     adjustments
         Each `adjustment_set` with its `weight`, `estimate` and `standard_error`, heaviest first.
     robustness
-        The share of the residual variance of both x and y that an unmeasured confounder must
+        The share of the residual variance of both x and y that an unmeasured confounder need only
         explain to erase the least-squares estimate. At level 0.95, it holds in 97.5% of the
         posterior. It is 0 if the classes do not agree on a sign.
     converged
@@ -83,6 +86,7 @@ class Effect:
     n: int
     statements: Sequence[str]
     assumptions: Sequence[str]
+    knowledge_interval: tuple[float, float] | None = None
 
     def to_frame(self) -> DataFrame:
         """Return a DataFrame with a row for each adjustment set, heaviest first.
@@ -112,7 +116,7 @@ class Effect:
 
     def __repr__(self) -> str:
         lines = [f"Caution: {caution}" for caution in self.cautions]
-        last = _MOST_LINES - len(self.statements) - 1
+        last = max(0, _MOST_LINES - len(self.statements) - 1)
         if len(lines) > last:
             lines[last:] = [" ".join(lines[last:])]
         return "\n".join([*lines, *self.statements])

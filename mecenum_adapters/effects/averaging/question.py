@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
-
-import numpy as np
 
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import prepared_of
@@ -13,12 +10,11 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import LEAST_ROWS_A_LEVEL, rare_level
-from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass, WideCase
+from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
-from mecenum_adapters.effects.averaging.average import Average
+from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
-from mecenum_adapters.effects.class_bounds import Ends
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
@@ -27,6 +23,7 @@ from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.numbering import Numbering
+from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import collected_warnings, warn
 from mecenum_adapters.support.notes import with_code
 
@@ -40,7 +37,7 @@ class Question:
         self,
         data: Data,
         numbering: Numbering,
-        tiers: Mapping[Node, int],
+        knowledge: Knowledge,
         x: Node,
         y: Node,
         options: Options,
@@ -50,13 +47,9 @@ class Question:
         self._data = data
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
         self._title = self._checked_title()
-        self.rule = AdjustmentRule(self._data, tiers, self.x, options.most_cases)
-        self.settled = self.rule.settled_case(tiers)
-        own = tiers.get(self._labels[self.x], -np.inf)
-        self._is_ruled_out = tiers.get(self._labels[self.y], np.inf) < own
-        if self._is_ruled_out:
-            earlier = frozenset([self.y])
-            self.settled = WideCase(earlier, frozenset([self.x]), earlier)
+        self._knowledge = knowledge
+        self.rule = AdjustmentRule(data, knowledge, self.x, self.options)
+        self.is_settled = self.rule.is_settled(self.y)
 
     def _checked_title(self) -> str:
         data = self._data.copies[0]
@@ -80,76 +73,47 @@ class Question:
         return f"{title}, among the treated," if options.estimand == "att" else title
 
     def effect(
-        self,
-        graphs: Posterior | None,
-        given: EquivalenceClass | None,
-        cautions: list[str],
-        *,
-        has_knowledge: bool,
+        self, graphs: Posterior | None, given: EquivalenceClass | None, doubts: list[str]
     ) -> Effect:
-        """Answer over the posterior `graphs`, unless the tiers settle the adjustment set.
+        """Answer over the posterior `graphs`, unless the knowledge settles the adjustment set.
 
-        `given` is the class of the user's own graph, whose answer the summary compares.
+        `given` is the class of the user's own graph, whose answer the summary compares. The
+        `doubts` are the sampler's.
         """
+        if self.is_settled:
+            graphs = None
+            doubts = []
         labels = self._labels
-        x = labels[self.x]
-        y = labels[self.y]
-        options = self.options
-        is_settled = self.settled is not None
-        converged = is_settled or not cautions
-        average = Average(self._data, self.x, self.y, options, self._drawn(graphs))
-        interval = _pair(average.mixture.ends(options.level))
-        bounds = _pair(average.mixture.ends(0))
-        if abs(bounds[1] - bounds[0]) <= 1e-8 * (interval[1] - interval[0]):
-            bounds = bounds[0], bounds[0]
-        positive, negative = _pair(average.mixture.signs())
-        cautions = self._cautions(average, [] if is_settled else cautions)
-        sets = [self._data.matching.in_column_order(list(own)) for own in average.sets]
-        is_open = (
-            wording.is_bounded(bounds, interval) or average.without_path > (1 - options.level) / 2
-        )
-        narrowing = [labels[v] for v in average.narrowing()] if is_open else []
-        statements = [
-            wording.headline(self._title, bounds, interval, options.level, average.without_path),
-            wording.signs(positive, negative, x, narrowing),
-            wording.method(average, [labels[v] for v in sets[0]], is_settled),
-            wording.rows(average, self._data.n or 0),
-            wording.sensitivity(average, x, y),
-        ]
-        if graphs is not None and not is_settled:
-            statements += with_code(graphs.notes, "bdeu")
-        if self._is_ruled_out:
-            statements = [f"The {self._title} is 0, because {y} is in an earlier tier than {x}."]
-        elif given is not None:
-            statements.append(self._comparison(given, graphs, interval))
+        estimator = estimator_for(self._data, self.options)
+        average = Average(estimator, self.rule, self.y, self._drawn(graphs))
+        remarks = [] if graphs is None else with_code(graphs.notes, "bdeu")
+        if given is not None:
+            remarks.append(self._comparison(given, graphs, average.interval))
         values, errors, _ = average.output.estimates
-        named = (frozenset(labels[v] for v in own) for own in sets)
+        named = (frozenset(labels[v] for v in adjusted) for adjusted in average.sets)
         figures = average.weights.tolist(), values[:, 0].tolist(), errors[:, 0].tolist()
-        assumptions = wording.assumptions(
-            average, is_settled=is_settled, has_knowledge=has_knowledge
-        )
         return Effect(
-            x=x,
-            y=y,
+            x=labels[self.x],
+            y=labels[self.y],
             title=self._title.removesuffix(","),
-            level=float(options.level),
-            interval=interval,
-            bounds=bounds,
-            probability_positive=positive,
-            probability_negative=negative,
+            level=float(self.options.level),
+            interval=average.interval,
+            knowledge_interval=average.knowledge_interval,
+            bounds=average.bounds,
+            probability_positive=average.signs[0],
+            probability_negative=average.signs[1],
             adjustments=list(map(Adjustment, named, *figures)),
             robustness=average.robustness,
-            converged=converged,
-            cautions=cautions,
+            converged=not doubts,
+            cautions=self._cautions(average, doubts),
             n=average.output.n or 0,
-            statements=statements,
-            assumptions=assumptions,
+            statements=wording.statements(average, self._title, self._knowledge, remarks),
+            assumptions=wording.assumptions(average, self._knowledge),
         )
 
     def _drawn(self, graphs: Posterior | None) -> list[WeightedClass]:
-        if self.settled is not None:
-            return [WeightedClass(1.0, (self.settled,), (1.0,))]
-        assert graphs is not None
+        if graphs is None:
+            return [self.rule.from_knowledge(self.y)]
         return [
             self.rule.weighted(weight, prepared_of(members).closed.copy(), counted=True)
             for weight, members in zip(graphs.weights.tolist(), graphs.classes)
@@ -161,7 +125,9 @@ class Question:
             *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
             *overlap_cautions(average.outside_overlap, options.estimand),
             *of_sampler,
-            *average.cautions,
+            *average.found.cautions,
+            *average.output.cautions,
+            *wording.reversal(average),
         ]
         cautions = list(dict.fromkeys(found))
         for caution in cautions:
@@ -178,7 +144,7 @@ class Question:
                 answer = analyse(prepared_of(given), estimator).answer(self.x, self.y)
         except (DataError, LimitError) as error:
             return f"Your graph gives no answer of its own. {error}"
-        lowest, highest = _pair(answer.bounds.extremes())
+        lowest, highest = pair(answer.bounds.extremes())
         own = wording.Figures(interval).span((lowest, highest))
         agrees = interval[0] <= lowest and highest <= interval[1]
         place = "inside" if agrees else "outside"
@@ -191,7 +157,3 @@ class Question:
             )
         advice = "" if agrees else "; do not quote that"
         return f"Your graph alone gives {own}, which lies {place} the interval{advice}."
-
-
-def _pair(ends: Ends) -> tuple[float, float]:
-    return ends[0].item(), ends[1].item()

@@ -1,29 +1,19 @@
 """The sentences of an effect's summary."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from math import floor, isfinite, log10
 
-from mecenum_adapters.effects.averaging.average import Average
+from mecenum_adapters.effects.averaging.average import Average, Pair
 from mecenum_adapters.effects.diagnostics.sensitivity import erasure
 from mecenum_adapters.effects.estimators.overlap import CLIP
 from mecenum_adapters.graph import Node
+from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import percent, plural
 
-__all__ = [
-    "Figures",
-    "assumptions",
-    "headline",
-    "is_bounded",
-    "method",
-    "names",
-    "rows",
-    "sensitivity",
-    "signs",
-]
-
-Pair = tuple[float, float]
+__all__ = ["Figures", "assumptions", "is_bounded", "names", "reversal", "statements"]
 
 _NAMED = 6
+_OPEN_NAMED = 40  # Any one of the open nodes may be a consequence, so the reader must see them.
 
 
 class Figures:
@@ -44,35 +34,16 @@ class Figures:
         return " to ".join(dict.fromkeys(map(self, ends)))
 
 
-def names(nodes: Iterable[Node], glue: str = "and") -> str:
+def names(nodes: Iterable[Node], glue: str = "and", most: int = _NAMED) -> str:
     """List some nodes in a sentence.
 
     >>> names("ab"), names(range(9))
     ('a and b', '0, 1, 2, 3, 4, 5 and 3 more')
     """
     words = list(map(str, nodes))
-    if len(words) > _NAMED + 1:
-        words[_NAMED:] = [f"{len(words) - _NAMED:,} more"]
+    if len(words) > most + 1:
+        words[most:] = [f"{len(words) - most:,} more"]
     return f" {glue} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def headline(title: str, bounds: Pair, interval: Pair, level: float, without_path: float) -> str:
-    """Give a single estimate only where the graphs that fit agree on one."""
-    figures = Figures(interval)
-    ends = f"{100 * level:g}% interval {figures(interval[0])} to {figures(interval[1])}"
-    tail = (1 - level) / 2
-    if without_path > 1 - tail:
-        return (
-            f"The {title} is 0 in nearly all graphs that fit, as they have no causal path ({ends})."
-        )
-    if without_path > tail:
-        return (
-            f"The {title} is only bounded ({ends}): {percent(without_path)} of the graphs that fit "
-            "have no causal path."
-        )
-    if is_bounded(bounds, interval):
-        return f"The {title} is only bounded: it lies from {figures.span(bounds)} ({ends})."
-    return f"The {title} is {figures(sum(bounds) / 2)} ({ends})."
 
 
 def is_bounded(bounds: Pair, interval: Pair) -> bool:
@@ -80,48 +51,115 @@ def is_bounded(bounds: Pair, interval: Pair) -> bool:
     return bounds[1] - bounds[0] > 0.1 * (interval[1] - interval[0])
 
 
-def signs(positive: float, negative: float, x: Node, narrowing: Sequence[Node]) -> str:
-    (most, sign), (least, other) = sorted([(positive, "positive"), (negative, "negative")])[::-1]
+def statements(average: Average, title: str, knowledge: Knowledge, remarks: list[str]) -> list[str]:
+    """Write the summary, in at most seven lines. The `remarks` are about the graphs."""
+    x, y = _labels(average, [average.x]) + _labels(average, [average.y])
+    if average.y in average.rule.earlier:
+        return [f"The {title} is 0, because {y} is known to come before {x}."]
+    of_graphs = [" ".join(remarks)]
+    if not average.rule.is_settled(average.y):
+        of_graphs = [_open_nodes(average, knowledge), " ".join([_untrusting(average), *remarks])]
+    lines = [_headline(average, title), _signs(average, x), _method(average, x, y), *of_graphs]
+    return [*filter(None, lines), _rows(average), _sensitivity(average, x, y)]
+
+
+def _labels(average: Average, vertices: Iterable[int]) -> list[Node]:
+    return [average.data.labels[v] for v in average.data.matching.in_column_order(list(vertices))]
+
+
+def _headline(average: Average, title: str) -> str:
+    """Give a single estimate only where the graphs that fit agree on one."""
+    figures = Figures(average.interval)
+    lower, upper = map(figures, average.interval)
+    ends = f"{100 * average.options.level:g}% interval {lower} to {upper}"
+    if average.without_path > 1 - average.tail:
+        return (
+            f"The {title} is 0 in nearly all graphs that fit, as they have no causal path ({ends})."
+        )
+    if average.without_path > average.tail:
+        return (
+            f"The {title} is only bounded ({ends}): {percent(average.without_path)} of the graphs "
+            "that fit have no causal path."
+        )
+    if average.estimate is None:
+        return f"The {title} is only bounded: it lies from {figures.span(average.bounds)} ({ends})."
+    return f"The {title} is {figures(average.estimate)} ({ends})."
+
+
+def _signs(average: Average, x: Node) -> str:
+    (least, other), (most, sign) = sorted(zip(average.signs, ["positive", "negative"]))
     line = f"The probability that it is {sign} is {percent(most, 'at least ')}"
     line += f", and that it is {other} {percent(least, 'at least ')}." if least >= 0.01 else "."
     if most < 0.01:
         line = "The data settle neither its sign nor whether there is an effect at all."
-    if narrowing:
-        line += (
-            f" Knowing if {names(narrowing, 'or')} comes before or after {x} would narrow it most."
-        )
+    if average.estimate is None and (vertices := average.narrowing()):
+        nodes = names([average.data.labels[v] for v in vertices], "or")
+        line += f" Knowing if {nodes} comes before or after {x} would narrow it most."
     return line
 
 
-def method(average: Average, heaviest: Sequence[Node], is_settled: bool) -> str:
-    covariates = names(heaviest) or "nothing"
+def _method(average: Average, x: Node, y: Node) -> str:
     line = f"It is estimated by {average.estimator.traits.name}"
-    if is_settled:
+    fitted = [k for k, adjusted in enumerate(average.sets) if average.y not in adjusted]
+    y_first = f"In {percent(average.y_first)} of the graphs that fit, {y} comes before {x}."
+    if not fitted or average.y_first > 1 - average.tail:
+        return y_first
+    covariates = names(_labels(average, average.sets[fitted[0]])) or "nothing"
+    if average.rule.is_settled(average.y):
         return f"{line}, adjusting for {covariates}, as the tiers imply."
     if len(average.sets) == 1:
         return f"{line}, adjusting for {covariates} in every graph that fits."
-    line += (
-        f" over {plural(len(average.sets), 'adjustment set')}; the heaviest "
-        f"({percent(average.weights[0])}) holds {covariates}."
-    )
-    if average.left_to_least_squares:
-        line += (
-            f" Least squares stands in for {percent(average.left_to_least_squares)} of the weight."
+    count = sum(average.y not in adjusted for adjusted in average.found.place)
+    line += f" over {plural(count, 'adjustment set')}"
+    if count > len(fitted):
+        line += f", for which {len(fitted)} that span them were fitted"
+    line += f"; the heaviest ({percent(average.weights[fitted[0]])}) holds {covariates}."
+    return f"{line} {y_first}" if average.y_first > average.tail else line
+
+
+def _open_nodes(average: Average, knowledge: Knowledge) -> str:
+    placed = {label for tier in knowledge.tiers for label in tier}
+    every = _labels(average, range(len(average.data.labels)))
+    parts = []
+    if not placed:
+        parts.append("No column has a tier.")
+    elif unplaced := [label for label in every if label not in placed]:
+        parts.append(f"No tier is given for {names(unplaced, most=_OPEN_NAMED)}.")
+    if nodes := _labels(average, average.open_covariates):
+        without = Figures(average.interval)(average.without_open_covariates)
+        parts.append(
+            f"Only the graphs, and not the tiers, justify adjusting for "
+            f"{names(nodes, most=_OPEN_NAMED)}; without {'them' if nodes[1:] else 'it'} the "
+            f"estimate is {without}."
         )
-    return line
+    return " ".join(parts)
 
 
-def rows(average: Average, n: int) -> str:
+def _untrusting(average: Average) -> str:
+    if average.from_knowledge is None:
+        return (
+            "If no learned arrow is trusted, nothing bounds it: the rows cannot separate its cause "
+            "from all the nodes whose place is open."
+        )
+    lower, upper = map(Figures(average.interval), average.knowledge_interval)
+    return f"If no learned arrow is trusted, the interval is {lower} to {upper}."
+
+
+def _rows(average: Average) -> str:
+    n = average.data.n or 0
     used = average.output.n or n
     line = f"It uses {plural(used, 'row')}"
     line += f" of {n:,}, those that the experiments leave valid." if used < n else "."
     parts = [line, *average.output.notes]
-    if (share := average.outside_overlap) is not None and isfinite(share):
-        parts.append(f"The propensity is within {CLIP} of 0 or 1 in {percent(share)} of the rows.")
+    if share := average.outside_overlap:
+        if isfinite(share):
+            parts.append(
+                f"The propensity is within {CLIP} of 0 or 1 in {percent(share)} of the rows."
+            )
     return " ".join(parts)
 
 
-def sensitivity(average: Average, x: Node, y: Node) -> str:
+def _sensitivity(average: Average, x: Node, y: Node) -> str:
     if not average.robustness:
         return (
             "No sensitivity is given: some graphs that fit allow no effect even without a "
@@ -131,12 +169,23 @@ def sensitivity(average: Average, x: Node, y: Node) -> str:
     return erasure(what, average.robustness, x, y, average.yardstick())
 
 
-def assumptions(average: Average, *, is_settled: bool, has_knowledge: bool) -> list[str]:
+def reversal(average: Average) -> list[str]:
+    """Give a caution if the answer is 0 because the data alone put y before x."""
+    if average.rule.is_settled(average.y) or average.estimate != 0 or average.y_first < 0.5:
+        return []
+    x, y = average.data.labels[average.x], average.data.labels[average.y]
+    return [
+        f"Only the data say that {y} comes before {x}, and they can be sure of a wrong direction. "
+        f"If you know that {x} came first, put {y} in a later tier."
+    ]
+
+
+def assumptions(average: Average, knowledge: Knowledge) -> list[str]:
     listed = ["No common cause of two variables is missing from the table."]
-    if has_knowledge:
+    if knowledge != Knowledge():
         listed.append("The background knowledge is right.")
     listed.append(average.estimator.traits.assumption)
-    if not is_settled:
+    if not average.rule.is_settled(average.y):
         listed.append(
             "The variables form a DAG, without feedback, whose edges show as linear associations "
             "(or in an all-categorical table as any association) and do not cancel."

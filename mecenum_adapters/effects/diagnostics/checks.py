@@ -107,6 +107,11 @@ class Covariates:
         names = frozenset(self._labels[v] for v in added)
         return Check(names, wide.value, self._p_value(own, wide), movers)
 
+    def differ(self, first: Iterable[int], second: Iterable[int]) -> float:
+        """Give the p-value that two sets, of which the second holds the first, give one slope."""
+        narrow, wide = self.slope(first), self.slope(second)
+        return self._p_value(narrow, wide) if narrow and wide else 0.0
+
     def yardstick(
         self, adjusted: Collection[int], harmless: Iterable[int], among: Iterable[int]
     ) -> Yardstick | None:

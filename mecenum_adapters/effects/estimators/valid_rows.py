@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput
@@ -13,7 +14,7 @@ from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
 
-__all__ = ["OnValidRows"]
+__all__ = ["OnValidRows", "coded_rows"]
 
 
 class OnValidRows(Estimator):
@@ -69,3 +70,11 @@ class OnValidRows(Estimator):
                 "another node that is not adjusted for. Add rows in which nothing was set."
             )
         return self._make(replace(data.take(rows), experiments=None), self.options)
+
+
+def coded_rows(data: Data, x: int, y: int, adjusted: frozenset[int], options: Options) -> Coded:
+    """Give one complete table that is valid for this set, with x and y coded as numbers."""
+    data = data.copies[0]
+    if isinstance(data, Observations) and data.experiments is not None:
+        data = data.take(data.unless_set(adjusted | {x}))
+    return code_pair(data, x, y, options.contrast, options.outcome)

@@ -15,7 +15,7 @@ from mecenum_adapters.effects.analysis.screening import Columns, range_columns
 from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
-from mecenum_adapters.effects.interval import intervals
+from mecenum_adapters.effects.interval import conflicts, intervals
 from mecenum_adapters.effects.mixture import Mixture
 from mecenum_adapters.effects.ranges.protocol import Ranges
 from mecenum_adapters.effects.result.answer import ClassAnswer, Range
@@ -44,7 +44,7 @@ class PosteriorRanges(Ranges):
 
     def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
         estimator = _on_complete_rows(given.estimator)
-        return self._total(self._cases(estimator, x), estimator, x, y)
+        return self._total(*self._cases(estimator, x), estimator, y)
 
     def joint(
         self, given: Analysis, answer: ClassAnswer, ask: Callable[[Analysis], ClassAnswer]
@@ -93,14 +93,16 @@ class PosteriorRanges(Ranges):
         lost = sum(weight for weight, _ in failures)
         return f"The posterior range leaves out {lost:.1%} of the weight. {failures[0][1]}"
 
-    def _cases(self, estimator: Estimator, x: int) -> list[WeightedClass]:
-        rule = AdjustmentRule(estimator.data, self._graphs.tiers, x, estimator.options.most_cases)
-        return list(map(rule.weighted, self._weights, self._closed))
+    def _cases(self, estimator: Estimator, x: int) -> tuple[AdjustmentRule, list[WeightedClass]]:
+        rule = AdjustmentRule(estimator.data, self._graphs.knowledge, x, estimator.options)
+        return rule, list(map(rule.weighted, self._weights, self._closed))
 
-    def _total(self, classes: list[WeightedClass], estimator: Estimator, x: int, y: int) -> Range:
+    def _total(
+        self, rule: AdjustmentRule, classes: list[WeightedClass], estimator: Estimator, y: int
+    ) -> Range:
         options = estimator.options
-        found = intervals(classes, estimator, x, [y])
-        doubts = experiment_cautions(estimator.data, x, y, found.sets[0], options)
+        found = intervals(classes, estimator, rule, [y])
+        doubts = experiment_cautions(estimator.data, rule.x, y, found.sets[0], options)
         if np.isnan(found.output.estimates.errors).any():
             doubts.append(_NO_ERRORS)
         return self._range(found.mixture, options.level, [*found.cautions, *doubts])
@@ -112,11 +114,11 @@ class PosteriorRanges(Ranges):
             moments = estimator.shared_moments(vertices, vertices, ())
         for x in dict.fromkeys(xs):
             outcomes = [y for cause, y in zip(xs, ys) if cause == x]
-            classes = self._cases(estimator, x)
-            if moments is None:
-                yield from (self._total(classes, estimator, x, y) for y in outcomes)
+            rule, classes = self._cases(estimator, x)
+            if moments is None or conflicts(classes):
+                yield from (self._total(rule, classes, estimator, y) for y in outcomes)
                 continue
-            found = intervals(classes, estimator, x, outcomes, moments)
+            found = intervals(classes, estimator, rule, outcomes, moments)
             lower, upper = found.mixture.ends(estimator.options.level)  # It shows no signs.
             cautions = found.cautions
             yield Range(kind="posterior", lower=lower, upper=upper, graphs=0, cautions=cautions)
