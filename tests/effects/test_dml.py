@@ -12,6 +12,7 @@ import mecenum_adapters as mec
 from benchmarks import real_data
 from mecenum_adapters.effects.estimators import ESTIMATORS, dml
 from mecenum_adapters.effects.estimators.least_squares import LeastSquares
+from mecenum_adapters.effects.estimators.overlap import extreme_share
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 
@@ -149,3 +150,10 @@ def test_lalonde_needs_the_effect_on_the_treated():
     assert abs(effect.bounds[0] - truth) < 700
     with pytest.warns(mec.MecWarning, match="overlap"):
         assert "overlap" in mec.estimate_effect(table, "treat", "re78", **options).cautions[0]
+
+
+def test_overlap_for_the_effect_on_the_treated_counts_the_treated_rows():
+    propensities = np.r_[np.full(10, 0.99), np.full(990, 0.1)]
+    treated = np.arange(1000) < 20
+    assert extreme_share(propensities, treated, "att") == 0.5
+    assert extreme_share(propensities, treated, "ate") == 0.01

@@ -279,3 +279,11 @@ def test_the_summary_says_when_bdeu_scored_the_graphs():
     assert "BDeu" in str(posterior)
     assert "BDeu" in str(mec.ida(posterior, "x", "y"))
     assert str(mec.estimate_effect(posterior, "x", "y")).count("BDeu") == 1
+
+
+@needs_kernels
+def test_the_weight_of_a_set_counts_the_dags_that_lead_to_it():
+    a, b, x, y = np.random.default_rng(0).normal(size=(4, 5000)).cumsum(axis=0)
+    effect = ask({"a": a, "b": b, "x": x, "y": y + x}, {"a": 0, "b": 0, "x": 0, "y": 1})
+    with_b = sum(row.weight for row in effect.adjustments if "b" in row.adjustment_set)
+    assert with_b == pytest.approx(2 / 3, abs=0.05)  # Two of the chain's three DAGs have b -> x.

@@ -15,11 +15,15 @@ import mecenum_adapters as mec
 from benchmarks import exact
 from benchmarks.models import Setting, simulate
 from mecenum_adapters import adapters
+from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.core.mcmc.candidates import Candidates
 from mecenum_adapters.core.mcmc.runs import Run, Sweep, Tuning
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.ensembles.posterior import draw_posterior
+from mecenum_adapters.ensembles.sampler import Effort
 from mecenum_adapters.ensembles.scores import model_of
+from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.rules import arrow_rules
 from mecenum_adapters.support import parallel
@@ -165,3 +169,17 @@ def test_a_bar_appears_on_a_terminal_once_a_job_has_run_for_a_while(monkeypatch)
     assert "disagreement 0." in shown(Terminal(), 0.001)
     assert shown(Terminal(), 1000) == shown(io.StringIO(), 0) == ""
     assert shown(Terminal(), 0, progress=False) == ""
+
+
+def test_the_first_fifth_of_the_rounds_does_not_count():
+    sample = Sample(data=np.random.default_rng(0).normal(size=(50, 3)))
+    space = SearchSpace(None, source_for(None, sample, ClassOptions()), sample, ClassOptions())
+    seen = []
+
+    def nearly_agreeing(kept):
+        seen.append(len(kept[0]))
+        return 0.101
+
+    effort = Effort(8, 0.05, np.random.default_rng(0), 1, False)
+    draw_posterior(space, effort, None, nearly_agreeing)
+    assert seen[-1] == 12  # There were 15 rounds.
