@@ -92,10 +92,22 @@ def _one_copy(columns: list[_Column], generator: np.random.Generator) -> dict[in
             rows = design[absent]
             products -= rows.T @ (rows * weights[absent])
             coefficients = _regression(products, block)
-            rows[:, block], donors[k] = _draw(columns[k], design, rows, coefficients, generator)
+            pool = _resampled(columns[k].present, weights[:, 0], generator)
+            rows[:, block], donors[k] = _draw(
+                columns[k], design, rows, coefficients, pool, generator
+            )
             design[absent, block] = rows[:, block]
             products += rows.T @ (rows * weights[absent])
     return {k: columns[k].completed(design[:, block], donors[k]) for k, block in blocks.items()}
+
+
+def _resampled(rows: Indices, weights: Floats, generator: np.random.Generator) -> Indices:
+    """Choose donors as often as their weights say, or their residuals would undo the bootstrap."""
+    count = min(len(rows), _MOST_DONORS)
+    reached = weights[rows].cumsum()
+    steps = (np.arange(count) + generator.random()) * reached[-1] / count
+    chosen: Indices = rows[reached.searchsorted(steps).clip(0, len(rows) - 1)]
+    return chosen
 
 
 def _regression(products: Floats, block: slice) -> Floats:
@@ -114,14 +126,12 @@ def _draw(
     design: Floats,
     rows: Floats,
     coefficients: Floats,
+    donors: Indices,
     generator: np.random.Generator,
 ) -> tuple[Floats, Indices]:
     """Draw the column's values for these rows, with the donor rows that they come from."""
     from scipy.spatial import KDTree
 
-    donors = column.present
-    if len(donors) > _MOST_DONORS:
-        donors = donors[generator.integers(len(donors), size=_MOST_DONORS)]
     wanted = rows @ coefficients
     offered = design[donors] @ coefficients
     # Donors with equal predictions must take turns, as they would not without this noise.

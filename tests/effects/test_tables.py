@@ -20,6 +20,8 @@ from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.imputation import impute
+from mecenum_adapters.data.variables import Quantity
 from mecenum_adapters.ensembles.scores import model_of
 from mecenum_adapters.errors import ArgumentError, DataError
 
@@ -326,3 +328,14 @@ def test_the_command_line(tmp_path, capsys):
     assert main(["estimate", str(tmp_path / "data.csv"), *flags]) == 0
     expected = mec.estimate_effect(data, "x", "y", experiments="set", missing="impute", seed=0)
     assert json.loads(capsys.readouterr().out)["interval"] == pytest.approx(expected.interval)
+
+
+def test_imputed_values_vary_as_a_predictive_distribution_does():
+    x, noise = np.random.default_rng(0).normal(size=(2, 4000))
+    y = np.where(np.arange(4000) < 400, x + noise, np.nan)
+    columns = [Quantity("x", x), Quantity("y", y)]
+    filled = [copy[1].numbers[400:] for seed in range(3) for copy in impute(columns, seed)]
+    assert np.std(filled - x[400:]) == pytest.approx(1, abs=0.1)
+    # The copies' slopes differ by the error of a slope from 400 rows, beside their own noise.
+    slopes = [np.polyfit(x[400:], values, 1)[0] for values in filled]
+    assert np.std(slopes) > 0.025
