@@ -14,6 +14,7 @@ from mecenum_adapters.adapters import ADAPTERS
 from mecenum_adapters.adapters.layouts import LAYOUTS
 from mecenum_adapters.cli import main
 from mecenum_adapters.effects.ida import Keywords
+from mecenum_adapters.ensembles.scores import SCORES
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.support import choices
 
@@ -80,6 +81,7 @@ def test_the_typed_choices_are_the_real_ones():
         (choices.Container, ADAPTERS),
         (choices.Layout, LAYOUTS),
         (choices.Order, METHODS),
+        (choices.ScoreName, SCORES),
     ):
         assert set(get_args(typed)) == set(real)
 

@@ -32,10 +32,12 @@ from mecenum_adapters.formats.write_graph import format_for, graph_text
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.messages import (
     collected_warnings,
+    listing,
     plural,
     rounded,
     serial_places,
 )
+from mecenum_adapters.support.options import option
 from mecenum_adapters.validity.repair import proof
 
 if TYPE_CHECKING:
@@ -134,13 +136,11 @@ def direct(options: Namespace) -> None:
 
 
 def _posterior(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
-    names = "seed", "draws", "effort", "edge_odds", "experiments"
+    names = "seed", "draws", "effort", "score", "edge_odds", "experiments"
     given = {name: vars(options)[name] for name in names if vars(options)[name] is not None}
     if not options.posterior:
         if given:
-            raise ArgumentError(
-                "--seed, --draws, --effort, --edge-odds and --experiments belong to --posterior."
-            )
+            raise ArgumentError(f"{listing(map(option, given))} can be used only with --posterior.")
         return None
     return mec.posterior(
         source,

@@ -11,6 +11,7 @@ from mecenum_adapters.cli import commands, estimate, members
 from mecenum_adapters.effects.estimators import ESTIMATORS
 from mecenum_adapters.effects.ida import IDA_METHODS
 from mecenum_adapters.effects.joint_ida import JOINT_METHODS
+from mecenum_adapters.ensembles.scores import SCORES
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.read_graph import FORMATS, READABLE
 from mecenum_adapters.support.choices import Estimand, Missing, StandardError
@@ -72,6 +73,7 @@ def parser() -> ArgumentParser:
     add("--seed", type=int, help="fixes the posterior's draws")
     add("--draws", type=int, metavar="N", help="the posterior's draws (default: 400)")
     add("--effort", type=float, help="scales the posterior's work (default: 1)")
+    add("--score", choices=SCORES, help="the posterior's score (default: by the columns' types)")
     add("--edge-odds", type=float, metavar="ODDS", help="the prior odds of an arrow")
 
     add = command("estimate", estimate.estimate, _knowledge, _json, _cells, _missing, first=_data)

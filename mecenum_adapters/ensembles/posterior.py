@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from mecenum_adapters.ensembles.sampler import (
     arrow_gap,
     draw_dags,
 )
-from mecenum_adapters.ensembles.scores import ALL_CATEGORICAL, is_categorical
+from mecenum_adapters.ensembles.scores import BDEU_ALONE
 from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node
@@ -45,6 +46,7 @@ from mecenum_adapters.support.choices import (
     Layout,
     Missing,
     Names,
+    ScoreName,
     Seed,
     TableLike,
     Target,
@@ -74,7 +76,8 @@ class Posterior(Ensemble):
     classes, weights
         The distinct classes drawn, heaviest first, and their shares of the draws.
     given, best
-        The class passed in, repaired if need be, and the best-scoring class met.
+        The class passed in, repaired if need be, and the best-scoring class met. Where two scores
+        are pooled, that and `edge_odds` are BDeu's.
     disagreement
         The largest gap between the arrow probabilities of two independent runs of the sampler.
         Up to 0.1, it has converged.
@@ -193,6 +196,7 @@ def posterior(
     draws: int = 400,
     seed: Seed = None,
     knowledge: KnowledgeLike = None,
+    score: ScoreName | None = None,
     edge_odds: float | None = None,
     effort: float = 1,
     missing: Missing = "raise",
@@ -207,8 +211,7 @@ def posterior(
 ) -> Posterior:
     """Draw classes from their posterior by MCMC. Pass the result to `estimate_effect` or `ida`.
 
-    An all-categorical table is scored by BDeu, and any other by BGe, with indicators for levels.
-    Both assume that there is no unmeasured confounder.
+    It assumes that there is no unmeasured confounder.
 
     Parameters
     ----------
@@ -223,6 +226,9 @@ def posterior(
         Fixes the result within one release, whatever `n_jobs` is.
     knowledge
         A DAG that breaks it has no weight, and each class is narrowed by it.
+    score
+        `"bge"`, which is Gaussian with indicators for levels, or for an all-categorical table
+        `"bdeu"`. By default each has half of the weight on such a table, and BGe all on any other.
     edge_odds
         What each arrow multiplies a DAG's prior weight by. By default it starts at
         min(1, 2 / nodes), and rises if the data clearly show a denser graph.
@@ -271,7 +277,7 @@ def posterior(
         experiments=experiments,
         seed=int(random.integers(2**62)) if missing == "impute" else 0,
     )
-    space = SearchSpace(graph, source_for(graph, sample, reading), sample, reading)
+    space = SearchSpace(graph, source_for(graph, sample, reading), sample, reading, score)
     for doubt in space.identifiers:
         warn(doubt)
     result = draw_posterior(space, Effort(int(draws), effort, random, n_jobs, progress), edge_odds)
@@ -286,29 +292,35 @@ def draw_posterior(
     edge_odds: float | None = None,
     disagreement: Callable[[Kept], float] = arrow_gap,
 ) -> Posterior:
-    """Draw DAGs until the runs' `disagreement` is small, and count each for its class."""
-    model = space.model
+    """Draw DAGs until the runs' `disagreement` is small, and count each for its class.
+
+    Each score converges on its own, and gets an equal share of the weight.
+    """
     given = space.given
     start = None if given is None else tuple(member_of(prepared_of(given).closed).arcs())
-    drawn = draw_dags(model, start, edge_odds, effort, disagreement)
+    effort = effort._replace(draws=ceil(effort.draws / len(space.models)))
+    outputs = [
+        draw_dags(model, start, edge_odds, effort, disagreement) for model in space.models.values()
+    ]
+    dags = Counter(frozenset(draw.arcs) for output in outputs for draw in output.draws)
     patterns: Counter[Graph] = Counter()
-    for arcs, count in Counter(frozenset(draw.arcs) for draw in drawn.draws).items():
+    for arcs, count in dags.items():
         patterns[space.numbering.pattern(space.closed(tuple(arcs)))] += count
-    best = space.class_of(space.numbering.pattern(space.closed(drawn.best.arcs)))
-    notes = [*_misfit(drawn), *_dropped(space.data)]
-    if is_categorical(space.data):
-        notes.append(Note(ALL_CATEGORICAL, "bdeu"))
+    best = space.class_of(space.numbering.pattern(space.closed(outputs[0].best.arcs)))
+    notes = [*_misfit(outputs), *_dropped(space.data)]
+    if list(space.models) == ["bdeu"]:
+        notes.append(Note(BDEU_ALONE, "bdeu"))
     return Posterior(
         sample=space.copied_sample(),
         classes=[space.class_of(pattern) for pattern, _ in patterns.most_common()],
-        weights=np.array([count / effort.draws for _, count in patterns.most_common()]),
+        weights=np.array([count / dags.total() for _, count in patterns.most_common()]),
         given=best if given is None else given,
         best=best,
-        disagreement=drawn.disagreement,
+        disagreement=max(output.disagreement for output in outputs),
         notes=notes,
         tiers=space.tiers,
         knowledge=space.knowledge,
-        edge_odds=drawn.edge_odds,
+        edge_odds=outputs[0].edge_odds,
     )
 
 
@@ -322,14 +334,15 @@ def _dropped(data: Data) -> list[str]:
     ]
 
 
-def _misfit(drawn: SamplerOutput) -> list[str]:
-    """Give a note if the user's graph scores far below every draw.
+def _misfit(outputs: list[SamplerOutput]) -> list[str]:
+    """Give a note if the user's graph scores far below every draw, under every score.
 
     The best graph is no fair standard, since even the true graph scores some way below it.
     """
-    if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
-        return []
-    gap = drawn.best.score - drawn.given_score
-    return [
-        Note(f"Your graph fits far worse than the best one, by {gap:,.0f} in log score.", "misfit")
-    ]
+    gaps = []
+    for drawn in outputs:
+        if drawn.given_score is None or drawn.given_score > min(drawn.draws).score - _FAR_WORSE:
+            return []
+        gaps.append(drawn.best.score - drawn.given_score)
+    text = f"Your graph fits far worse than the best one, by {min(gaps):,.0f} in log score."
+    return [Note(text, "misfit")]

@@ -20,7 +20,7 @@ from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.ensembles.learned import nearest_class
-from mecenum_adapters.ensembles.scores import model_of
+from mecenum_adapters.ensembles.scores import models_of
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import compelled_count
@@ -47,11 +47,17 @@ class SearchSpace:
     """
 
     def __init__(
-        self, graph: GraphLike, source: Source, sample: Sample, reading: ClassOptions
+        self,
+        graph: GraphLike,
+        source: Source,
+        sample: Sample,
+        reading: ClassOptions,
+        score: str | None = None,
     ) -> None:
         self._graph = graph
         self._source = source
         self._sample = sample
+        self._score = score
         self.numbering = Numbering(source.graph.nodes)
         knowledge = loaded(reading.knowledge, self.numbering)
         self._reading = replace(reading, knowledge=knowledge)
@@ -65,8 +71,8 @@ class SearchSpace:
         self.data = data.complete(range(len(data.labels)))
 
     @cached_property
-    def model(self) -> Model:
-        return model_of(self.data, self._rules)
+    def models(self) -> dict[str, Model]:
+        return models_of(self.data, self._rules, self._score)
 
     @cached_property
     def given(self) -> EquivalenceClass | None:
@@ -88,9 +94,10 @@ class SearchSpace:
         An experiment shows the direction of an edge if it sets just one of its ends, and then the
         two ends are scored on different rows.
         """
-        graph = Pdag(self.model.n, [u for u, _ in arcs], [v for _, v in arcs], len(arcs))
+        model = next(iter(self.models.values()))
+        graph = Pdag(model.n, [u for u, _ in arcs], [v for _, v in arcs], len(arcs))
         undirect(graph)
-        sample_of = self.model.sample_of
+        sample_of = model.sample_of
         for u, v in arcs:
             if sample_of[u] != sample_of[v] or self._rules[v, u] == BARRED:
                 graph.add(u, v)

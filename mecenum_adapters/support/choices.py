@@ -27,6 +27,7 @@ __all__ = [
     "Names",
     "Order",
     "ReadFormat",
+    "ScoreName",
     "Seed",
     "StandardError",
     "TableLike",
@@ -57,6 +58,7 @@ Missing = Literal["raise", "drop", "impute"]
 Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]
+ScoreName = Literal["bge", "bdeu"]
 StandardError = Literal["classical", "robust"]
 Target = Container | Literal["tigramite"]  # tigramite's array holds time, and no labels.
 Verdict = Literal["zero", "identified", "bounded", "unbounded"]

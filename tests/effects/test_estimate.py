@@ -269,16 +269,31 @@ def test_real_studies_agree_with_their_experiments():
     assert 0 < low < truth < high
 
 
-def test_the_summary_says_when_bdeu_scored_the_graphs():
-    z, x, y = np.random.default_rng(0).normal(size=(3, 500))
-    table = {"z": z > 0, "x": x + z > 0, "y": y + x + z > 0}
-    assert "BDeu" in str(mec.estimate_effect(table, "x", "y", seed=0))
-    settled = mec.estimate_effect(table, "x", "y", knowledge={"z": 1, "x": 2, "y": 3})
-    assert "BDeu" not in str(settled)
-    posterior = mec.posterior(None, table, seed=0)
-    assert "BDeu" in str(posterior)
-    assert "BDeu" in str(mec.ida(posterior, "x", "y"))
-    assert str(mec.estimate_effect(posterior, "x", "y")).count("BDeu") == 1
+@needs_kernels
+def test_two_scores_share_the_weight_of_an_all_categorical_table():
+    z, x, y = np.random.default_rng(0).random((3, 600)) > [[0.5], [0.5], [0.9]]
+    table = {"z": z, "x": x, "y": y ^ x ^ z}  # Only BDeu can see this interaction.
+    known = {"z": 0, "x": 0, "y": 1}
+    pooled, bdeu, bge = (
+        mec.posterior(None, table, seed=0, knowledge=known, score=score)
+        for score in (None, "bdeu", "bge")
+    )
+    shares = [graphs.edge_probabilities().get(("x", "y"), 0) for graphs in (pooled, bdeu, bge)]
+    assert (
+        shares == pytest.approx([0.5 + shares[2] / 2, 1, shares[2]], abs=0.05) and shares[2] < 0.3
+    )
+    for graphs in pooled, bdeu, bge:
+        for result in graphs, mec.ida(graphs, "x", "y"), mec.estimate_effect(graphs, "x", "y"):
+            assert str(result).count("BDeu") == (graphs is bdeu)
+    with pytest.raises(ArgumentError, match="every column holds levels"):
+        mec.posterior(None, DATA, score="bdeu")
+
+
+@needs_kernels
+def test_the_pool_takes_rare_and_nested_levels():
+    town = np.array([*"abcd" * 50, "e"])
+    graphs = mec.posterior(None, {"town": town, "north": town < "c"}, seed=0)
+    assert sum(graphs.edge_probabilities().values()) == pytest.approx(1)
 
 
 @needs_kernels

@@ -28,7 +28,7 @@ from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
-from mecenum_adapters.ensembles.scores import model_of
+from mecenum_adapters.ensembles.scores import models_of
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
 
 pytestmark = [needs_kernels, pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")]
@@ -56,7 +56,7 @@ def graphs():
 def scorer(labels, **keywords):
     n = len(labels)
     data = Sample(**keywords).bind(adapters.read(mec.Graph(labels)), labels)
-    score = model_of(data, None).make_score(n, empty_cache(n))
+    score = next(iter(models_of(data, None, None).values())).make_score(n, empty_cache(n))
     return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
 
 
@@ -111,7 +111,9 @@ def test_bdeu_against_pgmpy_and_a_sum_over_all_dags(rules):
             weight = math.exp(fit + 500) * 0.5 ** len(dag)
             exact += weight * as_matrix(dict.fromkeys(dag, 1), 4)
             total += weight
-    found = mec.posterior(None, data, draws=4000, seed=0, knowledge=mec.Knowledge(**rules))
+    found = mec.posterior(
+        None, data, draws=4000, seed=0, knowledge=mec.Knowledge(**rules), score="bdeu"
+    )
     assert abs(as_matrix(found.edge_probabilities(), 4) - exact / total).max() < 0.04
 
 

@@ -22,7 +22,7 @@ from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.ensembles.posterior import draw_posterior
 from mecenum_adapters.ensembles.sampler import Effort
-from mecenum_adapters.ensembles.scores import model_of
+from mecenum_adapters.ensembles.scores import models_of
 from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge.rules import arrow_rules
@@ -75,7 +75,9 @@ def test_each_move_keeps_the_posterior(move, width, ladder, rules):
     data = simulate(Setting(n, 2, 25), 1).data
     labels = list(range(n))
     bound = Sample(cov=np.corrcoef(data.T), n=25).bind(adapters.read(mec.Graph(labels)), labels)
-    model = model_of(bound, arrow_rules(mec.Knowledge(**rules), Numbering(labels), ()))
+    model, *_ = models_of(
+        bound, arrow_rules(mec.Knowledge(**rules), Numbering(labels), ()), None
+    ).values()
     adjacency = abs(np.corrcoef(data.T)) - np.eye(n)
     candidates = Candidates(model.make_score(n, empty_cache(n)), model.rules, width)
     candidates.choose(adjacency)

@@ -22,7 +22,7 @@ from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.imputation import impute
 from mecenum_adapters.data.variables import Quantity
-from mecenum_adapters.ensembles.scores import model_of
+from mecenum_adapters.ensembles.scores import SCORES, models_of
 from mecenum_adapters.errors import ArgumentError, DataError
 
 pytestmark = [needs_kernels, pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")]
@@ -92,7 +92,8 @@ def largest_gap(graphs, expected):
 def our_local(data, **keywords):
     labels = list("abxy")
     bound = Sample(data=data, **keywords).bind(adapters.read(mec.Graph(labels)), labels)
-    score = model_of(bound, None).make_score(4, empty_cache(4))
+    model, *_ = models_of(bound, None, None).values()
+    score = model.make_score(4, empty_cache(4))
     return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
 
 
@@ -226,7 +227,7 @@ def test_imputed_values_add_no_evidence_for_an_edge():
 
     def evidence(missing):
         bound = Sample(data=data, missing=missing).bind(adapters.read(mec.Graph("ab")), ["a", "b"])
-        score = model_of(bound.complete([0, 1]), None).make_score(2, empty_cache(2))
+        score = SCORES["bge"](bound.complete([0, 1]), None).make_score(2, empty_cache(2))
         return score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i", [0]), 0, 0)
 
     assert 0.4 < evidence("impute") / evidence("drop") < 2.5

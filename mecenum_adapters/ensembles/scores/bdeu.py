@@ -9,8 +9,15 @@ from mecenum_adapters.core.mcmc.runs import Model
 from mecenum_adapters.core.mcmc.scores import Bdeu
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.ensembles.scores.samples import GaussianSums, Samples, check_levels
+from mecenum_adapters.ensembles.scores.samples import (
+    GaussianSums,
+    Samples,
+    check_levels,
+    is_categorical,
+)
+from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.knowledge.rules import Rules
+from mecenum_adapters.support.options import option
 
 __all__ = ["model"]
 
@@ -19,7 +26,11 @@ _TABULATION_WORK = 2e8  # This limits the parent sets times the distinct rows, o
 
 def model(data: Data, rules: Rules) -> Model:
     """Score the distinct rows by their counts. Imputed copies share each row's weight."""
-    assert isinstance(data, Observations)
+    if not isinstance(data, Observations) or not is_categorical(data):
+        raise ArgumentError(
+            f"{option('score', 'bdeu')} needs a table in which every column holds levels. Make "
+            f"them categories, or leave out {option('score')}."
+        )
     n = len(data.labels)
     samples = Samples(data)
     tables = []

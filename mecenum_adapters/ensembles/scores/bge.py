@@ -1,6 +1,7 @@
 """The BGe score, which is Gaussian. A factor enters it as a block of indicators."""
 
 from array import array
+from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,10 @@ from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import (
     LEAST_ROWS_A_LEVEL,
+    Factor,
     rare_level,
 )
-from mecenum_adapters.ensembles.scores.samples import GaussianSums, Samples
+from mecenum_adapters.ensembles.scores.samples import GaussianSums, Samples, is_categorical
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.knowledge.rules import Rules
 from mecenum_adapters.support.messages import warn
@@ -37,17 +39,15 @@ def model(data: Data, rules: Rules) -> Model:
 def _of_rows(data: Observations, samples: Samples) -> MakeScore:
     vertices = range(len(data.labels))
     factors = data.factors(vertices)
-    for factor in factors.values():
-        counts = np.bincount(factor.codes[~factor.is_missing])
-        if counts.min() < LEAST_ROWS_A_LEVEL:
-            raise rare_level(factor, factor.levels[counts.argmin()], counts.min())
     gaussian = GaussianSums(data, samples)
-    _refuse_collinear(gaussian.moments, len(vertices))
-    if not factors and all(map(_looks_coded, gaussian.moments.values.T)):
-        warn(
-            "Every column holds just a few whole numbers, and is scored as a quantity. If they are "
-            "codes of levels, pass them as categories, as with data.astype('category')."
-        )
+    if not is_categorical(data):  # Rare and nested levels are ordinary in such a table.
+        _refuse_rare_levels(factors.values())
+        _refuse_collinear(gaussian.moments, len(vertices))
+        if not factors and all(map(_looks_coded, gaussian.moments.values.T)):
+            warn(
+                "Every column holds just a few whole numbers, and is scored as a quantity. If they "
+                "are codes of levels, pass them as categories, as with data.astype('category')."
+            )
     products = np.tensordot(samples.experiments, gaussian.products, 1)
     sums = products[:, -1, :-1]
     # The prior's mean is that of all rows, and has the weight of one.
@@ -95,6 +95,13 @@ def _stretch(correlations: Floats, starts: Indices, rows: int) -> Floats:
             left = np.linalg.inv(precision[start:end, start:end]).diagonal().mean()
             stretch[start:end] = max(1, _LEAST_RESIDUAL / max(left, 1e-10)) ** 0.5
     return stretch
+
+
+def _refuse_rare_levels(factors: Iterable[Factor]) -> None:
+    for factor in factors:
+        counts = np.bincount(factor.codes[~factor.is_missing])
+        if counts.min() < LEAST_ROWS_A_LEVEL:
+            raise rare_level(factor, factor.levels[counts.argmin()], counts.min())
 
 
 def _refuse_collinear(moments: Moments, nodes: int) -> None:
