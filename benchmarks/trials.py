@@ -31,7 +31,13 @@ def rows_of(study, draw=None):
 
 
 def ask(study, kind, draw=None, **keywords):
-    knowledge = mec.Knowledge(tiers=study[kind]) if kind in study else None
+    baseline_first = [
+        study["fixed"] + study["baseline"],
+        [study["x"], *study["post"]],
+        [study["y"]],
+    ]
+    tiers = (study | {"none": [], "tiers_baseline_first": baseline_first})[kind]
+    knowledge = mec.Knowledge(tiers=tiers) if tiers else None
     table = rows_of(study, draw)
     return mec.estimate_effect(
         table, study["x"], study["y"], knowledge=knowledge, seed=draw or 0, **keywords

@@ -234,6 +234,17 @@ class RowMoments(Moments):
         centred: Floats = values - values.mean(axis=-1, keepdims=True)
         return centred
 
+    def residuals(self, regressors: Some, columns: Floats) -> Floats:
+        """Regress further columns, which have the observations on their last axis."""
+        centred: Floats = columns - columns.mean(axis=1, keepdims=True)
+        if not len(regressors):
+            return centred
+        places = self.column[regressors]
+        products = (centred @ self._all_centred.T)[:, places] / (self.n - 1)
+        mixes = np.zeros((len(columns), len(self.used)))
+        mixes[:, places] = products @ self.fit(regressors, []).precision
+        return centred - mixes @ self._all_centred
+
     def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
         """Give each row's influence, which is its share of the error in the last coefficient."""
         if len(outcomes) == 1 and 4 * len(design) > len(self.used):

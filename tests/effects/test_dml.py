@@ -13,6 +13,7 @@ from benchmarks import real_data
 from mecenum_adapters.effects.estimators import ESTIMATORS, dml
 from mecenum_adapters.effects.estimators.least_squares import LeastSquares
 from mecenum_adapters.effects.estimators.overlap import extreme_share
+from mecenum_adapters.support.messages import collected_warnings
 
 pytestmark = pytest.mark.filterwarnings("error::mecenum_adapters.MecWarning")
 
@@ -64,7 +65,8 @@ def test_it_equals_doubleml_given_the_same_learners_and_folds(kind, monkeypatch)
 def test_it_removes_confounding_that_least_squares_leaves(is_numeric):
     data = simulate(is_numeric=is_numeric)
     low, high = ask(data).interval
-    assert low < 0.5 < high < ask(data, estimator="linear").interval[0]
+    with collected_warnings():
+        assert low < 0.5 < high < ask(data, estimator="linear").interval[0]
 
 
 @pytest.mark.slow

@@ -149,5 +149,26 @@ def test_a_zero_that_rests_on_a_learned_direction_is_a_caution():
 @needs_shared
 def test_the_whole_colon_trial_is_covered():
     study = trials.studies()["colon"]
-    lower, upper = trials.ask(study, "tiers_baseline_first").interval
-    assert lower < study["truth"] < upper
+    effect = trials.ask(study, "tiers_baseline_first")
+    assert effect.interval[0] < study["truth"] < effect.interval[1]
+    assert "only bounded: it lies from -0.12 to 0.01" in repr(effect)
+
+
+def test_an_effect_that_varies_with_the_propensity_is_a_caution():
+    rng = np.random.default_rng(0)
+    z = rng.random(4000)
+    x = rng.random(4000) < 0.05 + 0.5 * z
+    data = pd.DataFrame({"z": z, "x": x, "y": z + rng.normal(size=4000)})
+    tiers = {"z": 0, "x": 1, "y": 2}
+    assert ask(data.assign(y=data.y + 3 * x), tiers).cautions == []
+    with pytest.warns(
+        mec.MecWarning, match=r"from 3\.\d+ to (2\.9\d|3|3\.0\d)\. .*estimator='dml'"
+    ):
+        assert ask(data.assign(y=data.y + 6 * x * z), tiers).interval[0] > 3
+
+
+def test_a_response_that_bends_is_a_caution_only_if_it_bends_much():
+    x, noise = np.random.default_rng(0).normal(size=(2, 20_000))
+    assert ask({"x": x, "y": x + 0.05 * x**2 + noise}, {"x": 0, "y": 1}).cautions == []
+    with pytest.warns(mec.MecWarning, match=r"bends.*about -1\.5\d at -1\.2\d, and 3\.5"):
+        ask({"x": x, "y": x + x**2 + noise}, {"x": 0, "y": 1})

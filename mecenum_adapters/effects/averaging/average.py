@@ -8,11 +8,13 @@ import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats
 from mecenum_adapters.data.contrasts import Coded
+from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.adjustment import AdjustmentRule, CaseSets, WeightedClass
 from mecenum_adapters.effects.class_bounds import ClassBounds, Ends
 from mecenum_adapters.effects.diagnostics.checks import Covariates, Yardstick
 from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
+from mecenum_adapters.effects.diagnostics.shape import shape_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.effects.estimators.overlap import outside_overlap
@@ -30,7 +32,7 @@ _NARROWER = 0.9  # A node is worth naming if its place in time leaves this share
 _COMPARED = 12  # The wide and the narrow set are compared in so many of the heaviest cases.
 _BEYOND_CHANCE = 0.05
 _APART = 0.1  # Bounds that span more than this share of the interval are no single estimate.
-_HEAVIER = 0.2  # The summary names an open node if sets with this much weight adjust for it.
+_HEAVIER = 0.2  # Sets with this much weight together are too likely for the summary to ignore.
 
 
 class Average:
@@ -76,7 +78,19 @@ class Average:
         is_apart = np.ptp(self.bounds) > _APART * np.ptp(self.interval)
         if is_apart or self.sets_differ or self.without_path > self.tail:
             return None
-        return sum(self.bounds) / 2
+        middle = sum(self.bounds) / 2
+        lower, upper = self._ends_of_sets
+        dissent = self.weights[(middle < lower) | (upper < middle)].sum()
+        return None if dissent >= _HEAVIER else middle
+
+    @cached_property
+    def spread(self) -> Pair:
+        """The span of the `bounds` and of the heavier sets' estimates."""
+        if np.ptp(self.bounds) > _APART * np.ptp(self.interval):
+            return self.bounds
+        values = self.output.estimates.values[:, 0]
+        lowest, highest = (s * _quantile(s * values, self.weights, _HEAVIER / 2) for s in (1, -1))
+        return min(lowest, self.bounds[0]), max(highest, self.bounds[1])
 
     @cached_property
     def sets_differ(self) -> bool:
@@ -173,6 +187,15 @@ class Average:
             return None
         others = sorted(self.sets[0] | self.heaviest_rows.beside)
         return self.covariates.yardstick(others, (), among=self.sets[0])
+
+    def shape_cautions(self) -> list[str]:
+        """Test the heaviest regression, if it is a slope that the graphs take for an effect."""
+        if not self.estimator.traits.is_linear or self.y in self.sets[0] or self.without_path > 0.5:
+            return []
+        moments = self.covariates.moments
+        if not isinstance(moments, RowMoments):
+            return []
+        return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows.beside)
 
     @cached_property
     def outside_overlap(self) -> float | None:

@@ -128,6 +128,7 @@ class Question:
             *average.found.cautions,
             *average.output.cautions,
             *wording.reversal(average),
+            *average.shape_cautions(),
         ]
         cautions = list(dict.fromkeys(found))
         for caution in cautions:

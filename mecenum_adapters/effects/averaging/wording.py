@@ -82,7 +82,7 @@ def _headline(average: Average, title: str) -> str:
             "that fit have no causal path."
         )
     if average.estimate is None:
-        return f"The {title} is only bounded: it lies from {figures.span(average.bounds)} ({ends})."
+        return f"The {title} is only bounded: it lies from {figures.span(average.spread)} ({ends})."
     return f"The {title} is {figures(average.estimate)} ({ends})."
 
 

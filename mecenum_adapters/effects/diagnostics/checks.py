@@ -78,9 +78,9 @@ class Covariates:
         self._x = x
         self._y = y
         self._labels = moments.labels
-        self._moments = moments
-        self._n = self._moments.n or 0
-        self._columns = {v: own for v in others if (own := self._moments.expand([v]))}
+        self.moments = moments
+        self._n = self.moments.n or 0
+        self._columns = {v: own for v in others if (own := self.moments.expand([v]))}
 
     @classmethod
     def of(cls, data: Data, x: int, y: int, others: Collection[int]) -> "Covariates":
@@ -88,10 +88,10 @@ class Covariates:
 
     def slope(self, adjusted: Iterable[int]) -> _Slope | None:
         """Regress y on x and the set. The result is None if the set determines x."""
-        design = self._moments.independent([*self._of(adjusted), self._x])
+        design = self.moments.independent([*self._of(adjusted), self._x])
         if design[-1] != self._x:
             return None
-        return _Slope(design, self._moments.fit(design, [self._y]))
+        return _Slope(design, self.moments.fit(design, [self._y]))
 
     def check(self, adjusted: Collection[int], harmless: Iterable[int]) -> Check | None:
         """Test whether also adjusting for the `harmless` nodes moves the slope.
@@ -150,7 +150,7 @@ class Covariates:
 
     def _beside_x(self, own: _Slope, columns: list[int]) -> Floats:
         """Give each column's covariance with the residual of x, up to a common factor."""
-        products: Floats = self._moments.covariance(columns, own.design) @ own.fit.precision[-1]
+        products: Floats = self.moments.covariance(columns, own.design) @ own.fit.precision[-1]
         return products
 
     def _affordable(self, own: _Slope, harmless: Iterable[int]) -> list[int]:
@@ -163,7 +163,7 @@ class Covariates:
         columns = self._of(nodes)
         if len(columns) <= room:
             return nodes
-        scales = self._moments.scale[self._moments.column[columns]]
+        scales = self.moments.scale[self.moments.column[columns]]
         strength = dict(zip(columns, abs(self._beside_x(own, columns) / scales)))
         chosen = []
         for v in sorted(nodes, key=lambda v: -max(strength[k] for k in self._columns[v])):
@@ -175,7 +175,7 @@ class Covariates:
     def _p_value(self, own: _Slope, wide: _Slope) -> float:
         from scipy.special import stdtr
 
-        moments = self._moments
+        moments = self.moments
         freedom = 1e18
         if isinstance(moments, RowMoments):
             first, second = (moments.influences(s.design, [self._y], s.fit)[0] for s in (own, wide))

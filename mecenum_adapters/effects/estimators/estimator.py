@@ -26,6 +26,7 @@ class Traits(NamedTuple):
 
     name: str  # This is the method as a paper would name it.
     assumption: str = "The estimator is right for this outcome, given the covariates."
+    is_linear: bool = False  # It takes the effect to be one slope, the same in all rows.
     is_cheap: bool = False  # It may be fitted for far more sets than the user has asked about.
     most_sets: int | None = None  # Over a posterior, only about so many sets are fitted.
 

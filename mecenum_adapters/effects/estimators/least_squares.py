@@ -28,6 +28,7 @@ class LeastSquares(Estimator):
     traits = Traits(
         "least squares",
         "The outcome is linear in the cause and the covariates, without interactions.",
+        is_linear=True,
         is_cheap=True,
     )
 
