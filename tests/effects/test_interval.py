@@ -172,3 +172,14 @@ def test_a_response_that_bends_is_a_caution_only_if_it_bends_much():
     assert ask({"x": x, "y": x + 0.05 * x**2 + noise}, {"x": 0, "y": 1}).cautions == []
     with pytest.warns(mec.MecWarning, match=r"bends.*about -1\.5\d at -1\.2\d, and 3\.5"):
         ask({"x": x, "y": x + x**2 + noise}, {"x": 0, "y": 1})
+
+
+def test_the_benchmarks_bias_is_in_the_units_of_y():
+    z, x, y = np.random.default_rng(0).normal(size=(3, 1000))
+    data = pd.DataFrame({"z": z, "x": x + 0.4 * z, "y": 100 * (y + x + z)})
+    fit = smf.ols("y ~ x + z", data).fit()
+    on_x = smf.ols("x ~ z", data).fit().tvalues.z ** 2 / 998
+    on_y = (1 + on_x) / (1 - on_x) * fit.tvalues.z**2 / 997
+    bias = fit.bse.x * (997 * on_y * on_x / (1 - on_x)) ** 0.5
+    text = repr(ask(data, {"z": 0, "x": 1, "y": 2}))
+    assert "it is enough for" in text and f"as z would move it by up to {bias:.0f}." in text

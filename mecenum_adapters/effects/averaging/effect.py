@@ -58,9 +58,9 @@ class Effect:
     adjustments
         Each `adjustment_set` with its `weight`, `estimate` and `standard_error`, heaviest first.
     robustness
-        The share of the residual variance of both x and y that an unmeasured confounder need only
-        explain to erase the least-squares estimate. At level 0.95, it holds in 97.5% of the
-        posterior. It is 0 if the classes do not agree on a sign.
+        An unmeasured confounder that explains this share of the residual variance of both x and y
+        is enough to erase the least-squares estimate. At level 0.95, a smaller share is enough in
+        at most 2.5% of the posterior. It is 0 if the classes do not agree on a sign.
     converged
         Whether the MCMC sampler has converged. It is True if no sampling was needed.
     cautions, statements

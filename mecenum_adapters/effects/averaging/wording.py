@@ -166,7 +166,7 @@ def _sensitivity(average: Average, x: Node, y: Node) -> str:
             "confounder."
         )
     what = "it" if average.output.classical else "the least-squares estimate"
-    return erasure(what, average.robustness, x, y, average.yardstick())
+    return erasure(what, average.robustness, x, y, average.yardstick(), average.classical.take([0]))
 
 
 def reversal(average: Average) -> list[str]:

@@ -23,7 +23,8 @@ def least_p_value(checks: Sequence[Check | None]) -> float:
 
 def bias(classical: Estimate, on_x: float, on_y: float) -> Floats:
     """Give the bias from a confounder with these partial R² (Cinelli and Hazlett, 2020)."""
-    sizes: Floats = classical.errors[:, 0] * np.sqrt(classical.freedom * on_y * on_x / (1 - on_x))
+    freedom = np.fmin(classical.freedom, 1e18)  # An exact zero has no error, and infinite freedom.
+    sizes: Floats = classical.errors[:, 0] * np.sqrt(freedom * on_y * on_x / (1 - on_x))
     return sizes
 
 
@@ -42,10 +43,18 @@ def robustness_values(classical: Estimate) -> Floats:
     return shares
 
 
-def erasure(what: str, robustness: float, x: Node, y: Node, yardstick: Yardstick | None) -> str:
-    """Say in a sentence how strong a confounder must be to explain an estimate away."""
-    comparison = "" if yardstick is None else f"; {yardstick}"
-    return (
-        f"To erase {what}, an unmeasured confounder must explain {percent(robustness)} of the "
-        f"residual variance of both {x} and {y}{comparison}."
+def erasure(
+    what: str, robustness: float, x: Node, y: Node, yardstick: Yardstick | None, classical: Estimate
+) -> str:
+    """Say what confounder would explain an estimate away, and what one like the benchmark does."""
+    line = (
+        f"To erase {what}, it is enough for an unmeasured confounder to explain "
+        f"{percent(robustness)} of the residual variance of both {x} and {y}, or less of one and "
+        "more of the other."
     )
+    if yardstick is None:
+        return line
+    if yardstick.on_x >= 1:
+        return f"{line} One as strong as {yardstick.node} could move it by any amount."
+    most = float(f"{bias(classical, yardstick.on_x, yardstick.on_y).max():.2g}")
+    return f"{line} One as strong as {yardstick.node} would move it by up to {most:,.10g}."

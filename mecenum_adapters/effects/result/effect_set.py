@@ -258,8 +258,8 @@ class EffectSet:
     def robustness(self) -> float | None:
         """The robustness value of the weakest case, which is 0 if the bounds include 0.
 
-        It is the share of the residual variance of both x and y that an unmeasured confounder must
-        explain to take the effect to 0.
+        An unmeasured confounder that explains this share of the residual variance of both x and y
+        is enough to take the effect to 0.
         """
         classical = self._answer.output.classical
         if classical is None:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
+from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.errors import DataError
@@ -37,7 +38,7 @@ def summary(effects: EffectSet, answer: ClassAnswer) -> list[str]:
         alarms = list(_alarms(effects, answer.dependence))
         # The sensitivity of a slope that is already in doubt would only lend it credit.
         is_doubted = alarms or effects.posterior_range is not None
-        sensitivity = [] if is_doubted else list(_sensitivity(effects))
+        sensitivity = [] if is_doubted else list(_sensitivity(effects, answer.output.classical))
         omission = answer.diagnostics.omission if answer.diagnostics else None
         if effects.lag is not None and not any([omission, answer.dependence, *effects.checks]):
             omission = "The graph is untested: no further variable of x's step can be adjusted for."
@@ -184,13 +185,13 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
     yield "One of them holds if no unmeasured confounder acts on those edges."
 
 
-def _sensitivity(effects: EffectSet) -> Iterator[str]:
-    if not effects.is_one_slope:
+def _sensitivity(effects: EffectSet, classical: Estimate | None) -> Iterator[str]:
+    if classical is None:
         if effects.verdict != "unbounded":
             yield UNTESTED
         return
     if robustness := effects.robustness:
-        yield erasure("it", robustness, effects.x, effects.y, effects.yardstick)
+        yield erasure("it", robustness, effects.x, effects.y, effects.yardstick, classical)
 
 
 def _sign(lowest: float, highest: float) -> str:
