@@ -183,3 +183,10 @@ def test_the_benchmarks_bias_is_in_the_units_of_y():
     bias = fit.bse.x * (997 * on_y * on_x / (1 - on_x)) ** 0.5
     text = repr(ask(data, {"z": 0, "x": 1, "y": 2}))
     assert "it is enough for" in text and f"as z would move it by up to {bias:.0f}." in text
+
+
+def test_a_covariate_of_two_balanced_levels_leaves_no_curvature_to_test():
+    z = np.arange(400) % 2
+    x = (np.arange(400) // 2 % 4 <= z).astype(int)
+    y = x + np.random.default_rng(0).normal(size=400)
+    assert ask({"z": z, "x": x, "y": y}, {"z": 0, "x": 1, "y": 2}).cautions == []

@@ -87,7 +87,8 @@ def _bend(
 def _regression(residuals: Floats) -> tuple[Floats, Floats]:
     """Regress the first column on the others. Give the coefficients and the rows' influences."""
     outcome, design = residuals[0], residuals[1:]
-    scales = np.sqrt(np.einsum("ij,ij->i", design, design)).clip(1e-300)
+    scales = np.sqrt(np.einsum("ij,ij->i", design, design))
+    scales[scales <= 1e-8 * scales.max()] = np.inf  # The set leaves only rounding of such a column.
     inverse = np.linalg.pinv(design @ design.T / np.outer(scales, scales), 1e-9)
     weights = inverse / np.outer(scales, scales) @ design
     coefficients = weights @ outcome
