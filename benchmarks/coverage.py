@@ -54,7 +54,7 @@ def cell(counts):
     return " / ".join(f"{100 * share:.0f}" for share in shares)
 
 
-def one_model(setting, seed):
+def one_model(setting, seed, resamples):
     """The counts of each column, and whether the posterior's runs disagreed."""
     warnings.simplefilter("ignore")
     model = simulate(setting, seed)
@@ -70,7 +70,7 @@ def one_model(setting, seed):
     true = mec.ida(model.dag, data=model.data, method="optimal")
     resampled = [np.zeros(5, int), np.zeros(5, int)]
     for k, (learner, layout) in enumerate([(learn_by_pc, None), (learn_by_flop, "row-to-column")]):
-        if setting.nodes <= 20 or learner is learn_by_flop:
+        if resamples and (setting.nodes <= 20 or learner is learn_by_flop):
             many = mec.bootstrap(learner, model.data, seed=seed, layout=layout, names=names)
             resampled[k] = counts(mec.ida(many), "resampled")
     columns = [counts(true, "ci"), counts(weighed, "ci"), *resampled, counts(weighed, "posterior")]
@@ -87,13 +87,16 @@ def across_time(models, jobs):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=600, help="in all of a row's models together")
+    parser.add_argument("--no-resampling", action="store_true", help="skip the slow columns")
     parser.add_argument("--jobs", type=int, default=-1)
     options = parser.parse_args()
     print(f"| Nodes, degree, rows | {' | '.join(COLUMNS)} | Not converged |")
     print("|---" * 7 + "|")
     for setting in SETTINGS:
         models = max(1, options.nodes // setting.nodes)
-        tasks = (delayed(one_model)(setting, seed) for seed in range(models))
+        tasks = (
+            delayed(one_model)(setting, seed, not options.no_resampling) for seed in range(models)
+        )
         results = Parallel(options.jobs, return_as="generator")(tasks)
         counts, unsettled = zip(*tqdm(results, str(setting), models, leave=False))
         cells = " | ".join(map(cell, np.sum(counts, axis=0)))

@@ -1,14 +1,19 @@
 """Simulated tables as people have them: with levels, gaps, clusters and experiments."""
 
+import gzip
+from functools import cache
+from importlib.resources import files
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 import pandas as pd
+from pgmpy.readwrite import BIFReader
 
 import mecenum_adapters as mec
 
 NODES = [f"v{k}" for k in range(10)]
-LEVELS = np.array(list("abcd"))
+LEVELS = np.array(list("abcdef"))
 
 
 class Kind(NamedTuple):
@@ -18,6 +23,7 @@ class Kind(NamedTuple):
     gaps: float = 0  # This share of the cells is missing at random.
     experiments: int = 0  # Half of the rows are split among this many.
     clusters: int = 0
+    tables: str = ""  # "dirichlet", or one of pgmpy's example networks
 
 
 class Model:
@@ -25,6 +31,7 @@ class Model:
 
     def __init__(self, kind, seed):
         self.kind = kind
+        self.nodes = NODES
         self.rng = rng = np.random.default_rng([seed, kind.rows])
         n = len(NODES)
         self.order = rng.permutation(n)
@@ -66,7 +73,7 @@ class Model:
 
     def frame(self, values):
         columns = (own if k == 1 else LEVELS[own.astype(int)] for own, k in zip(values, self.sizes))
-        return pd.DataFrame(dict(zip(NODES, columns)))
+        return pd.DataFrame(dict(zip(self.nodes, columns)))
 
     def tables(self):
         """Give a complete observational table, the one at hand, and the keywords that it needs."""
@@ -138,3 +145,45 @@ def weak_links(kind, count, seed, rows=1000):
     y = 0.4 * x + 0.4 * z.sum(axis=0) + rng.normal(size=rows)
     table = pd.DataFrame(z.T).add_prefix("z").assign(x=x, y=y)
     return table, {name: int(name == "y") for name in table}, truth
+
+
+@cache
+def example_network(name):
+    """Read a network from pgmpy's own package, since its loader would download it."""
+    packed = (files("pgmpy") / "utils" / "example_models" / f"{name}.bif.gz").read_bytes()
+    return BIFReader(string=gzip.decompress(packed).decode()).get_model()
+
+
+class Network(Model):
+    """An all-categorical model with a table of probabilities for each node."""
+
+    def __init__(self, kind, seed):
+        super().__init__(kind, seed)
+        self.parents = {v: [u for u, head in self.weights if head == v] for v in range(len(NODES))}
+        self.chances = {
+            v: self.rng.dirichlet(np.ones(self.sizes[v]), self.sizes[own].tolist())
+            for v, own in self.parents.items()
+        }
+        if kind.tables != "dirichlet":
+            self.read(example_network(kind.tables))
+
+    def read(self, network):
+        names = list(nx.topological_sort(network))
+        cpds = [network.get_cpds(name) for name in names]
+        self.nodes = [f"v{k}" for k in range(len(names))]
+        self.order = np.arange(len(names))
+        self.sizes = np.array([cpd.variable_card for cpd in cpds])
+        self.parents = [list(map(names.index, cpd.variables[1:])) for cpd in cpds]
+        self.chances = [np.moveaxis(cpd.values, 0, -1) for cpd in cpds]
+        self.weights = [(u, v) for v, own in enumerate(self.parents) for u in own]
+        self.dag = mec.Graph(self.nodes, [(f"v{u}", f"v{v}") for u, v in self.weights])
+
+    def values(self, rows, seed, change=None, groups=None):
+        rng = np.random.default_rng(seed)
+        values = np.zeros((len(self.nodes), rows), int)
+        for v in self.order.tolist():
+            chances = self.chances[v].cumsum(axis=-1)[tuple(values[self.parents[v]])]
+            values[v] = (rng.random((rows, 1)) > chances[..., :-1]).sum(axis=1)
+            if change:
+                values[v] = change(v, values[v])
+        return values
