@@ -55,7 +55,7 @@ def read(value: Any, layout: str | None, kind: str = "auto") -> Source:
         edges.append(((u, -k), (v, 0), "->"))
     nodes += [(u, -k) for k, u in sorted({(k, u) for u, _, k in lagged})]
     if (
-        "p_matrix" in result
+        result.get("p_matrix") is not None
         and len(links) > 1
         and (np.asarray(result["p_matrix"])[..., 0] == 1).all()
     ):

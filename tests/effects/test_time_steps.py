@@ -161,6 +161,12 @@ def test_a_search_that_skipped_lag_0():
     )
 
 
+def test_a_result_without_p_values_is_read():
+    links = np.array([[["", "-->"], ["", "-->"]], [["", ""], ["", ""]]])
+    result = {"graph": links, "sepsets": {}}
+    assert mec.convert(result | {"p_matrix": None}) == mec.convert(result)
+
+
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.slow
 def test_var_lingam_is_a_lagged_graph():
