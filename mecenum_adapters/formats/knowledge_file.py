@@ -8,11 +8,11 @@ from itertools import product
 from typing import Any
 
 from mecenum_adapters.errors import FormatError, LimitError
-from mecenum_adapters.formats.delimited import is_comment, read_rows
+from mecenum_adapters.formats.delimited import Row, is_comment, read_rows
 from mecenum_adapters.formats.guesses import guess, stating_guesses
 from mecenum_adapters.formats.knowledge_values import rules_of
 from mecenum_adapters.formats.text import at_line, name_of, naming, read_text, shown
-from mecenum_adapters.formats.tier_table import Rules, rules_in, tier_number
+from mecenum_adapters.formats.tier_table import Rules, is_tier, rules_in
 from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.choices import File
 
@@ -25,7 +25,7 @@ _PAIRED = ("forbiddirect", "requiredirect")
 _GROUPED = {"forbiddengroup": "forbiddirect", "requiredgroup": "requiredirect"}
 _SECTIONS = ("addtemporal", *_PAIRED, *_GROUPED)
 _HEADING = re.compile(
-    rf"^[ \t/]*(knowledge|{'|'.join(' ?'.join(s) for s in _SECTIONS)})\b", re.I | re.M
+    rf"^[ \t/]*(knowledge|{'|'.join(' ?'.join(s) for s in _SECTIONS)})[ \t:]*$", re.I | re.M
 )
 _MOST_PAIRS = 5_000_000
 
@@ -34,7 +34,7 @@ def read_knowledge(path: File, nodes: Sequence[Node] | None, encoding: str | Non
     """Read the file. Names, which may hold `*`, are matched to `nodes` by their spelling."""
     with naming(path), stating_guesses(name_of(path)):
         text = read_text(path, encoding)
-        if text.lstrip().startswith("{"):
+        if text.lstrip().startswith(("{", "[")):
             return _respelled(_json(text), nodes)
         if _HEADING.search(text):
             return _parse(text, nodes)
@@ -43,22 +43,31 @@ def read_knowledge(path: File, nodes: Sequence[Node] | None, encoding: str | Non
                 "this is YAML, which is not read. Save it as JSON with the keys tiers, required "
                 "and forbidden, or as a table with the header variable,tier."
             )
-        rows = [row for row in read_rows(text) if not is_comment(row)]
+        rows = [row for row in read_rows(text) if not _is_remark(row, nodes)]
         # A title may stand above the table, in a row of its own.
         while len(rows) > 2 and not any(rows[0].cells[1:]) and len(rows[1].cells) > 1:
-            if (
-                tier_number(rows[1].cells[0]) is not None
-                or tier_number(rows[1].cells[1]) is not None
-            ):
+            if is_tier(rows[1].cells[0]) != is_tier(rows[1].cells[1]):
                 break
             rows.pop(0)
         rules = rules_in([row.cells for row in rows], lambda k: f"line {rows[k].line}")
         return _respelled(rules, nodes)
 
 
+def _is_remark(row: Row, nodes: Sequence[Node] | None) -> bool:
+    """Say whether the row is a comment, and not about a variable such as "# children"."""
+    if not is_comment(row) or row.cells[0] in map(str, nodes or ()):
+        return False
+    if nodes is None and any(map(is_tier, row.cells[1:])):
+        guess(f"line {row.line} is a comment", "If it names a variable, put the name in quotes")
+    return True
+
+
 def _json(text: str) -> Rules:
     try:
-        return rules_of(json.loads(text))
+        value = json.loads(text)
+        if isinstance(value, list) and set(map(len, value)) == {2}:
+            guess("Each list is a tier", 'If they are arrows, write {"required": [...]}')
+        return rules_of({"tiers": value} if isinstance(value, list) else value)
     except json.JSONDecodeError as error:
         raise at_line(error.lineno, f"the JSON is malformed: {error.msg}.") from None
     except (TypeError, RecursionError):

@@ -298,7 +298,11 @@ class _Reader:
         yield from self.tiers(tier, getattr(knowledge, "forbidden_within_tiers", ()))
 
     def pgmpy(self, knowledge: ExpertKnowledge) -> Iterator[Demand]:
-        allowed = {(a, b) for a, b in getattr(knowledge, "search_space", None) or ()}
+        space = getattr(knowledge, "search_space", None) or ()
+        if isinstance(space, str):
+            warn(f"The search space {space!r} is left out: only pgmpy's learners can apply it.")
+            space = ()
+        allowed = {(a, b) for a, b in space}
         if allowed:
             self.may_orient = False  # An error below must be able to name the tiers at fault.
         yield from self.plain(
