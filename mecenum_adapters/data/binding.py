@@ -153,7 +153,9 @@ class Sample:
                 hint = nearest(given, names)
                 raise DataError(f"{option(keyword)} names {given!r}, which is no column. {hint}")
             given = self.table.identifiers(names.index(given))
-        values = values_of(given)
+        if len(getattr(given, "columns", ())) == 1:
+            (given,) = table_of(given, keyword).columns([0])
+        values = values_of(given.to_numpy() if hasattr(given, "columns") else given)
         if keyword == "experiments" and values.ndim == 2:  # Each row lists equally many targets.
             values = np.fromiter(values.tolist(), object)
         if values.shape != (len(self.table),):
@@ -209,5 +211,8 @@ def _has_symmetric_corner(table: Table, places: range) -> bool:
 
 
 def _summary_label(table: Table) -> str | None:
-    labels = table.cells.index[-8:] if isinstance(table, FrameTable) else ()
-    return next((v for v in labels if isinstance(v, str) and is_summary(Row(0, [v]))), None)
+    if not isinstance(table, FrameTable):
+        return None
+    index = table.cells.index
+    summaries = (v for v in index[-8:] if isinstance(v, str) and is_summary(Row(0, [v])))
+    return next((v for v in summaries if (index == v).sum() == 1), None)

@@ -36,6 +36,11 @@ _CODES = np.sort(
     + [-9.9, -9.99, -99.9, -99.99, -999.9, -999.99, -999.25, -9999.9, -9999.99, -32768]
     + [-32767, -(2**31), -1e30, -1e34]
 )
+# A column of float32 holds them rounded. Each such value is named as it was written.
+_WRITTEN = {
+    float(np.float32(code)): code for code in _CODES.tolist() if code % 1 or abs(code) > 1e19
+}
+_CODES = np.union1d(_CODES, list(_WRITTEN))
 _COUNT = re.compile(
     r"_?(freq\w*|f?weights?|wt|counts?|n|n_?obs|num(ber)?|cases|tally|total)_?", re.I
 )
@@ -74,7 +79,12 @@ def inspect_numbers(label: Node, column: Floats) -> None:
     for sign in -1, 1:
         if codes := _codes_beyond(column, sign):
             count = int(np.isin(column, codes).sum())
-            _warn_of_code(label, [f"{code:.15g}" for code in codes], count, "a measurement")
+            _warn_of_code(
+                label,
+                [f"{_WRITTEN.get(code, code):.15g}" for code in codes],
+                count,
+                "a measurement",
+            )
 
 
 def _codes_beyond(column: Floats, sign: int) -> list[float]:

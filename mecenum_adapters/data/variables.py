@@ -1,6 +1,7 @@
 """The two types that a node's column can have: a quantity, or a factor with levels."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -12,8 +13,9 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices, category_of, is_missing, values_of
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.formats.data_file import MISSING_MARKS
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import note_lookalikes, plural
+from mecenum_adapters.support.messages import note_lookalikes, plural, warn
 from mecenum_adapters.support.options import option
 
 __all__ = [
@@ -30,7 +32,7 @@ __all__ = [
 
 LEAST_ROWS_A_LEVEL = 3
 _MOST_LEVELS = 1000
-_MOST_CODES = 12  # More distinct whole numbers than this, written as text, are a quantity.
+_MOST_CODES = 12  # More distinct whole numbers than this are likely to be a quantity.
 _NUMBER = re.compile(r"\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\s*", re.I)
 
 
@@ -160,13 +162,31 @@ def variable_of(label: Node, column: Any) -> Variable:
 
 
 def _holds_words(quantity: Quantity) -> bool:
+    """Say whether the cells are levels: words, text of digits, or a few codes beside words."""
     if quantity.cells.dtype.kind not in "OUST":
         return False
     values = quantity.cells[~quantity.is_missing].tolist()
-    if not values or not all(isinstance(value, str) for value in values):
+    kinds = set(map(type, values))
+    if not any(issubclass(kind, str) for kind in kinds):
         return False
-    numbers = [level for level in set(values) if _NUMBER.fullmatch(level)]
-    return len(numbers) <= _MOST_CODES and all(level.strip().isdigit() for level in numbers)
+    if not all(issubclass(kind, str | int | float) for kind in kinds):
+        return False
+    counts = Counter(values)
+    numbers = [v for v in counts if not isinstance(v, str) or _NUMBER.fullmatch(v)]
+    if not all(str(v).strip().removesuffix(".0").isdigit() for v in numbers):
+        return False
+    words = counts.keys() - set(numbers)
+    if not all(isinstance(v, str) for v in numbers):  # A rare word among numbers is a slip.
+        are_levels = all(
+            counts[w] >= LEAST_ROWS_A_LEVEL and w.lower() not in MISSING_MARKS for w in words
+        )
+        return are_levels and bool(words) and len(numbers) <= _MOST_CODES
+    if len(numbers) > _MOST_CODES and not words:
+        warn(
+            f"Column {quantity.label!r} is text, and so is taken as {len(numbers):,} levels. If it "
+            "is a quantity, convert it to numbers."
+        )
+    return len(numbers) <= _MOST_CODES or not words
 
 
 def missing_values(label: Node, count: int) -> DataError:

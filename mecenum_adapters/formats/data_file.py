@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,11 @@ _MOST_SUMMARIES = 20
 _TRUTHS = {"true": 1.0, "false": 0.0}
 _FRACTION = {mark: re.compile(rf"[-+−]?[0-9]*[{mark}][0-9]+([eE][-+]?[0-9]+)?") for mark in ".,"}
 _GROUPED = {mark: re.compile(rf"[-+−]?[1-9][0-9]{{0,2}}([{mark}][0-9]{{3}})+") for mark in ".,"}
+_BOTH = {
+    mark: re.compile(rf"{_GROUPED[other].pattern}[{mark}][0-9]+") for mark, other in (".,", ",.")
+}
+_CURRENCY = re.compile(r"\s?[$€£¥₹]\s?")
+_FEW_PRICES = 12  # A column with no more different prices than this holds levels.
 
 
 class _Text(str):
@@ -74,7 +79,7 @@ class DataFile(Mapping[str, Any]):
         self.missing_marks = _MISSING | {mark.lower() for mark in missing_marks}
         self.missing_codes = {number_in(mark) for mark in missing_marks} - {None}
         with naming(path), stating_guesses(path):
-            first_rows = list(islice(each_row(text), 50))
+            first_rows = _respaced(list(islice(each_row(text), 50)))
             self.header = _find_header(first_rows, nodes)
             self.summaries = _units([row for row in first_rows if row.line > self.header.line])
             self.places = self._survey(nodes)
@@ -91,16 +96,17 @@ class DataFile(Mapping[str, Any]):
         firsts: set[str] = set()
         self.lines: list[int] = []
         labelled: list[Row] = []  # These rows start with a word.
+        words: Counter[str] = Counter()
         for row in self._body():
             filled = max(k for k, cell in enumerate(row.cells) if cell) + 1
             widths.setdefault((len(row.cells), filled), row.line)
             if filled > len(titles) and not _FRACTION["."].fullmatch(row.cells[0]):
                 firsts.add(row.cells[0])
             self.lines.append(row.line)
-            if len(labelled) <= _MOST_SUMMARIES and number_in(row.cells[0]) is None:
-                labelled.append(row)
-            elif is_summary(row):
-                labelled.append(row)
+            if number_in(row.cells[0]) is None and row.cells[0].lower() not in MISSING_MARKS:
+                words[row.cells[0]] += 1
+                if len(labelled) <= _MOST_SUMMARIES or is_summary(row):
+                    labelled.append(row)
         if not self.lines:
             raise at_line(self.header.line, "there are no rows below the header.")
         if len(firsts) == len(self.lines):  # R's write.table gives the row names no title.
@@ -112,15 +118,17 @@ class DataFile(Mapping[str, Any]):
         for title, count in Counter(titles).items():
             if count > 1 and title in nodes:
                 raise at_line(self.header.line, f"several columns are named {shown(title)}.")
+        if 2 * words.total() > len(self.lines):  # In a column of words, one that recurs is a level.
+            labelled = [row for row in labelled if words[row.cells[0]] == 1]
         if titles[0] not in nodes:
-            self._leave_out_summaries(labelled)
+            self._leave_out_summaries(labelled, words.total())
         return {title: k for k, title in enumerate(titles) if title}
 
-    def _leave_out_summaries(self, labelled: list[Row]) -> None:
+    def _leave_out_summaries(self, labelled: list[Row], words: int) -> None:
         """Leave out rows such as "Total", and warn of other words among the last row numbers."""
         summaries = [row for row in labelled if is_summary(row)]
         at_end = set(self.lines[-_MOST_SUMMARIES:])
-        if len(labelled) > _MOST_SUMMARIES:  # Every row then has a name, which may be Max or Q1.
+        if words > _MOST_SUMMARIES:  # Every row then has a name, which may be Max or Q1.
             summaries = [row for row in summaries if row.line in at_end]
         if summaries:
             first, *others = summaries
@@ -129,7 +137,7 @@ class DataFile(Mapping[str, Any]):
                 decision += f", with {listing(repr(row.cells[0]) for row in others)}"
             guess(decision, "If it is an observation, rename it")
         for row in labelled:
-            is_odd = row.line in at_end and row.cells[0] and 2 * len(labelled) < len(self.lines)
+            is_odd = row.line in at_end and 2 * words < len(self.lines)
             if is_odd and row not in summaries:
                 decision = f"line {row.line}, {row.cells[0]!r}, is an observation"
                 guess(decision, "If it sums up the others, delete it")
@@ -196,6 +204,7 @@ class DataFile(Mapping[str, Any]):
         if not self.numeric:
             self.columns |= {name: self._levels(column) for name, column in cells.items()}
             return
+        cells = {name: _without_currency(column) for name, column in cells.items()}
         with naming(self.path):
             mark = self.decimal or self._decimal_mark(list(cells.values()))
         parsed = {name: self._numbers(column, mark) for name, column in cells.items()}
@@ -203,6 +212,9 @@ class DataFile(Mapping[str, Any]):
         self._note_total([column for column in parsed.values() if column.dtype == float])
 
     def _decimal_mark(self, columns: list[list[str]]) -> str:
+        for mark in ",.":
+            if any(map(_has_both_marks, columns, repeat(mark))):
+                return mark
         for mark in ",.":
             found = (
                 (line, cell)
@@ -228,10 +240,11 @@ class DataFile(Mapping[str, Any]):
 
     def _numbers(self, column: list[str], mark: str) -> NDArray[Any]:
         grouping = {".": ",", ",": "."}[mark]
+        is_grouped = self.decimal or _has_both_marks(column, mark)
         values: list[Any] = []
         for line, cell in zip(self.lines, column):
             plain = cell.replace("\N{MINUS SIGN}", "-")
-            if self.decimal and _GROUPED[grouping].fullmatch(cell.split(mark)[0]):
+            if is_grouped and _GROUPED[grouping].fullmatch(cell.split(mark)[0]):
                 plain = plain.replace(grouping, "")
             try:
                 if (word := cell.lower()) in self.missing_marks or word in _TRUTHS:
@@ -270,6 +283,32 @@ class DataFile(Mapping[str, Any]):
             if cell.lower() in self.missing_marks or number_in(cell) in self.missing_codes
         }
         return np.array([None if cell in marked else cell for cell in column], object)
+
+
+def _respaced(rows: list[Row]) -> list[Row]:
+    """Split a header that has spaces where the rows below have tabs, or the other way round."""
+    width = len(rows[-1].cells) if rows else 0
+    return [
+        row._replace(cells=row.cells[0].split())
+        if len(row.cells) == 1 and len(row.cells[0].split()) == width
+        else row
+        for row in rows
+    ]
+
+
+def _without_currency(column: list[str]) -> list[str]:
+    """Take the sign off a column of amounts in one currency."""
+    if not any(map(_CURRENCY.search, column[:100])) or len(set(column)) <= _FEW_PRICES:
+        return column
+    signs = {sign.strip() for cell in column for sign in _CURRENCY.findall(cell)}
+    plain = [_CURRENCY.sub("", cell) for cell in column]
+    are_amounts = not any(re.search("[A-Za-z]", p) for p, c in zip(plain, column) if p != c)
+    return plain if len(signs) == 1 and are_amounts else column
+
+
+def _has_both_marks(column: list[str], mark: str) -> bool:
+    """Say whether a number such as 1,234.50 shows that this is the decimal mark."""
+    return any("," in cell and _BOTH[mark].fullmatch(cell) for cell in column)
 
 
 def _find_header(rows: list[Row], nodes: Collection[str]) -> Row:

@@ -4,6 +4,7 @@ import re
 
 from mecenum_adapters.adapters.layouts import from_cells, has_heads_in_rows, row_order, to_matrix
 from mecenum_adapters.adapters.spelling import TAIL_WORDS, first_word, keyword
+from mecenum_adapters.errors import GraphError
 from mecenum_adapters.formats.delimited import (
     MISSING,
     Row,
@@ -77,12 +78,7 @@ def read(rows: list[Row], layout: str | None) -> Graph:
         square = named or width == n
     if not square:
         problem = f"a matrix must be square; this has {n} rows of {width} cells."
-        if width == 3:
-            problem += (
-                f" If each row is an edge, pass {option('format', 'edges')} and "
-                f"{option('header', False)}. A third number is not read, so lags would be lost."
-            )
-        raise at_line(body[-1].line, problem)
+        raise at_line(body[-1].line, problem + _if_triples(width))
     row_names = [unguarded(row.cells[0]) for row in body] if named else None
     names = row_names if header is None else [unguarded(cell) for cell in header.cells[-n:]]
     if header and (len(header.cells) not in (n, width) or not all(header.cells[-n:])):
@@ -105,7 +101,19 @@ def read(rows: list[Row], layout: str | None) -> Graph:
         title = rows[: (header or body[0]).place]
         if _guess_is_transposed(corner, title):
             entries = {(j, i): value for (i, j), value in entries.items()}
-    return from_cells(entries, names or range(n), layout)
+    try:
+        return from_cells(entries, names or range(n), layout)
+    except GraphError as error:
+        raise GraphError(f"{error}{_if_triples(width)}") from None
+
+
+def _if_triples(width: int) -> str:
+    if width != 3:
+        return ""
+    return (
+        f" If each row is an edge, pass {option('format', 'edges')} and {option('header', False)}. "
+        "A third number is not read, so lags would be lost."
+    )
 
 
 def _guess_is_transposed(corner: str, title: list[Row]) -> bool:

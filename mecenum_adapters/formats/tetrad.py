@@ -20,16 +20,19 @@ _SECTION = re.compile(r"graph (nodes|edges) ?:(.*)", re.I)
 _APPENDIX = re.compile(
     r"(graph (node )?attributes|(ambiguous|underline|dotted underline) triples)\b", re.I
 )
-_ABSENT = re.compile(r"\[no edge\] ?: ?(0?[.,][0-9]+|1)", re.I)
+_ABSENT = re.compile(r"(?:\[no edge\]| nil) ?: ?(0?[.,][0-9]+|1)", re.I)
+_QUOTED_NODES = re.compile(r'graph nodes ?:\s*"[^"\n]+"([;, ]+"[^"\n]+")*[;, ]*$', re.I | re.M)
 _NUMBER = re.compile(r"[0-9]+\. ")
 _NOTES = re.compile(
-    r"( (dd|nl|pd|pl)){0,4}( \[[^\]]{0,300}\] ?:.*)?$", re.I
+    r"( (dd|nl|pd|pl)){0,4}( (\[[^\]]{0,300}\]|nil) ?:.*)?$", re.I
 )  # A bootstrap's figures may follow.
 
 
 def read(text: str) -> list[Graph]:
     drafts: list[Draft] = []
     section = None
+    if _QUOTED_NODES.search(text):  # R puts every name in quotes.
+        text = text.replace('"', "")
     lines = text.split("\n")
     for number, raw in enumerate(lines, 1):
         line = " ".join(raw.split())
