@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Sequence
 
 from mecenum_adapters.cli.options import parser
+from mecenum_adapters.cli.output import suffix_of
 from mecenum_adapters.errors import MecError
 from mecenum_adapters.support.options import on_command_line
 
@@ -16,6 +17,9 @@ __all__ = ["main"]
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 for bad input, 2 for bad usage."""
     options = parser().parse_args(arguments)
+    writes_graphs = "to" in vars(options)
+    if "json" in vars(options) and suffix_of(options) == "json" and not writes_graphs:
+        options.json = True
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)  # The size of a class can have thousands of digits.
     if hasattr(sys.stdout, "reconfigure"):

@@ -18,16 +18,18 @@ from mecenum_adapters.cli.inputs import (
     read_source,
 )
 from mecenum_adapters.cli.output import (
+    PICTURES,
     as_json,
     edge_triples,
     emit,
+    emit_table,
     separator_for,
+    suffix_of,
 )
 from mecenum_adapters.effects.result import views
 from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import ArgumentError, LimitError
-from mecenum_adapters.formats.delimited import as_csv, guarded
-from mecenum_adapters.formats.text import as_path, replacing
+from mecenum_adapters.formats.text import replacing
 from mecenum_adapters.formats.write_graph import format_for, graph_text
 from mecenum_adapters.graph import link_text, marked_edges, relabelled
 from mecenum_adapters.support.messages import (
@@ -127,12 +129,12 @@ def _direct_effects(options: Namespace) -> DataFrame:
 def direct(options: Namespace) -> None:
     """Estimate the range of each arrow's coefficient."""
     table = _direct_effects(options)
-    text = table.to_string(index=False, float_format="{:.4g}".format)
-    if separator := separator_for(options):
-        ends = {name: table[name].map(guarded) for name in ("tail", "head")}
-        rows = table.assign(**ends).astype(object).where(table.notna(), "").to_numpy().tolist()
-        text = as_csv([list(table), *rows], separator).rstrip("\n")
-    emit(options, [table.to_json(orient="records", double_precision=15) if options.json else text])
+    if options.json:
+        emit(options, [table.to_json(orient="records", double_precision=15)])
+    elif separator_for(options):
+        emit_table(options, table)
+    else:
+        emit(options, [table.to_string(index=False, float_format="{:.4g}".format)])
 
 
 def _posterior(options: Namespace, source: Source, data: dict[str, Any]) -> Posterior | None:
@@ -172,8 +174,8 @@ def ida(options: Namespace) -> None:
         names = "x y method identified bounds min_abs level verdict n".split()
         facts = {name: getattr(effects, name) for name in names}
         facts["interval"] = effects.interval if effects.has_errors else None
-        if effects.verdict == "unbounded":  # JSON cannot hold infinity.
-            facts["bounds"] = facts["interval"] = None, None
+        if effects.verdict == "unbounded":
+            facts["interval"] = effects.bounds
         facts["checks"] = [check and check._asdict() for check in effects.checks]
         facts["robustness"] = effects.robustness if effects.is_one_slope else None
         if isinstance(dags, Posterior):
@@ -232,8 +234,8 @@ def convert(options: Namespace) -> None:
 
 def draw(options: Namespace) -> None:
     """Draw the class, or the obstacles of an invalid graph, to a PNG, SVG or PDF file."""
-    suffix = as_path(options.output or "").suffix.lower()[1:]
-    if suffix not in ("png", "svg", "pdf"):
+    suffix = suffix_of(options)
+    if suffix not in PICTURES:
         raise ArgumentError("Name the picture with -o, ending in .png, .svg or .pdf.")
     graph = read_plain_graph(options)
     subject: mec.Diagnosis | mec.EquivalenceClass | mec.MagClass = mec.diagnose(graph)

@@ -1,13 +1,16 @@
 """The command `mecenum estimate`."""
 
 from argparse import Namespace
+from dataclasses import fields
+from typing import Any
 
 import mecenum_adapters as mec
-from mecenum_adapters.cli.inputs import read_data, read_source
-from mecenum_adapters.cli.output import as_json, check_output, emit
+from mecenum_adapters.cli.inputs import columns_named, read_data, read_source
+from mecenum_adapters.cli.output import PICTURES, as_json, check_output, emit, emit_table, suffix_of
 from mecenum_adapters.errors import ArgumentError
-from mecenum_adapters.formats.text import as_path
-from mecenum_adapters.knowledge.statements import numbered_knowledge, tier_numbers
+from mecenum_adapters.formats.data_file import DataFile
+from mecenum_adapters.formats.text import replacing
+from mecenum_adapters.knowledge.statements import without
 from mecenum_adapters.support.messages import collected_warnings, warn
 
 __all__ = ["estimate"]
@@ -15,55 +18,88 @@ __all__ = ["estimate"]
 _KEYWORDS = (
     "estimator estimand contrast outcome missing clusters experiments level seed effort n_jobs"
 )
-_FIGURES = (
-    "x y title level interval bounds probability_positive probability_negative robustness "
-    "converged cautions n knowledge_interval"
-)
+_IN_WORDS = "statements", "assumptions"  # The JSON has the summary instead.
 
 
 def estimate(options: Namespace) -> None:
     """Estimate the effect of x on y from a table, over all graphs that fit it."""
     check_output(options)
     graph = read_source(options) if options.graph else None
-    data = read_data(options, [options.x, options.y], options.drop).get("data")
+    data = read_data(options, [options.x, options.y]).get("data")
     if data is None:
         raise ArgumentError(
             "`mecenum estimate` needs observations. For a covariance matrix, use `mecenum ida` "
             "with --posterior."
         )
-    knowledge = None
-    if options.knowledge is not None:
-        columns = [name for name in data if name not in (options.clusters, options.experiments)]
-        knowledge = mec.Knowledge.read(options.knowledge, nodes=columns, encoding=options.encoding)
-        knowledge = _without(knowledge, {*options.drop, options.clusters, options.experiments})
+    tiers = [columns_named("--tier", [tier], list(data)) for tier in options.tier]
+    dropped = _dropped(options, list(data), tiers)
+    knowledge = without(_knowledge(options, list(data), tiers), {*dropped, options.experiments})
+    if isinstance(data, DataFile):
+        data.drop(dropped)
+    else:
+        data = data.drop(columns=list(dropped))
     keywords = {name: vars(options)[name] for name in _KEYWORDS.split()}
     said: list[str] = []
     shown: list[str] = []  # The summary has its cautions, so they need not be warnings too.
     try:
         with collected_warnings() as said:
             effect = mec.estimate_effect(
-                data, options.x, options.y, knowledge=knowledge, graph=graph, **keywords
+                data,
+                options.x,
+                options.y,
+                knowledge=None if knowledge == mec.Knowledge() else knowledge,
+                graph=graph,
+                **keywords,
             )
         shown = [] if options.json else list(effect.cautions)
     finally:
         for message in said:
             if message not in shown:
                 warn(message)
-    facts = {name: getattr(effect, name) for name in _FIGURES.split()}
-    facts["adjustments"] = [own._asdict() for own in effect.adjustments]
-    text = as_json(facts | {"summary": repr(effect)}) if options.json else repr(effect)
-    if options.output and as_path(options.output).suffix.lower() in (".html", ".htm"):
+    _write(options, effect)
+
+
+def _dropped(options: Namespace, columns: list[str], tiers: list[list[str]]) -> set[str]:
+    dropped = set(columns_named("--drop", options.drop, columns))
+    if options.keep:
+        kept = {options.x, options.y, options.clusters, options.experiments}
+        kept.update(columns_named("--keep", options.keep, columns), *tiers)
+        kept.update(columns_named("--categorical", options.categorical, columns))
+        dropped |= set(columns) - kept
+    return dropped
+
+
+def _knowledge(options: Namespace, columns: list[str], tiers: list[list[str]]) -> mec.Knowledge:
+    if options.knowledge is None:
+        return mec.Knowledge(tiers=tiers)
+    # A wildcard stands only for columns that have no other role.
+    nodes = [name for name in columns if name not in (options.clusters, options.experiments)]
+    known = mec.Knowledge.read(options.knowledge, nodes=nodes, encoding=options.encoding)
+    if tiers and known.tiers:
+        raise ArgumentError("Both --tier and --knowledge give tiers. Keep them in one place.")
+    return mec.Knowledge(known.required, known.forbidden, tiers) if tiers else known
+
+
+def _write(options: Namespace, effect: mec.Effect) -> None:
+    """Write the file that the suffix of -o asks for. Beside a report, plot or table, print too."""
+    text = as_json(_facts(effect)) if options.json else repr(effect)
+    suffix = suffix_of(options)
+    if suffix in ("html", "htm"):
         effect.to_html(options.output)
-        print(text)
+    elif suffix in PICTURES:
+        figure: Any = effect.plot().figure
+        with replacing(options.output) as stream:
+            figure.savefig(stream, format=suffix, dpi=200)
+    elif suffix in ("csv", "tsv"):
+        emit_table(options, effect.to_frame())
     else:
         emit(options, [text])
+        return
+    print(text)
 
 
-def _without(knowledge: mec.Knowledge, dropped: set[str]) -> mec.Knowledge:
-    """Remove the dropped columns from the knowledge, since a file may well name them."""
-    return numbered_knowledge(
-        [arrow for arrow in knowledge.required if dropped.isdisjoint(arrow)],
-        [arrow for arrow in knowledge.forbidden if dropped.isdisjoint(arrow)],
-        [[v for v in tier if v not in dropped] for tier in knowledge.tiers],
-        tuple(tier_numbers(knowledge)),
-    )
+def _facts(effect: mec.Effect) -> dict[str, object]:
+    facts = {own.name: getattr(effect, own.name) for own in fields(effect)}
+    facts = {name: value for name, value in facts.items() if name not in _IN_WORDS}
+    adjustments = [row._asdict() for row in effect.adjustments]
+    return facts | {"adjustments": adjustments, "summary": repr(effect)}

@@ -20,6 +20,7 @@ from mecenum_adapters.support.choices import TableLike
 from mecenum_adapters.support.messages import nearest
 
 __all__ = [
+    "columns_named",
     "read_class",
     "read_data",
     "read_knowledge",
@@ -68,9 +69,7 @@ def read_class(
     )
 
 
-def read_data(
-    options: Namespace, nodes: Iterable[Node], dropped: Collection[str] = ()
-) -> dict[str, Any]:
+def read_data(options: Namespace, nodes: Iterable[Node]) -> dict[str, Any]:
     """Return the keywords for the data file, which may hold a covariance matrix."""
     marks = options.na or ()
     with naming(options.data):
@@ -79,21 +78,25 @@ def read_data(
             cov, n = covariance.read(content)
             return {"cov": cov, "n": options.n or n}
     if not isinstance(content, str):
-        _check_dropped(dropped, list(content))
-        return {"data": content.drop(columns=list(dropped)), "n": options.n}
+        levels = columns_named("--categorical", options.categorical, list(content))
+        return {"data": content.astype(dict.fromkeys(levels, "category")), "n": options.n}
     numeric = vars(options).get("estimator") != "categorical"
     data = DataFile(content, options.data, set(map(str, nodes)), options.decimal, numeric, marks)
     if square := data.as_covariance():
         return {"cov": square, "n": options.n}
-    _check_dropped(dropped, list(data))
-    data.drop(dropped)
+    data.as_levels = columns_named("--categorical", options.categorical, list(data))
     return {"data": data, "n": options.n}
 
 
-def _check_dropped(dropped: Collection[str], columns: list[str]) -> None:
-    for name in dropped:
+def columns_named(flag: str, values: Iterable[str], columns: Collection[str]) -> list[str]:
+    """Find the columns that a flag names. Commas part them, unless they are in a column's name."""
+    names: list[str] = []
+    for value in values:
+        names += [value] if value in columns else filter(None, map(str.strip, value.split(",")))
+    for name in names:
         if name not in columns:
-            raise DataError(f"--drop names {name!r}, which is no column. {nearest(name, columns)}")
+            raise DataError(f"{flag} names {name!r}, which is no column. {nearest(name, columns)}")
+    return names
 
 
 def read_observations(options: Namespace, graph: mec.Graph) -> TableLike | None:

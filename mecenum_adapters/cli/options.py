@@ -1,6 +1,6 @@
 """The commands and options of the command line."""
 
-from argparse import ArgumentParser, BooleanOptionalAction
+from argparse import Action, ArgumentParser, BooleanOptionalAction
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -19,6 +19,13 @@ from mecenum_adapters.support.choices import Estimand, Missing, StandardError
 __all__ = ["parser"]
 
 Add = Callable[..., Any]
+
+
+class _Once(Action):
+    def __call__(self, parser: Any, options: Any, value: Any, flag: str | None = None) -> None:
+        if getattr(options, self.dest) is not None:
+            parser.error(f"{flag} may be given only once here")
+        setattr(options, self.dest, value)
 
 
 def parser() -> ArgumentParser:
@@ -56,7 +63,7 @@ def parser() -> ArgumentParser:
 
     add = command("ida", commands.ida, _class, _json, _data, _estimation)
     add("-x", action="append", required=True, help="the cause; repeat it for a joint effect")
-    add("-y", required=True, help="the outcome")
+    add("-y", action=_Once, required=True, help="the outcome")
     add(
         "--method",
         choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
@@ -77,18 +84,19 @@ def parser() -> ArgumentParser:
     add("--edge-odds", type=float, metavar="ODDS", help="the prior odds of an arrow")
 
     add = command("estimate", estimate.estimate, _knowledge, _json, _cells, _missing, first=_data)
-    add("-x", required=True, help="the cause")
-    add("-y", required=True, help="the outcome")
+    add("-x", action=_Once, required=True, help="the cause")
+    add("-y", action=_Once, required=True, help="the outcome")
+    add(
+        "--tier",
+        action="append",
+        default=[],
+        metavar="A,B",
+        help="the columns of one tier; repeat it for each tier, earliest first",
+    )
     add("--graph", metavar="FILE", help="a learner's result, whose own answer is compared")
     _graph_reading(add)
-    add(
-        "--drop",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="COLUMN",
-        help="columns to leave out",
-    )
+    _some_columns(add, "--drop", "columns to leave out")
+    _some_columns(add, "--keep", "use only these columns, and those that other flags name")
     add(
         "--estimator",
         choices=ESTIMATORS,
@@ -244,7 +252,12 @@ def _json(add: Add) -> None:
     add("--json", action="store_true", help="write JSON; for members, one value a line")
 
 
+def _some_columns(add: Add, flag: str, help: str) -> None:
+    add(flag, action="extend", nargs="+", default=[], metavar="COLUMN", help=help)
+
+
 def _cells(add: Add) -> None:
+    _some_columns(add, "--categorical", "columns whose numbers are codes of levels")
     add(
         "--decimal", choices=[".", ","], metavar="MARK", help="the data's decimal mark, if in doubt"
     )

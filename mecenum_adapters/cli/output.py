@@ -6,23 +6,32 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from mecenum_adapters.errors import ArgumentError
+from mecenum_adapters.formats.delimited import as_csv, guarded
 from mecenum_adapters.formats.text import as_path, replacing
 from mecenum_adapters.graph import Graph, link_text, marked_edges
 
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 __all__ = [
+    "PICTURES",
     "as_json",
     "check_output",
     "edge_triples",
     "emit",
+    "emit_table",
     "is_terminal",
     "separator_for",
+    "suffix_of",
     "with_progress",
 ]
+
+PICTURES = "png", "svg", "pdf"
 
 
 def check_output(options: Namespace) -> None:
@@ -30,9 +39,26 @@ def check_output(options: Namespace) -> None:
         raise ArgumentError(f"{options.output} exists. Choose another name, or pass --force.")
 
 
+def suffix_of(options: Namespace) -> str:
+    return as_path(options.output or "").suffix.lower()[1:]
+
+
 def separator_for(options: Namespace) -> str | None:
     """Give the separator of cells, if the name of the output file asks for a table."""
-    return {".csv": ",", ".tsv": "\t"}.get(as_path(options.output or "").suffix.lower())
+    return {"csv": ",", "tsv": "\t"}.get(suffix_of(options))
+
+
+def emit_table(options: Namespace, table: "DataFrame") -> None:
+    """Write the table that the output file's name asks for. Labels stay text in a spreadsheet."""
+
+    def cell(value: object) -> object:
+        if isinstance(value, frozenset):
+            value = "; ".join(sorted(map(str, value)))
+        return guarded(value) if isinstance(value, str) else value
+
+    rows = table.astype(object).where(table.notna(), "").to_numpy().tolist()
+    text = as_csv([list(table), *(map(cell, row) for row in rows)], separator_for(options) or ",")
+    emit(options, [text.rstrip("\n")])
 
 
 def is_terminal(options: Namespace) -> bool:
@@ -44,6 +70,8 @@ def emit(options: Namespace, lines: Iterable[str]) -> None:
     if not options.output:
         sys.stdout.writelines(f"{line}\n" for line in lines)
         return
+    if suffix_of(options) in PICTURES:
+        raise ArgumentError(f"This command writes text, so {options.output} would be no picture.")
     with replacing(options.output) as stream:
         stream.writelines(f"{line}\n".encode() for line in lines)
         check_output(options)  # A file may have appeared in the meantime.
@@ -71,7 +99,10 @@ def as_json(value: object) -> str:
     def plain(item: frozenset[str] | NDArray[Any]) -> object:
         return sorted(item) if isinstance(item, frozenset) else item.tolist()
 
-    return json.dumps(value, default=plain)
+    text = json.dumps(value, default=plain)
+    if "Infinity" in text:  # JSON has none, so an end that is unbounded becomes null.
+        text = json.dumps(json.loads(text, parse_constant=lambda _: None))
+    return text
 
 
 def edge_triples(graph: Graph) -> list[list[Any]]:

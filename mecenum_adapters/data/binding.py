@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any, get_args
@@ -28,10 +29,10 @@ from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import Clusters, Experiments, FilePath, Missing, TableLike
-from mecenum_adapters.support.messages import nearest, warn
+from mecenum_adapters.support.messages import listing, nearest, warn
 from mecenum_adapters.support.options import either, option
 
-__all__ = ["Data", "Sample", "needs_rows"]
+__all__ = ["Data", "Sample", "explaining_gaps", "gaps_in", "needs_rows"]
 
 Data = Observations | Covariance
 
@@ -47,6 +48,10 @@ class Sample:
     missing: Missing = "raise"
     experiments: Experiments = None
     seed: int = 0  # The seed fixes the imputations.
+    left_out: tuple[Node, ...] = ()  # These columns are no nodes.
+    units: tuple[
+        Node, ...
+    ] = ()  # The column of the clusters is here if it is a node too, of levels.
 
     @cached_property
     def table(self) -> Table:
@@ -86,7 +91,14 @@ class Sample:
     def columns(self) -> list[Node]:
         """The names of the columns that can be nodes."""
         special = [own for own in (self.clusters, self.experiments) if _is_name(own)]
-        return [name for name in self.table.names if name not in special]
+        excluded = {*special, *self.left_out} - set(self.units)
+        return [name for name in self.table.names if name not in excluded]
+
+    def naming(self, nodes: Collection[Node]) -> Sample:
+        """Let the column of the clusters be a node too, if it is among these."""
+        if not _is_name(self.clusters):
+            return self
+        return replace(self, units=tuple(node for node in nodes if node == self.clusters))
 
     def check_names(self) -> None:
         """Refuse a table in which two columns have one name, if all columns are to be nodes."""
@@ -129,6 +141,7 @@ class Sample:
             clusters=self.cluster_factor(matching.names),
             experiments=self._experiment_factor(matching),
             seed=self.seed,
+            as_levels=self.table.as_levels.union(self.units),
         )
 
     def cluster_factor(self, names: list[Node]) -> Factor | None:
@@ -172,6 +185,25 @@ def needs_rows() -> ArgumentError:
         f"{', '.join(names)} and {option('missing')} work on observations. Pass them as "
         f"{either('data=', 'the data')}."
     )
+
+
+def gaps_in(data: Data) -> str:
+    """Name the columns for which rows were dropped, each with its number of missing values."""
+    gaps = data.gaps if isinstance(data, Observations) else {}
+    most = sorted(gaps, key=lambda label: -gaps[label])
+    return listing((f"{label}: {gaps[label]:,}" for label in most), 8)
+
+
+@contextmanager
+def explaining_gaps(data: Data) -> Iterator[None]:
+    """Add the dropped rows to an error about the data, since they may be its cause."""
+    try:
+        yield
+    except DataError as error:
+        if data.dropped and "were dropped" not in str(error):
+            loss = f"Before that, rows with missing values were dropped ({gaps_in(data)})."
+            error.args = (f"{error} {loss}",)
+        raise
 
 
 def _is_name(value: object) -> bool:

@@ -57,7 +57,11 @@ class Covariance:
         return [present[k] for k in has_variance[is_finite]]
 
     def moments(
-        self, regressors: Iterable[int], outcomes: Collection[int], numeric: Collection[int]
+        self,
+        regressors: Iterable[int],
+        outcomes: Collection[int],
+        numeric: Collection[int],
+        always: Iterable[int] = (),
     ) -> GivenMoments:
         inputs = set(regressors)
         used = self.matching.in_column_order(list({*inputs, *outcomes}))

@@ -54,6 +54,7 @@ class Moments:
     scale: Floats  # These are the standard deviations.
     is_standardised = False  # It is True only if the user gave a correlation matrix.
     designs_at_once = 1000
+    absorbed = 0  # So many indicators have been taken out of every column.
 
     def __init__(
         self, labels: Sequence[Node], used: list[int], widths: Mapping[int, int], inputs: set[int]
@@ -138,7 +139,7 @@ class Moments:
         left = np.einsum("kij,kij->kj", explained, explained)
         np.subtract(1, left, out=left)
         self._review(designs, outcomes, explained, left)
-        freedom = np.nan if self.n is None else self.n - designs.shape[1] - 1
+        freedom = np.nan if self.n is None else self.n - self.absorbed - designs.shape[1] - 1
         return Solution(whiteners, explained, np.maximum(left, 0, out=left), freedom)
 
     def _review(self, designs: Indices, outcomes: Indices, explained: Floats, left: Floats) -> None:
@@ -151,6 +152,7 @@ class Moments:
         self.correlations = cross
 
     def _check_rows(self, regressors: int) -> None:
+        regressors += self.absorbed
         if self.n is not None and self.n < regressors + 2:
             raise DataError(
                 f"Too few rows: a regression on {plural(regressors, 'variable')} needs at least "
@@ -188,11 +190,13 @@ class RowMoments(Moments):
         inputs: set[int],
         outcomes: int,
         numeric: Collection[int],
+        absorbed: int,
     ) -> None:
         """Compute the moments of `values`, whose columns are `used` and then the indicators."""
         super().__init__(labels, used, widths, inputs)
         self.values = values
         self.groups = groups
+        self.absorbed = absorbed
         self.n = len(values)
         self._check_rows(1)
         # Many regressors, as at a hub, meet only a few at a time, and are correlated on demand.

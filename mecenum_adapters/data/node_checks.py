@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.imputation import check_imputable
 from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.roles import is_named_as_identifier
 from mecenum_adapters.data.variables import Factor, Variable
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.options import option
@@ -15,9 +15,6 @@ from mecenum_adapters.support.options import option
 __all__ = ["check_nodes"]
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d([ T].*)?|\d{1,2}[./]\d{1,2}[./](\d\d){1,2}( .*)?")
-_ID_NAME = re.compile(
-    r"(.*[_. ])?(id|index|seqn|row ?names?)|.*[a-z](?-i:Id|ID)|unnamed: \d+", re.I
-)
 _LEAST_ROWS = 20  # In a smaller table, distinct values are no sign of an identifier.
 
 
@@ -40,9 +37,9 @@ def check_nodes(data: Observations) -> list[str]:
                 raise DataError(
                     f"Column {label!r} looks like an identifier: it has {len(present.levels):,} "
                     f"levels in {len(present.codes):,} rows. Drop it, or if it names units with "
-                    f"several rows, pass it as {option('clusters')}."
+                    f"several rows, pass it as {option('clusters')}, or give every column a tier."
                 )
-        elif _are_serial(present.numbers) and _ID_NAME.fullmatch(str(label)):
+        elif is_named_as_identifier(variable):
             doubts.append(
                 f"Column {label!r} looks like an identifier: each row has its own whole number. "
                 "Drop it, or rename it if it is a measurement."
@@ -60,8 +57,3 @@ def _holds_dates(variable: Variable) -> bool:
     kinds = datetime.date, datetime.time, datetime.timedelta
     first = variable.cells[~variable.is_missing][:1]
     return variable.cells.dtype.kind in "mM" or any(isinstance(cell, kinds) for cell in first)
-
-
-def _are_serial(numbers: Floats) -> bool:
-    is_whole = np.array_equal(numbers, numbers.round())
-    return is_whole and len(np.unique(numbers)) == len(numbers) >= _LEAST_ROWS

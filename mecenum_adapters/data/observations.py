@@ -22,6 +22,8 @@ from mecenum_adapters.support.options import option
 
 __all__ = ["Observations", "cluster_codes"]
 
+_MOST_INDICATORS = 100
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Observations:
@@ -37,10 +39,12 @@ class Observations:
     clusters: Factor | None = None
     experiments: Factor | None = None  # Its levels are the sets of vertices that were set.
     seed: int = 0  # The seed fixes the imputations.
+    as_levels: frozenset[Node] = frozenset()  # These columns hold levels, though they are numbers.
     imputed: Mapping[int, Variable] = field(default_factory=dict)  # These replace their columns.
     coded: Mapping[int, Variable] = field(default_factory=dict)  # These have the rows in use only.
     rows: Indices | None = None  # None stands for all rows of the table.
     dropped: int = 0  # This counts the rows left out for their missing values.
+    gaps: Mapping[Node, int] = field(default_factory=dict)  # These are those values, by column.
     whole_columns: dict[int, Variable] = field(default_factory=dict)  # Subsets share this cache.
     # They also share the vertices that have been warned of.
     inspected: set[int] = field(default_factory=set)
@@ -71,6 +75,8 @@ class Observations:
             variable = variable_of(self.labels[v], column)
             if variable.cells.shape != (len(self.table),):
                 raise DataError(f"Column {self.labels[v]!r} must be a list as long as the others.")
+            if self.matching.name_of(v) in self.as_levels:
+                variable = variable.as_factor()
             self.whole_columns[v] = variable
             if v not in self.inspected:
                 self.inspected.add(v)
@@ -83,7 +89,9 @@ class Observations:
 
     def factors(self, vertices: Iterable[int]) -> dict[int, Factor]:
         wanted = list(vertices)
-        if not self.coded and self.table.are_plain(self.matching.places(wanted)):
+        if not (self.coded or self.as_levels) and self.table.are_plain(
+            self.matching.places(wanted)
+        ):
             return {}
         return {v: own for v, own in zip(wanted, self.variables(wanted)) if isinstance(own, Factor)}
 
@@ -145,7 +153,9 @@ class Observations:
         needed = [*self.variables(vertices), *filter(None, [self.clusters])]
         is_absent = np.any([variable.is_missing for variable in needed], axis=0)
         kept = self.take(np.flatnonzero(~is_absent)) if is_absent.any() else self
-        return replace(kept, missing="raise", dropped=self.dropped + int(is_absent.sum()))
+        gaps = {own.label: int(own.is_missing.sum()) for own in needed if own.is_missing.any()}
+        dropped = self.dropped + int(is_absent.sum())
+        return replace(kept, missing="raise", dropped=dropped, gaps={**self.gaps, **gaps})
 
     def own_rows(self) -> TableLike:
         """Return the rows in use, in the user's type."""
@@ -180,33 +190,53 @@ class Observations:
         return usable
 
     def moments(
-        self, regressors: Iterable[int], outcomes: Collection[int], numeric: Collection[int]
+        self,
+        regressors: Iterable[int],
+        outcomes: Collection[int],
+        numeric: Collection[int],
+        always: Iterable[int] = (),
     ) -> RowMoments:
         """Compute the moments for regressing the `outcomes` on the `regressors`.
 
         The vertices in `numeric` are causes or outcomes. The others are only adjusted for, and so
-        may be factors, or constant.
+        may be factors, or constant. Of those that are `always` adjusted for, a large factor is
+        absorbed: its levels' means are taken out of every column.
         """
         inputs = set(regressors)
         used = list({*inputs, *outcomes})
         if not self.coded:  # In the table's own order, a whole table needs no copy.
             used = self.matching.in_column_order(used)
         blocks: dict[int, Floats] = {}
+        absorbed = 0
         if (values := self._plain_numbers(used)) is None:
             variables = dict(zip(used, self.variables(used)))
+            large = self._large_factor(always)
             for v, variable in variables.items():
                 if isinstance(variable, Factor) and v not in numeric:
-                    blocks[v] = variable.regressors() if v in inputs else np.zeros((self.n, 0))
+                    blocks[v] = (
+                        variable.regressors()
+                        if v in inputs and v != large
+                        else np.zeros((self.n, 0))
+                    )
             used = [v for v in used if v not in blocks]
             numbers = [variables[v].numbers for v in used]
             values = np.vstack([*numbers, *(block.T for block in blocks.values())]).T
+            if large is not None:
+                units = variables[large].as_factor().complete()
+                values = _within(values, units, [variables[v] for v in used if v in numeric])
+                absorbed = len(units.levels) - 1
         widths = {v: block.shape[1] for v, block in blocks.items()}
         return RowMoments(
-            values, self.groups, self.labels, used, widths, inputs, len(outcomes), numeric
+            values, self.groups, self.labels, used, widths, inputs, len(outcomes), numeric, absorbed
         )
 
+    def _large_factor(self, vertices: Iterable[int]) -> int | None:
+        sizes = {v: len(factor.levels) for v, factor in self.factors(vertices).items()}
+        largest = max(sizes, key=sizes.__getitem__, default=None)
+        return largest if largest is not None and sizes[largest] > _MOST_INDICATORS else None
+
     def _plain_numbers(self, vertices: list[int]) -> Floats | None:
-        if self.coded or self.imputed:
+        if self.coded or self.imputed or self.as_levels:
             return None
         values = self.table.plain_numbers(self.matching.places(vertices))
         if values is None:
@@ -223,6 +253,23 @@ def cluster_codes(clusters: Factor) -> Indices:
     if len(clusters.complete().levels) < 2:
         raise DataError(f"{option('clusters')} must give at least two clusters.")
     return clusters.codes
+
+
+def _within(values: Floats, units: Factor, needed: list[Variable]) -> Floats:
+    """Subtract each level's mean from each column. The `needed` variables must still vary."""
+    firsts = np.unique(units.codes, return_index=True)[1][units.codes]
+    for variable in needed:
+        if (variable.numbers == variable.numbers[firsts]).all():
+            raise DataError(
+                f"{variable.label!r} does not vary within any level of {units.label!r}, so their "
+                f"effects cannot be told apart. Use {units.label!r} only as {option('clusters')}, "
+                "and leave it out of the knowledge and the graph."
+            )
+    shifted = values - values[firsts]  # A column that is constant within levels becomes exactly 0.
+    sizes = np.bincount(units.codes)
+    for column in shifted.T:
+        column -= np.nan_to_num(np.bincount(units.codes, column) / sizes)[units.codes]
+    return shifted
 
 
 def _are_finite(values: Floats) -> Flags:

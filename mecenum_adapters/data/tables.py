@@ -25,6 +25,8 @@ _MOST_COPIED = 200_000  # A table with more cells than this is not copied.
 class Table:
     """A table that is a dict of columns. Each subclass reads another container in the same way."""
 
+    as_levels: frozenset[Node] = frozenset()  # These columns hold levels, though they are numbers.
+
     def __init__(self, cells: Any, names: list[Node]) -> None:
         self.cells = cells
         self.names = names
@@ -142,6 +144,10 @@ class _FileTable(Table):
     """A table that the command line has read, whose columns are parsed when first needed."""
 
     cells: DataFile
+
+    def __init__(self, cells: DataFile, names: list[Node]) -> None:
+        super().__init__(cells, names)
+        self.as_levels = frozenset(cells.as_levels)
 
     def __len__(self) -> int:
         return len(self.cells.lines)

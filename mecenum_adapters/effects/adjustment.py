@@ -125,7 +125,7 @@ class AdjustmentRule:
             both = estimator.estimate(x, y, [self.earlier, self.earlier | nodes])
             assert both.classical is not None
             stretch = both.estimates.errors.sum() / max(both.classical.errors.sum(), 1e-300)
-            coded = coded_rows(self._data, x, y, self.earlier, self._options)
+            coded = coded_rows(self._data, x, y, self.earlier, self._options, nodes)
             fixed = self.earlier | coded.beside
             moments = coded.data.moments({x, y, *fixed, *nodes}, (), (x, y))
             subsets = extreme_subsets(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from mecenum_adapters import adapters
@@ -10,6 +11,8 @@ from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.contrasts import Outcome
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.roles import idle_columns
 from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.effect import Effect
@@ -17,10 +20,12 @@ from mecenum_adapters.effects.averaging.question import Question
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.ensembles.posterior import Posterior, draw_posterior
 from mecenum_adapters.ensembles.sampler import AGREEMENT, Effort
-from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
+from mecenum_adapters.ensembles.search_space import SearchSpace, source_for, with_roles
 from mecenum_adapters.errors import ArgumentError, DataError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
+from mecenum_adapters.knowledge.demands import mentioned
+from mecenum_adapters.knowledge.statements import without
 from mecenum_adapters.support.arguments import (
     check_positive,
     collection,
@@ -36,7 +41,7 @@ from mecenum_adapters.support.choices import (
     Seed,
     TableLike,
 )
-from mecenum_adapters.support.messages import listing
+from mecenum_adapters.support.messages import collected_warnings, listing, warn
 from mecenum_adapters.support.options import call, option
 
 __all__ = ["estimate_effect"]
@@ -74,8 +79,8 @@ def estimate_effect(
     Parameters
     ----------
     data
-        A table, all of whose columns are nodes: numbers, booleans, text or categories. Or the
-        result of `posterior`, which brings its table.
+        A table whose columns are the nodes: numbers, booleans, text or categories. Constant
+        columns and row numbers are left out. Or the result of `posterior`, which brings its table.
     knowledge
         As for `EquivalenceClass`. Tiers, which say what came first, help the most.
     graph
@@ -91,9 +96,10 @@ def estimate_effect(
         of levels, and makes the effect a risk difference. Of two levels that are not numbers, the
         higher is by default a, and the outcome.
     missing
-        `"impute"` for multiple imputation, or `"drop"` to use the rows that are complete.
+        `"impute"` for multiple imputation, or `"drop"` to use in each regression its complete rows.
     clusters
         A column's name, or a label for each row. Rows may depend on each other within a cluster.
+        If the knowledge names the column, it is a node too, with a level for each cluster.
     experiments
         A column's name, or a value for each row: the node that was set in it, or a list of nodes.
         A missing or empty value, `"none"`, `"control"` or `"observational"` means that none was.
@@ -146,23 +152,26 @@ def estimate_effect(
         outcome=outcome,
         seed=int(random.integers(2**62)),
         n_jobs=n_jobs,
+        own_rows=True,
     )
     if isinstance(data, Posterior):
         keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}
         _refuse_settled(keywords | {"experiments": experiments}, missing, effort)
         numbering = prepared_of(data.given).numbering
-        question = Question(data.data, numbering, data.knowledge, x, y, options)
+        question = Question(data.data, numbering, data.knowledge, x, y, options, {})
         given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
         return question.effect(data, given, cautions)
     sample = Sample(
         data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
     )
-    space = _search_space(graph, sample, ClassOptions(knowledge=knowledge))
-    question = Question(space.data, space.numbering, space.knowledge, x, y, options)
+    space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y})
+    question = Question(space.all_rows, space.numbering, space.knowledge, x, y, options, idle)
     graphs = None
     cautions = []
     if not question.is_settled:
+        if space.identifiers:
+            raise DataError(space.identifiers[0])
         gap = IntervalGap(space, question.rule, question.y, question.options)
         graphs = draw_posterior(space, Effort(_DRAWS, effort, random, n_jobs, progress), None, gap)
         if graphs.disagreement > AGREEMENT:
@@ -186,12 +195,26 @@ def _refuse_settled(keywords: Mapping[str, object], missing: Missing, effort: fl
         )
 
 
-def _search_space(graph: GraphLike, sample: Sample, reading: ClassOptions) -> SearchSpace:
-    """Make every column a node, also one that the graph lacks."""
+def _search_space(
+    graph: GraphLike, sample: Sample, reading: ClassOptions, asked: set[Node]
+) -> tuple[SearchSpace, dict[Node, str]]:
+    """Make each column a node, also one that the graph lacks, and give the idle ones apart."""
+    sample, reading = with_roles(sample, reading)
     source = source_for(graph, sample, reading)
-    if not isinstance(sample.table, ArrayTable) and set(source.graph.nodes) < set(sample.columns):
+    needed = asked.union(source.graph.nodes if graph is not None else ())
+    is_array = isinstance(sample.table, ArrayTable)
+    if not is_array and set(source.graph.nodes) < set(sample.columns):
         source = adapters.with_nodes(source, sample.columns)
     space = SearchSpace(graph, source, sample, reading)
-    if space.identifiers:
-        raise DataError(space.identifiers[0])
-    return space
+    if is_array or not isinstance(space.all_rows, Observations):
+        return space, {}
+    idle = idle_columns(space.all_rows, needed, mentioned(space.knowledge))
+    if not idle:
+        return space, {}
+    for name, kind in idle.items():
+        remedy = " To keep it, give it a tier." if kind == "an identifier" else ""
+        warn(f"Column {name!r} is left out, since it is {kind}.{remedy}")
+    sample = replace(sample, left_out=tuple(idle))
+    reading = replace(reading, knowledge=without(space.knowledge, idle.keys()))
+    with collected_warnings():  # They have been given above.
+        return _search_space(graph, sample, reading, asked)[0], idle

@@ -35,6 +35,7 @@ class Options:
     estimand: Estimand = "ate"
     seed: int = 0  # The seed fixes the folds of cross-fitting.
     n_jobs: int | None = 1
+    own_rows: bool = False  # Each set keeps the rows that are complete for it, not for all sets.
     mean: bool = False
     check: bool = False
 

@@ -14,7 +14,7 @@ import numpy as np
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
-from mecenum_adapters.data.binding import Data, Sample
+from mecenum_adapters.data.binding import Data, Sample, gaps_in
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.ensembles.sampler import (
@@ -26,7 +26,7 @@ from mecenum_adapters.ensembles.sampler import (
     draw_dags,
 )
 from mecenum_adapters.ensembles.scores import BDEU_ALONE
-from mecenum_adapters.ensembles.search_space import SearchSpace, source_for
+from mecenum_adapters.ensembles.search_space import SearchSpace, source_for, with_roles
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.closure import member_of
@@ -129,11 +129,10 @@ class Posterior(Ensemble):
 
     @cached_property
     def data(self) -> Data:
-        """The posterior's complete rows, bound to the nodes, so that they are imputed only once."""
+        """The posterior's table, bound to the nodes, so that they are imputed only once."""
         prepared = prepared_of(self.given)
         with collected_warnings():  # `posterior` has given these warnings already.
-            data = self.sample.bind(prepared.source, prepared.numbering.labels)
-            return data.complete(range(len(data.labels)))
+            return self.sample.bind(prepared.source, prepared.numbering.labels)
 
     def edge_probabilities(self) -> dict[Edge, float]:
         """Give each arrow its exact share of a class's members, averaged over the classes."""
@@ -161,6 +160,7 @@ class Posterior(Ensemble):
             clusters=kept.clusters if sample.clusters is None else sample.clusters,
             experiments=kept.experiments,
             seed=kept.seed,
+            units=kept.units,
         )
         if sample.size != kept.size:
             raise DataError("The data must have the rows of the posterior. Or leave them out.")
@@ -277,6 +277,8 @@ def posterior(
         experiments=experiments,
         seed=int(random.integers(2**62)) if missing == "impute" else 0,
     )
+    if graph is None:
+        sample, reading = with_roles(sample, reading)
     space = SearchSpace(graph, source_for(graph, sample, reading), sample, reading, score)
     for doubt in space.identifiers:
         warn(doubt)
@@ -328,10 +330,11 @@ def _dropped(data: Data) -> list[str]:
     if not data.dropped:
         return []
     rows = data.n or 0
-    return [
-        f"The weights and the posterior range rest on the {rows:,} rows of "
-        f"{rows + data.dropped:,} that are complete in all nodes."
-    ]
+    text = (
+        f"The graphs are weighed on the {rows:,} rows of {rows + data.dropped:,} that are complete "
+        f"in all nodes ({gaps_in(data)})."
+    )
+    return [Note(text, "dropped")]
 
 
 def _misfit(outputs: list[SamplerOutput]) -> list[str]:

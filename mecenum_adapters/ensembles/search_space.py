@@ -15,7 +15,7 @@ from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.mcmc.runs import Arcs, Model
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.binding import Data, Sample, explaining_gaps
 from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.ensembles.ensemble import Ensemble
@@ -27,7 +27,7 @@ from mecenum_adapters.graph.closure import compelled_count
 from mecenum_adapters.graph.lag_names import lag_advice
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import Lenient
-from mecenum_adapters.knowledge.demands import loaded, tiers_of
+from mecenum_adapters.knowledge.demands import loaded, mentioned, tiers_of
 from mecenum_adapters.knowledge.rules import arrow_rules, as_knowledge
 from mecenum_adapters.support.choices import (
     GraphLike,
@@ -35,7 +35,7 @@ from mecenum_adapters.support.choices import (
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
 from mecenum_adapters.support.options import call, option
 
-__all__ = ["SearchSpace", "source_for"]
+__all__ = ["SearchSpace", "source_for", "with_roles"]
 
 MOST_NODES = 500
 
@@ -43,7 +43,7 @@ MOST_NODES = 500
 class SearchSpace:
     """A table and the knowledge about its nodes, from which a posterior is drawn.
 
-    `graph` is the user's own object, or None. `data` has only the rows that are complete.
+    `graph` is the user's own object, or None.
     """
 
     def __init__(
@@ -66,13 +66,22 @@ class SearchSpace:
         self.knowledge = as_knowledge(self._rules, self.tiers, self.numbering)
         if knowledge is None and (advice := lag_advice(self.numbering.labels)):
             warn(advice)
-        data = sample.bind(source, self.numbering.labels)
-        self.identifiers = check_nodes(data) if isinstance(data, Observations) else []
-        self.data = data.complete(range(len(data.labels)))
+        self.all_rows = sample.bind(source, self.numbering.labels)
+
+    @cached_property
+    def identifiers(self) -> list[str]:
+        """Refuse columns that cannot be scored, and give a sentence on each likely identifier."""
+        return check_nodes(self.all_rows) if isinstance(self.all_rows, Observations) else []
+
+    @cached_property
+    def data(self) -> Data:
+        """The rows that are complete in all nodes, on which the graphs are scored."""
+        return self.all_rows.complete(range(len(self.all_rows.labels)))
 
     @cached_property
     def models(self) -> dict[str, Model]:
-        return models_of(self.data, self._rules, self._score)
+        with explaining_gaps(self.data):
+            return models_of(self.data, self._rules, self._score)
 
     @cached_property
     def given(self) -> EquivalenceClass | None:
@@ -157,6 +166,14 @@ class SearchSpace:
                 "Pass the experiments' rows too, and say what was set in each with "
                 f"{option('experiments')}."
             )
+
+
+def with_roles(sample: Sample, reading: ClassOptions) -> tuple[Sample, ClassOptions]:
+    """Make the column of the clusters a node too, if the knowledge names it."""
+    if sample.clusters is None or reading.names is not None or sample.table.names == sample.columns:
+        return sample, reading
+    knowledge = loaded(reading.knowledge, Numbering(sample.columns))
+    return sample.naming(mentioned(knowledge)), replace(reading, knowledge=knowledge)
 
 
 def source_for(graph: GraphLike, sample: Sample, reading: ClassOptions) -> Source:

@@ -75,6 +75,7 @@ class DataFile(Mapping[str, Any]):
         self.path = path
         self.decimal = decimal
         self.numeric = numeric
+        self.as_levels: Collection[str] = ()
         self.columns: dict[str, NDArray[Any]] = {}
         self.missing_marks = _MISSING | {mark.lower() for mark in missing_marks}
         self.missing_codes = {number_in(mark) for mark in missing_marks} - {None}

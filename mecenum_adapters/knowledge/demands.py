@@ -42,6 +42,7 @@ __all__ = [
     "demands",
     "known_marks",
     "loaded",
+    "mentioned",
     "note_lost",
     "requires_edges",
     "tiers_of",
@@ -166,6 +167,16 @@ def tiers_of(knowledge: KnowledgeLike, source: Source) -> dict[Node, int]:
         return {renamed.get(node.get_name(), node.get_name()): k for node, k in tiers}
     groups = getattr(knowledge, "tiers", None) or getattr(knowledge, "temporal_order", None) or ()
     return {v: k for k, tier in enumerate(groups) for v in tier}
+
+
+def mentioned(knowledge: KnowledgeLike) -> set[Node]:
+    """List the nodes that knowledge names outright. It must be `loaded`."""
+    if not requires_edges(knowledge):
+        return _names_in(knowledge)
+    ours = "required", "forbidden", "tiers"
+    of_pgmpy = "required_edges", "forbidden_edges", "temporal_order"
+    groups = (getattr(knowledge, name, None) or () for name in ours + of_pgmpy)
+    return set(chain.from_iterable(chain.from_iterable(groups)))
 
 
 def with_tiers(source: Source, knowledge: KnowledgeLike) -> Source:

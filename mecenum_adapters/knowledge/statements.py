@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -25,6 +25,7 @@ __all__ = [
     "numbered_knowledge",
     "tabled_knowledge",
     "tier_numbers",
+    "without",
 ]
 
 KnowledgeLike: TypeAlias = (
@@ -161,3 +162,13 @@ def _pairs(name: str, given: Iterable[Edge]) -> tuple[Edge, ...]:
         if not isinstance(pair, (tuple, list)) or len(pair) != 2:
             raise ArgumentError(f"{name} must be a list of (u, v) pairs; it has {pair!r}")
     return tuple((u, v) for u, v in pairs)
+
+
+def without(knowledge: Knowledge, nodes: Set[Node]) -> Knowledge:
+    """Remove all that the knowledge says about these nodes."""
+    return numbered_knowledge(
+        [arrow for arrow in knowledge.required if nodes.isdisjoint(arrow)],
+        [arrow for arrow in knowledge.forbidden if nodes.isdisjoint(arrow)],
+        [[v for v in tier if v not in nodes] for tier in knowledge.tiers],
+        tuple(tier_numbers(knowledge)),
+    )

@@ -7,8 +7,9 @@ from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Code", "Note", "with_code"]
 
-# The user's graph fits far worse than the draws; or BDeu alone has scored the graphs.
-Code = Literal["misfit", "bdeu"]
+# The user's graph fits far worse than the draws; BDeu alone has scored the graphs; or they were
+# scored without some rows.
+Code = Literal["misfit", "bdeu", "dropped"]
 
 
 @storable("text code")
@@ -27,10 +28,10 @@ class Note(str):
         return str(self)
 
 
-def with_code(notes: Iterable[str], code: Code) -> list[str]:
-    """Select the notes that have this code.
+def with_code(notes: Iterable[str], *codes: Code) -> list[str]:
+    """Select the notes that have one of these codes.
 
     >>> with_code(["It is late.", Note("It fits badly.", "misfit")], "misfit")
     ['It fits badly.']
     """
-    return [note for note in notes if isinstance(note, Note) and note.code == code]
+    return [note for note in notes if isinstance(note, Note) and note.code in codes]

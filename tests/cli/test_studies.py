@@ -4,7 +4,7 @@ import json
 import shlex
 
 import pytest
-from reference import FIXTURES
+from reference import FIXTURES, needs_kernels
 
 import mecenum_adapters as mec
 from mecenum_adapters.cli import main
@@ -28,6 +28,13 @@ def run(monkeypatch, capsys):
     "study, flags, value",
     [
         ("flats.csv heating bill", "", 1.4581),
+        ("orchards.csv mulch apples", "", 0.9627),
+        ("barges.csv cargo draught", "", 0.9322),
+        ("kilns.csv heat glaze", "", 1.2919),
+        ("vineyards.csv pruning grapes", "--categorical district", 0.9447),
+        ("ponds.csv algae snails", "--keep depth", 1.2332),
+        ("ponds.csv algae snails", "--tier depth --tier algae --tier snails --drop pond", 1.2332),
+        ("flats.csv heating bill", "--tier area,rooms --tier heating --tier bill", 1.4581),
         ("kiosks.csv adverts takings", "", 145.29),
         ("geysers.csv.gz steam height", "", 1.3070),
         ("beetles.txt sap larvae", "", 0.9031),
@@ -58,3 +65,49 @@ def test_tetrad_graphs_from_r_and_with_older_shares(run, capsys):
 def test_rows_of_three_numbers_may_be_links_with_lags(text):
     with pytest.raises(mec.MecError, match="If each row is an edge.*lags would be lost"):
         mec.read_graph(text=text)
+
+
+@pytest.mark.parametrize(
+    "study, words, value",
+    [
+        ("ponds.csv algae snails", "pond (an identifier)", 1.2332),
+        ("goats.csv feed milk", "season (constant)", 0.8065),
+    ],
+)
+def test_an_idle_column_is_left_out_and_named(run, study, words, value):
+    result, said = run(*study.split())
+    assert result["bounds"] == pytest.approx([value] * 2, rel=1e-4)
+    assert words in result["summary"] and f"{words.split()[0]!r} is left out" in said
+
+
+@needs_kernels
+def test_a_full_set_of_dummies(run):
+    result, said = run("candles.csv", "wax", "hours")
+    assert result["bounds"] == pytest.approx([1.06] * 2, abs=0.02) and not said
+
+
+def test_a_column_can_be_both_a_confounder_and_the_clusters(run):
+    result, said = run("bakeries.csv", "flyers", "loaves", "--clusters bakery")
+    assert result["interval"] == pytest.approx([0.9164, 1.2296], abs=1e-4) and not said
+    result, said = run(
+        "bakeries.csv", "flyers", "loaves", "--clusters bakery --tier flyers --tier loaves"
+    )
+    assert "clusters (bakery) are not adjusted for" in said and "from 1.6 to 1.07" in said
+    assert "bakery (only the clusters)" in result["summary"]
+
+
+def test_a_repeated_cause_is_refused(run, capsys):
+    with pytest.raises(SystemExit):
+        run("soups.csv", "stock", "rating", "-x salt")
+    assert "-x may be given only once" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "suffix, start", [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("json", b'{"x"'), ("csv", b'"x","y"')]
+)
+def test_the_output_is_what_its_suffix_says(run, tmp_path, suffix, start):
+    pytest.importorskip("matplotlib")
+    path = tmp_path / f"out.{suffix}"
+    call = "estimate soups.csv -x stock -y rating --knowledge soups_tiers.csv -o"
+    assert main([*call.split(), str(path)]) == 0 and path.read_bytes().startswith(start)
+    assert main(["count", "frost_votes.txt", "-o", str(tmp_path / "count.png")]) == 1

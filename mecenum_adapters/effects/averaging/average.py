@@ -211,13 +211,26 @@ class Average:
 
     @cached_property
     def heaviest_rows(self) -> Coded:
-        return coded_rows(self.data, self.x, self.y, self.sets[0], self.options)
+        return coded_rows(
+            self.data,
+            self.x,
+            self.y,
+            self.sets[0],
+            self.options,
+            frozenset[int]().union(*self.found.place),
+        )
 
     @cached_property
     def covariates(self) -> Covariates:
         """Least squares on the `heaviest_rows`, for any nodes that some set adjusts for."""
         others = self.heaviest_rows.beside.union(*self.found.place) - {self.y}
-        return Covariates.of(self.heaviest_rows.data, self.x, self.y, sorted(others))
+        return Covariates.of(
+            self.heaviest_rows.data,
+            self.x,
+            self.y,
+            sorted(others),
+            frozenset.intersection(*self.found.place),
+        )
 
     def narrowing(self) -> list[int]:
         """List the nodes that most narrow the interval once it is known if they come after x.

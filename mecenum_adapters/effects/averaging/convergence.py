@@ -27,7 +27,7 @@ class IntervalGap:
 
     def __init__(self, space: SearchSpace, rule: AdjustmentRule, y: int, options: Options) -> None:
         self._estimator = _Remembering(
-            estimator_for(space.data.copies[0], options.by_least_squares)
+            estimator_for(space.all_rows.copies[0], options.by_least_squares)
         )
         self._space = space
         self._rule = rule

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import prepared_of
-from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.binding import Data, explaining_gaps
 from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import LEAST_ROWS_A_LEVEL, rare_level
@@ -15,7 +16,7 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
-from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
+from mecenum_adapters.effects.diagnostics.groupings import cluster_cautions, experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.overlap import overlap_cautions
 from mecenum_adapters.effects.options import Options
@@ -41,18 +42,21 @@ class Question:
         x: Node,
         y: Node,
         options: Options,
+        idle: Mapping[Node, str],
     ) -> None:
         self.x, self.y = numbering.pair(x, y)
         self._labels = numbering.labels
         self._data = data
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
-        self._title = self._checked_title()
+        with explaining_gaps(data.complete([self.x, self.y])):
+            self._title = self._checked_title()
         self._knowledge = knowledge
+        self._idle = idle
         self.rule = AdjustmentRule(data, knowledge, self.x, self.options)
         self.is_settled = self.rule.is_settled(self.y)
 
     def _checked_title(self) -> str:
-        data = self._data.copies[0]
+        data = self._data.copies[0].complete([self.x, self.y])
         options = self.options
         estimator_for(data, options)
         coded = code_pair(data, self.x, self.y, options.contrast, options.outcome)
@@ -85,8 +89,9 @@ class Question:
             doubts = []
         labels = self._labels
         estimator = estimator_for(self._data, self.options)
-        average = Average(estimator, self.rule, self.y, self._drawn(graphs))
-        remarks = [] if graphs is None else with_code(graphs.notes, "bdeu")
+        with collected_warnings() as said:
+            average = Average(estimator, self.rule, self.y, self._drawn(graphs))
+        remarks = [] if graphs is None else with_code(graphs.notes, "bdeu", "dropped")
         if given is not None:
             remarks.append(self._comparison(given, graphs, average.interval))
         values, errors, _ = average.output.estimates
@@ -105,9 +110,11 @@ class Question:
             adjustments=list(map(Adjustment, named, *figures)),
             robustness=average.robustness,
             converged=not doubts,
-            cautions=self._cautions(average, doubts),
+            cautions=self._cautions(average, [*doubts, *said]),
             n=average.output.n or 0,
-            statements=wording.statements(average, self._title, self._knowledge, remarks),
+            statements=wording.statements(
+                average, self._title, self._knowledge, self._idle, remarks
+            ),
             assumptions=wording.assumptions(average, self._knowledge),
         )
 
@@ -119,12 +126,13 @@ class Question:
             for weight, members in zip(graphs.weights.tolist(), graphs.classes)
         ]
 
-    def _cautions(self, average: Average, of_sampler: list[str]) -> list[str]:
+    def _cautions(self, average: Average, others: list[str]) -> list[str]:
         options = self.options
         found = [
             *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
+            *cluster_cautions(self._data, self.x, self.y, average.sets[0], options),
             *overlap_cautions(average.outside_overlap, options.estimand),
-            *of_sampler,
+            *others,
             *average.found.cautions,
             *average.output.cautions,
             *wording.reversal(average),

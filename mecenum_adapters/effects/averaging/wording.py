@@ -1,8 +1,9 @@
 """The sentences of an effect's summary."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from math import floor, isfinite, log10
 
+from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.averaging.average import Average, Pair
 from mecenum_adapters.effects.diagnostics.sensitivity import erasure
 from mecenum_adapters.effects.estimators.overlap import CLIP
@@ -51,7 +52,9 @@ def is_bounded(bounds: Pair, interval: Pair) -> bool:
     return bounds[1] - bounds[0] > 0.1 * (interval[1] - interval[0])
 
 
-def statements(average: Average, title: str, knowledge: Knowledge, remarks: list[str]) -> list[str]:
+def statements(
+    average: Average, title: str, knowledge: Knowledge, idle: Mapping[Node, str], remarks: list[str]
+) -> list[str]:
     """Write the summary, in at most seven lines. The `remarks` are about the graphs."""
     x, y = _labels(average, [average.x]) + _labels(average, [average.y])
     if average.y in average.rule.earlier:
@@ -60,7 +63,11 @@ def statements(average: Average, title: str, knowledge: Knowledge, remarks: list
     if not average.rule.is_settled(average.y):
         of_graphs = [_open_nodes(average, knowledge), " ".join([_untrusting(average), *remarks])]
     lines = [_headline(average, title), _signs(average, x), _method(average, x, y), *of_graphs]
-    return [*filter(None, lines), _rows(average), _sensitivity(average, x, y)]
+    return [
+        *filter(None, lines),
+        _rows(average) + _unused(average, idle),
+        _sensitivity(average, x, y),
+    ]
 
 
 def _labels(average: Average, vertices: Iterable[int]) -> list[Node]:
@@ -149,14 +156,29 @@ def _rows(average: Average) -> str:
     n = average.data.n or 0
     used = average.output.n or n
     line = f"It uses {plural(used, 'row')}"
-    line += f" of {n:,}, those that the experiments leave valid." if used < n else "."
-    parts = [line, *average.output.notes]
+    if used < n:
+        line += f" of {n:,}"
+    if used < n and average.data.experiments is not None:
+        line += ", those that the experiments leave valid"
+    parts = [f"{line}.", *average.output.notes]
     if share := average.outside_overlap:
         if isfinite(share):
             parts.append(
                 f"The propensity is within {CLIP} of 0 or 1 in {percent(share)} of the rows."
             )
     return " ".join(parts)
+
+
+def _unused(average: Average, idle: Mapping[Node, str]) -> str:
+    """Account for the columns that no set adjusts for, whatever the graph."""
+    parts = [f"{name} ({kind})" for name, kind in idle.items()]
+    data = average.data
+    if later := _labels(average, average.rule.later - {average.y}):
+        parts.append(f"{names(later, most=_OPEN_NAMED)} (after {data.labels[average.x]})")
+    if isinstance(data, Observations) and data.clusters is not None:
+        if data.clusters.label in set(data.matching.names) - set(data.labels):
+            parts.append(f"{data.clusters.label} (only the clusters)")
+    return f" It does not adjust for {'; '.join(parts)}." if parts else ""
 
 
 def _sensitivity(average: Average, x: Node, y: Node) -> str:

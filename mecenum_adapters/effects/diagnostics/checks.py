@@ -83,8 +83,10 @@ class Covariates:
         self._columns = {v: own for v in others if (own := self.moments.expand([v]))}
 
     @classmethod
-    def of(cls, data: Data, x: int, y: int, others: Collection[int]) -> "Covariates":
-        return cls(data.moments([x, *others], [y], (x, y)), x, y, others)
+    def of(
+        cls, data: Data, x: int, y: int, others: Collection[int], always: Iterable[int] = ()
+    ) -> "Covariates":
+        return cls(data.moments([x, *others], [y], (x, y), always), x, y, others)
 
     def slope(self, adjusted: Iterable[int]) -> _Slope | None:
         """Regress y on x and the set. The result is None if the set determines x."""
@@ -92,6 +94,11 @@ class Covariates:
         if design[-1] != self._x:
             return None
         return _Slope(design, self.moments.fit(design, [self._y]))
+
+    def influences(self, slope: _Slope) -> Floats:
+        assert isinstance(self.moments, RowMoments)
+        of_rows: Floats = self.moments.influences(slope.design, [self._y], slope.fit)[0]
+        return of_rows
 
     def check(self, adjusted: Collection[int], harmless: Iterable[int]) -> Check | None:
         """Test whether also adjusting for the `harmless` nodes moves the slope.
@@ -178,10 +185,9 @@ class Covariates:
         moments = self.moments
         freedom = 1e18
         if isinstance(moments, RowMoments):
-            first, second = (moments.influences(s.design, [self._y], s.fit)[0] for s in (own, wide))
-            differences = first - second
+            differences: Floats = self.influences(own) - self.influences(wide)
             if moments.groups is not None:
-                differences = np.bincount(moments.groups, differences)
+                differences = np.bincount(moments.groups, differences).astype(float)
                 freedom = len(differences) - 1
             variance = float(differences @ differences)
             if (carriers := _effective_rows(moments.centred([self._x])[0])) < _FEW_CARRIERS:

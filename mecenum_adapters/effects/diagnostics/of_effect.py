@@ -107,9 +107,11 @@ class Diagnostics:
         others = [v for v in range(len(data.labels)) if v not in (self.x, self.y)]
         if self.moments and self._coded.title(self.x, self.y) is None:
             return Covariates(self.moments, self.x, self.y, others)
+        always = frozenset.intersection(*(self.sets[k] or frozenset() for k in self._causal_cases))
         with collected_warnings():
+            usable = [*always, *data.usable(v for v in others if v not in always)]
             try:
-                covariates = Covariates.of(data, self.x, self.y, data.usable(others))
+                covariates = Covariates.of(data, self.x, self.y, sorted(usable), always)
             except DataError:  # x and y were usable when the effect was estimated.
                 raise DataError(_CHANGED) from None
         slope = covariates.slope(self._adjusted_and_harmless(case)[0])

@@ -19,10 +19,12 @@ ESTIMATORS: dict[str, type[Estimator]] = {
 
 
 def estimator_for(data: Data, options: Options) -> Estimator:
-    """Choose the estimator, and wrap it if the data were imputed or come from experiments."""
+    """Choose the estimator, and wrap it if the data were imputed, or the rows differ by set."""
     if isinstance(data, Observations) and data.missing == "impute":
         return Pooled(data, options, estimator_for)
-    if isinstance(data, Observations) and data.experiments is not None:
+    if isinstance(data, Observations) and (
+        data.experiments is not None or (data.drops and options.own_rows)
+    ):
         return OnValidRows(data, options, estimator_for)
     if callable(options.estimator):
         return function.UserFunction(data, options)

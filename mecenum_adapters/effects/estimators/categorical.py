@@ -91,5 +91,5 @@ def _report(gaps: list[Gap], x: Node) -> None:
         where = listing(f"{label}={level}" for label, level in worst.stratum.items())
         warn(
             f"Some strata have no support: no row with {where} has {x}={worst.level}. The bounds "
-            f"allow any outcome there; `.unsupported` lists all {len(gaps):,}."
+            f"allow any outcome in such strata ({len(gaps):,} in all). To avoid that, merge levels."
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mecenum_adapters.data.binding import Data, needs_rows
+from mecenum_adapters.data.binding import Data, explaining_gaps, gaps_in, needs_rows
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.output import EstimatorOutput
@@ -57,7 +57,8 @@ class Estimator(ABC):
         """Estimate the effect for each case's set. One that holds y gives exactly 0."""
         needed = list(dict.fromkeys(own for own in sets if own is not None and y not in own))
         data = self.data.complete({x, y}.union(*needed))
-        output = self.fit(data, x, y, needed)
+        with explaining_gaps(data):
+            output = self.fit(data, x, y, needed)
         place: dict[CaseSet, int] = dict(zip(needed, range(len(needed))))
         places = [place.get(own, len(needed)) for own in sets]
         gaps = None if output.unsupported is None else [*output.unsupported, []]
@@ -89,7 +90,9 @@ class Estimator(ABC):
     def sample_notes(self, data: Data) -> list[str]:
         notes = []
         if data.dropped:
-            notes.append(f"{plural(data.dropped, 'row')} with missing values dropped.")
+            notes.append(
+                f"{plural(data.dropped, 'row')} with missing values dropped ({gaps_in(data)})."
+            )
         if data.groups is not None:
             clusters = data.groups.max() + 1
             notes.append(f"Errors are robust to dependence within {clusters:,} clusters.")

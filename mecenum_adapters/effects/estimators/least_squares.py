@@ -43,7 +43,10 @@ class LeastSquares(Estimator):
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         pairs = [(x, others | coded.beside) for others in sets]
         moments = self.all_moments if coded.data is data else None
-        moments = moments or coded.data.moments({x, *coded.beside}.union(*sets), [y], (x, y))
+        always = frozenset.intersection(*sets) if sets else ()
+        moments = moments or coded.data.moments(
+            {x, *coded.beside}.union(*sets), [y], (x, y), always
+        )
         classical = slopes(moments, pairs, [y], robust=False)
         estimates = slopes(moments, pairs, [y], robust=True) if self._robust else classical
 

@@ -21,7 +21,7 @@ __all__ = [
 
 CLIP = 0.02  # A propensity within this distance of 0 or 1 is extreme.
 _POOR = 0.1  # Overlap is poor if more than this share of the rows is extreme.
-_MOST_ROWS = 20_000  # The logistic model takes evenly spaced rows of a larger table.
+_MOST_ROWS = 20_000  # The logistic model takes a fixed sample of the rows of a larger table.
 _MOST_COLUMNS = 500
 
 
@@ -53,10 +53,15 @@ def outside_overlap(
         return None
     assert isinstance(coded.data, Observations)
     rows = np.flatnonzero(arms[0] | arms[1])
-    rows = rows[:: -(-len(rows) // _MOST_ROWS)]
-    covariates = covariates_of(coded.data.take(rows), others)
-    if covariates.shape[1] > _MOST_COLUMNS:
+    if len(rows) > _MOST_ROWS:  # Evenly spaced rows would meet only one of two alternating arms.
+        rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
+    data = coded.data.take(rows)
+    if (
+        len(others) + sum(len(own.levels) - 2 for own in data.factors(others).values())
+        > _MOST_COLUMNS
+    ):
         return np.nan
+    covariates = covariates_of(data, others)
     treated = arms[0][rows]
     return extreme_share(_logistic(covariates, treated), treated, estimand)
 

@@ -1,11 +1,11 @@
-"""Any estimator on the rows of those experiments that are valid for each adjustment set."""
+"""Any estimator on the rows that are valid for each adjustment set."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.binding import Data, explaining_gaps
 from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
@@ -18,7 +18,10 @@ __all__ = ["OnValidRows", "coded_rows"]
 
 
 class OnValidRows(Estimator):
-    """An estimator that uses the rows in which only x, or nodes adjusted for, were set."""
+    """An estimator that uses the rows in which only x, or nodes adjusted for, were set.
+
+    With the option `own_rows`, a row is dropped only for a missing value in that set's regression.
+    """
 
     data: Observations
     unchecked = "the rows come from several experiments"
@@ -28,17 +31,20 @@ class OnValidRows(Estimator):
     ) -> None:
         super().__init__(data, options)
         self._make = make
-        self.traits = make(replace(data, experiments=None), options).traits
+        self.traits = make(replace(data, experiments=None), replace(options, own_rows=False)).traits
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
-        data = observed(data)
-        assert data.experiments is not None
+        data = self.data if self.options.own_rows else observed(data)
         if not sets:
             return self._on(data, frozenset(range(len(data.labels)))).estimate(x, y, sets)
-        targets = frozenset[int]().union(*data.experiments.levels)
+        # Sets use the same rows if they agree on these nodes.
+        deciding = frozenset[int]().union(*data.experiments.levels if data.experiments else ())
+        if data.drops:
+            used = sorted(frozenset[int]().union(*sets))
+            deciding |= {v for v, own in zip(used, data.variables(used)) if own.is_missing.any()}
         alike: dict[frozenset[int], list[int]] = {}
         for k, others in enumerate(sets):
-            alike.setdefault((others | {x}) & targets, []).append(k)
+            alike.setdefault((others | {x}) & deciding, []).append(k)
         parts = [
             self._on(data, allowed).estimate(x, y, [sets[k] for k in places])
             for allowed, places in alike.items()
@@ -69,12 +75,22 @@ class OnValidRows(Estimator):
                 "No row is valid for this effect: in each, an experiment set its outcome or "
                 "another node that is not adjusted for. Add rows in which nothing was set."
             )
-        return self._make(replace(data.take(rows), experiments=None), self.options)
+        return self._make(
+            replace(data.take(rows), experiments=None), replace(self.options, own_rows=False)
+        )
 
 
-def coded_rows(data: Data, x: int, y: int, adjusted: frozenset[int], options: Options) -> Coded:
-    """Give one complete table that is valid for this set, with x and y coded as numbers."""
-    data = data.copies[0]
+def coded_rows(
+    data: Data,
+    x: int,
+    y: int,
+    adjusted: frozenset[int],
+    options: Options,
+    others: Iterable[int] = (),
+) -> Coded:
+    """Give one table, with x and y coded, that is valid for this set and complete in `others`."""
+    data = data.copies[0].complete({x, y, *adjusted, *others})
     if isinstance(data, Observations) and data.experiments is not None:
         data = data.take(data.unless_set(adjusted | {x}))
-    return code_pair(data, x, y, options.contrast, options.outcome)
+    with explaining_gaps(data):
+        return code_pair(data, x, y, options.contrast, options.outcome)

@@ -13,7 +13,7 @@ from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bounds
 from mecenum_adapters.effects.analysis.screening import Columns, range_columns
 from mecenum_adapters.effects.class_bounds import ClassBounds
-from mecenum_adapters.effects.diagnostics.experiments import experiment_cautions
+from mecenum_adapters.effects.diagnostics.groupings import experiment_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.interval import conflicts, intervals
 from mecenum_adapters.effects.mixture import Mixture
@@ -43,7 +43,7 @@ class PosteriorRanges(Ranges):
         self._closed = [prepared_of(members).closed.copy() for members in graphs.classes]
 
     def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
-        estimator = _on_complete_rows(given.estimator)
+        estimator = _on_own_rows(given.estimator)
         return self._total(*self._cases(estimator, x), estimator, y)
 
     def joint(
@@ -60,7 +60,7 @@ class PosteriorRanges(Ranges):
         is_filled = ~np.isnan(columns["lowest"])
         xs = columns["x"][is_filled].tolist()
         ys = columns["y"][is_filled].tolist()
-        spans = list(self._by_cause(_on_complete_rows(given.estimator), xs, ys))
+        spans = list(self._by_cause(_on_own_rows(given.estimator), xs, ys))
         for caution in dict.fromkeys(caution for span in spans for caution in span.cautions):
             warn(caution)
         ends = np.full((2, len(is_filled)), np.nan)
@@ -149,7 +149,8 @@ class PosteriorRanges(Ranges):
         )
 
 
-def _on_complete_rows(estimator: Estimator) -> Estimator:
-    """Restrict the estimator to the rows that the posterior's weights rest on."""
-    complete = estimator.data.complete(range(len(estimator.data.labels)))
-    return estimator_for(complete, estimator.options) if complete.dropped else estimator
+def _on_own_rows(estimator: Estimator) -> Estimator:
+    """Keep a node that few graphs adjust for from costing rows in every regression."""
+    if not estimator.data.complete(range(len(estimator.data.labels))).dropped:
+        return estimator
+    return estimator_for(estimator.data, replace(estimator.options, own_rows=True))

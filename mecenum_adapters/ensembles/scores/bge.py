@@ -1,7 +1,7 @@
 """The BGe score, which is Gaussian. A factor enters it as a block of indicators."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import partial
 
 import numpy as np
@@ -10,7 +10,7 @@ from mecenum_adapters.core.mcmc.runs import MakeScore, Model
 from mecenum_adapters.core.mcmc.scores import Bge
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats, Indices
-from mecenum_adapters.data.moments import Moments
+from mecenum_adapters.data.moments import Moments, RowMoments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import (
     LEAST_ROWS_A_LEVEL,
@@ -42,7 +42,7 @@ def _of_rows(data: Observations, samples: Samples) -> MakeScore:
     gaussian = GaussianSums(data, samples)
     if not is_categorical(data):  # Rare and nested levels are ordinary in such a table.
         _refuse_rare_levels(factors.values())
-        _refuse_collinear(gaussian.moments, len(vertices))
+        _refuse_collinear(gaussian.moments, len(vertices), _indicators(gaussian.moments))
         if not factors and all(map(_looks_coded, gaussian.moments.values.T)):
             warn(
                 "Every column holds just a few whole numbers, and is scored as a quantity. If they "
@@ -93,7 +93,8 @@ def _stretch(correlations: Floats, starts: Indices, rows: int) -> Floats:
         precision = np.linalg.inv(correlations + 1e-12 * np.eye(width))
         for start, end in zip(starts, starts[1:]):
             left = np.linalg.inv(precision[start:end, start:end]).diagonal().mean()
-            stretch[start:end] = max(1, _LEAST_RESIDUAL / max(left, 1e-10)) ** 0.5
+            if left > 1e-10:  # The others determine a dummy exactly, so no scale would do.
+                stretch[start:end] = max(1, _LEAST_RESIDUAL / left) ** 0.5
     return stretch
 
 
@@ -104,11 +105,11 @@ def _refuse_rare_levels(factors: Iterable[Factor]) -> None:
             raise rare_level(factor, factor.levels[counts.argmin()], counts.min())
 
 
-def _refuse_collinear(moments: Moments, nodes: int) -> None:
+def _refuse_collinear(moments: Moments, nodes: int, indicators: Collection[int] = ()) -> None:
     """Refuse a node that is a linear function of the others.
 
     With fewer rows than columns every node is, and then only a perfectly correlated pair is
-    refused.
+    refused. The `indicators` may depend on each other, as a full set of dummies does.
     """
     columns = moments.expand(range(nodes))
     assert moments.n is not None
@@ -117,10 +118,16 @@ def _refuse_collinear(moments: Moments, nodes: int) -> None:
         twins = divmod(int(likeness.argmax()), len(columns))
         moments.fit(sorted({columns[k] for k in twins}), [])
         return
-    kept = moments.independent(columns)
-    for v in range(nodes):
+    kept = moments.independent([*indicators, *(v for v in columns if v not in indicators)])
+    for v in set(range(nodes)).difference(indicators):
         if set(moments.expand([v])).isdisjoint(kept):
             moments.fit([*kept, *moments.expand([v])], [])  # It raises the error that names them.
+
+
+def _indicators(moments: RowMoments) -> list[int]:
+    nodes = moments.used[: len(moments.used) - sum(map(len, moments.parts.values()))]
+    columns = zip(nodes, moments.values.T)
+    return [v for v, column in columns if column[0] in (0, 1) and np.isin(column, (0, 1)).all()]
 
 
 def _looks_coded(column: Floats) -> bool:

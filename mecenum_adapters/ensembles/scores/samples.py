@@ -36,7 +36,8 @@ def check_levels(factor: Factor) -> None:
     if len(factor.levels) > _MOST_LEVELS:
         raise LimitError(
             f"Column {factor.label!r} has {len(factor.levels):,} levels, past the limit of "
-            f"{_MOST_LEVELS} for a posterior. Merge some, or drop it if it is an identifier."
+            f"{_MOST_LEVELS} for a posterior. Merge some, or drop it. No posterior is needed if "
+            "every column has a tier, and x is alone in its own."
         )
 
 
