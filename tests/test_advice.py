@@ -90,13 +90,13 @@ def test_following_the_advice(call, advice, expected):
     assert call(**advice) == pytest.approx(expected)
 
 
-def test_numbers_in_text_are_levels_once_they_are_a_category():
+def test_numbers_in_text_are_levels_and_silently_so_as_a_category():
     site, noise = np.arange(200) % 20, np.random.default_rng(0).normal(size=200)
     data = pd.DataFrame({"site": site.astype(str), "x": site % 3 + noise})
     data["y"] = 2 * data.x + site % 3
     dag = mec.Graph(directed=[("site", "x"), ("site", "y"), ("x", "y")], holds="pattern")
-    with pytest.raises(mec.MecError, match="only adjusted for to a category"):
-        mec.ida(dag, "x", "y", data=data)
+    with pytest.warns(mec.MecWarning, match="taken as 20 levels"):
+        assert mec.ida(dag, "x", "y", data=data).values[0] == pytest.approx(2)
     effects = mec.ida(dag, "x", "y", data=data.astype({"site": "category"}))
     assert effects.values[0] == pytest.approx(2)
     with pytest.raises(mec.MecError, match="Column 'ward' has 10 missing"):

@@ -238,7 +238,7 @@ def _estimation(add: Add) -> None:
         "--se",
         choices=get_args(StandardError),
         default="classical",
-        help="the standard errors; robust ones (HC1) allow for heteroskedastic noise",
+        help="the standard errors; robust ones allow for heteroskedastic noise",
     )
     add("--max-cases", type=int, metavar="N", help="raise the limit on cases")
 

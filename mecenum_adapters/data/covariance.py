@@ -29,7 +29,7 @@ class Covariance:
 
     drops = False
     dropped = 0
-    groups = None
+    clusters = None
     experiments = None
 
     @property

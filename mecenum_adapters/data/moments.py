@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.variables import constant_column, missing_values
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
@@ -183,7 +184,7 @@ class RowMoments(Moments):
     def __init__(
         self,
         values: Floats,
-        groups: Indices | None,
+        design: Design,
         labels: Sequence[Node],
         used: list[int],
         widths: Mapping[int, int],
@@ -195,7 +196,7 @@ class RowMoments(Moments):
         """Compute the moments of `values`, whose columns are `used` and then the indicators."""
         super().__init__(labels, used, widths, inputs)
         self.values = values
-        self.groups = groups
+        self.design = design
         self.absorbed = absorbed
         self.n = len(values)
         self._check_rows(1)
@@ -249,20 +250,25 @@ class RowMoments(Moments):
         mixes[:, places] = products @ self.fit(regressors, []).precision
         return centred - mixes @ self._all_centred
 
-    def influences(self, design: Some, outcomes: Some, fit: Fit) -> Floats:
+    def influences(self, regressors: Some, outcomes: Some, fit: Fit) -> Floats:
         """Give each row's influence, which is its share of the error in the last coefficient."""
-        if len(outcomes) == 1 and 4 * len(design) > len(self.used):
-            # For a wide design, zeros for the other columns are faster than a copy of its own.
+        residuals, loadings = self.parts_of_influence(regressors, outcomes, fit)
+        return residuals * loadings
+
+    def parts_of_influence(
+        self, regressors: Some, outcomes: Some, fit: Fit
+    ) -> tuple[Floats, Floats]:
+        """Give each outcome's residuals, and the rows' loadings in the last coefficient."""
+        of_last = fit.precision[-1] / (self.n - 1)
+        if len(outcomes) == 1 and 4 * len(regressors) > len(self.used):
+            # For many regressors, zeros for the other columns are faster than a copy of their own.
             mixes = np.zeros((2, len(self.used)))
-            mixes[:, self.column[design]] = -fit.coefficients[:, 0], fit.precision[-1]
+            mixes[:, self.column[regressors]] = -fit.coefficients[:, 0], of_last
             mixes[0, self.column[outcomes]] += 1
-            residuals, weights = (mixes @ self._all_centred)[:, None]
-        else:
-            inputs = self.centred(design)
-            residuals = self.centred(outcomes) - fit.coefficients.T @ inputs
-            weights = fit.precision[-1] @ inputs
-        influences: Floats = residuals * (weights / (self.n - 1))
-        return influences
+            residuals, loadings = mixes @ self._all_centred
+            return residuals[None], loadings
+        inputs = self.centred(regressors)
+        return self.centred(outcomes) - fit.coefficients.T @ inputs, of_last @ inputs
 
     @cached_property
     def _all_centred(self) -> Floats:

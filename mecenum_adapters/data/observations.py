@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from mecenum_adapters.data.columns import Flags, Floats, Indices
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.imputation import check_imputable, impute
 from mecenum_adapters.data.inspection import inspect_numbers, inspect_variable, suspect_columns
 from mecenum_adapters.data.matching import Matching
@@ -64,9 +65,8 @@ class Observations:
         return self.missing == "drop"
 
     @cached_property
-    def groups(self) -> Indices | None:
-        """Each row's cluster, numbered from 0."""
-        return None if self.clusters is None else cluster_codes(self.clusters)
+    def design(self) -> Design:
+        return Design(self.n, None if self.clusters is None else cluster_codes(self.clusters))
 
     def variables(self, vertices: Iterable[int]) -> list[Variable]:
         wanted = list(vertices)
@@ -227,7 +227,7 @@ class Observations:
                 absorbed = len(units.levels) - 1
         widths = {v: block.shape[1] for v, block in blocks.items()}
         return RowMoments(
-            values, self.groups, self.labels, used, widths, inputs, len(outcomes), numeric, absorbed
+            values, self.design, self.labels, used, widths, inputs, len(outcomes), numeric, absorbed
         )
 
     def _large_factor(self, vertices: Iterable[int]) -> int | None:

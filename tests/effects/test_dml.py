@@ -52,7 +52,9 @@ def test_it_equals_doubleml_given_the_same_learners_and_folds(kind, monkeypatch)
         theirs = doubleml.DoubleMLPLR(table, *boosted(False), *boosted(False))
     else:
         score = {"ate": "ATE", "att": "ATTE"}[kind]
-        theirs = doubleml.DoubleMLIRM(table, *boosted(False), *boosted(True), score=score)
+        theirs = doubleml.DoubleMLIRM(
+            table, *boosted(False), *boosted(True), score=score, normalize_ipw=kind == "ate"
+        )
     splits = [(np.flatnonzero(folds != k), np.flatnonzero(folds == k)) for k in range(5)]
     theirs.set_sample_splitting(splits).fit()
     (ours,) = ask(data, estimand="att" if kind == "att" else "ate").adjustments
@@ -157,5 +159,5 @@ def test_lalonde_needs_the_effect_on_the_treated():
 def test_overlap_for_the_effect_on_the_treated_counts_the_treated_rows():
     propensities = np.r_[np.full(10, 0.99), np.full(990, 0.1)]
     treated = np.arange(1000) < 20
-    assert extreme_share(propensities, treated, "att") == 0.5
-    assert extreme_share(propensities, treated, "ate") == 0.01
+    assert extreme_share(propensities, treated, ~treated, "att") == 0.5
+    assert extreme_share(propensities, treated, ~treated, "ate") == 0.01

@@ -69,6 +69,11 @@ class Question:
             for level in levels:
                 if (count := int(rows_at(factor, [level]).sum())) < LEAST_ROWS_A_LEVEL:
                     raise rare_level(factor, level, count)
+                if data.design.units_in(rows_at(factor, [level])) < 2:
+                    raise DataError(
+                        f"All rows with {cause} at {level!r} are in one cluster, whose noise "
+                        "cannot be told from the effect. Each level needs at least two clusters."
+                    )
             if coded.contrast is None:
                 is_indicator = set(factor.levels) == {0, 1}
                 pair = " ({1} against {0})".format(*map(shown, sorted(factor.levels)[:2]))

@@ -1,12 +1,11 @@
 """The sentences of an effect's summary."""
 
 from collections.abc import Iterable, Mapping
-from math import floor, isfinite, log10
+from math import floor, inf, isfinite, log10
 
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.averaging.average import Average, Pair
 from mecenum_adapters.effects.diagnostics.sensitivity import erasure
-from mecenum_adapters.effects.estimators.overlap import CLIP
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import percent, plural
@@ -22,13 +21,15 @@ class Figures:
 
     def __init__(self, interval: Pair) -> None:
         width = interval[1] - interval[0]
-        self._places = 1 - floor(log10(width / 2)) if 0 < width and isfinite(width) else 0
+        self._places = 1 - floor(log10(width / 2)) if 0 < width < inf else 99
 
     def __call__(self, value: float) -> str:
         if value == 0:
             return "0"
-        if not -9 < self._places < 9 or round(value, self._places) == 0:
-            return f"{value:.{3 if abs(self._places) >= 9 else 1}g}"
+        if not -9 < self._places < 9:  # The interval gives no hint, as that of an exact fit.
+            return f"{value:.6g}"
+        if round(value, self._places) == 0:
+            return f"{value:.1g}"
         return f"{value:,.{max(0, self._places)}f}"
 
     def span(self, ends: Pair) -> str:
@@ -161,11 +162,8 @@ def _rows(average: Average) -> str:
     if used < n and average.data.experiments is not None:
         line += ", those that the experiments leave valid"
     parts = [f"{line}.", *average.output.notes]
-    if share := average.outside_overlap:
-        if isfinite(share):
-            parts.append(
-                f"The propensity is within {CLIP} of 0 or 1 in {percent(share)} of the rows."
-            )
+    if (share := average.outside_overlap) and isfinite(share):
+        parts.append(f"The propensity is near 0 or 1 in {percent(share)} of the rows.")
     return " ".join(parts)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.data.design import FEW_CARRIERS
 from mecenum_adapters.data.moments import Fit, Moments, RowMoments
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import percent
@@ -16,7 +17,6 @@ __all__ = ["Check", "Covariates", "Yardstick"]
 
 _ROWS_A_REGRESSOR = 10
 _MOST_REGRESSORS = 300
-_FEW_CARRIERS = 15
 
 
 @storable("added value p_value movers")
@@ -185,13 +185,12 @@ class Covariates:
         moments = self.moments
         freedom = 1e18
         if isinstance(moments, RowMoments):
-            differences: Floats = self.influences(own) - self.influences(wide)
-            if moments.groups is not None:
-                differences = np.bincount(moments.groups, differences).astype(float)
-                freedom = len(differences) - 1
-            variance = float(differences @ differences)
-            if (carriers := _effective_rows(moments.centred([self._x])[0])) < _FEW_CARRIERS:
-                # A sandwich from so few rows is too small, and varies like a variance of so few.
+            differences = self.influences(own) - self.influences(wide)
+            variance = float((moments.design.totals(differences) ** 2).sum())
+            if moments.design.groups is not None:
+                freedom = moments.design.units - 1
+            if (carriers := moments.design.carriers(moments.centred([self._x])[0])) < FEW_CARRIERS:
+                # A sandwich from so few units is too small, and varies like a variance of so few.
                 freedom = min(freedom, max(1, carriers - 1))
                 variance *= carriers / max(1, carriers - 1)
         else:
@@ -214,12 +213,6 @@ class Covariates:
         moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
         largest = sorted(added, key=lambda v: -moves[v])[:3]
         return [v for v in largest if moves[v] >= 0.2 * moves[largest[0]]]
-
-
-def _effective_rows(centred: Floats) -> float:
-    """Estimate how many rows carry the variance, such as the treated ones if treatment is rare."""
-    squares = centred**2
-    return float(squares.sum() ** 2 / (squares @ squares))
 
 
 def _as_strong_as(node: Node, on_x: float, on_y: float) -> Yardstick:

@@ -8,7 +8,7 @@ from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.diagnostics.checks import Covariates
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM
-from mecenum_adapters.effects.estimators.output import critical_values, sandwich
+from mecenum_adapters.effects.estimators.output import critical_values
 from mecenum_adapters.effects.estimators.valid_rows import coded_rows
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
@@ -79,7 +79,7 @@ def _moved_by(
             raise DataError("The indicators determine x.")
         slopes.append(slope.value)
         influences.append(covariates.influences(slope))
-    (error,), freedom = sandwich(np.diff(influences, axis=0), table.groups, table.n - 1)
+    (error,), freedom = table.design.errors(np.diff(influences, axis=0), table.n - 1)
     by_chance = float(critical_values(1 - ALARM, freedom)) * error
     if np.ptp(slopes) <= max(by_chance, _MATERIAL * np.abs(slopes).max()):
         return None

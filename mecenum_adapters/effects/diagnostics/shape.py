@@ -12,7 +12,7 @@ import numpy as np
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM
-from mecenum_adapters.effects.estimators.output import critical_values, sandwich
+from mecenum_adapters.effects.estimators.output import critical_values
 from mecenum_adapters.support.options import option
 
 __all__ = ["shape_cautions"]
@@ -49,8 +49,8 @@ def _variation(
     (slope,), (of_slope,) = _regression(residuals[:2])
     (average, _, *interactions), (of_average, _, *of_interactions) = _regression(residuals)
     influences = np.array([of_slope, of_average - of_slope, *of_interactions])
-    (error, *errors), freedom = sandwich(
-        influences, moments.groups, moments.n - len(regressors) - 5
+    (error, *errors), freedom = moments.design.errors(
+        influences, moments.n - len(regressors) - 5, cause
     )
     critical = critical_values(1 - ALARM / 3, freedom)  # The shift and both terms are tested.
     is_significant = (np.abs([average - slope, *interactions]) > critical * np.array(errors)).any()
@@ -71,7 +71,9 @@ def _bend(
     scaled = (cause - cause.mean()) / cause.std()
     residuals = moments.residuals(regressors, np.array([outcome, scaled, scaled**2]))
     (slope, curvature), influences = _regression(residuals)
-    (error,), freedom = sandwich(influences[1:], moments.groups, moments.n - len(regressors) - 3)
+    (error,), freedom = moments.design.errors(
+        influences[1:], moments.n - len(regressors) - 3, cause
+    )
     low, high = np.quantile(cause, [0.1, 0.9])
     first, last = slope + 2 * curvature * (np.array([low, high]) - cause.mean()) / cause.std()
     is_significant = abs(curvature) > critical_values(1 - ALARM / 10, freedom) * error

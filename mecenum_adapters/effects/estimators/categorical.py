@@ -5,8 +5,9 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from mecenum_adapters.data.binding import Data
-from mecenum_adapters.data.columns import Flags, Indices
+from mecenum_adapters.data.columns import Flags, Floats
 from mecenum_adapters.data.contrasts import contrast_of, outcome_of, rows_at
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.variables import Factor
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, Gap, stacked
@@ -37,7 +38,7 @@ class AdjustmentFormula(Estimator):
         outcome = outcome_of(factors[y], self.options.outcome)
         arms = {level: rows_at(cause, [level]) for level in pair}
         hits = rows_at(factors[y], outcome)
-        fits = [_formula(arms, hits, [factors[v] for v in sorted(s)], data.groups) for s in sets]
+        fits = [_formula(arms, hits, [factors[v] for v in sorted(s)], data.design) for s in sets]
         _report([gap for _, gaps in fits for gap in gaps], cause.label)
         event = f"{data.labels[y]}={listing(outcome, glue=' or ')}"
         risks = (f"P({event} | do({cause.label}={level}))" for level in pair)
@@ -51,7 +52,7 @@ class AdjustmentFormula(Estimator):
 
 
 def _formula(
-    arms: dict[Hashable, Flags], hits: Flags, others: Sequence[Factor], groups: Indices | None
+    arms: dict[Hashable, Flags], hits: Flags, others: Sequence[Factor], design: Design
 ) -> tuple[Estimate, list[Gap]]:
     n = len(hits)
     strata = np.zeros(n, np.intp)
@@ -61,10 +62,12 @@ def _formula(
         _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
     shares = np.bincount(strata) / n
     influences = np.zeros(n)
+    contrasts = np.zeros(n)
     rates = []
     variance = 0.0
     gaps = []
     for sign, (level, arm) in zip((1, -1), arms.items()):
+        contrasts += sign * arm
         sizes = np.bincount(strata, arm)
         rate = np.where(sizes, np.bincount(strata, arm & hits) / sizes.clip(1), 0.5)
         influences += sign * arm * (hits - rate[strata]) * (shares / sizes.clip(1))[strata]
@@ -77,11 +80,11 @@ def _formula(
     differences = rates[0] - rates[1]
     value = shares @ differences
     influences += (differences - value)[strata] / n
+    spread: Floats = np.sqrt(influences @ influences)
     freedom = np.inf
-    if groups is not None:
-        freedom = groups.max()
-        influences = np.bincount(groups, influences) * np.sqrt((freedom + 1) / freedom)
-    error = np.sqrt([variance + influences @ influences])
+    if design.groups is not None:
+        spread, freedom = design.errors(influences, n - 1, contrasts)
+    error = np.sqrt([variance + spread**2])
     return Estimate(np.array([value]), error, freedom), gaps
 
 

@@ -7,14 +7,16 @@ import numpy as np
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags, Floats, Indices
 from mecenum_adapters.data.contrasts import code_pair
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
-from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, sandwich, stacked
+from mecenum_adapters.effects.estimators.few_units import with_few_events
+from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import (
-    CLIP,
     arms_of,
     covariates_of,
     extreme_share,
+    least_propensity,
     overlap_cautions,
 )
 from mecenum_adapters.effects.options import Options
@@ -83,14 +85,15 @@ class DoubleMachineLearning(Estimator):
         by_set = [fits[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
         shares = [fit.outside_overlap for fit in fits[: len(splits)]]
         share = None if arms is None or not sets else float(np.mean(np.array(shares, float)))
-        return EstimatorOutput(
-            estimates=stacked([_combined(own, table.groups) for own in by_set]),
+        output = EstimatorOutput(
+            estimates=stacked([_combined(own, table.design, cause) for own in by_set]),
             n=table.n,
             cautions=overlap_cautions(share, estimand),
             title=coded.title(x, y),
             levels=(coded.contrast, coded.outcome),
             outside_overlap=share,
         )
+        return with_few_events(output, coded, x, y) if sets else output
 
 
 def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estimand: str) -> None:
@@ -101,8 +104,7 @@ def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estiman
             f"values. Choose two with {option('contrast')}, or leave out {option('estimand')}."
         )
     for rows in arms or [np.ones(data.n, bool)]:
-        units = int(rows.sum()) if data.groups is None else len(np.unique(data.groups[rows]))
-        if rows.sum() < _LEAST_ROWS or units < _FOLDS:
+        if rows.sum() < _LEAST_ROWS or data.design.units_in(rows) < _FOLDS:
             raise DataError(
                 f"Too few rows for {option('estimator', 'dml')}: it needs {_LEAST_ROWS} rows, in "
                 f"{_FOLDS} clusters if there are any, for each level of {label!r}. Use "
@@ -113,7 +115,7 @@ def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estiman
 def draw_folds(data: Observations, arms: tuple[Flags, Flags] | None, seed: int) -> list[Indices]:
     """Give each row's fold, for each repeat. Clusters stay whole, and the arms are spread out."""
     generator = np.random.default_rng(seed)
-    units = np.arange(data.n) if data.groups is None else data.groups
+    units = np.arange(data.n) if data.design.groups is None else data.design.groups
     strata = np.zeros(units.max() + 1)
     for weight, rows in enumerate(arms or (), 1):
         strata += weight * (np.bincount(units, rows) > 0)
@@ -163,21 +165,28 @@ def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
     has_two_levels = (treated | controls).all()
     of_controls = 1 - of_treated if has_two_levels else _predicted(task, controls, everyone)
     untreated = _predicted(task, outcome, controls)
-    corrections = controls * (outcome - untreated) / of_controls.clip(CLIP, 1 - CLIP)
     if task.estimand == "att":
-        scores = treated * (outcome - untreated) - of_treated.clip(0, 1 - CLIP) * corrections
+        odds = controls * of_treated / of_controls.clip(least_propensity(controls))
+        scores = (treated - odds) * (outcome - untreated)
         population = treated
     else:
         if_treated = _predicted(task, outcome, treated)
-        scores = if_treated + treated * (outcome - if_treated) / of_treated.clip(CLIP, 1 - CLIP)
-        scores -= untreated + corrections
+        scores = if_treated + _inverse_weights(treated, of_treated) * (outcome - if_treated)
+        scores -= untreated + _inverse_weights(controls, of_controls) * (outcome - untreated)
         population = everyone
     value = scores.sum() / population.sum()
     influences = (scores - value * population) / population.sum()
     unit = np.ptp(task.cause)  # Like a slope, the effect is for one unit of x.
     propensities = of_treated / (of_treated + of_controls).clip(1e-12)
-    share = extreme_share(propensities, treated, task.estimand)
+    share = extreme_share(propensities, treated, controls, task.estimand)
     return _Fitted(value / unit, influences / unit, share)
+
+
+def _inverse_weights(arm: Flags, propensities: Floats) -> Floats:
+    """Weigh an arm's rows so that they stand for all rows, exactly so in number."""
+    weights: Floats = arm / propensities.clip(least_propensity(arm))
+    weights /= weights.mean()
+    return weights
 
 
 def _predicted(task: _Task, target: Floats | Flags, rows: Flags) -> Floats:
@@ -207,9 +216,9 @@ def _predicted(task: _Task, target: Floats | Flags, rows: Flags) -> Floats:
     return blend
 
 
-def _combined(fits: list[_Fitted], groups: Indices | None) -> Estimate:
+def _combined(fits: list[_Fitted], design: Design, cause: Floats) -> Estimate:
     values = np.array([fit.value for fit in fits])
     influences = np.array([fit.influences for fit in fits])
-    errors, freedom = sandwich(influences, groups, influences.shape[1] - 1)
+    errors, freedom = design.errors(influences, design.n - 1, cause)
     error = np.sqrt(np.mean(errors**2) + values.var())
     return Estimate(values.mean(keepdims=True), np.array([error]), freedom)

@@ -93,8 +93,8 @@ class Estimator(ABC):
             notes.append(
                 f"{plural(data.dropped, 'row')} with missing values dropped ({gaps_in(data)})."
             )
-        if data.groups is not None:
-            clusters = data.groups.max() + 1
+        if isinstance(data, Observations) and data.clusters is not None:
+            clusters = data.design.units
             notes.append(f"Errors are robust to dependence within {clusters:,} clusters.")
         return notes
 

@@ -2,12 +2,18 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+
+import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import code_pair, code_two_levels
 from mecenum_adapters.data.moments import Moments, RowMoments
+from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
+from mecenum_adapters.effects.estimators.few_units import with_few_events
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import outside_overlap, overlap_cautions
 from mecenum_adapters.effects.estimators.path_sums import PathSum
@@ -22,6 +28,8 @@ __all__ = ["LeastSquares", "standard_units"]
 # Robust errors are compared with classical ones in the extreme cases, and in this many others.
 _COMPARED = 20
 _COMPARED_CELLS = 10_000_000  # This limits the table's cells times those cases.
+_FEW_DEGREES = 6  # So few degrees of freedom, among many more units, deserve a caution.
+_HC1 = "Errors are robust (HC1)."
 
 
 class LeastSquares(Estimator):
@@ -61,7 +69,7 @@ class LeastSquares(Estimator):
             share = outside_overlap(coded, moments.values[:, moments.column[x]], widest, "ate")
             return [*overlap_cautions(share, "ate"), *notes]
 
-        return EstimatorOutput(
+        output = EstimatorOutput(
             estimates=estimates,
             n=moments.n,
             cautions=standard_units(moments),
@@ -70,6 +78,9 @@ class LeastSquares(Estimator):
             title=coded.title(x, y),
             levels=(coded.contrast, coded.outcome),
         )
+        if not self._robust or not sets:
+            return output
+        return with_few_events(_with_kind_of_errors(output, observed(data), x), coded, x, y)
 
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         carriers = {*xs, y}.union(*(own.carriers for own in sums))
@@ -91,7 +102,7 @@ class LeastSquares(Estimator):
         return EstimatorOutput(
             estimates=estimates,
             n=moments.n,
-            notes=self.sample_notes(data),
+            notes=[*self.sample_notes(data), *self._kind_of_errors(data)],
             cautions=[*codings, *standard_units(moments)],
             review=partial(self._heteroskedasticity, moments, estimates, refit),
         )
@@ -116,11 +127,8 @@ class LeastSquares(Estimator):
             if not self.data.complete(vertices).dropped:
                 self.all_moments = self.data.moments(vertices, (), vertices)
 
-    def sample_notes(self, data: Data) -> list[str]:
-        notes = super().sample_notes(data)
-        if self._robust and data.groups is None:
-            notes.append("Errors are robust (HC1).")
-        return notes
+    def _kind_of_errors(self, data: Data) -> list[str]:
+        return [_HC1] if self._robust and data.clusters is None else []
 
     def _heteroskedasticity(
         self, moments: Moments, classical: Estimate, refit: Callable[[list[int]], Estimate]
@@ -132,13 +140,38 @@ class LeastSquares(Estimator):
         first = min(len(classical.values), _COMPARED, _COMPARED_CELLS // moments.values.size)
         cases = list({*range(first), *extremes})
         errors = classical.errors[cases]
-        ratio = (refit(cases).errors[errors > 0] / errors[errors > 0]).max(initial=0)
+        ratios = refit(cases).errors[errors > 0] / errors[errors > 0]
+        ratio = ratios[np.isfinite(ratios)].max(initial=0)
         if ratio <= 1.5:
             return []
         return [
             f"The robust standard error is {ratio:.1f} times the classical one, so the noise is "
             f"heteroskedastic. Pass {option('se', 'robust')}."
         ]
+
+
+def _with_kind_of_errors(output: EstimatorOutput, data: Observations, x: int) -> EstimatorOutput:
+    """Say how the first set's robust error was made, and refuse if no set has one."""
+    design = data.design
+    label = data.labels[x]
+    if np.isinf(output.estimates.errors).all():
+        raise Unusable(
+            f"The estimate rests on a single {design.noun}, whose noise cannot be told from the "
+            f"effect of {label}. Each level of {label} needs at least two {design.noun}s."
+        )
+    assert output.classical is not None
+    freedom = np.ravel(output.estimates.freedom)[0]
+    usual = np.ravel(output.classical.freedom)[0] if design.groups is None else design.units - 1
+    if freedom == usual:
+        return replace(output, notes=[_HC1] if design.groups is None else [])
+    note = (
+        f"Few {design.noun}s carry the estimate, so errors are "
+        f"{'HC2' if design.groups is None else 'CR2'}, with Satterthwaite's {freedom:.1f} degrees "
+        "of freedom."
+    )
+    if freedom < min(_FEW_DEGREES, usual / 4):
+        return replace(output, cautions=[f"{note} Look at those in which {label} stands out."])
+    return replace(output, notes=[note])
 
 
 def standard_units(moments: Moments) -> list[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.pickling import storable
 
@@ -16,7 +16,6 @@ __all__ = [
     "Gap",
     "critical_values",
     "exact_zero",
-    "sandwich",
     "stacked",
 ]
 
@@ -85,17 +84,3 @@ def critical_values(level: float, freedom: Floats | float) -> Floats:
 
     quantiles: Floats = -stdtrit(np.fmin(freedom, 1e18), (1 - level) / 2)
     return quantiles
-
-
-def sandwich(influences: Floats, groups: Indices | None, freedom: float) -> tuple[Floats, float]:
-    """Compute robust standard errors, and their degrees of freedom, from the rows' influences.
-
-    The correction for small samples is that of HC1, or with clusters that of CR1.
-    """
-    n = influences.shape[-1]
-    if groups is None:
-        return np.sqrt((influences**2).sum(axis=-1) * n / freedom), freedom
-    sums = np.array([np.bincount(groups, own) for own in influences])
-    clusters = sums.shape[1]
-    correction = clusters / (clusters - 1) * (n - 1) / freedom
-    return np.sqrt((sums**2).sum(axis=1) * correction), clusters - 1

@@ -11,15 +11,16 @@ from mecenum_adapters.support.choices import Estimand
 from mecenum_adapters.support.options import call, option
 
 __all__ = [
-    "CLIP",
     "arms_of",
     "covariates_of",
     "extreme_share",
+    "least_propensity",
     "outside_overlap",
     "overlap_cautions",
 ]
 
-CLIP = 0.02  # A propensity within this distance of 0 or 1 is extreme.
+_CLIP = 0.02  # A propensity below this is extreme,
+_OF_SHARE = 0.1  # unless it is over this part of its level's share of the rows.
 _POOR = 0.1  # Overlap is poor if more than this share of the rows is extreme.
 _MOST_ROWS = 20_000  # The logistic model takes a fixed sample of the rows of a larger table.
 _MOST_COLUMNS = 500
@@ -63,14 +64,23 @@ def outside_overlap(
         return np.nan
     covariates = covariates_of(data, others)
     treated = arms[0][rows]
-    return extreme_share(_logistic(covariates, treated), treated, estimand)
+    return extreme_share(_logistic(covariates, treated), treated, ~treated, estimand)
 
 
-def extreme_share(propensities: Floats, treated: Flags, estimand: Estimand) -> float:
+def least_propensity(arm: Flags) -> float:
+    """Give the probability of this arm below which a row's is extreme."""
+    return min(_CLIP, _OF_SHARE * float(arm.mean()))
+
+
+def extreme_share(
+    propensities: Floats, treated: Flags, controls: Flags, estimand: Estimand
+) -> float:
     """Give the share of the target population's rows that have an extreme propensity score."""
+    compared = treated | controls
+    is_high = 1 - propensities < least_propensity(controls[compared])
     if estimand == "att":
-        return float(np.mean(propensities[treated] > 1 - CLIP))
-    return float(np.mean(abs(propensities - 0.5) > 0.5 - CLIP))
+        return float(is_high[treated].mean())
+    return float(np.mean(is_high | (propensities < least_propensity(treated[compared]))))
 
 
 def overlap_cautions(share: float | None, estimand: Estimand) -> list[str]:
@@ -80,11 +90,11 @@ def overlap_cautions(share: float | None, estimand: Estimand) -> list[str]:
         return [f"The overlap is not checked, since there are over {_MOST_COLUMNS} covariates."]
     if estimand == "att":
         return [
-            f"Poor overlap: {share:.0%} of the treated rows have a propensity above {1 - CLIP}, "
+            f"Poor overlap: {share:.0%} of the treated rows have a propensity near 1, "
             "so they lack comparable controls and the estimate extrapolates."
         ]
     return [
-        f"Poor overlap: {share:.0%} of the rows have a propensity outside [{CLIP}, {1 - CLIP}], "
+        f"Poor overlap: {share:.0%} of the rows have a propensity near 0 or 1, "
         "so the estimate extrapolates. The effect on the treated may be within reach of "
         f"{call('estimate_effect')}, with {option('estimator', 'dml')} and "
         f"{option('estimand', 'att')}."

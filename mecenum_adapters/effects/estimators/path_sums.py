@@ -13,7 +13,7 @@ from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.core.reach import reach
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.data.moments import Fit, Moments, RowMoments
-from mecenum_adapters.effects.estimators.output import Estimate, exact_zero, sandwich
+from mecenum_adapters.effects.estimators.output import Estimate, exact_zero
 
 __all__ = ["PathSum", "Plan", "Products", "Recursion", "Regression", "efficient_plan"]
 
@@ -184,7 +184,7 @@ def _with_errors(
     if robust:
         assert isinstance(moments, RowMoments)
         influences = np.sum([_influences(moments, block) for block in blocks], axis=0)
-        return Estimate(values, *sandwich(influences, moments.groups, freedom))
+        return Estimate(values, *moments.design.errors(influences, freedom))
     variances = np.sum([_covariances(moments, a, b) for a in blocks for b in blocks], axis=0)
     return Estimate(values, np.sqrt(variances.clip(0) / freedom), freedom)
 

@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.design import FEW_CARRIERS
 from mecenum_adapters.data.moments import Collinear, Moments, RowMoments, Solution
-from mecenum_adapters.effects.estimators.output import Estimate, sandwich
+from mecenum_adapters.effects.estimators.few_units import bias_reduced_errors
+from mecenum_adapters.effects.estimators.output import Estimate
 
 __all__ = ["Pair", "screened", "slopes"]
 
@@ -67,15 +69,23 @@ def slopes(
 
 def _robust_errors(
     moments: Moments, solution: Solution, designs: Indices, ys: Indices
-) -> tuple[list[Floats], float]:
-    """Give each design's robust standard errors, and their degrees of freedom."""
+) -> tuple[list[Floats], list[float]]:
+    """Give each regression's robust standard errors, and their degrees of freedom."""
     assert isinstance(moments, RowMoments)
     errors = []
-    for k, design in enumerate(designs):
-        influences = moments.influences(design, ys, moments.in_own_units(solution, designs, k, ys))
-        own, freedom = sandwich(influences, moments.groups, solution.freedom)
-        errors.append(own)
-    return errors, freedom
+    freedoms = []
+    for k, regressors in enumerate(designs):
+        fit = moments.in_own_units(solution, designs, k, ys)
+        residuals, loadings = moments.parts_of_influence(regressors, ys, fit)
+        if moments.design.carriers(loadings) >= FEW_CARRIERS:
+            error, freedom = moments.design.errors(residuals * loadings, fit.freedom)
+        else:
+            columns = np.vstack([moments.centred(regressors), np.ones(moments.n)])
+            error, freedom = bias_reduced_errors(moments.design, columns, loadings, residuals)
+            error *= np.sqrt(1 + moments.absorbed / fit.freedom)
+        errors.append(error)
+        freedoms.append(freedom)
+    return errors, freedoms
 
 
 def screened(moments: Moments, pairs: Sequence[Pair], ys: Indices, robust: bool) -> Estimate:

@@ -94,7 +94,7 @@ class GaussianSums:
         self.correlations = of_copies.mean(axis=0)
         # Experiments differ in their spread by design, so the largest alone shows the dependence.
         rows = samples.experiment == np.bincount(samples.experiment).argmax()
-        groups = None if data.groups is None else data.groups[rows]
+        groups = None if data.design.groups is None else data.design.groups[rows]
         self.inflation = of_dependence(columns[:-1, rows], groups, owners)
         self.inflation *= of_imputation(of_copies, data.n, owners)
 
