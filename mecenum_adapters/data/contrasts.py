@@ -1,6 +1,6 @@
 """Coding the levels of a cause or an outcome as numbers, so that a regression can take them."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -9,7 +9,15 @@ import numpy as np
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Flags
 from mecenum_adapters.data.observations import Observations
-from mecenum_adapters.data.variables import Factor, Quantity, Unusable, constant_column
+from mecenum_adapters.data.variables import (
+    LEAST_ROWS_A_LEVEL,
+    MOST_CODES,
+    Factor,
+    Quantity,
+    Unusable,
+    Variable,
+    constant_column,
+)
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.arguments import collection
 from mecenum_adapters.support.messages import listing
@@ -39,6 +47,9 @@ class Coded(NamedTuple):
     beside: frozenset[int] = frozenset()
     contrast: tuple[Hashable, ...] | None = None
     outcome: tuple[Hashable, ...] | None = None
+    # For a contrast of two values of a quantity, x is 0 at `origin`, and 1 a `distance` beyond it.
+    origin: float = 0.0
+    distance: float | None = None
 
     def title(self, x: int, y: int) -> str | None:
         """Name the effect, if levels were chosen."""
@@ -60,7 +71,8 @@ def code_pair(
 ) -> Coded:
     """Make x the indicator of the contrast's first level, and y that of the outcome.
 
-    Further levels of x get indicators of their own, so the second level is the reference.
+    Further levels of x get indicators of their own, so the second level is the reference. A
+    quantity is rescaled instead, so that it is 1 and 0 at the contrast's values.
     """
     if not isinstance(data, Observations):
         if contrast is not None or outcome is not None:
@@ -74,11 +86,18 @@ def code_pair(
     levels = None
     beside = frozenset[int]()
     if outcome is not None or y in factors:
-        result = _as_levels(data, y, option("outcome"))
+        result = _as_levels(data, y, is_outcome=True)
         levels = outcome_of(result, outcome)
         data = data.recoded({y: Quantity(result.label, rows_at(result, levels))})
+    if contrast is not None and x not in factors:
+        (quantity,) = data.variables([x])
+        if ends := _two_values(quantity, collection("contrast", contrast)):
+            scaled = Quantity(quantity.label, (quantity.numbers - ends[1]) / (ends[0] - ends[1]))
+            return Coded(
+                data.recoded({x: scaled}), beside, ends, levels, ends[1], ends[0] - ends[1]
+            )
     if contrast is not None or x in factors:
-        cause = _as_levels(data, x, option("contrast"))
+        cause = _as_levels(data, x, is_outcome=False)
         pair = contrast_of(cause, contrast)
         data = data.recoded({x: Quantity(cause.label, rows_at(cause, pair[:1]))})
         if len(cause.levels) > 2:
@@ -133,13 +152,37 @@ def rows_at(factor: Factor, levels: Iterable[Hashable]) -> Flags:
     return np.isin(factor.codes, [factor.levels.index(level) for level in levels])
 
 
-def _as_levels(data: Observations, v: int, keyword: str) -> Factor:
+def _two_values(cause: Variable, contrast: Sequence[Hashable]) -> tuple[float, float] | None:
+    """Read the contrast as two points on a quantity's scale, unless it names two of its levels."""
+    numbers = cause.numbers
+    count = len(np.unique(numbers))
+    values = [value for value in map(_plain, contrast) if isinstance(value, float)]
+    rows = [np.count_nonzero(numbers == value) for value in values]
+    are_levels = count <= _MOST_LEVELS and min(rows, default=0) >= LEAST_ROWS_A_LEVEL
+    if count <= MOST_CODES or are_levels or cause.is_missing.any():
+        return None
+    if not len(contrast) == len(set(values)) == 2:
+        raise ArgumentError(
+            f"{option('contrast')} must be two different values of {cause.label!r}; got "
+            f"{listing(map(repr, contrast))}."
+        )
+    for value in values:
+        if not numbers.min() <= value <= numbers.max():
+            raise DataError(
+                f"{option('contrast')} has {shown(value)}, but {cause.label!r} lies from "
+                f"{numbers.min():.6g} to {numbers.max():.6g}. Choose values within the data."
+            )
+    return values[0], values[1]
+
+
+def _as_levels(data: Observations, v: int, is_outcome: bool) -> Factor:
     (variable,) = data.variables([v])
     factor = variable.as_factor().complete()
     if len(factor.levels) > _MOST_LEVELS:
+        rest = f" and leave out {option('outcome')}" if is_outcome else ""
         raise Unusable(
             f"Column {factor.label!r} has {len(factor.levels):,} different values, too many to "
-            f"be levels. Make it a column of numbers and leave out {keyword}, or merge its values."
+            f"be levels. Merge them, or if it is a quantity, make it numbers{rest}."
         )
     return factor
 

@@ -21,6 +21,7 @@ from mecenum_adapters.support.options import option
 __all__ = [
     "Factor",
     "LEAST_ROWS_A_LEVEL",
+    "MOST_CODES",
     "Quantity",
     "Unusable",
     "Variable",
@@ -32,7 +33,7 @@ __all__ = [
 
 LEAST_ROWS_A_LEVEL = 3
 _MOST_LEVELS = 1000
-_MOST_CODES = 12  # More distinct whole numbers than this are likely to be a quantity.
+MOST_CODES = 12  # More distinct whole numbers than this are likely to be a quantity.
 _NUMBER = re.compile(r"\s*[-+]?[0-9.,]*[0-9][0-9.,]*(e[-+]?[0-9]+)?\s*", re.I)
 
 
@@ -180,13 +181,13 @@ def _holds_words(quantity: Quantity) -> bool:
         are_levels = all(
             counts[w] >= LEAST_ROWS_A_LEVEL and w.lower() not in MISSING_MARKS for w in words
         )
-        return are_levels and bool(words) and len(numbers) <= _MOST_CODES
-    if len(numbers) > _MOST_CODES and not words:
+        return are_levels and bool(words) and len(numbers) <= MOST_CODES
+    if len(numbers) > MOST_CODES and not words:
         warn(
             f"Column {quantity.label!r} is text, and so is taken as {len(numbers):,} levels. If it "
             "is a quantity, convert it to numbers."
         )
-    return len(numbers) <= _MOST_CODES or not words
+    return len(numbers) <= MOST_CODES or not words
 
 
 def missing_values(label: Node, count: int) -> DataError:
@@ -209,8 +210,9 @@ def constant_column(label: Node) -> Unusable:
     return Unusable(f"Column {label!r} is constant. Remove it from data and graph.")
 
 
-def rare_level(factor: Factor, level: object, rows: int) -> DataError:
+def rare_level(label: Node, level: object, rows: int) -> DataError:
+    shown = f"{level:.15g}" if isinstance(level, float) else repr(level)
     return DataError(
-        f"Column {factor.label!r} has too few rows at the level {level!r}: {rows}, where "
+        f"Column {label!r} has too few rows at the level {shown}: {rows}, where "
         f"{LEAST_ROWS_A_LEVEL} are needed. Merge that level with another, or drop its rows."
     )

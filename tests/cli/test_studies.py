@@ -111,3 +111,15 @@ def test_the_output_is_what_its_suffix_says(run, tmp_path, suffix, start):
     call = "estimate soups.csv -x stock -y rating --knowledge soups_tiers.csv -o"
     assert main([*call.split(), str(path)]) == 0 and path.read_bytes().startswith(start)
     assert main(["count", "frost_votes.txt", "-o", str(tmp_path / "count.png")]) == 1
+
+
+def test_two_values_of_a_quantity(run):
+    result, said = run("lawns.csv", "seed", "cover", "--contrast 6 4")
+    assert result["bounds"] == pytest.approx([3.0916] * 2, rel=1e-4) and not said
+    assert result["title"] == "effect of seed (6 against 4) on cover"
+    result, said = run("lawns.csv", "seed", "cover", "--contrast 60 4")
+    assert result is None and "--contrast has 60, but 'seed' lies from" in said
+
+
+def test_an_exact_fit_keeps_its_digits(run):
+    assert " is 2.5 (" in run("tickets.csv", "riders", "fares")[0]["summary"]

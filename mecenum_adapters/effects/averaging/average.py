@@ -195,7 +195,7 @@ class Average:
         moments = self.covariates.moments
         if not isinstance(moments, RowMoments):
             return []
-        return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows.beside)
+        return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows)
 
     @cached_property
     def outside_overlap(self) -> float | None:
@@ -206,8 +206,7 @@ class Average:
         coded = self.heaviest_rows
         if not isinstance(coded.data, Observations):
             return None
-        (cause,) = coded.data.variables([self.x])
-        return outside_overlap(coded, cause.numbers, fitted[0], self.options.estimand)
+        return outside_overlap(coded, self.x, fitted[0], self.options.estimand)
 
     @cached_property
     def heaviest_rows(self) -> Coded:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.data.binding import Data, explaining_gaps
-from mecenum_adapters.data.contrasts import code_pair, rows_at, shown
+from mecenum_adapters.data.columns import Flags
+from mecenum_adapters.data.contrasts import code_pair, shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import LEAST_ROWS_A_LEVEL, rare_level
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
@@ -18,7 +19,7 @@ from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
 from mecenum_adapters.effects.diagnostics.groupings import cluster_cautions, experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
-from mecenum_adapters.effects.estimators.overlap import overlap_cautions
+from mecenum_adapters.effects.estimators.overlap import arm_levels, arms_of, overlap_cautions
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError, LimitError
@@ -63,21 +64,15 @@ class Question:
         coded.data.moments([self.x], [self.y], (self.x, self.y))
         cause, result = self._labels[self.x], self._labels[self.y]
         title = coded.title(self.x, self.y) or f"effect of {cause} on {result}"
-        if isinstance(data, Observations):
-            factor = data.variables([self.x])[0].as_factor()
-            levels = coded.contrast or (factor.levels if len(factor.levels) == 2 else [])
-            for level in levels:
-                if (count := int(rows_at(factor, [level]).sum())) < LEAST_ROWS_A_LEVEL:
-                    raise rare_level(factor, level, count)
-                if data.design.units_in(rows_at(factor, [level])) < 2:
-                    raise DataError(
-                        f"All rows with {cause} at {level!r} are in one cluster, whose noise "
-                        "cannot be told from the effect. Each level needs at least two clusters."
-                    )
+        if isinstance(coded.data, Observations):
+            arms = arms_of(coded, self.x) or ()
+            levels = arm_levels(coded, self.x)
+            for level, rows in zip(levels or (), arms):
+                _check_arm(coded.data, self.x, level, rows)
             if coded.contrast is None:
-                is_indicator = set(factor.levels) == {0, 1}
-                pair = " ({1} against {0})".format(*map(shown, sorted(factor.levels)[:2]))
-                unit = f"{cause}{pair}" if is_indicator else f"one more unit of {cause}"
+                unit = f"one more unit of {cause}"
+                if levels and (levels == (1, 0) or options.estimator == "categorical"):
+                    unit = "{} ({} against {})".format(cause, *map(shown, levels))
                 title = f"effect of {unit}{title.removeprefix(f'effect of {cause}')}"
         return f"{title}, among the treated," if options.estimand == "att" else title
 
@@ -171,3 +166,13 @@ class Question:
             )
         advice = "" if agrees else "; do not quote that"
         return f"Your graph alone gives {own}, which lies {place} the interval{advice}."
+
+
+def _check_arm(data: Observations, x: int, level: Hashable, rows: Flags) -> None:
+    if (count := int(rows.sum())) < LEAST_ROWS_A_LEVEL:
+        raise rare_level(data.labels[x], level, count)
+    if data.design.units_in(rows) < 2:
+        raise DataError(
+            f"All rows with {data.labels[x]} at {shown(level)} are in one cluster, whose noise "
+            "cannot be told from the effect. Each level needs at least two clusters."
+        )

@@ -10,6 +10,7 @@ from collections.abc import Collection
 import numpy as np
 
 from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.data.contrasts import Coded
 from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.effects.diagnostics.sensitivity import ALARM
 from mecenum_adapters.effects.estimators.output import critical_values
@@ -23,15 +24,16 @@ _LEAST_ROWS = 50  # Fewer residual degrees of freedom make the tests' own errors
 
 
 def shape_cautions(
-    moments: RowMoments, x: int, y: int, adjusted: Collection[int], beside: Collection[int]
+    moments: RowMoments, x: int, y: int, adjusted: Collection[int], coded: Coded
 ) -> list[str]:
-    """Test the regression on this set. `beside` holds the other levels of x."""
-    regressors = moments.independent(moments.expand(sorted({*adjusted, *beside})))
+    """Test the regression on this set. The `moments` are those of the `coded` data."""
+    regressors = moments.independent(moments.expand(sorted({*adjusted, *coded.beside})))
     if moments.n - len(regressors) < _LEAST_ROWS:
         return []
     cause, outcome = moments.values.T[moments.column[[x, y]]]
     if ((cause > cause.min()) & (cause < cause.max())).any():
-        return _bend(moments, regressors, cause, outcome, moments.labels[x])
+        as_given = coded.origin + cause * (coded.distance or 1)
+        return _bend(moments, regressors, as_given, outcome, moments.labels[x])
     covariates = moments.independent(moments.expand(sorted(adjusted)))
     index = cause - cause.mean() - moments.residuals(covariates, cause[None])[0]
     if index.std() < 1e-6 * cause.std():

@@ -73,7 +73,7 @@ class DoubleMachineLearning(Estimator):
         table = observed(coded.data)
         table.moments({x}.union(*sets), [y], (x, y))  # It refuses columns that cannot be used.
         cause, outcome = (variable.numbers for variable in table.variables([x, y]))
-        arms = arms_of(coded, cause)
+        arms = arms_of(coded, x)
         _check(table, x, arms, estimand)
         splits = draw_folds(table, arms, self.options.seed)
         tasks = (

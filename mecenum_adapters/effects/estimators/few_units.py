@@ -68,7 +68,7 @@ def with_few_events(output: EstimatorOutput, coded: Coded, x: int, y: int) -> Es
     assert isinstance(coded.data, Observations)
     cause, outcome = (variable.numbers for variable in coded.data.variables([x, y]))
     is_event = outcome == outcome.max()
-    if not (is_event | (outcome == outcome.min())).all() or not (arms := arms_of(coded, cause)):
+    if not (is_event | (outcome == outcome.min())).all() or not (arms := arms_of(coded, x)):
         return output
     added = 0.0
     counts = []

@@ -66,7 +66,7 @@ class LeastSquares(Estimator):
             if not isinstance(moments, RowMoments):
                 return notes
             widest = max(sets, key=len, default=frozenset())
-            share = outside_overlap(coded, moments.values[:, moments.column[x]], widest, "ate")
+            share = outside_overlap(coded, x, widest, "ate")
             return [*overlap_cautions(share, "ate"), *notes]
 
         output = EstimatorOutput(

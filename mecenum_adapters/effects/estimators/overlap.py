@@ -1,6 +1,6 @@
 """Whether the two levels of a cause occur among comparable rows, which is called overlap."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mecenum_adapters.support.choices import Estimand
 from mecenum_adapters.support.options import call, option
 
 __all__ = [
+    "arm_levels",
     "arms_of",
     "covariates_of",
     "extreme_share",
@@ -26,8 +27,10 @@ _MOST_ROWS = 20_000  # The logistic model takes a fixed sample of the rows of a 
 _MOST_COLUMNS = 500
 
 
-def arms_of(coded: Coded, cause: Floats) -> tuple[Flags, Flags] | None:
+def arms_of(coded: Coded, x: int) -> tuple[Flags, Flags] | None:
     """Find the treated rows and the control rows, unless the cause has more than two values."""
+    assert isinstance(coded.data, Observations)
+    cause = coded.data.variables([x])[0].numbers
     treated = cause == cause.max()
     controls = cause == cause.min()
     if not (treated | controls).all():
@@ -35,6 +38,15 @@ def arms_of(coded: Coded, cause: Floats) -> tuple[Flags, Flags] | None:
     for others in coded.data.factors(coded.beside).values():
         controls &= others.codes == others.levels.index(-1)
     return treated, controls
+
+
+def arm_levels(coded: Coded, x: int) -> tuple[Hashable, ...] | None:
+    """Give the two values of x that are compared, as the user knows them, if there are such."""
+    if coded.contrast is not None or not isinstance(coded.data, Observations):
+        return coded.contrast
+    cells = coded.data.variables([x])[0].cells
+    arms = arms_of(coded, x)
+    return arms and tuple(cells[[rows.argmax() for rows in arms]].tolist())
 
 
 def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
@@ -47,10 +59,10 @@ def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
 
 
 def outside_overlap(
-    coded: Coded, cause: Floats, others: frozenset[int], estimand: Estimand
+    coded: Coded, x: int, others: frozenset[int], estimand: Estimand
 ) -> float | None:
     """Give `extreme_share` under a logistic model, or None if the cause is not a pair of levels."""
-    if (arms := arms_of(coded, cause)) is None:
+    if (arms := arms_of(coded, x)) is None:
         return None
     assert isinstance(coded.data, Observations)
     rows = np.flatnonzero(arms[0] | arms[1])

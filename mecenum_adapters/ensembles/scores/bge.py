@@ -102,7 +102,7 @@ def _refuse_rare_levels(factors: Iterable[Factor]) -> None:
     for factor in factors:
         counts = np.bincount(factor.codes[~factor.is_missing])
         if counts.min() < LEAST_ROWS_A_LEVEL:
-            raise rare_level(factor, factor.levels[counts.argmin()], counts.min())
+            raise rare_level(factor.label, factor.levels[counts.argmin()], counts.min())
 
 
 def _refuse_collinear(moments: Moments, nodes: int, indicators: Collection[int] = ()) -> None:
