@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats, Indices
 from mecenum_adapters.data.variables import Factor, Quantity, Variable
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.support.messages import warn
 
 __all__ = ["COPIES", "check_imputable", "impute"]
 
@@ -40,18 +43,70 @@ def check_imputable(variable: Variable) -> None:
         )
 
 
-def impute(variables: Sequence[Variable], seed: int) -> list[dict[int, Variable]]:
-    """Make the imputed copies. Each maps a variable's place in the list to its completed values."""
-    columns = [_Column(variable) for variable in variables]
-    generators = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES))
-    return [_one_copy(columns, generator) for generator in generators]
+def impute(
+    variables: Sequence[Variable],
+    seed: int,
+    clusters: Indices | None = None,
+    strata: Factor | None = None,
+) -> list[dict[int, Variable]]:
+    """Make the imputed copies. Each maps a variable's place in the list to its completed values.
+
+    Each of the `strata`, such as an experiment, has its own model if it has the rows for one.
+    """
+    every = np.arange(len(variables[0].is_missing))
+    parts = [] if strata is None else _own_strata(variables, strata)
+    if sum(map(len, parts)) < len(every):  # The others keep their values from a model of all rows.
+        parts.insert(0, every)
+    generators = list(map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES)))
+    gaps = {k: own for k, own in enumerate(variables) if own.is_missing.any()}
+    copies = [{k: _as_array(own).copy() for k, own in gaps.items()} for _ in generators]
+    for rows in parts:
+        helpers = [] if strata is None else [strata.take(rows)]
+        columns = [_Column(own, rows) for own in variables]
+        columns += [_Column(own, np.arange(len(rows))) for own in helpers]
+        groups = None if clusters is None else np.unique(clusters[rows], return_inverse=True)[1]
+        for copy, generator in zip(copies, generators):
+            for k, values in _one_copy(columns, groups, generator).items():
+                copy[k][rows[columns[k].absent]] = values
+    return [{k: _from_array(gaps[k], values) for k, values in copy.items()} for copy in copies]
+
+
+def _own_strata(variables: Sequence[Variable], strata: Factor) -> list[Indices]:
+    """List the rows of each stratum that has enough values of every column, and warn of others."""
+    parts = []
+    shared = 0
+    for rows in (np.flatnonzero(strata.codes == k) for k in range(len(strata.levels))):
+        present = min(len(rows) - int(own.is_missing[rows].sum()) for own in variables)
+        if present == len(rows) or present >= _LEAST_PRESENT + len(variables):
+            parts.append(rows)
+        else:
+            shared += 1
+    if shared:
+        warn(
+            f"In {shared:,} of the {strata.label}, a column has too few values for a model of "
+            "their own. They are imputed as if the variables were related there as elsewhere."
+        )
+    return parts
+
+
+def _as_array(variable: Variable) -> NDArray[Any]:
+    if isinstance(variable, Factor):
+        return variable.codes
+    return variable.cells if variable.cells.dtype == object else variable.numbers
+
+
+def _from_array(variable: Variable, values: NDArray[Any]) -> Variable:
+    if isinstance(variable, Factor):
+        return replace(variable, codes=values)
+    return Quantity(variable.label, values)
 
 
 class _Column:
     """A variable as standardised predictors. One with only two values is imputed as a factor."""
 
-    def __init__(self, variable: Variable) -> None:
-        self.variable = variable
+    def __init__(self, whole: Variable, rows: Indices) -> None:
+        variable = whole.take(rows)
+        self.values = _as_array(whole)[rows]
         self.absent = np.flatnonzero(variable.is_missing)
         self.present = np.flatnonzero(~variable.is_missing)
         seen = variable.take(self.present).regressors()
@@ -62,22 +117,28 @@ class _Column:
         is_two_valued = np.isin(seen, [seen.min(initial=np.inf), seen.max(initial=-np.inf)]).all()
         self.has_levels = isinstance(variable, Factor) or bool(is_two_valued)
 
-    def completed(self, predictors: Floats, donors: Indices) -> Variable:
-        variable = self.variable
-        source = np.arange(len(variable.is_missing))
-        source[self.absent] = donors
-        if isinstance(variable, Factor):
-            return replace(variable, codes=variable.codes[source])
+    def filling(self, predictors: Floats, donors: Indices) -> NDArray[Any]:
+        """Give the values of the absent rows."""
         if self.has_levels:
-            return variable.take(source)
-        numbers = variable.numbers.copy()
-        numbers[self.absent] = predictors[self.absent, 0] * self.scale[0] + self.centre[0]
-        return Quantity(variable.label, numbers)
+            return self.values[donors]
+        numbers: Floats = predictors[self.absent, 0] * self.scale[0] + self.centre[0]
+        return numbers
+
+    def cluster_means(self, groups: Indices) -> Floats:
+        """Give each row the mean of the other rows seen in its cluster, shrunk by one row to 0."""
+        is_seen = np.bincount(self.present, minlength=len(groups))
+        others = np.bincount(groups, is_seen)[groups] - is_seen
+        sums = [np.bincount(groups, column)[groups] - column for column in self.predictors.T]
+        means: Floats = (np.reshape(sums, (-1, len(groups))) / (others + 1)).T
+        return means
 
 
-def _one_copy(columns: list[_Column], generator: np.random.Generator) -> dict[int, Variable]:
+def _one_copy(
+    columns: list[_Column], groups: Indices | None, generator: np.random.Generator
+) -> dict[int, NDArray[Any]]:
     n = len(columns[0].predictors)
-    design = np.hstack([*(column.predictors for column in columns), np.ones((n, 1))])
+    means = [] if groups is None else [column.cluster_means(groups) for column in columns]
+    design = np.hstack([*(column.predictors for column in columns), *means, np.ones((n, 1))])
     ends = np.cumsum([0, *(column.predictors.shape[1] for column in columns)])
     blocks = {k: slice(ends[k], ends[k + 1]) for k, own in enumerate(columns) if len(own.absent)}
     donors = {k: generator.choice(columns[k].present, len(columns[k].absent)) for k in blocks}
@@ -98,7 +159,7 @@ def _one_copy(columns: list[_Column], generator: np.random.Generator) -> dict[in
             )
             design[absent, block] = rows[:, block]
             products += rows.T @ (rows * weights[absent])
-    return {k: columns[k].completed(design[:, block], donors[k]) for k, block in blocks.items()}
+    return {k: columns[k].filling(design[:, block], donors[k]) for k, block in blocks.items()}
 
 
 def _resampled(rows: Indices, weights: Floats, generator: np.random.Generator) -> Indices:

@@ -123,7 +123,7 @@ class Observations:
     def copies(self) -> list["Observations"]:
         """The imputed copies under `missing="impute"`, and otherwise just these observations.
 
-        Every node that can be imputed helps to predict the others, and so does the experiment.
+        Every node that can be imputed helps to predict the others, and so do the clusters' means.
         """
         if self.missing != "impute":
             return [self]
@@ -137,8 +137,15 @@ class Observations:
         if not any(variable.is_missing.any() for variable in usable.values()):
             return [plain]
         vertices = list(usable)
-        completed = impute([*usable.values(), *filter(None, [self.experiments])], self.seed)
+        completed = impute(list(usable.values()), self.seed, self._units(), self.experiments)
         return [replace(plain, imputed={vertices[k]: c[k] for k in c}) for c in completed]
+
+    def _units(self) -> Indices | None:
+        """Give the clusters, or else the levels of a factor too large for indicators."""
+        if self.clusters is not None:
+            return self.design.groups
+        large = self._large_factor(filter(self.matching.has, range(len(self.labels))))
+        return None if large is None else self.factors([large])[large].codes
 
     def numbered(self, labels: Sequence[Node]) -> "Observations":
         """Number the vertices by another order of the same labels."""

@@ -15,7 +15,7 @@ from reference import needs_kernels, needs_shared
 from scipy import stats
 
 import mecenum_adapters as mec
-from benchmarks import exact, real_data
+from benchmarks import exact, few_units, real_data
 from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
@@ -340,3 +340,46 @@ def test_imputed_values_vary_as_a_predictive_distribution_does():
     # The copies' slopes differ by the error of a slope from 400 rows, beside their own noise.
     slopes = [np.polyfit(x[400:], values, 1)[0] for values in filled]
     assert np.std(slopes) > 0.025
+
+
+def imputed(table, **keywords):
+    tiers = {"z": 0, "x": 1, "y": 2}
+    return mec.estimate_effect(
+        table, "x", "y", knowledge=tiers, missing="impute", seed=0, **keywords
+    )
+
+
+def test_imputation_knows_the_clusters():
+    table, keywords, _ = few_units.imputed_clusters(np.random.default_rng(0), 0.7)
+    whole, _, _ = few_units.imputed_clusters(np.random.default_rng(0), 0)
+    widths = [
+        np.ptp(imputed(own, clusters=keywords["clusters"]).interval) for own in (table, whole)
+    ]
+    assert widths[0] > 0.9 * widths[1]
+
+
+def test_each_experiment_has_its_own_imputation_model():
+    rng = np.random.default_rng(0)
+    z, x, noise = rng.normal(size=(3, 3000))
+    target = np.resize([None, "y"], 3000)
+    y = np.where(target == "y", noise, 2 * x + z + noise)
+    table = {"z": z, "x": x, "y": np.where(rng.random(3000) < 0.3, np.nan, y)}
+    assert imputed(table, experiments=target).bounds[0] == pytest.approx(2, abs=0.1)
+    target[:8] = "z"
+    with pytest.warns(mec.MecWarning, match="In 1 of the experiments, a column has too few"):
+        imputed(table | {"y": np.r_[np.nan, table["y"][1:]]}, experiments=target)
+
+
+def test_the_outcome_of_a_whole_arm_is_not_imputed():
+    z, y = np.random.default_rng(0).normal(size=(2, 200))
+    x = np.arange(200) % 2
+    with pytest.raises(DataError, match="missing in every row of one level of 'x'"):
+        imputed({"z": z, "x": x, "y": np.where(x, np.nan, y)})
+
+
+@needs_kernels
+def test_imputed_copies_of_booleans_share_one_coding():
+    a, noise = np.random.default_rng(0).random((2, 300)) < [[0.5], [0.3]]
+    table = {"a": [None, *a[1:].tolist()], "b": [False, *(a ^ noise)[1:].tolist()]}
+    graphs = mec.posterior(None, table, missing="impute", score="bdeu", seed=0)
+    assert sum(graphs.edge_probabilities().values()) > 0.99

@@ -64,6 +64,8 @@ def _moved_by(
     grouping: str, data: Data, x: int, y: int, adjusted: frozenset[int], options: Options
 ) -> str | None:
     """Say how an indicator for each group moves the slope, if it does so clearly and materially."""
+    if isinstance(data, Observations) and data.missing == "impute":
+        data = replace(data, missing="drop")  # Imputed values would count as evidence.
     coded = coded_rows(data, x, y, adjusted, options)
     assert isinstance(coded.data, Observations)
     groups = getattr(coded.data, grouping)

@@ -7,12 +7,15 @@ import numpy as np
 
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.data.contrasts import code_pair
 from mecenum_adapters.data.imputation import check_imputable
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
+from mecenum_adapters.effects.estimators.overlap import arms_of
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, plural
 
 __all__ = ["Pooled"]
@@ -33,6 +36,8 @@ class Pooled(Estimator):
         self.unchecked = "values were imputed" if len(self._each) > 1 else first.unchecked
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
+        if sets:
+            self._check_arms(x, y)
         return self._pooled({x, y}.union(*sets), lambda own: own.estimate(x, y, sets))
 
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
@@ -41,6 +46,19 @@ class Pooled(Estimator):
 
     def sample_notes(self, data: Data) -> list[str]:
         return []  # The estimators of the copies give these.
+
+    def _check_arms(self, x: int, y: int) -> None:
+        """Refuse to impute the outcome of a whole arm, which would make up its effect."""
+        cause, outcome = self.data.variables([x, y])
+        if not outcome.is_missing.any():
+            return
+        coded = code_pair(self.data.copies[0], x, y, self.options.contrast, self.options.outcome)
+        for rows in arms_of(coded, x) or ():
+            if (outcome.is_missing | cause.is_missing)[rows].all():
+                raise DataError(
+                    f"{outcome.label!r} is missing in every row of one level of {cause.label!r}, "
+                    "so the data say nothing about that effect, and imputing cannot help."
+                )
 
     def _pooled(
         self, used: Iterable[int], ask: Callable[[Estimator], EstimatorOutput]

@@ -4,11 +4,13 @@ from array import array
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mecenum_adapters.core.mcmc.runs import Model
 from mecenum_adapters.core.mcmc.scores import Bdeu
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.variables import Factor
 from mecenum_adapters.ensembles.scores.samples import (
     GaussianSums,
     Samples,
@@ -38,7 +40,7 @@ def model(data: Data, rules: Rules) -> Model:
         factors = [variable.as_factor().complete() for variable in copy.variables(range(n))]
         for factor in factors:
             check_levels(factor)
-        tables.append(np.transpose([factor.codes.astype(np.uint8) for factor in factors]))
+        tables.append(np.transpose(list(map(_in_order, factors))))
     rows, row_of = np.unique(np.vstack(tables), axis=0, return_inverse=True)
     inflation = 1.0
     if data.clusters is not None or len(tables) > 1:
@@ -54,3 +56,9 @@ def model(data: Data, rules: Rules) -> Model:
     )
     width = int(np.clip(np.log2(_TABULATION_WORK / (n * len(rows))), 4, Model.width))
     return Model(n=n, make_score=make_score, rules=rules, sample_of=samples.of_vertex, width=width)
+
+
+def _in_order(factor: Factor) -> NDArray[np.uint8]:
+    """Number the levels in their order, since each imputed copy may meet another one first."""
+    order = factor.sorted_levels()
+    return np.array(list(map(order.index, factor.levels)), np.uint8)[factor.codes]
