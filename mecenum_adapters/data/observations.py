@@ -41,8 +41,9 @@ class Observations:
     experiments: Factor | None = None  # Its levels are the sets of vertices that were set.
     seed: int = 0  # The seed fixes the imputations.
     as_levels: frozenset[Node] = frozenset()  # These columns hold levels, though they are numbers.
-    imputed: Mapping[int, Variable] = field(default_factory=dict)  # These replace their columns.
-    coded: Mapping[int, Variable] = field(default_factory=dict)  # These have the rows in use only.
+    # These two kinds of variable replace their columns, and have only the rows in use.
+    imputed: Mapping[int, Variable] = field(default_factory=dict)
+    coded: Mapping[int, Variable] = field(default_factory=dict)
     rows: Indices | None = None  # None stands for all rows of the table.
     dropped: int = 0  # This counts the rows left out for their missing values.
     gaps: Mapping[Node, int] = field(default_factory=dict)  # These are those values, by column.
@@ -81,10 +82,10 @@ class Observations:
             if v not in self.inspected:
                 self.inspected.add(v)
                 inspect_variable(variable)
-        return [self.coded.get(v) or self._in_use(v) for v in wanted]
+        return [self.coded.get(v) or self.imputed.get(v) or self._in_use(v) for v in wanted]
 
     def _in_use(self, v: int) -> Variable:
-        whole = self.imputed.get(v) or self.whole_columns[v]
+        whole = self.whole_columns[v]
         return whole if self.rows is None else whole.take(self.rows)
 
     def factors(self, vertices: Iterable[int]) -> dict[int, Factor]:
@@ -102,6 +103,7 @@ class Observations:
             rows=rows if self.rows is None else self.rows[rows],
             clusters=self.clusters and self.clusters.take(rows),
             experiments=self.experiments and self.experiments.take(rows),
+            imputed={v: variable.take(rows) for v, variable in self.imputed.items()},
             coded={v: variable.take(rows) for v, variable in self.coded.items()},
         )
 
@@ -165,14 +167,16 @@ class Observations:
         return replace(kept, missing="raise", dropped=dropped, gaps={**self.gaps, **gaps})
 
     def own_rows(self) -> TableLike:
-        """Return the rows in use, in the user's type."""
-        rows: TableLike = self.given
-        if self.imputed:
-            cells = (variable.cells for variable in self.imputed.values())
-            places = self.matching.places(self.imputed)
-            rows = with_columns(rows, {self.table.names[k]: c for k, c in zip(places, cells)})
-        rows = rows if self.rows is None else rows_of(rows, self.rows)
-        return rows
+        """Return the rows in use, in the user's type, with the imputed and the coded columns."""
+        rows: TableLike = self.given if self.rows is None else rows_of(self.given, self.rows)
+        changed = [v for v in {*self.imputed, *self.coded} if v < len(self.matching.labels)]
+        if not changed:
+            return rows
+        names = (self.table.names[k] for k in self.matching.places(changed))
+        cells = (column.cells for column in self.variables(changed))
+        numbers = (values.astype(int) if values.dtype == bool else values for values in cells)
+        table: TableLike = with_columns(rows, dict(zip(names, numbers)))
+        return table
 
     def snapshot(self) -> "Observations":
         """Copy a small table, so that later diagnostics do not see the user's changes to it.

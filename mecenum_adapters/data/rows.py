@@ -75,6 +75,6 @@ def with_columns(table: Any, columns: Mapping[Any, NDArray[Any]]) -> Any:
     import narwhals.stable.v1 as nw
 
     frame = nw.from_native(table, eager_only=True)
-    backend = nw.get_native_namespace(frame)
-    series = [nw.new_series(name, c.tolist(), backend=backend) for name, c in columns.items()]
-    return frame.with_columns(*series).to_native()
+    lists = {name: cells.tolist() for name, cells in columns.items()}
+    added = nw.from_dict(lists, backend=nw.get_native_namespace(frame))
+    return frame.with_columns(*map(added.get_column, lists)).to_native()

@@ -101,7 +101,6 @@ def test_an_estimator_is_called_once_for_each_distinct_set():
         ({"estimator": "forest"}, "'categorical'"),
         ({"estimator": lambda *_: float("nan")}, "returned nan"),
         ({"estimator": lambda *_: None}, "returned None"),
-        ({"contrast": (1, 0), "estimator": len}, "belong to"),
     ],
 )
 def test_bad_estimators(population, options, words):

@@ -90,3 +90,16 @@ def test_alternating_arms_of_a_large_table_overlap():
     assert (
         ask({"z": z, "x": np.arange(30_000) % 2, "y": y}, {"z": 0, "x": 1, "y": 2}).cautions == []
     )
+
+
+def test_an_own_estimator_gets_the_rows_and_the_coding_of_a_contrast():
+    def slope(data, x, y, adjustment):
+        fit = smf.ols(f"{y} ~ {' + '.join([x, *adjustment])}", data).fit()
+        return fit.params[x], fit.bse[x]
+
+    data = panel(60).drop(columns="unit")
+    data["x"] = pd.qcut(data.x, 3, list("abc"))
+    effect = ask(data, {"z": 0, "x": 1, "y": 2}, estimator=slope, contrast=("c", "a"))
+    two = data[data.x != "b"].assign(x=lambda rows: 1 * (rows.x == "c"))
+    assert effect.bounds[0] == pytest.approx(slope(two, "x", "y", ["z"])[0]) and effect.n == 160
+    assert "x (c against a)" in effect.title and "only the rows at those two" in repr(effect)

@@ -6,10 +6,12 @@ from typing import cast
 import numpy as np
 
 from mecenum_adapters.data.binding import Data
+from mecenum_adapters.data.contrasts import Coded, code_pair
 from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
+from mecenum_adapters.effects.estimators.overlap import arms_of
 from mecenum_adapters.effects.options import Options, OwnEstimator
-from mecenum_adapters.errors import ArgumentError, DataError
+from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 
 __all__ = ["UserFunction"]
@@ -20,17 +22,20 @@ class UserFunction(Estimator):
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
-        if options.contrast is not None or options.outcome is not None:
-            raise ArgumentError(
-                "contrast= and outcome= belong to this package's estimators. For your own, code "
-                "the levels as numbers."
-            )
         self._function = cast(OwnEstimator, options.estimator)
         self._returned: dict[Hashable, Estimate] = {}
 
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         data = observed(data)
         data.matching.places({x, y}.union(*sets))  # This gives a clear error for an absent column.
+        coded = Coded(data)
+        notes = []
+        if self.options.contrast is not None or self.options.outcome is not None:
+            coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
+            data = observed(coded.data)
+        if coded.beside and (arms := arms_of(coded, x)):
+            data = data.take(np.flatnonzero(arms[0] | arms[1]))
+            notes.append("Your estimator was given only the rows at those two levels.")
         name_of = data.matching.name_of
         table = data.own_rows()
         rows = None if data.rows is None else hash(data.rows.tobytes())
@@ -40,7 +45,7 @@ class UserFunction(Estimator):
                 answer = self._function(table, name_of(x), name_of(y), names)
                 self._returned[x, y, others, rows] = _as_estimate(answer, names)
         estimates = stacked([self._returned[x, y, others, rows] for others in sets])
-        return EstimatorOutput(estimates=estimates, n=data.n)
+        return EstimatorOutput(estimates=estimates, n=data.n, notes=notes, title=coded.title(x, y))
 
 
 def _as_estimate(answer: object, adjustment: list[Node]) -> Estimate:
