@@ -7,6 +7,8 @@ from array import array
 from math import lgamma, pi
 from random import Random
 
+from mecenum_adapters.core.kernel import let_signals_in
+
 try:
     import cython
 except ImportError:
@@ -75,6 +77,8 @@ class Score:
                     count += 1
             self.family[count] = v
             out[mask] = self.of_family(count)
+            if mask & 15 == 15:
+                let_signals_in()
 
     def of_family(self, count: Int) -> Real:
         """Score `family[count]`, given the vertices before it."""
