@@ -7,9 +7,9 @@ from mecenum_adapters.support.pickling import storable
 
 __all__ = ["Code", "Note", "with_code"]
 
-# The user's graph fits far worse than the draws; BDeu alone has scored the graphs; or they were
-# scored without some rows.
-Code = Literal["misfit", "bdeu", "dropped"]
+# The user's graph fits far worse than the draws; BDeu alone has scored the graphs; they were
+# scored without some rows; or the best graph stands in for one of the user's.
+Code = Literal["misfit", "bdeu", "dropped", "best"]
 
 
 @storable("text code")

@@ -13,6 +13,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import Problem, pattern_problems, summary
 from mecenum_adapters.support.arguments import whole_number
 from mecenum_adapters.support.choices import Kind, Layout, MagKind, Missing, Names, TableLike
+from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.validity.fit import FitTest, fit_test
 
@@ -84,7 +85,8 @@ def diagnose(
     such as a PAG without circles. Cycles can be exponentially many, so one that shares an edge
     with a listed cycle may be left out.
 
-    With `data`, `.fit` tests a class of DAGs against it. It is None where that does not apply.
+    With `data`, `.fit` tests a class of DAGs against it. Where that does not apply it is None,
+    with a warning.
 
     Returns
     -------
@@ -124,6 +126,8 @@ def diagnose(
             test = _fit(source, Sample(data=data, missing=missing).without_imputing())
         fit = None if isinstance(test, str) else test
         notes.append(str(fit or f"Its fit is not tested: {test}."))
+        if fit is None:
+            warn(f"The graph's fit is not tested: {test}.")
     return Diagnosis(verdict, problems, source, fit, "".join(f"\n{note}" for note in notes))
 
 

@@ -123,3 +123,12 @@ def test_two_values_of_a_quantity(run):
 
 def test_an_exact_fit_keeps_its_digits(run):
     assert " is 2.5 (" in run("tickets.csv", "riders", "fares")[0]["summary"]
+
+
+def test_columns_that_are_named_as_keywords_stay_names(tmp_path, capsys):
+    rows = (f"{k % 2},{k % 7 + k % 2},{k % 5}" for k in range(60))
+    (tmp_path / "a.csv").write_text("\n".join(["method,outcome,level", *rows]))
+    flags = "-x method -y outcome --tier level --tier method --tier outcome".split()
+    assert main(["estimate", str(tmp_path / "a.csv"), *flags]) == 0
+    out = capsys.readouterr().out
+    assert "effect of method (1 against 0) on outcome" in out and "--" not in out

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from causallearn.search.ConstraintBased.PC import pc
+from reference import needs_kernels
 from scipy.stats import chi2
 from sklearn.datasets import load_diabetes
 
@@ -244,7 +245,8 @@ def test_no_fit_where_it_does_not_apply():
         (DAG, survey()[:4], "too few rows"),
         (cycle, survey(), "class of DAGs"),
     ):
-        found = mec.diagnose(graph, data=data)
+        with pytest.warns(mec.MecWarning, match=words):
+            found = mec.diagnose(graph, data=data)
         assert found.fit is None and words in repr(found)
 
 
@@ -253,3 +255,37 @@ def test_equal_cases_share_a_line_in_the_plot():
     ax = mec.ida(star, 0, 1, cov=np.eye(9) + 1, method="optimal").plot()
     assert [label.get_text() for label in ax.get_yticklabels()][1] == "8 cases  (88.9% of members)"
     assert "bounds" in [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@needs_kernels
+def test_one_graphs_zero_does_not_stand_beside_a_range_without_zero():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(300, 6))
+    for k in range(1, 6):
+        values[:, k] += values[:, :k] @ rng.uniform(0.1, 0.2, k)
+    data = pd.DataFrame(values, columns=list("abcdef"))
+    known = dict(zip(data, range(6)))
+    graphs = mec.posterior(None, data, seed=0, knowledge=known)
+    has_sign = mec.ida(graphs).query("posterior_lower > 0")
+    assert "zero" in set(mec.ida(graphs.best, data=data).verdict[has_sign.index])
+    assert "zero" not in set(has_sign.verdict)
+    assert all("your graph" not in repr(mec.ida(graphs, "d", y)).lower() for y in "ef")
+    with pytest.warns(mec.MecWarning, match="the verdict 'zero' although"):
+        mec.ida(mec.posterior(mec.Graph(list(data)), data, seed=0, knowledge=known))
+
+
+@needs_kernels
+def test_required_arrows_are_an_assumption():
+    known = mec.Knowledge(required=[("x", "y")])
+    graphs = mec.posterior(None, survey()[["x", "y", "w"]], seed=0, knowledge=known)
+    assert "The background knowledge is right." in mec.estimate_effect(graphs, "x", "y").assumptions
+
+
+def test_the_adjustment_formula_names_its_levels_and_its_empty_strata():
+    z, x, y = np.random.default_rng(0).integers(2, size=(3, 400))
+    data = {"z": z, "x": 10 * (x | z), "y": y}
+    known = {"z": 0, "x": 1, "y": 2}
+    with pytest.warns(mec.MecWarning):
+        effect = mec.estimate_effect(data, "x", "y", knowledge=known, estimator="categorical")
+    assert "x (10 against 0)" in effect.title
+    assert any("no row with z=1 has x=0" in caution for caution in effect.cautions)

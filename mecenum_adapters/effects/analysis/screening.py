@@ -32,7 +32,7 @@ from mecenum_adapters.support.runtime import require
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["Columns", "as_frame", "range_columns", "screen"]
+__all__ = ["VERDICTS", "Columns", "as_frame", "range_columns", "screen"]
 
 MOST_PAIRS = 50_000_000
 VERDICTS = get_args(Verdict)

@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 
 from mecenum_adapters.classes.members import prepared_of
+from mecenum_adapters.data.columns import Flags
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.analysis import Analysis, on_dags
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
 from mecenum_adapters.effects.analysis.direct import arrow_bounds
-from mecenum_adapters.effects.analysis.screening import Columns, range_columns
+from mecenum_adapters.effects.analysis.screening import VERDICTS, Columns, range_columns
 from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.diagnostics.groupings import experiment_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
@@ -23,7 +24,8 @@ from mecenum_adapters.ensembles.ensemble import AnyClass
 from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Edge
-from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.support.messages import collected_warnings, plural, warn
+from mecenum_adapters.support.notes import Note
 
 __all__ = ["PosteriorRanges"]
 
@@ -31,6 +33,7 @@ _NO_ERRORS = (
     "The estimator returned no standard error, so this range ignores sampling error and is too "
     "narrow. Return a pair of the estimate and its standard error."
 )
+_NO_GRAPH = "No graph was given, so the best-scoring one stands in for it."
 _ONLY_PARENTS = (
     "A joint effect adjusts only for the parents in each graph, so weak confounders can bias it."
 )
@@ -40,6 +43,7 @@ class PosteriorRanges(Ranges):
     def __init__(self, graphs: Posterior) -> None:
         self._graphs = graphs
         self._weights = graphs.weights.tolist()
+        self._stand_in = [Note(_NO_GRAPH, "best")] if graphs.given is graphs.best else []
         self._closed = [prepared_of(members).closed.copy() for members in graphs.classes]
 
     def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
@@ -66,7 +70,19 @@ class PosteriorRanges(Ranges):
         ends = np.full((2, len(is_filled)), np.nan)
         if spans:
             ends[:, is_filled] = list(range_columns(spans).values())
+        self._review_zeros(columns, ends[0] * ends[1] > 0)
         return Range(kind="posterior", lower=ends[0], upper=ends[1], graphs=len(self._weights))
+
+    def _review_zeros(self, columns: Columns, has_sign: Flags) -> None:
+        """Keep one graph's verdict `"zero"` from standing unremarked beside a range without 0."""
+        is_outvoted = has_sign & (columns["verdict"] == VERDICTS.index("zero"))
+        if self._stand_in:  # The graphs that fit disagree, and none of them is the user's.
+            columns["verdict"][is_outvoted] = VERDICTS.index("bounded")
+        elif count := int(is_outvoted.sum()):
+            warn(
+                f"Your graph gives {plural(count, 'pair')} the verdict 'zero' although the "
+                "posterior range excludes 0. Report the range."
+            )
 
     def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
         """Give each arrow's probability, and the range of its coefficient where it is present."""
@@ -142,7 +158,7 @@ class PosteriorRanges(Ranges):
             lower=lower,
             upper=upper,
             graphs=len(self._weights),
-            notes=self._graphs.notes,
+            notes=[*self._graphs.notes, *self._stand_in],
             cautions=cautions,
             positive=positive,
             negative=negative,

@@ -51,7 +51,8 @@ def summary(effects: EffectSet, answer: ClassAnswer) -> list[str]:
     is_misfit = span is not None and with_code(span.notes, "misfit")
     if effects.posterior_range is not None and (alarms or is_misfit):
         # A reader might quote any figure that is shown, so those of a rejected graph are not.
-        contradiction = [] if is_misfit else ["The data contradict your graph."]
+        whose = "that" if span and with_code(span.notes, "best") else "your"
+        contradiction = [] if is_misfit else [f"The data contradict {whose} graph."]
         lines[len(lines) - len(alarms) :] = [*contradiction, _REJECTED]
     else:
         lead = "The graph" if len(lines) == 1 else "Taken as given, the graph"
