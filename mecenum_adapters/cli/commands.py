@@ -150,6 +150,7 @@ def _posterior(options: Namespace, source: Source, data: dict[str, Any]) -> Post
         kind=options.kind,
         missing=options.missing,
         clusters=options.clusters,
+        weights=options.weights,
         **data,
         **given,
     )
@@ -162,11 +163,13 @@ def ida(options: Namespace) -> None:
     dags = _posterior(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
-    levels = {name: vars(options)[name] for name in ("estimator", "contrast", "outcome")}
+    names = ["estimator", "contrast", "outcome", "weights"]
+    of_pair = {name: vars(options)[name] for name in names if vars(options)[name]}
     if len(options.x) == 1:
-        effects = mec.ida(dags, options.x[0], options.y, **common, **levels)
-    elif any(levels.values()):
-        raise ArgumentError("Joint effects are linear only. Pass one -x with --estimator.")
+        effects = mec.ida(dags, options.x[0], options.y, **common, **of_pair)
+    elif of_pair:
+        flags = listing(map(option, of_pair))
+        raise ArgumentError(f"Joint effects are linear only. Pass one -x with {flags}.")
     else:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
     rows = views.records(effects, len(effects))

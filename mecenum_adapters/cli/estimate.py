@@ -16,7 +16,8 @@ from mecenum_adapters.support.messages import collected_warnings, warn
 __all__ = ["estimate"]
 
 _KEYWORDS = (
-    "estimator estimand contrast outcome missing clusters experiments level seed effort n_jobs"
+    "estimator estimand contrast outcome missing clusters weights experiments level seed effort "
+    "n_jobs"
 )
 _IN_WORDS = "statements", "assumptions"  # The JSON has the summary instead.
 
@@ -62,7 +63,7 @@ def estimate(options: Namespace) -> None:
 def _dropped(options: Namespace, columns: list[str], tiers: list[list[str]]) -> set[str]:
     dropped = set(columns_named("--drop", options.drop, columns))
     if options.keep:
-        kept = {options.x, options.y, options.clusters, options.experiments}
+        kept = {options.x, options.y, options.clusters, options.weights, options.experiments}
         kept.update(columns_named("--keep", options.keep, columns), *tiers)
         kept.update(columns_named("--categorical", options.categorical, columns))
         dropped |= set(columns) - kept
@@ -73,7 +74,8 @@ def _knowledge(options: Namespace, columns: list[str], tiers: list[list[str]]) -
     if options.knowledge is None:
         return mec.Knowledge(tiers=tiers)
     # A wildcard stands only for columns that have no other role.
-    nodes = [name for name in columns if name not in (options.clusters, options.experiments)]
+    others = options.clusters, options.weights, options.experiments
+    nodes = [name for name in columns if name not in others]
     known = mec.Knowledge.read(options.knowledge, nodes=nodes, encoding=options.encoding)
     if tiers and known.tiers:
         raise ArgumentError("Both --tier and --knowledge give tiers. Keep them in one place.")

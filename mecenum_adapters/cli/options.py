@@ -75,7 +75,7 @@ def parser() -> ArgumentParser:
         help="the estimator (default: linear, which is least squares)",
     )
     _levels(add)
-    _experiments(add)
+    _design(add)
     add("--posterior", action="store_true", help="also average over the classes that fit")
     add("--seed", type=int, help="fixes the posterior's draws")
     add("--draws", type=int, metavar="N", help="the posterior's draws (default: 400)")
@@ -110,7 +110,7 @@ def parser() -> ArgumentParser:
         help="the average effect (ate, the default), or that on the treated (att)",
     )
     _levels(add)
-    _experiments(add)
+    _design(add)
     _inference(add)
     add("--seed", type=int, help="fixes the result")
     add("--effort", type=float, default=1, help="scales the sampler's work (default: 1)")
@@ -157,7 +157,8 @@ def _levels(add: Add) -> None:
     add("--outcome", action="append", help="a level of y; repeat it for several")
 
 
-def _experiments(add: Add) -> None:
+def _design(add: Add) -> None:
+    add("--weights", metavar="COLUMN", help="the sampling weights")
     add("--experiments", metavar="COLUMN", help="names the nodes set in each row, as a or a;b")
 
 

@@ -21,18 +21,26 @@ from mecenum_adapters.data.inspection import inspect_table
 from mecenum_adapters.data.matching import Matching, match, names_for
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table, table_of
-from mecenum_adapters.data.variables import Factor, Quantity
+from mecenum_adapters.data.variables import Factor, Quantity, variable_of
+from mecenum_adapters.data.weights import checked_weights
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.formats import covariance
 from mecenum_adapters.formats.delimited import Row, is_summary
 from mecenum_adapters.formats.text import naming, read_text
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Clusters, Experiments, FilePath, Missing, TableLike
-from mecenum_adapters.support.messages import listing, nearest, warn
+from mecenum_adapters.support.choices import (
+    Clusters,
+    Experiments,
+    FilePath,
+    Missing,
+    TableLike,
+    Weights,
+)
+from mecenum_adapters.support.messages import listing, nearest, plural, warn
 from mecenum_adapters.support.options import either, option
 
-__all__ = ["Data", "Sample", "explaining_gaps", "gaps_in", "needs_rows"]
+__all__ = ["Data", "Sample", "explaining_gaps", "gaps_in", "is_name", "needs_rows"]
 
 Data = Observations | Covariance
 
@@ -45,13 +53,12 @@ class Sample:
     cov: TableLike | FilePath | None = None
     n: int | None = None
     clusters: Clusters = None
+    weights: Weights = None
     missing: Missing = "raise"
     experiments: Experiments = None
     seed: int = 0  # The seed fixes the imputations.
     left_out: tuple[Node, ...] = ()  # These columns are no nodes.
-    units: tuple[
-        Node, ...
-    ] = ()  # The column of the clusters is here if it is a node too, of levels.
+    units: tuple[Node, ...] = ()  # The clusters' column is here if it is a node too.
 
     @cached_property
     def table(self) -> Table:
@@ -59,18 +66,22 @@ class Sample:
             raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
         one_of("missing", self.missing, get_args(Missing))
         if self.data is None:
-            if self.missing != "raise" or not (self.clusters is self.experiments is None):
+            if self.missing != "raise" or any(own is not None for own in self._of_rows):
                 raise needs_rows()
             return table_of(self._matrix_and_size[0], "cov")
         if self.n is not None:
             raise ArgumentError("n= is the sample size behind cov=. With data=, leave it out.")
         table = table_of(self.data)
-        _check_alignment(table, [self.clusters, self.experiments])
+        _check_alignment(table, self._of_rows)
         if _is_symmetric(table):
             warn("data is square and symmetric, like a covariance matrix. Pass that as cov=.")
         if label := _summary_label(table):
             warn(f"data's row {label!r} is taken as an observation. If it is a summary, drop it.")
         return table
+
+    @property
+    def _of_rows(self) -> list[object]:
+        return [self.clusters, self.experiments, self.weights]
 
     @cached_property
     def _matrix_and_size(self) -> tuple[TableLike | None, int | None]:
@@ -90,13 +101,13 @@ class Sample:
     @cached_property
     def columns(self) -> list[Node]:
         """The names of the columns that can be nodes."""
-        special = [own for own in (self.clusters, self.experiments) if _is_name(own)]
+        special = [own for own in self._of_rows if is_name(own)]
         excluded = {*special, *self.left_out} - set(self.units)
         return [name for name in self.table.names if name not in excluded]
 
     def naming(self, nodes: Collection[Node]) -> Sample:
         """Let the column of the clusters be a node too, if it is among these."""
-        if not _is_name(self.clusters):
+        if not is_name(self.clusters):
             return self
         return replace(self, units=tuple(node for node in nodes if node == self.clusters))
 
@@ -130,10 +141,14 @@ class Sample:
     def observations(self, source: Source, labels: Sequence[Node]) -> Observations:
         """Bind a sample that is known to hold observations, and warn of suspicious columns."""
         assert self.data is not None
+        if is_name(self.weights) and self.weights in labels:
+            raise DataError(
+                f"{self.weights!r} holds the weights, and so is no node. Learn a graph without it."
+            )
         matching = match(self.table, self.columns, source, labels, "data")
         if not isinstance(self.table, ArrayTable):  # Every column of an array is a node.
             inspect_table(self.table, set(self.columns), set(matching.names_of(range(len(labels)))))
-        return Observations(
+        data = Observations(
             given=self.data,
             table=self.table,
             matching=matching,
@@ -143,12 +158,27 @@ class Sample:
             seed=self.seed,
             as_levels=self.table.as_levels.union(self.units),
         )
+        return data if self.weights is None else self._weighted(data)
+
+    def _weighted(self, data: Observations) -> Observations:
+        names = data.matching.names
+        label: Any = self.weights if is_name(self.weights) else "weights"
+        if is_name(self.weights) and label in names:
+            (column,) = self.table.columns([names.index(label)])
+        else:
+            column = self._for_each_row("weights", self.weights, names)
+        weights = checked_weights(variable_of(label, column))
+        data = replace(data, weights=weights)
+        if count := data.n - np.count_nonzero(weights.numbers):
+            warn(f"The weight 0 leaves out {plural(int(count), 'row')}.")
+            return replace(data.take(np.flatnonzero(weights.numbers)), weightless=int(count))
+        return data
 
     def cluster_factor(self, names: list[Node]) -> Factor | None:
         """Give each row's cluster. `names` are the names of the table's columns."""
         if self.clusters is None:
             return None
-        label: Any = self.clusters if _is_name(self.clusters) else "clusters"
+        label: Any = self.clusters if is_name(self.clusters) else "clusters"
         return Quantity(label, self._for_each_row("clusters", self.clusters, names)).as_factor()
 
     def _experiment_factor(self, matching: Matching) -> Factor | None:
@@ -161,7 +191,7 @@ class Sample:
 
     def _for_each_row(self, keyword: str, given: Any, names: list[Node]) -> NDArray[Any]:
         """Read a keyword that is the name of a column, or has a value for each row."""
-        if _is_name(given):
+        if is_name(given):
             if given not in names:
                 hint = nearest(given, names)
                 raise DataError(f"{option(keyword)} names {given!r}, which is no column. {hint}")
@@ -180,10 +210,10 @@ class Sample:
 
 
 def needs_rows() -> ArgumentError:
-    names = [option("se", "robust"), *map(option, ["estimator", "clusters", "experiments"])]
+    names = [option("se", "robust"), *map(option, ["estimator", "scale", "weights", "clusters"])]
     return ArgumentError(
-        f"{', '.join(names)} and {option('missing')} work on observations. Pass them as "
-        f"{either('data=', 'the data')}."
+        f"{', '.join(names)}, {option('experiments')} and {option('missing')} work on "
+        f"observations. Pass them as {either('data=', 'the data')}."
     )
 
 
@@ -206,7 +236,7 @@ def explaining_gaps(data: Data) -> Iterator[None]:
         raise
 
 
-def _is_name(value: object) -> bool:
+def is_name(value: object) -> bool:
     return isinstance(value, (str, Real))
 
 
@@ -219,8 +249,8 @@ def _check_alignment(table: Table, beside: list[object]) -> None:
         raise DataError("The columns of data have different keys. Put them in one DataFrame.")
     if not all(indices[0].equals(other) for other in indices[1:]):
         raise DataError(
-            "The Series in data, clusters or experiments have different indices. Put them in one "
-            "DataFrame, which aligns them."
+            "The Series in data, clusters, weights or experiments have different indices. Put them "
+            "in one DataFrame, which aligns them."
         )
 
 

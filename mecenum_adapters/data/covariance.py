@@ -30,6 +30,7 @@ class Covariance:
     drops = False
     dropped = 0
     clusters = None
+    weights = None
     experiments = None
 
     @property

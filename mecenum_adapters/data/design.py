@@ -1,4 +1,4 @@
-"""How the rows count in an estimate's error. This is the one place that sums over clusters."""
+"""How the rows count: their weights and their clusters. Every sum over clusters is made here."""
 
 from dataclasses import dataclass
 
@@ -13,13 +13,38 @@ FEW_CARRIERS = 15  # A sandwich from fewer units than this is clearly too small.
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """The independent *units* of a table, which are its clusters, or else its rows.
+    """The weights of a table's rows, and its independent *units*: the clusters, or else the rows.
 
-    An array of figures has the rows on its last axis.
+    An array of figures has the rows on its last axis. Weighted least squares is ordinary least
+    squares on the `centred` figures.
     """
 
     n: int
     groups: Indices | None = None  # This is each row's cluster, numbered from 0.
+    weights: Floats | None = None  # These sampling weights have the mean 1.
+
+    @property
+    def shares(self) -> Floats:
+        """Each row's share of the population."""
+        return np.full(self.n, 1 / self.n) if self.weights is None else self.weights / self.n
+
+    @property
+    def roots(self) -> Floats:
+        return np.ones(self.n) if self.weights is None else np.sqrt(self.weights)
+
+    @property
+    def effective_rows(self) -> float:
+        """Kish's effective sample size, which ignores the clusters."""
+        return float(1 / (self.shares @ self.shares))
+
+    def centred(self, figures: Floats) -> Floats:
+        """Subtract the mean, and multiply each row by the root of its weight."""
+        if self.weights is None:
+            deviations: Floats = figures - figures.mean(axis=-1, keepdims=True)
+            return deviations
+        deviations = figures - (figures @ self.shares)[..., None]
+        deviations *= self.roots
+        return deviations
 
     @property
     def units(self) -> int:
@@ -55,14 +80,17 @@ class Design:
     ) -> tuple[Floats, float]:
         """Compute robust standard errors, and their degrees of freedom, from the rows' influences.
 
-        The correction for small samples is that of HC1, or with clusters that of CR1. If few units
-        carry the variation of the `cause`, the sandwich counts as a variance of so few.
+        The correction for small samples is that of HC1, or with clusters that of CR1. With weights
+        it counts only the units, as R's `svyglm` does. If few units carry the variation of the
+        `cause`, the sandwich counts as a variance of so few.
         """
         totals = self.totals(influences)
         units = totals.shape[-1]
-        variances = np.einsum("...i,...i", totals, totals) * (self.n - 1) / max(freedom, 1)
+        variances = np.einsum("...i,...i", totals, totals)
+        if self.weights is None:
+            variances = variances * (self.n - 1) / max(freedom, 1)
         freedom = freedom if self.groups is None else units - 1
-        if cause is not None and (carriers := self.carriers(cause - cause.mean())) < FEW_CARRIERS:
+        if cause is not None and (carriers := self.carriers(self.centred(cause))) < FEW_CARRIERS:
             units = max(2, round(carriers))
             freedom = min(freedom, units - 1)
         return np.sqrt(variances * units / (units - 1)), freedom

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.variables import Factor, Quantity, Variable
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import warn
@@ -46,12 +47,13 @@ def check_imputable(variable: Variable) -> None:
 def impute(
     variables: Sequence[Variable],
     seed: int,
-    clusters: Indices | None = None,
+    design: Design,
     strata: Factor | None = None,
 ) -> list[dict[int, Variable]]:
     """Make the imputed copies. Each maps a variable's place in the list to its completed values.
 
     Each of the `strata`, such as an experiment, has its own model if it has the rows for one.
+    Sampling weights both weigh the regressions and serve as a predictor.
     """
     every = np.arange(len(variables[0].is_missing))
     parts = [] if strata is None else _own_strata(variables, strata)
@@ -60,13 +62,16 @@ def impute(
     generators = list(map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES)))
     gaps = {k: own for k, own in enumerate(variables) if own.is_missing.any()}
     copies = [{k: _as_array(own).copy() for k, own in gaps.items()} for _ in generators]
+    clusters = design.groups
+    helpers: list[Variable] = [] if strata is None else [strata]
+    if design.weights is not None:
+        helpers.append(Quantity("weights", np.log(design.weights)))
     for rows in parts:
-        helpers = [] if strata is None else [strata.take(rows)]
-        columns = [_Column(own, rows) for own in variables]
-        columns += [_Column(own, np.arange(len(rows))) for own in helpers]
+        columns = [_Column(variable, rows) for variable in [*variables, *helpers]]
         groups = None if clusters is None else np.unique(clusters[rows], return_inverse=True)[1]
+        weights = design.shares[rows] / design.shares[rows].mean()
         for copy, generator in zip(copies, generators):
-            for k, values in _one_copy(columns, groups, generator).items():
+            for k, values in _one_copy(columns, groups, weights, generator).items():
                 copy[k][rows[columns[k].absent]] = values
     return [{k: _from_array(gaps[k], values) for k, values in copy.items()} for copy in copies]
 
@@ -134,7 +139,7 @@ class _Column:
 
 
 def _one_copy(
-    columns: list[_Column], groups: Indices | None, generator: np.random.Generator
+    columns: list[_Column], groups: Indices | None, sampling: Floats, generator: np.random.Generator
 ) -> dict[int, NDArray[Any]]:
     n = len(columns[0].predictors)
     means = [] if groups is None else [column.cluster_means(groups) for column in columns]
@@ -146,7 +151,7 @@ def _one_copy(
         design[columns[k].absent, block] = design[donors[k], block]
     for _ in range(_CYCLES):
         # Bootstrap weights make the copies differ as far as the regressions are uncertain.
-        weights = generator.exponential(size=(n, 1))
+        weights = generator.exponential(size=(n, 1)) * sampling[:, None]
         products = design.T @ (design * weights)
         for k, block in blocks.items():
             absent = columns[k].absent

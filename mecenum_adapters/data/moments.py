@@ -207,8 +207,9 @@ class RowMoments(Moments):
             self.designs_at_once = max(1, 500_000 // self.n)
         rows = [] if self._on_demand else self.column[self.inputs].tolist()
         with np.errstate(all="ignore"):
-            if self.n > len(self.used) and 2 * len(rows) > len(self.used):
-                # BLAS computes only half of a symmetric product, which is then the faster way.
+            # BLAS computes only half of a symmetric product, which is faster for many regressors.
+            is_square = self.n > len(self.used) and 2 * len(rows) > len(self.used)
+            if is_square or design.weights is not None:
                 products: Floats = self._all_centred @ self._all_centred.T / (self.n - 1)
                 cross, variances = products[rows], products.diagonal()
             else:
@@ -234,14 +235,12 @@ class RowMoments(Moments):
         return products / (self.n - 1)
 
     def centred(self, vertices: Some) -> Floats:
-        """Give the observations less their means, on a last axis."""
-        values = self.values.T[self.column[vertices]]
-        centred: Floats = values - values.mean(axis=-1, keepdims=True)
-        return centred
+        """Give the observations as the design centres them, on a last axis."""
+        return self.design.centred(self.values.T[self.column[vertices]])
 
     def residuals(self, regressors: Some, columns: Floats) -> Floats:
         """Regress further columns, which have the observations on their last axis."""
-        centred: Floats = columns - columns.mean(axis=1, keepdims=True)
+        centred = self.design.centred(columns)
         if not len(regressors):
             return centred
         places = self.column[regressors]
@@ -274,6 +273,8 @@ class RowMoments(Moments):
     def _all_centred(self) -> Floats:
         # Subtracting the first row before the mean makes a constant column exactly 0.
         shifted: Floats = (self.values - self.values[0]).T
+        if self.design.weights is not None:
+            return self.design.centred(shifted)
         shifted -= shifted.mean(axis=1, keepdims=True)
         return shifted
 

@@ -15,7 +15,7 @@ from mecenum_adapters.data.matching import Matching
 from mecenum_adapters.data.moments import RowMoments
 from mecenum_adapters.data.rows import rows_of, with_columns
 from mecenum_adapters.data.tables import Table
-from mecenum_adapters.data.variables import Factor, Variable, variable_of
+from mecenum_adapters.data.variables import Factor, Quantity, Variable, variable_of
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import Missing, TableLike
@@ -38,6 +38,8 @@ class Observations:
     matching: Matching
     missing: Missing = "raise"
     clusters: Factor | None = None
+    weights: Quantity | None = None
+    weightless: int = 0  # So many rows were left out for their weight of 0.
     experiments: Factor | None = None  # Its levels are the sets of vertices that were set.
     seed: int = 0  # The seed fixes the imputations.
     as_levels: frozenset[Node] = frozenset()  # These columns hold levels, though they are numbers.
@@ -67,7 +69,10 @@ class Observations:
 
     @cached_property
     def design(self) -> Design:
-        return Design(self.n, None if self.clusters is None else cluster_codes(self.clusters))
+        groups = None if self.clusters is None else cluster_codes(self.clusters)
+        if self.weights is None or not self.n:
+            return Design(self.n, groups)
+        return Design(self.n, groups, self.weights.numbers / self.weights.numbers.mean())
 
     def variables(self, vertices: Iterable[int]) -> list[Variable]:
         wanted = list(vertices)
@@ -102,6 +107,7 @@ class Observations:
             self,
             rows=rows if self.rows is None else self.rows[rows],
             clusters=self.clusters and self.clusters.take(rows),
+            weights=self.weights and self.weights.take(rows),
             experiments=self.experiments and self.experiments.take(rows),
             imputed={v: variable.take(rows) for v, variable in self.imputed.items()},
             coded={v: variable.take(rows) for v, variable in self.coded.items()},
@@ -139,15 +145,15 @@ class Observations:
         if not any(variable.is_missing.any() for variable in usable.values()):
             return [plain]
         vertices = list(usable)
-        completed = impute(list(usable.values()), self.seed, self._units(), self.experiments)
+        completed = impute(list(usable.values()), self.seed, self._for_imputing(), self.experiments)
         return [replace(plain, imputed={vertices[k]: c[k] for k in c}) for c in completed]
 
-    def _units(self) -> Indices | None:
-        """Give the clusters, or else the levels of a factor too large for indicators."""
-        if self.clusters is not None:
-            return self.design.groups
+    def _for_imputing(self) -> Design:
+        """Give the design. Without clusters, a factor too large for indicators stands for them."""
         large = self._large_factor(filter(self.matching.has, range(len(self.labels))))
-        return None if large is None else self.factors([large])[large].codes
+        if self.clusters is not None or large is None:
+            return self.design
+        return replace(self.design, groups=self.factors([large])[large].codes)
 
     def numbered(self, labels: Sequence[Node]) -> "Observations":
         """Number the vertices by another order of the same labels."""
@@ -234,7 +240,8 @@ class Observations:
             values = np.vstack([*numbers, *(block.T for block in blocks.values())]).T
             if large is not None:
                 units = variables[large].as_factor().complete()
-                values = _within(values, units, [variables[v] for v in used if v in numeric])
+                needed = [variables[v] for v in used if v in numeric]
+                values = _within(values, units, self.design.shares, needed)
                 absorbed = len(units.levels) - 1
         widths = {v: block.shape[1] for v, block in blocks.items()}
         return RowMoments(
@@ -266,7 +273,7 @@ def cluster_codes(clusters: Factor) -> Indices:
     return clusters.codes
 
 
-def _within(values: Floats, units: Factor, needed: list[Variable]) -> Floats:
+def _within(values: Floats, units: Factor, shares: Floats, needed: list[Variable]) -> Floats:
     """Subtract each level's mean from each column. The `needed` variables must still vary."""
     firsts = np.unique(units.codes, return_index=True)[1][units.codes]
     for variable in needed:
@@ -277,9 +284,9 @@ def _within(values: Floats, units: Factor, needed: list[Variable]) -> Floats:
                 "and leave it out of the knowledge and the graph."
             )
     shifted = values - values[firsts]  # A column that is constant within levels becomes exactly 0.
-    sizes = np.bincount(units.codes)
+    sizes = np.bincount(units.codes, shares)
     for column in shifted.T:
-        column -= np.nan_to_num(np.bincount(units.codes, column) / sizes)[units.codes]
+        column -= np.nan_to_num(np.bincount(units.codes, shares * column) / sizes)[units.codes]
     return shifted
 
 

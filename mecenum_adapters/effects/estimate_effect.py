@@ -40,6 +40,7 @@ from mecenum_adapters.support.choices import (
     Missing,
     Seed,
     TableLike,
+    Weights,
 )
 from mecenum_adapters.support.messages import collected_warnings, listing, warn
 from mecenum_adapters.support.options import call, option
@@ -63,6 +64,7 @@ def estimate_effect(
     outcome: Outcome = None,
     missing: Missing = "raise",
     clusters: Clusters = None,
+    weights: Weights = None,
     experiments: Experiments = None,
     level: float = 0.95,
     seed: Seed = None,
@@ -100,6 +102,8 @@ def estimate_effect(
     clusters
         A column's name, or a label for each row. Rows may depend on each other within a cluster.
         If the knowledge names the column, it is a node too, with a level for each cluster.
+    weights
+        Sampling weights: a column's name, or a number for each row. Their scale does not matter.
     experiments
         A column's name, or a value for each row: the node that was set in it, or a list of nodes.
         A missing or empty value, `"none"`, `"control"` or `"observational"` means that none was.
@@ -156,16 +160,24 @@ def estimate_effect(
     )
     if isinstance(data, Posterior):
         keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}
-        _refuse_settled(keywords | {"experiments": experiments}, missing, effort)
+        _refuse_settled(
+            keywords | {"weights": weights, "experiments": experiments}, missing, effort
+        )
         numbering = prepared_of(data.given).numbering
         question = Question(data.data, numbering, data.knowledge, x, y, options, {})
         given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
         return question.effect(data, given, cautions)
     sample = Sample(
-        data=data, missing=missing, clusters=clusters, experiments=experiments, seed=options.seed
+        data=data,
+        missing=missing,
+        clusters=clusters,
+        weights=weights,
+        experiments=experiments,
+        seed=options.seed,
     )
     space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y})
+    space.inspect_weights({x, y})
     question = Question(space.all_rows, space.numbering, space.knowledge, x, y, options, idle)
     graphs = None
     cautions = []

@@ -17,7 +17,13 @@ from mecenum_adapters.effects.study import Study, read_once
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.arguments import collection, is_several, one_of, suggests_keywords
+from mecenum_adapters.support.arguments import (
+    collection,
+    is_several,
+    one_of,
+    only_for_one_effect,
+    suggests_keywords,
+)
 from mecenum_adapters.support.choices import (
     Clusters,
     FilePath,
@@ -30,6 +36,7 @@ from mecenum_adapters.support.choices import (
     StandardError,
     TableLike,
     Target,
+    Weights,
 )
 
 if TYPE_CHECKING:
@@ -53,6 +60,7 @@ class Keywords(TypedDict, total=False):
     level: float
     se: StandardError
     clusters: Clusters
+    weights: Weights
     missing: Missing
     estimator: OwnEstimator | str | None
     contrast: Iterable[Hashable] | None
@@ -92,6 +100,7 @@ def ida(
     level: float = 0.95,
     se: StandardError = "classical",
     clusters: Clusters = None,
+    weights: Weights = None,
     missing: Missing = "raise",
     estimator: OwnEstimator | str | None = None,
     contrast: Iterable[Hashable] | None = None,
@@ -138,6 +147,8 @@ def ida(
     se, clusters
         `se="robust"` allows heteroskedastic noise (HC1). `clusters`, a column's name or a label
         for each row, also allows dependence within each cluster.
+    weights
+        Sampling weights for one pair, as for `estimate_effect`. Errors are then robust.
     missing
         `"drop"` uses the rows that are complete in the columns needed.
     estimator
@@ -196,7 +207,7 @@ def ida(
         work_limit=work_limit,
         names=names,
     )
-    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
+    sample = Sample(data=data, cov=cov, n=n, clusters=clusters, weights=weights, missing=missing)
     is_pair = not (_is_many(x) or _is_many(y) or is_several(lag))
     options = Options(
         method=method,
@@ -214,7 +225,10 @@ def ida(
     ys = _labels("y", y)
     asked = [*(xs or ()), *(ys or ())]
     graph, source = read_once(graph, reading)
-    if lag is not None or source.is_lagged:
+    is_series = lag is not None or source.is_lagged
+    if weights is not None and (is_series or not is_pair):
+        raise ArgumentError(only_for_one_effect("weights"))
+    if is_series:
         from mecenum_adapters.effects.series_study import SeriesStudy  # Few calls need all this.
 
         window = adapters.read(graph)

@@ -59,4 +59,4 @@ class Options:
         return replace(self, estimator="linear")
 
     def is_robust(self, data: Data) -> bool:
-        return self.se == "robust" or data.clusters is not None
+        return self.se == "robust" or data.clusters is not None or data.weights is not None

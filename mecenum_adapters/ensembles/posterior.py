@@ -50,6 +50,7 @@ from mecenum_adapters.support.choices import (
     Seed,
     TableLike,
     Target,
+    Weights,
 )
 from mecenum_adapters.support.messages import collected_warnings, plural, warn
 from mecenum_adapters.support.notes import Note
@@ -64,6 +65,10 @@ _FAR_WORSE = 5  # A graph fits far worse if its log score is this far below that
 _CLUSTERED = (
     "The weights take the rows as independent, so with clusters this range is too narrow. Pass "
     "clusters= to posterior itself."
+)
+_UNWEIGHTED = (
+    "The graphs were scored without the sampling weights, so this range may be off. Pass weights= "
+    "to posterior itself."
 )
 
 
@@ -158,6 +163,7 @@ class Posterior(Ensemble):
             sample,
             missing=kept.missing if sample.missing == "raise" else sample.missing,
             clusters=kept.clusters if sample.clusters is None else sample.clusters,
+            weights=kept.weights if sample.weights is None else sample.weights,
             experiments=kept.experiments,
             seed=kept.seed,
             units=kept.units,
@@ -175,6 +181,8 @@ class Posterior(Ensemble):
             )
         if sample.clusters is not None and self.sample.clusters is None:
             cautions.append(_CLUSTERED)
+        if sample.weights is not None and self.sample.weights is None:
+            cautions.append(_UNWEIGHTED)
         return cautions
 
     def __repr__(self) -> str:
@@ -201,6 +209,7 @@ def posterior(
     effort: float = 1,
     missing: Missing = "raise",
     clusters: Clusters = None,
+    weights: Weights = None,
     experiments: Experiments = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
@@ -234,7 +243,7 @@ def posterior(
         min(1, 2 / nodes), and rises if the data clearly show a denser graph.
     effort
         Scales the work that may be spent until the sampler converges.
-    missing, clusters, experiments, n_jobs, progress
+    missing, clusters, weights, experiments, n_jobs, progress
         As for `estimate_effect`.
     kind, to, layout, names
         As for `EquivalenceClass`.
@@ -274,12 +283,14 @@ def posterior(
         n=n,
         missing=missing,
         clusters=clusters,
+        weights=weights,
         experiments=experiments,
         seed=int(random.integers(2**62)) if missing == "impute" else 0,
     )
     if graph is None:
         sample, reading = with_roles(sample, reading)
     space = SearchSpace(graph, source_for(graph, sample, reading), sample, reading, score)
+    space.inspect_weights()
     for doubt in space.identifiers:
         warn(doubt)
     result = draw_posterior(space, Effort(int(draws), effort, random, n_jobs, progress), edge_odds)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
@@ -15,20 +16,22 @@ from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.mcmc.runs import Arcs, Model
 from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.data.binding import Data, Sample, explaining_gaps
+from mecenum_adapters.data.binding import Data, Sample, explaining_gaps, is_name
 from mecenum_adapters.data.node_checks import check_nodes
 from mecenum_adapters.data.observations import Observations
+from mecenum_adapters.data.weights import is_named_as_weights, note_weights
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.ensembles.learned import nearest_class
 from mecenum_adapters.ensembles.scores import models_of
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
-from mecenum_adapters.graph import Graph, edge_text, from_marks, marked_edges
+from mecenum_adapters.graph import Graph, Node, edge_text, from_marks, marked_edges
 from mecenum_adapters.graph.closure import compelled_count
 from mecenum_adapters.graph.lag_names import lag_advice
 from mecenum_adapters.graph.numbering import Numbering
-from mecenum_adapters.knowledge import Lenient
+from mecenum_adapters.knowledge import Knowledge, Lenient
 from mecenum_adapters.knowledge.demands import loaded, mentioned, tiers_of
 from mecenum_adapters.knowledge.rules import arrow_rules, as_knowledge
+from mecenum_adapters.knowledge.statements import without
 from mecenum_adapters.support.choices import (
     GraphLike,
 )
@@ -128,13 +131,21 @@ class SearchSpace:
                 plain, kind="pdag", to=reading.to, work_limit=reading.work_limit
             )
 
+    def inspect_weights(self, asked: Collection[Node] = ()) -> None:
+        """Warn of a node that looks like sampling weights, unless the call has `asked` about it."""
+        data = self.all_rows
+        if isinstance(data, Observations) and data.weights is None:
+            labels = enumerate(data.labels)
+            named = [v for v, label in labels if is_named_as_weights(label) and label not in asked]
+            note_weights(data.variables(named))
+
     def copied_sample(self) -> Sample:
         """Copy the user's objects, so that they may go on to change theirs."""
         sample = self._sample
         if sample.data is None:
             return replace(sample, cov=deepcopy(sample.table.cells), n=sample.size)
-        data, clusters, experiments = deepcopy((sample.data, sample.clusters, sample.experiments))
-        return replace(sample, data=data, clusters=clusters, experiments=experiments)
+        names = "data", "clusters", "weights", "experiments"
+        return replace(sample, **deepcopy({name: getattr(sample, name) for name in names}))
 
     def _without_barred_edges(self) -> Source:
         """Remove the edges that the knowledge rules out in both directions."""
@@ -169,10 +180,16 @@ class SearchSpace:
 
 
 def with_roles(sample: Sample, reading: ClassOptions) -> tuple[Sample, ClassOptions]:
-    """Make the column of the clusters a node too, if the knowledge names it."""
-    if sample.clusters is None or reading.names is not None or sample.table.names == sample.columns:
+    """Make the clusters' column a node too if the knowledge names it, but never the weights'."""
+    if reading.names is not None or sample.table.names == sample.columns:
         return sample, reading
     knowledge = loaded(reading.knowledge, Numbering(sample.columns))
+    of_weights = {
+        v for v in mentioned(knowledge) if is_name(sample.weights) and v == sample.weights
+    }
+    if of_weights and isinstance(knowledge, Knowledge):
+        warn(f"{sample.weights!r} holds the weights, so the knowledge about it is left out.")
+        knowledge = without(knowledge, of_weights)
     return sample.naming(mentioned(knowledge)), replace(reading, knowledge=knowledge)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from mecenum_adapters.errors import ArgumentError, UnsupportedTypeError
 from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import nearest
+from mecenum_adapters.support.options import call, option
 
 __all__ = [
     "check_positive",
@@ -20,6 +21,7 @@ __all__ = [
     "generator",
     "is_several",
     "one_of",
+    "only_for_one_effect",
     "suggests_keywords",
     "whole_number",
 ]
@@ -40,9 +42,20 @@ def suggests_keywords(function: Function) -> Function:
             if not unknown:
                 raise
             message = f"There is no keyword {unknown[0]!r}. {nearest(unknown[0], known)}"
+            if unknown[0] in ("scale", "weights"):
+                message = only_for_one_effect(unknown[0])
             raise UnsupportedTypeError(message) from None
 
     return cast(Function, checked)
+
+
+def only_for_one_effect(keyword: str) -> str:
+    """Say where `scale=` or `weights=` works."""
+    also = f" So it does in {call('posterior')}." if keyword == "weights" else ""
+    return (
+        f"{option(keyword)} does not work here. It works in {call('estimate_effect')}, and in "
+        f"{call('ida')} for one x and one y without lags.{also}"
+    )
 
 
 def one_of(name: str, value: object, choices: Collection[str]) -> str:

@@ -33,10 +33,13 @@ __all__ = [
     "TableLike",
     "Target",
     "Verdict",
+    "Weights",
 ]
 
 # `clusters=` is a column's name, or a label for each row.
 Clusters: TypeAlias = "Hashable | ArrayLike | None"
+# `weights=` is a column's name, or a number for each row.
+Weights: TypeAlias = "Hashable | ArrayLike | None"
 # `experiments=` is a column's name, or for each row the node or nodes that were set.
 Experiments: TypeAlias = "Hashable | Iterable[Any] | None"
 FilePath: TypeAlias = str | PathLike[str]

@@ -20,6 +20,7 @@ from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
 from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
+from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.imputation import impute
 from mecenum_adapters.data.variables import Quantity
 from mecenum_adapters.ensembles.scores import SCORES, models_of
@@ -335,7 +336,9 @@ def test_imputed_values_vary_as_a_predictive_distribution_does():
     x, noise = np.random.default_rng(0).normal(size=(2, 4000))
     y = np.where(np.arange(4000) < 400, x + noise, np.nan)
     columns = [Quantity("x", x), Quantity("y", y)]
-    filled = [copy[1].numbers[400:] for seed in range(3) for copy in impute(columns, seed)]
+    filled = [
+        copy[1].numbers[400:] for seed in range(3) for copy in impute(columns, seed, Design(len(x)))
+    ]
     assert np.std(filled - x[400:]) == pytest.approx(1, abs=0.1)
     # The copies' slopes differ by the error of a slope from 400 rows, beside their own noise.
     slopes = [np.polyfit(x[400:], values, 1)[0] for values in filled]

@@ -35,10 +35,11 @@ def shape_cautions(
         as_given = coded.origin + cause * (coded.distance or 1)
         return _bend(moments, regressors, as_given, outcome, moments.labels[x])
     covariates = moments.independent(moments.expand(sorted(adjusted)))
-    index = cause - cause.mean() - moments.residuals(covariates, cause[None])[0]
-    if index.std() < 1e-6 * cause.std():
+    explained = moments.centred([x])[0] - moments.residuals(covariates, cause[None])[0]
+    index = explained / moments.design.roots
+    if explained.std() < 1e-6 * cause.std():
         return []
-    return _variation(moments, regressors, cause, outcome, index / index.std())
+    return _variation(moments, regressors, cause, outcome, index / explained.std())
 
 
 def _variation(

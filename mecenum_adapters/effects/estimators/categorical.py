@@ -60,7 +60,7 @@ def _formula(
     for factor in others:
         cells = strata * len(factor.levels) + factor.codes
         _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
-    shares = np.bincount(strata) / n
+    shares = np.bincount(strata, design.shares)
     influences = np.zeros(n)
     contrasts = np.zeros(n)
     rates = []
@@ -69,8 +69,9 @@ def _formula(
     for sign, (level, arm) in zip((1, -1), arms.items()):
         contrasts += sign * arm
         sizes = np.bincount(strata, arm)
-        rate = np.where(sizes, np.bincount(strata, arm & hits) / sizes.clip(1), 0.5)
-        influences += sign * arm * (hits - rate[strata]) * (shares / sizes.clip(1))[strata]
+        masses = np.bincount(strata, arm * design.shares).clip(1e-300)
+        rate = np.where(sizes, np.bincount(strata, (arm & hits) * design.shares) / masses, 0.5)
+        influences += sign * arm * (hits - rate[strata]) * (shares / masses)[strata]
         # A rate of 0 or 1 shows no spread. Agresti and Caffo's extra hit and miss give it one.
         variance += (shares**2 * (sizes + 1) / (sizes + 2) ** 3)[rate % 1 == 0].sum()
         rates.append(rate)
@@ -79,7 +80,7 @@ def _formula(
             gaps.append(Gap(stratum, level, float(shares[k])))
     differences = rates[0] - rates[1]
     value = shares @ differences
-    influences += (differences - value)[strata] / n
+    influences = (influences + (differences - value)[strata]) * design.shares
     spread: Floats = np.sqrt(influences @ influences)
     freedom = np.inf
     if design.groups is not None:

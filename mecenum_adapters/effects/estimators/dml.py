@@ -42,6 +42,7 @@ class _Task(NamedTuple):
     arms: tuple[Flags, Flags] | None
     folds: Indices
     estimand: Estimand
+    design: Design
 
 
 class _Fitted(NamedTuple):
@@ -77,7 +78,7 @@ class DoubleMachineLearning(Estimator):
         _check(table, x, arms, estimand)
         splits = draw_folds(table, arms, self.options.seed)
         tasks = (
-            _Task(covariates_of(table, others), cause, outcome, arms, folds, estimand)
+            _Task(covariates_of(table, others), cause, outcome, arms, folds, estimand, table.design)
             for others in sets
             for folds in splits
         )
@@ -154,8 +155,10 @@ def _partially_linear(task: _Task) -> _Fitted:
     everyone = np.ones(len(task.cause), bool)
     of_x = task.cause - _predicted(task, task.cause, everyone)
     of_y = task.outcome - _predicted(task, task.outcome, everyone)
-    value = float(of_x @ of_y / (of_x @ of_x))
-    return _Fitted(value, of_x * (of_y - value * of_x) / (of_x @ of_x))
+    loadings = task.design.shares * of_x
+    loadings /= loadings @ of_x
+    value = float(loadings @ of_y)
+    return _Fitted(value, loadings * (of_y - value * of_x))
 
 
 def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
@@ -171,21 +174,22 @@ def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
         population = treated
     else:
         if_treated = _predicted(task, outcome, treated)
-        scores = if_treated + _inverse_weights(treated, of_treated) * (outcome - if_treated)
-        scores -= untreated + _inverse_weights(controls, of_controls) * (outcome - untreated)
+        scores = if_treated + _inverse_weights(task, treated, of_treated) * (outcome - if_treated)
+        scores -= untreated + _inverse_weights(task, controls, of_controls) * (outcome - untreated)
         population = everyone
-    value = scores.sum() / population.sum()
-    influences = (scores - value * population) / population.sum()
+    shares = task.design.shares / (task.design.shares @ population)
+    value = scores @ shares
+    influences = (scores - value * population) * shares
     unit = np.ptp(task.cause)  # Like a slope, the effect is for one unit of x.
     propensities = of_treated / (of_treated + of_controls).clip(1e-12)
     share = extreme_share(propensities, treated, controls, task.estimand)
     return _Fitted(value / unit, influences / unit, share)
 
 
-def _inverse_weights(arm: Flags, propensities: Floats) -> Floats:
+def _inverse_weights(task: _Task, arm: Flags, propensities: Floats) -> Floats:
     """Weigh an arm's rows so that they stand for all rows, exactly so in number."""
     weights: Floats = arm / propensities.clip(least_propensity(arm))
-    weights /= weights.mean()
+    weights /= weights @ task.design.shares
     return weights
 
 
@@ -200,18 +204,20 @@ def _predicted(task: _Task, target: Floats | Flags, rows: Flags) -> Floats:
     for fold in range(_FOLDS):
         is_held_out = task.folds == fold
         training = rows & ~is_held_out
+        weights = None if task.design.weights is None else task.design.weights[training]
         for model, own in zip(models, predictions):
             if not task.covariates.size or len(np.unique(target[training])) < 2:
-                own[is_held_out] = target[training].mean()
+                own[is_held_out] = np.average(target[training], weights=weights)
                 continue
-            model.fit(task.covariates[training], target[training])
+            model.fit(task.covariates[training], target[training], sample_weight=weights)
             held_out = task.covariates[is_held_out]
             own[is_held_out] = (
                 model.predict_proba(held_out)[:, 1] if is_probability else model.predict(held_out)
             )
     linear = predictions[0]
     gap = predictions[-1] - linear
-    weight = (target - linear)[rows] @ gap[rows] / max(gap[rows] @ gap[rows], 1e-300)
+    counted = rows * task.design.shares * gap
+    weight = counted @ (target - linear) / max(counted @ gap, 1e-300)
     blend: Floats = linear + np.clip(weight, 0, 1) * gap
     return blend
 

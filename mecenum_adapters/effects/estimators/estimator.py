@@ -96,6 +96,10 @@ class Estimator(ABC):
         if isinstance(data, Observations) and data.clusters is not None:
             clusters = data.design.units
             notes.append(f"Errors are robust to dependence within {clusters:,} clusters.")
+        if isinstance(data, Observations) and data.weights is not None:
+            size = f"for an effective sample size of {data.design.effective_rows:,.0f}"
+            left = f", and {data.weightless:,} of weight 0 are left out" if data.weightless else ""
+            notes.append(f"Rows are weighted by {data.weights.label}, {size}{left}.")
         return notes
 
 

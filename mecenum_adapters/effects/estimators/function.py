@@ -11,8 +11,9 @@ from mecenum_adapters.effects.estimators.estimator import Estimator, observed
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import arms_of
 from mecenum_adapters.effects.options import Options, OwnEstimator
-from mecenum_adapters.errors import DataError
+from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.options import option
 
 __all__ = ["UserFunction"]
 
@@ -22,6 +23,11 @@ class UserFunction(Estimator):
 
     def __init__(self, data: Data, options: Options) -> None:
         super().__init__(data, options)
+        if data.weights is not None:
+            raise ArgumentError(
+                f"An estimator of your own would not get {option('weights')}. Leave that out, and "
+                "let the function read the column itself."
+            )
         self._function = cast(OwnEstimator, options.estimator)
         self._returned: dict[Hashable, Estimate] = {}
 

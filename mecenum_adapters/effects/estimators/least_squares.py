@@ -128,7 +128,7 @@ class LeastSquares(Estimator):
                 self.all_moments = self.data.moments(vertices, (), vertices)
 
     def _kind_of_errors(self, data: Data) -> list[str]:
-        return [_HC1] if self._robust and data.clusters is None else []
+        return [_HC1] if self._robust and not (data.clusters or data.weights) else []
 
     def _heteroskedasticity(
         self, moments: Moments, classical: Estimate, refit: Callable[[list[int]], Estimate]
@@ -163,7 +163,7 @@ def _with_kind_of_errors(output: EstimatorOutput, data: Observations, x: int) ->
     freedom = np.ravel(output.estimates.freedom)[0]
     usual = np.ravel(output.classical.freedom)[0] if design.groups is None else design.units - 1
     if freedom == usual:
-        return replace(output, notes=[_HC1] if design.groups is None else [])
+        return replace(output, notes=[_HC1] if not (data.clusters or data.weights) else [])
     note = (
         f"Few {design.noun}s carry the estimate, so errors are "
         f"{'HC2' if design.groups is None else 'CR2'}, with Satterthwaite's {freedom:.1f} degrees "

@@ -80,7 +80,7 @@ def _robust_errors(
         if moments.design.carriers(loadings) >= FEW_CARRIERS:
             error, freedom = moments.design.errors(residuals * loadings, fit.freedom)
         else:
-            columns = np.vstack([moments.centred(regressors), np.ones(moments.n)])
+            columns = np.vstack([moments.centred(regressors), moments.design.roots])
             error, freedom = bias_reduced_errors(moments.design, columns, loadings, residuals)
             error *= np.sqrt(1 + moments.absorbed / fit.freedom)
         errors.append(error)

@@ -43,9 +43,9 @@ def model(data: Data, rules: Rules) -> Model:
         tables.append(np.transpose(list(map(_in_order, factors))))
     rows, row_of = np.unique(np.vstack(tables), axis=0, return_inverse=True)
     inflation = 1.0
-    if data.clusters is not None or len(tables) > 1:
+    if data.clusters is not None or data.weights is not None or len(tables) > 1:
         inflation = GaussianSums(data, samples).inflation
-    included = np.tile(samples.experiments[:, samples.experiment], len(tables))
+    included = np.tile(samples.experiments[:, samples.experiment] * samples.weights, len(tables))
     weights = np.array([np.bincount(row_of.ravel(), in_sample) for in_sample in included])
     make_score = partial(
         Bdeu,

@@ -50,12 +50,14 @@ def _of_rows(data: Observations, samples: Samples) -> MakeScore:
             )
     products = np.tensordot(samples.experiments, gaussian.products, 1)
     sums = products[:, -1, :-1]
+    sizes = products[:, -1, -1]
     # The prior's mean is that of all rows, and has the weight of one.
-    of_means = sums[:, :, None] * sums[:, None] / (samples.sizes + 1)[:, None, None]
+    of_means = sums[:, :, None] * sums[:, None] / (sizes + 1)[:, None, None]
     scatters = (products[:, :-1, :-1] - of_means) / gaussian.inflation
     stretch = _stretch(gaussian.correlations, gaussian.starts, data.n)
-    sizes = samples.sizes / gaussian.inflation
-    return _bge_of(scatters, stretch, sizes, gaussian.starts, samples.of_vertex)
+    return _bge_of(
+        scatters, stretch, sizes / gaussian.inflation, gaussian.starts, samples.of_vertex
+    )
 
 
 def _of_covariance(data: Data) -> MakeScore:

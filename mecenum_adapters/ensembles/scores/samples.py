@@ -52,6 +52,7 @@ class Samples:
         self.of_vertex = [number[rows] for rows in kept]
         self.experiments: Flags = np.array(list(number))  # Its axes are sample and experiment.
         self.sizes: Indices = self.experiments @ np.bincount(self.experiment, minlength=1)
+        self.weights = np.ones(data.n) if data.design.weights is None else data.design.weights
         for label, sample in zip(data.labels, self.of_vertex):
             if self.sizes[sample] < 3:
                 raise DataError(
@@ -86,7 +87,7 @@ class GaussianSums:
             for start, end in zip(self.starts, self.starts[1:]):
                 block = columns[start:end]
                 block[:] = whitener(block @ block.T / (data.n - 1)) @ block
-            columns = np.vstack([columns, np.ones(data.n)])
+            columns = np.vstack([columns, data.design.roots])
             parts = [columns[:, rows] for rows in samples.rows_of_each()]
             products.append([part @ part.T for part in parts])
         self.products = np.mean(products, axis=0)
@@ -95,7 +96,8 @@ class GaussianSums:
         # Experiments differ in their spread by design, so the largest alone shows the dependence.
         rows = samples.experiment == np.bincount(samples.experiment).argmax()
         groups = None if data.design.groups is None else data.design.groups[rows]
-        self.inflation = of_dependence(columns[:-1, rows], groups, owners)
+        of_weights = data.n / data.design.effective_rows if data.weights is not None else 1
+        self.inflation = max(of_weights, of_dependence(columns[:-1, rows], groups, owners))
         self.inflation *= of_imputation(of_copies, data.n, owners)
 
 
