@@ -163,7 +163,7 @@ def ida(options: Namespace) -> None:
     dags = _posterior(options, source, data) or read_class(options, source, takes_pags=True)
     common = data | _estimation(options)
     common |= {"method": options.method} if options.method else {}
-    names = ["estimator", "contrast", "outcome", "weights"]
+    names = ["estimator", "scale", "contrast", "outcome", "weights"]
     of_pair = {name: vars(options)[name] for name in names if vars(options)[name]}
     if len(options.x) == 1:
         effects = mec.ida(dags, options.x[0], options.y, **common, **of_pair)
@@ -174,7 +174,7 @@ def ida(options: Namespace) -> None:
         effects = mec.joint_ida(dags, options.x, options.y, **common)
     rows = views.records(effects, len(effects))
     if options.json:
-        names = "x y method identified bounds min_abs level verdict n".split()
+        names = "x y method identified bounds min_abs level scale verdict n".split()
         facts = {name: getattr(effects, name) for name in names}
         facts["interval"] = effects.interval if effects.has_errors else None
         if effects.verdict == "unbounded":

@@ -16,8 +16,8 @@ from mecenum_adapters.support.messages import collected_warnings, warn
 __all__ = ["estimate"]
 
 _KEYWORDS = (
-    "estimator estimand contrast outcome missing clusters weights experiments level seed effort "
-    "n_jobs"
+    "estimator scale estimand contrast outcome missing clusters weights experiments level seed "
+    "effort n_jobs"
 )
 _IN_WORDS = "statements", "assumptions"  # The JSON has the summary instead.
 
@@ -39,7 +39,9 @@ def estimate(options: Namespace) -> None:
         data.drop(dropped)
     else:
         data = data.drop(columns=list(dropped))
-    keywords = {name: vars(options)[name] for name in _KEYWORDS.split()}
+    keywords = {
+        name: vars(options)[name] for name in _KEYWORDS.split() if vars(options)[name] is not None
+    }
     said: list[str] = []
     shown: list[str] = []  # The summary has its cautions, so they need not be warnings too.
     try:

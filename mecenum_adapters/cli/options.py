@@ -11,6 +11,7 @@ from mecenum_adapters.cli import commands, estimate, members
 from mecenum_adapters.effects.estimators import ESTIMATORS
 from mecenum_adapters.effects.ida import IDA_METHODS
 from mecenum_adapters.effects.joint_ida import JOINT_METHODS
+from mecenum_adapters.effects.scales import SCALES
 from mecenum_adapters.ensembles.scores import SCORES
 from mecenum_adapters.enumerators import METHODS
 from mecenum_adapters.formats.read_graph import FORMATS, READABLE
@@ -69,12 +70,7 @@ def parser() -> ArgumentParser:
         choices=dict.fromkeys(IDA_METHODS + JOINT_METHODS),
         help="how the effects are found (default: local, or rrc for several -x)",
     )
-    add(
-        "--estimator",
-        choices=ESTIMATORS,
-        help="the estimator (default: linear, which is least squares)",
-    )
-    _levels(add)
+    _estimator(add)
     _design(add)
     add("--posterior", action="store_true", help="also average over the classes that fit")
     add("--seed", type=int, help="fixes the posterior's draws")
@@ -98,18 +94,12 @@ def parser() -> ArgumentParser:
     _some_columns(add, "--drop", "columns to leave out")
     _some_columns(add, "--keep", "use only these columns, and those that other flags name")
     add(
-        "--estimator",
-        choices=ESTIMATORS,
-        default="linear",
-        help="the estimator (default: linear, which is least squares)",
-    )
-    add(
         "--estimand",
         choices=get_args(Estimand),
         default="ate",
         help="the average effect (ate, the default), or that on the treated (att)",
     )
-    _levels(add)
+    _estimator(add)
     _design(add)
     _inference(add)
     add("--seed", type=int, help="fixes the result")
@@ -150,9 +140,15 @@ def _files(add: Add) -> None:
     add("--encoding", help="the encoding of input files that are not UTF-8, such as cp1252")
 
 
-def _levels(add: Add) -> None:
+def _estimator(add: Add) -> None:
     add(
-        "--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="the two levels of x to compare"
+        "--estimator",
+        choices=ESTIMATORS,
+        help="the estimator (default: linear, which is least squares; for a ratio, glm)",
+    )
+    add("--scale", choices=SCALES, help="how the means of y are compared (default: difference)")
+    add(
+        "--contrast", nargs=2, metavar=("TREATED", "CONTROL"), help="the two values of x to compare"
     )
     add("--outcome", action="append", help="a level of y; repeat it for several")
 

@@ -67,12 +67,19 @@ class Coded(NamedTuple):
 
 
 def code_pair(
-    data: Data, x: int, y: int, contrast: Iterable[Hashable] | None, outcome: Outcome
+    data: Data,
+    x: int,
+    y: int,
+    contrast: Iterable[Hashable] | None,
+    outcome: Outcome,
+    *,
+    is_curved: bool = False,
 ) -> Coded:
     """Make x the indicator of the contrast's first level, and y that of the outcome.
 
     Further levels of x get indicators of their own, so the second level is the reference. A
-    quantity is rescaled instead, so that it is 1 and 0 at the contrast's values.
+    quantity is rescaled instead, so that it is 1 and 0 at the contrast's values. For a model
+    that `is_curved` in x, two values of a quantity never count as levels.
     """
     if not isinstance(data, Observations):
         if contrast is not None or outcome is not None:
@@ -91,7 +98,7 @@ def code_pair(
         data = data.recoded({y: Quantity(result.label, rows_at(result, levels))})
     if contrast is not None and x not in factors:
         (quantity,) = data.variables([x])
-        if ends := _two_values(quantity, collection("contrast", contrast)):
+        if ends := _two_values(quantity, collection("contrast", contrast), is_curved):
             scaled = Quantity(quantity.label, (quantity.numbers - ends[1]) / (ends[0] - ends[1]))
             return Coded(
                 data.recoded({x: scaled}), beside, ends, levels, ends[1], ends[0] - ends[1]
@@ -152,14 +159,16 @@ def rows_at(factor: Factor, levels: Iterable[Hashable]) -> Flags:
     return np.isin(factor.codes, [factor.levels.index(level) for level in levels])
 
 
-def _two_values(cause: Variable, contrast: Sequence[Hashable]) -> tuple[float, float] | None:
+def _two_values(
+    cause: Variable, contrast: Sequence[Hashable], is_curved: bool
+) -> tuple[float, float] | None:
     """Read the contrast as two points on a quantity's scale, unless it names two of its levels."""
     numbers = cause.numbers
     count = len(np.unique(numbers))
     values = [value for value in map(_plain, contrast) if isinstance(value, float)]
     rows = [np.count_nonzero(numbers == value) for value in values]
     are_levels = count <= _MOST_LEVELS and min(rows, default=0) >= LEAST_ROWS_A_LEVEL
-    if count <= MOST_CODES or are_levels or cause.is_missing.any():
+    if count <= MOST_CODES or (are_levels and not is_curved) or cause.is_missing.any():
         return None
     if not len(contrast) == len(set(values)) == 2:
         raise ArgumentError(

@@ -38,6 +38,7 @@ from mecenum_adapters.support.choices import (
     Experiments,
     GraphLike,
     Missing,
+    ScaleName,
     Seed,
     TableLike,
     Weights,
@@ -58,7 +59,8 @@ def estimate_effect(
     *,
     knowledge: KnowledgeLike = None,
     graph: Any = None,
-    estimator: OwnEstimator | str = "linear",
+    estimator: OwnEstimator | str | None = None,
+    scale: ScaleName = "difference",
     estimand: Estimand = "ate",
     contrast: Iterable[Hashable] | None = None,
     outcome: Outcome = None,
@@ -88,15 +90,18 @@ def estimate_effect(
     graph
         A learner's result. It is one starting point, and the summary compares its own answer.
     estimator
-        `"linear"` for least squares with robust standard errors, `"dml"` for double machine
-        learning, or a function as for `ida`, which must return a standard error.
+        `"linear"` for least squares with robust standard errors, which is the default for a
+        difference; `"glm"` for standardisation, the default for a ratio; `"dml"` for double machine
+        learning; or a function as for `ida`, which must return a standard error.
+    scale
+        How the adjusted means of y are compared: `"difference"`, `"ratio"` or `"odds_ratio"`.
     estimand
         `"ate"` for the average effect, or with `"dml"` and two levels of x, `"att"` for the average
         effect on the treated.
     contrast, outcome
-        `contrast=(a, b)` compares level a of x with level b. `outcome` is a level of y or a list
-        of levels, and makes the effect a risk difference. Of two levels that are not numbers, the
-        higher is by default a, and the outcome.
+        `contrast=(a, b)` compares level or value a of x with b. `outcome` is a level of y or a
+        list of levels, whose risk is then compared. Of two levels that are not numbers, the higher
+        is by default a, and the outcome.
     missing
         `"impute"` for multiple imputation, or `"drop"` to use in each regression its complete rows.
     clusters
@@ -151,6 +156,7 @@ def estimate_effect(
     options = Options(
         level=level,
         estimator=estimator,
+        scale=scale,
         estimand=estimand,
         contrast=None if contrast is None else collection("contrast", contrast),
         outcome=outcome,

@@ -33,6 +33,7 @@ from mecenum_adapters.support.choices import (
     MagKind,
     Missing,
     Names,
+    ScaleName,
     StandardError,
     TableLike,
     Target,
@@ -65,6 +66,7 @@ class Keywords(TypedDict, total=False):
     estimator: OwnEstimator | str | None
     contrast: Iterable[Hashable] | None
     outcome: Outcome
+    scale: ScaleName
     mean: bool
     check: bool
     max_cases: int | None
@@ -105,6 +107,7 @@ def ida(
     estimator: OwnEstimator | str | None = None,
     contrast: Iterable[Hashable] | None = None,
     outcome: Outcome = None,
+    scale: ScaleName = "difference",
     mean: bool = False,
     check: bool = False,
     max_cases: int | None = None,
@@ -154,10 +157,9 @@ def ida(
     estimator
         In place of least squares: `estimator(data, x, y, adjustment)`, called once for each
         distinct set, which returns the effect or a pair of it and its standard error. Or
-        `"categorical"`, for the adjustment formula.
-    contrast, outcome
-        For `"categorical"`: the effect is P(y = outcome | do(x = a)) - P(y = outcome | do(x = b))
-        with `contrast=(a, b)`. Of two levels, the higher is by default a, and the outcome.
+        `"categorical"` for the adjustment formula, `"glm"` or `"dml"`.
+    contrast, outcome, scale
+        As for `estimate_effect`. A `scale` needs one pair.
     mean
         When screening, add each effect's average over the DAGs. This needs counts.
     check
@@ -215,7 +217,8 @@ def ida(
         se=se,
         max_cases=max_cases,
         max_dags=max_dags,
-        estimator="linear" if estimator is None else estimator,
+        estimator=estimator,
+        scale=scale,
         contrast=contrast,
         outcome=outcome,
         mean=bool(mean),
@@ -226,8 +229,8 @@ def ida(
     asked = [*(xs or ()), *(ys or ())]
     graph, source = read_once(graph, reading)
     is_series = lag is not None or source.is_lagged
-    if weights is not None and (is_series or not is_pair):
-        raise ArgumentError(only_for_one_effect("weights"))
+    if (weights is not None or scale != "difference") and (is_series or not is_pair):
+        raise ArgumentError(only_for_one_effect("scale" if weights is None else "weights"))
     if is_series:
         from mecenum_adapters.effects.series_study import SeriesStudy  # Few calls need all this.
 

@@ -9,9 +9,16 @@ import numpy as np
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS
 from mecenum_adapters.data.binding import Data
 from mecenum_adapters.data.contrasts import Outcome
+from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import one_of, whole_number
-from mecenum_adapters.support.choices import Estimand, IdaMethod, JointMethod, StandardError
+from mecenum_adapters.support.choices import (
+    Estimand,
+    IdaMethod,
+    JointMethod,
+    ScaleName,
+    StandardError,
+)
 
 __all__ = ["MOST_COSTLY_CASES", "MOST_WALKED", "Options", "OwnEstimator"]
 
@@ -29,7 +36,8 @@ class Options:
     se: StandardError = "classical"
     max_cases: int | None = None
     max_dags: int = MOST_WALKED
-    estimator: OwnEstimator | str = "linear"
+    estimator: OwnEstimator | str | None = None  # The default depends on the scale.
+    scale: ScaleName = "difference"
     contrast: Iterable[Hashable] | None = None
     outcome: Outcome = None
     estimand: Estimand = "ate"
@@ -41,6 +49,7 @@ class Options:
 
     def __post_init__(self) -> None:
         one_of("se", self.se, get_args(StandardError))
+        one_of("scale", self.scale, SCALES)
         one_of("estimand", self.estimand, get_args(Estimand))
         if not isinstance(self.level, (float, np.floating)) or not 0 < self.level < 1:
             raise ArgumentError(f"level must lie between 0 and 1, as 0.95 does; got {self.level!r}")
@@ -55,8 +64,12 @@ class Options:
         return MOST_PARENT_SETS if self.method in ("local", "global") else MOST_COSTLY_CASES
 
     @property
+    def on_scale(self) -> Scale:
+        return SCALES[self.scale]
+
+    @property
     def by_least_squares(self) -> "Options":
-        return replace(self, estimator="linear")
+        return replace(self, estimator="linear", scale="difference")
 
     def is_robust(self, data: Data) -> bool:
         return self.se == "robust" or data.clusters is not None or data.weights is not None

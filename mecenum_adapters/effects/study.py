@@ -18,6 +18,7 @@ from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.ranges import Ranges, ranges_over
 from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.effect_set import EffectSet
+from mecenum_adapters.effects.scales import SCALES
 from mecenum_adapters.ensembles.ensemble import Ensemble
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Node
@@ -97,6 +98,8 @@ class Study:
     def _with_range(self, answer: ClassAnswer, span: Range) -> EffectSet:
         for caution in span.cautions:
             warn(caution)
+        shown = SCALES[answer.scale].shown
+        span = replace(span, lower=shown(span.lower), upper=shown(span.upper))
         return EffectSet(answer, replace(span, cautions=[*self.cautions, *span.cautions]))
 
     def screening(self, xs: Sequence[Node] | None, ys: Sequence[Node] | None) -> "DataFrame":

@@ -27,6 +27,7 @@ __all__ = [
     "Names",
     "Order",
     "ReadFormat",
+    "ScaleName",
     "ScoreName",
     "Seed",
     "StandardError",
@@ -61,6 +62,7 @@ Missing = Literal["raise", "drop", "impute"]
 Names = Iterable[Hashable] | Mapping[Any, Hashable] | None
 Order = Literal["auto", "mcs", "meek", "chickering", "shd3"]
 ReadFormat = Literal["json", "lines", "bnlearn", "bif", "xmlbif", "net"]
+ScaleName = Literal["difference", "ratio", "odds_ratio"]
 ScoreName = Literal["bge", "bdeu"]
 StandardError = Literal["classical", "robust"]
 Target = Container | Literal["tigramite"]  # tigramite's array holds time, and no labels.

@@ -25,6 +25,7 @@ __all__ = [
     "printable",
     "rounded",
     "serial_places",
+    "significant",
     "unknown_node",
     "warn",
 ]
@@ -82,6 +83,15 @@ def percent(share: float, qualifier: str = "") -> str:
     if 1e-9 < share < 0.0005:
         return "under 0.1%"
     return qualifier + (f"{share:.1%}" if 1e-9 < share < 0.01 else f"{max(share, 0):.0%}")
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """Round a figure, and write it without an exponent if it is of an ordinary size.
+
+    >>> significant(1223.4), significant(0.04567, 2)
+    ('1,220', '0.046')
+    """
+    return f"{float(f'{value:.{digits}g}'):,.10g}"
 
 
 def nearest(label: object, labels: Collection[Any]) -> str:

@@ -28,6 +28,9 @@ TAKE_CLASS_KEYWORDS = "enumerate_dags", "count_dags", "sample_dags", "ida", "joi
 
 each_release = pytest.mark.parametrize("release", RELEASES)
 
+# A bar may now come by default, and the default estimator is least squares for every difference.
+FORMER_DEFAULTS = {"*progress=None": "*progress=False", "*estimator=None": "*estimator='linear'"}
+
 
 @each_release
 def test_calls_keep_their_parameters_and_objects_their_attributes(release):
@@ -36,8 +39,8 @@ def test_calls_keep_their_parameters_and_objects_their_attributes(release):
         positional = [p for p in before if not p.startswith("*")]
         for old, new in zip(positional, now[name][: len(positional)], strict=True):
             assert old in (new, new.split("=")[0]), name  # a parameter may gain a default
-        keywords = {*now[name], *["*progress=False"] * ("*progress=None" in now[name])}
-        assert set(before) - set(positional) <= keywords, name  # a bar may now come by default
+        keywords = {*now[name], *map(FORMER_DEFAULTS.get, now[name])}
+        assert set(before) - set(positional) <= keywords, name
         assert all("=" in p for p in now[name][len(positional) :] if p not in before), name
 
 

@@ -79,6 +79,7 @@ class Analysis(ABC):
             y=self.labels[y],
             lag=self.lag,
             method=self.method,
+            scale=self.options.scale,
             level=float(self.options.level),
             cases=cases,
             adjustment_sets=list(sets),

@@ -36,7 +36,10 @@ _HEAVIER = 0.2  # Sets with this much weight together are too likely for the sum
 
 
 class Average:
-    """One effect over many classes: its adjustment `sets`, heaviest first, and their `output`."""
+    """One effect over many classes: its adjustment `sets`, heaviest first, and their `output`.
+
+    Every figure of a ratio is its logarithm.
+    """
 
     def __init__(
         self, estimator: Estimator, rule: AdjustmentRule, y: int, drawn: list[WeightedClass]
@@ -47,6 +50,7 @@ class Average:
         self.y = y
         self.data = estimator.data
         self.options = estimator.options
+        self.scale = estimator.options.on_scale
         self.found = intervals(drawn, estimator, rule, [y])
         self.sets = self.found.sets
         self.weights = self.found.weights
@@ -82,6 +86,18 @@ class Average:
         lower, upper = self._ends_of_sets
         dissent = self.weights[(middle < lower) | (upper < middle)].sum()
         return None if dissent >= _HEAVIER else middle
+
+    @cached_property
+    def means(self) -> Pair | None:
+        """The adjusted means under the heaviest set, if the graphs agree on one effect."""
+        if self.output.means is None or self.estimate is None or self.without_path > self.tail:
+            return None
+        first, second = self.output.means().tolist()
+        return first, second
+
+    def shown(self, ends: Pair) -> Pair:
+        lower, upper = self.scale.shown(ends).tolist()
+        return lower, upper
 
     @cached_property
     def spread(self) -> Pair:
@@ -189,13 +205,15 @@ class Average:
         return self.covariates.yardstick(others, (), among=self.sets[0])
 
     def shape_cautions(self) -> list[str]:
-        """Test the heaviest regression, if it is a slope that the graphs take for an effect."""
-        if not self.estimator.traits.is_linear or self.y in self.sets[0] or self.without_path > 0.5:
+        """Test the heaviest regression, if the graphs take its one coefficient for an effect."""
+        traits = self.estimator.traits
+        if not traits.is_additive or self.y in self.sets[0] or self.without_path > 0.5:
             return []
         moments = self.covariates.moments
         if not isinstance(moments, RowMoments):
             return []
-        return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows)
+        link = self.scale if traits.has_means else None
+        return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows, link)
 
     @cached_property
     def outside_overlap(self) -> float | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from mecenum_adapters.effects.averaging import report
 from mecenum_adapters.formats.text import replacing
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.choices import FilePath
+from mecenum_adapters.support.choices import FilePath, ScaleName
 from mecenum_adapters.support.pickling import storable
 from mecenum_adapters.support.runtime import require
 
@@ -34,7 +34,8 @@ class Adjustment(NamedTuple):
 
 @storable(
     "x y title level interval bounds probability_positive probability_negative adjustments "
-    "robustness converged cautions n statements assumptions knowledge_interval"
+    "robustness converged cautions n statements assumptions knowledge_interval scale estimate "
+    "means"
 )
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Effect:
@@ -42,8 +43,14 @@ class Effect:
 
     Attributes
     ----------
-    x, y, title, level
-        What was asked. The title names any levels that are compared.
+    x, y, title, level, scale
+        What was asked. The title names any levels that are compared. For a ratio no effect is 1,
+        "positive" means above 1, and a standard error is that of the logarithm.
+    estimate
+        The figure that the summary leads with, or None if the effect is only bounded.
+    means
+        The adjusted means of y at the first and the second value of the contrast, under the
+        heaviest adjustment set. They are None without an `estimate`, or without two such values.
     interval
         The lower and the upper end at `level`. It allows for sampling error, for the unknown
         class, and for the bounds within a class.
@@ -87,16 +94,23 @@ class Effect:
     statements: Sequence[str]
     assumptions: Sequence[str]
     knowledge_interval: tuple[float, float] | None = None
+    scale: ScaleName = "difference"
+    estimate: float | None = None
+    means: tuple[float, float] | None = None
 
     def to_frame(self) -> DataFrame:
         """Return a DataFrame with a row for each adjustment set, heaviest first.
 
-        Each row also has the one answer, as `lower` and `upper`.
+        Each row also has the one answer, as `lower` and `upper`, and where they exist as `effect`
+        (the `estimate`), `mean_treated` and `mean_control`.
         """
         pandas = require("pandas", "to_frame", "pandas")
         lower, upper = self.interval
         answer = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
-        frame: DataFrame = pandas.DataFrame([answer | row._asdict() for row in self.adjustments])
+        figures = {} if self.estimate is None else {"effect": self.estimate}
+        figures |= dict(zip(["mean_treated", "mean_control"], self.means or ()))
+        rows = [answer | row._asdict() | figures for row in self.adjustments]
+        frame: DataFrame = pandas.DataFrame(rows)
         return frame
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.data.binding import Data, explaining_gaps
@@ -17,8 +19,10 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
+from mecenum_adapters.effects.averaging.wording import Figures
 from mecenum_adapters.effects.diagnostics.groupings import cluster_cautions, experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
+from mecenum_adapters.effects.estimators.means import Comparison
 from mecenum_adapters.effects.estimators.overlap import arm_levels, arms_of, overlap_cautions
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.ensembles.posterior import Posterior
@@ -74,7 +78,13 @@ class Question:
                 if levels and (levels == (1, 0) or options.estimator == "categorical"):
                     unit = "{} ({} against {})".format(cause, *map(shown, levels))
                 title = f"effect of {unit}{title.removeprefix(f'effect of {cause}')}"
-        return f"{title}, among the treated," if options.estimand == "att" else title
+        asides = ["among the treated"] if options.estimand == "att" else []
+        if (scale := options.on_scale).is_ratio:
+            comparison = Comparison(coded, self.x, self.y, scale)
+            comparison.check()
+            is_risk = options.scale == "ratio" and np.isin(comparison.outcome, (0, 1)).all()
+            asides.append("as a risk ratio" if is_risk else f"as {scale.noun}")
+        return f"{title}, {' and '.join(asides)}," if asides else title
 
     def effect(
         self, graphs: Posterior | None, given: EquivalenceClass | None, doubts: list[str]
@@ -96,15 +106,24 @@ class Question:
             remarks.append(self._comparison(given, graphs, average.interval))
         values, errors, _ = average.output.estimates
         named = (frozenset(labels[v] for v in adjusted) for adjusted in average.sets)
-        figures = average.weights.tolist(), values[:, 0].tolist(), errors[:, 0].tolist()
+        figures = (
+            average.weights.tolist(),
+            average.scale.shown(values[:, 0]).tolist(),
+            errors[:, 0].tolist(),
+        )
         return Effect(
             x=labels[self.x],
             y=labels[self.y],
             title=self._title.removesuffix(","),
             level=float(self.options.level),
-            interval=average.interval,
-            knowledge_interval=average.knowledge_interval,
-            bounds=average.bounds,
+            scale=self.options.scale,
+            estimate=None
+            if average.estimate is None
+            else float(average.scale.shown(average.estimate)),
+            means=average.means,
+            interval=average.shown(average.interval),
+            knowledge_interval=average.shown(average.knowledge_interval),
+            bounds=average.shown(average.bounds),
             probability_positive=average.signs[0],
             probability_negative=average.signs[1],
             adjustments=list(map(Adjustment, named, *figures)),
@@ -146,15 +165,15 @@ class Question:
     def _comparison(
         self, given: EquivalenceClass, graphs: Posterior | None, interval: tuple[float, float]
     ) -> str:
-        """Say where the least-squares answer of the user's graph lies, relative to the interval."""
-        estimator = estimator_for(self._data, self.options.by_least_squares)
+        """Say where the answer of the user's graph lies, by the scale's default estimator."""
+        estimator = estimator_for(self._data, replace(self.options, estimator=None))
         try:
             with collected_warnings():
                 answer = analyse(prepared_of(given), estimator).answer(self.x, self.y)
         except (DataError, LimitError) as error:
             return f"Your graph gives no answer of its own. {error}"
         lowest, highest = pair(answer.bounds.extremes())
-        own = wording.Figures(interval).span((lowest, highest))
+        own = Figures(interval, self.options.on_scale).span((lowest, highest))
         agrees = interval[0] <= lowest and highest <= interval[1]
         place = "inside" if agrees else "outside"
         if not agrees and lowest <= interval[1] and interval[0] <= highest:

@@ -9,7 +9,7 @@ from html import escape
 from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from mecenum_adapters.effects.averaging.wording import Figures, is_bounded, names
+from mecenum_adapters.effects.averaging.wording import Figures, names
 from mecenum_adapters.support.messages import percent, printable
 from mecenum_adapters.support.runtime import require
 
@@ -46,7 +46,7 @@ def plot(effect: Effect, ax: Axes | None) -> Axes:
     ax.axvline(0, color="0.6", lw=0.8, zorder=0)
     ax.hlines(0, *effect.interval, color=_BLUE, lw=2.5)
     ax.plot(effect.bounds, [0, 0], "D-", color=_BLUE, lw=7, ms=8, solid_capstyle="butt")
-    kind = "Median bounds" if is_bounded(effect.bounds, effect.interval) else "Median"
+    kind = "Median bounds" if effect.estimate is None else "Median"
     kind = kind if shown else "Estimate"
     labels = [f"{kind} and {100 * effect.level:g}% interval"]
     critical = NormalDist().inv_cdf((1 + effect.level) / 2)

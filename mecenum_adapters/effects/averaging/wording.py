@@ -1,39 +1,58 @@
 """The sentences of an effect's summary."""
 
-from collections.abc import Iterable, Mapping
-from math import floor, inf, isfinite, log10
+from collections.abc import Iterable, Mapping, Sequence
+from math import floor, inf, isfinite, log10, trunc
 
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.averaging.average import Average, Pair
-from mecenum_adapters.effects.diagnostics.sensitivity import erasure
+from mecenum_adapters.effects.diagnostics.sensitivity import e_values, erasure
+from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import percent, plural
 
-__all__ = ["Figures", "assumptions", "is_bounded", "names", "reversal", "statements"]
+__all__ = ["Figures", "assumptions", "names", "reversal", "rounder", "statements"]
 
 _NAMED = 6
 _OPEN_NAMED = 40  # Any one of the open nodes may be a consequence, so the reader must see them.
 
 
 class Figures:
-    """A formatter that rounds numbers to about three digits of an interval's width."""
+    """A formatter that rounds to about three digits of an interval's width.
 
-    def __init__(self, interval: Pair) -> None:
+    It takes the logarithms of ratios, and shows the ratios.
+
+    >>> Figures((0.1, 0.5), SCALES["ratio"]).span((0.1, 0.5))
+    '1.11 to 1.65'
+    """
+
+    def __init__(self, interval: Pair, scale: Scale = SCALES["difference"]) -> None:
         width = interval[1] - interval[0]
         self._places = 1 - floor(log10(width / 2)) if 0 < width < inf else 99
+        self._scale = scale
 
     def __call__(self, value: float) -> str:
         if value == 0:
-            return "0"
-        if not -9 < self._places < 9:  # The interval gives no hint, as that of an exact fit.
-            return f"{value:.6g}"
-        if round(value, self._places) == 0:
-            return f"{value:.1g}"
-        return f"{value:,.{max(0, self._places)}f}"
+            return str(self._scale.null)
+        shown = float(self._scale.shown(value))
+        places = self._places
+        if self._scale.is_ratio and 0 < shown < inf:
+            places = max(2, places) - trunc(log10(shown))
+        if not -9 < places < 9:  # The interval gives no hint, as that of an exact fit.
+            return f"{shown:.6g}"
+        if round(shown, places) == 0:
+            return f"{shown:.1g}"
+        return f"{shown:,.{max(0, places)}f}"
 
     def span(self, ends: Pair) -> str:
         return " to ".join(dict.fromkeys(map(self, ends)))
+
+
+def rounder(values: Sequence[float]) -> Figures:
+    """Make a formatter that gives these figures three digits, or more to tell them apart."""
+    size = max(map(abs, values))
+    gap = max(values) - min(values)
+    return Figures((0, min(size / 5, 2 * max(gap, size / 1000))))
 
 
 def names(nodes: Iterable[Node], glue: str = "and", most: int = _NAMED) -> str:
@@ -48,18 +67,13 @@ def names(nodes: Iterable[Node], glue: str = "and", most: int = _NAMED) -> str:
     return f" {glue} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def is_bounded(bounds: Pair, interval: Pair) -> bool:
-    """Say whether the bounds are too far apart, given the interval, to count as one estimate."""
-    return bounds[1] - bounds[0] > 0.1 * (interval[1] - interval[0])
-
-
 def statements(
     average: Average, title: str, knowledge: Knowledge, idle: Mapping[Node, str], remarks: list[str]
 ) -> list[str]:
     """Write the summary, in at most seven lines. The `remarks` are about the graphs."""
     x, y = _labels(average, [average.x]) + _labels(average, [average.y])
     if average.y in average.rule.earlier:
-        return [f"The {title} is 0, because {y} is known to come before {x}."]
+        return [f"The {title} is {average.scale.null}, because {y} is known to come before {x}."]
     of_graphs = [" ".join(remarks)]
     if not average.rule.is_settled(average.y):
         of_graphs = [_open_nodes(average, knowledge), " ".join([_untrusting(average), *remarks])]
@@ -77,12 +91,13 @@ def _labels(average: Average, vertices: Iterable[int]) -> list[Node]:
 
 def _headline(average: Average, title: str) -> str:
     """Give a single estimate only where the graphs that fit agree on one."""
-    figures = Figures(average.interval)
+    figures = Figures(average.interval, average.scale)
     lower, upper = map(figures, average.interval)
     ends = f"{100 * average.options.level:g}% interval {lower} to {upper}"
     if average.without_path > 1 - average.tail:
         return (
-            f"The {title} is 0 in nearly all graphs that fit, as they have no causal path ({ends})."
+            f"The {title} is {average.scale.null} in nearly all graphs that fit, as they have no "
+            f"causal path ({ends})."
         )
     if average.without_path > average.tail:
         return (
@@ -91,11 +106,15 @@ def _headline(average: Average, title: str) -> str:
         )
     if average.estimate is None:
         return f"The {title} is only bounded: it lies from {figures.span(average.spread)} ({ends})."
-    return f"The {title} is {figures(average.estimate)} ({ends})."
+    line = f"The {title} is {figures(average.estimate)} ({ends})."
+    if average.means is None:
+        return line
+    first, second = map(rounder(average.means), average.means)
+    return f"{line} The adjusted means are {first} against {second}."
 
 
 def _signs(average: Average, x: Node) -> str:
-    (least, other), (most, sign) = sorted(zip(average.signs, ["positive", "negative"]))
+    (least, other), (most, sign) = sorted(zip(average.signs, average.scale.sides))
     line = f"The probability that it is {sign} is {percent(most, 'at least ')}"
     line += f", and that it is {other} {percent(least, 'at least ')}." if least >= 0.01 else "."
     if most < 0.01:
@@ -134,7 +153,7 @@ def _open_nodes(average: Average, knowledge: Knowledge) -> str:
     elif unplaced := [label for label in every if label not in placed]:
         parts.append(f"No tier is given for {names(unplaced, most=_OPEN_NAMED)}.")
     if nodes := _labels(average, average.open_covariates):
-        without = Figures(average.interval)(average.without_open_covariates)
+        without = Figures(average.interval, average.scale)(average.without_open_covariates)
         parts.append(
             f"Only the graphs, and not the tiers, justify adjusting for "
             f"{names(nodes, most=_OPEN_NAMED)}; without {'them' if nodes[1:] else 'it'} the "
@@ -149,7 +168,7 @@ def _untrusting(average: Average) -> str:
             "If no learned arrow is trusted, nothing bounds it: the rows cannot separate its cause "
             "from all the nodes whose place is open."
         )
-    lower, upper = map(Figures(average.interval), average.knowledge_interval)
+    lower, upper = map(Figures(average.interval, average.scale), average.knowledge_interval)
     return f"If no learned arrow is trusted, the interval is {lower} to {upper}."
 
 
@@ -180,6 +199,8 @@ def _unused(average: Average, idle: Mapping[Node, str]) -> str:
 
 
 def _sensitivity(average: Average, x: Node, y: Node) -> str:
+    if average.options.scale == "ratio" and average.spread[0] * average.spread[1] > 0:
+        return e_values(average.shown(average.spread), average.shown(average.interval), x, y)
     if not average.robustness:
         return (
             "No sensitivity is given: some graphs that fit allow no effect even without a "

@@ -12,6 +12,7 @@ from mecenum_adapters.effects.estimators.output import critical_values
 from mecenum_adapters.effects.estimators.valid_rows import coded_rows
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.support.messages import significant
 
 __all__ = ["cluster_cautions", "experiment_cautions"]
 
@@ -86,4 +87,4 @@ def _moved_by(
     if np.ptp(slopes) <= max(by_chance, _MATERIAL * np.abs(slopes).max()):
         return None
     effect = f"the effect of {data.labels[x]} on {data.labels[y]}"
-    return f"{effect} moves from {slopes[0]:.3g} to {slopes[1]:.3g}"
+    return f"{effect} moves from {significant(slopes[0])} to {significant(slopes[1])}"

@@ -8,9 +8,9 @@ from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.diagnostics.checks import Check, Yardstick
 from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.graph import Node
-from mecenum_adapters.support.messages import percent
+from mecenum_adapters.support.messages import percent, significant
 
-__all__ = ["ALARM", "bias", "erasure", "least_p_value", "robustness_values"]
+__all__ = ["ALARM", "bias", "e_values", "erasure", "least_p_value", "robustness_values"]
 
 ALARM = 0.01  # Below this p-value, the data contradict the graph.
 
@@ -56,5 +56,22 @@ def erasure(
         return line
     if yardstick.on_x >= 1:
         return f"{line} One as strong as {yardstick.node} could move it by any amount."
-    most = float(f"{bias(classical, yardstick.on_x, yardstick.on_y).max():.2g}")
-    return f"{line} One as strong as {yardstick.node} would move it by up to {most:,.10g}."
+    most = significant(bias(classical, yardstick.on_x, yardstick.on_y).max(), 2)
+    return f"{line} One as strong as {yardstick.node} would move it by up to {most}."
+
+
+def e_values(bounds: Sequence[float], interval: Sequence[float], x: Node, y: Node) -> str:
+    """Give the E-values (VanderWeele and Ding, 2017) of a ratio's ends that are nearest to 1.
+
+    >>> e_values((3.9, 3.9), (1.8, 8.7), "x", "y")[:48]
+    'The E-value is 7.26, and 3.00 for the interval: '
+    """
+
+    def e_value(ends: Sequence[float]) -> float:
+        factor = max(1, ends[0], 1 / max(ends[1], 1e-300))
+        return float(factor + np.sqrt(factor) * np.sqrt(factor - 1))
+
+    return (
+        f"The E-value is {e_value(bounds):.2f}, and {e_value(interval):.2f} for the interval: an "
+        f"unmeasured confounder with that risk ratio to both {x} and {y} could take it to 1."
+    )

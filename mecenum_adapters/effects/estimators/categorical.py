@@ -39,28 +39,30 @@ class AdjustmentFormula(Estimator):
         arms = {level: rows_at(cause, [level]) for level in pair}
         hits = rows_at(factors[y], outcome)
         fits = [_formula(arms, hits, [factors[v] for v in sorted(s)], data.design) for s in sets]
-        _report([gap for _, gaps in fits for gap in gaps], cause.label)
+        _report([gap for _, gaps, _ in fits for gap in gaps], cause.label)
         event = f"{data.labels[y]}={listing(outcome, glue=' or ')}"
         risks = (f"P({event} | do({cause.label}={level}))" for level in pair)
         return EstimatorOutput(
-            estimates=stacked([estimate for estimate, _ in fits]),
+            estimates=stacked([estimate for estimate, _, _ in fits]),
             n=data.n,
             title=" - ".join(risks),
             levels=(pair, outcome),
-            unsupported=[gaps for _, gaps in fits],
+            unsupported=[gaps for _, gaps, _ in fits],
+            means=fits[0][2].copy if fits else None,
         )
 
 
 def _formula(
     arms: dict[Hashable, Flags], hits: Flags, others: Sequence[Factor], design: Design
-) -> tuple[Estimate, list[Gap]]:
+) -> tuple[Estimate, list[Gap], Floats]:
     n = len(hits)
     strata = np.zeros(n, np.intp)
     examples = np.zeros(1, np.intp)
     for factor in others:
         cells = strata * len(factor.levels) + factor.codes
         _, examples, strata = np.unique(cells, return_index=True, return_inverse=True)
-    shares = np.bincount(strata, design.shares)
+    weights = design.roots**2  # Without weights these are 1, so that the sums are exact.
+    shares = np.bincount(strata, weights) / weights.sum()
     influences = np.zeros(n)
     contrasts = np.zeros(n)
     rates = []
@@ -69,9 +71,9 @@ def _formula(
     for sign, (level, arm) in zip((1, -1), arms.items()):
         contrasts += sign * arm
         sizes = np.bincount(strata, arm)
-        masses = np.bincount(strata, arm * design.shares).clip(1e-300)
-        rate = np.where(sizes, np.bincount(strata, (arm & hits) * design.shares) / masses, 0.5)
-        influences += sign * arm * (hits - rate[strata]) * (shares / masses)[strata]
+        masses = np.bincount(strata, arm * weights).clip(1e-300)
+        rate = np.where(sizes, np.bincount(strata, (arm & hits) * weights) / masses, 0.5)
+        influences += sign * arm * (hits - rate[strata]) * (n * shares / masses)[strata]
         # A rate of 0 or 1 shows no spread. Agresti and Caffo's extra hit and miss give it one.
         variance += (shares**2 * (sizes + 1) / (sizes + 2) ** 3)[rate % 1 == 0].sum()
         rates.append(rate)
@@ -86,7 +88,7 @@ def _formula(
     if design.groups is not None:
         spread, freedom = design.errors(influences, n - 1, contrasts)
     error = np.sqrt([variance + spread**2])
-    return Estimate(np.array([value]), error, freedom), gaps
+    return Estimate(np.array([value]), error, freedom), gaps, np.array(rates) @ shares
 
 
 def _report(gaps: list[Gap], x: Node) -> None:

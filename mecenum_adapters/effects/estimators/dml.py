@@ -11,15 +11,16 @@ from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.few_units import with_few_events
-from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
+from mecenum_adapters.effects.estimators.means import Comparison
+from mecenum_adapters.effects.estimators.output import EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import (
-    arms_of,
     covariates_of,
     extreme_share,
     least_propensity,
     overlap_cautions,
 )
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.scales import Means
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.choices import Estimand
 from mecenum_adapters.support.options import option
@@ -43,11 +44,11 @@ class _Task(NamedTuple):
     folds: Indices
     estimand: Estimand
     design: Design
+    has_two_values: bool  # A numeric cause is set to 1 and to 0, and not moved by one unit.
 
 
 class _Fitted(NamedTuple):
-    value: float
-    influences: Floats
+    means: Means
     outside_overlap: float | None = None
 
 
@@ -60,6 +61,7 @@ class DoubleMachineLearning(Estimator):
     traits = Traits(
         "double machine learning",
         "The learners predict the cause and the outcome well enough from the covariates.",
+        has_means=True,
         most_sets=6,
     )
 
@@ -73,28 +75,41 @@ class DoubleMachineLearning(Estimator):
         coded = code_pair(data, x, y, self.options.contrast, self.options.outcome)
         table = observed(coded.data)
         table.moments({x}.union(*sets), [y], (x, y))  # It refuses columns that cannot be used.
-        cause, outcome = (variable.numbers for variable in table.variables([x, y]))
-        arms = arms_of(coded, x)
+        comparison = Comparison(coded, x, y, self.options.on_scale)
+        cautions = comparison.check()
+        arms = comparison.arms
         _check(table, x, arms, estimand)
         splits = draw_folds(table, arms, self.options.seed)
         tasks = (
-            _Task(covariates_of(table, others), cause, outcome, arms, folds, estimand, table.design)
+            _Task(
+                covariates_of(table, others),
+                comparison.cause,
+                comparison.outcome,
+                arms,
+                folds,
+                estimand,
+                table.design,
+                comparison.levels is not None,
+            )
             for others in sets
             for folds in splits
         )
         fits = list(run_tasks(_cross_fit, tasks, self._n_jobs))
-        by_set = [fits[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
+        every = [fit.means for fit in fits]
+        by_set = [every[k : k + len(splits)] for k in range(0, len(fits), len(splits))]
+        first = [means.values for means in every[: len(splits)]]
         shares = [fit.outside_overlap for fit in fits[: len(splits)]]
         share = None if arms is None or not sets else float(np.mean(np.array(shares, float)))
         output = EstimatorOutput(
-            estimates=stacked([_combined(own, table.design, cause) for own in by_set]),
+            estimates=stacked([comparison.estimate(repeats, table.n - 1) for repeats in by_set]),
             n=table.n,
-            cautions=overlap_cautions(share, estimand),
+            cautions=[*overlap_cautions(share, estimand), *cautions],
+            means=np.mean(first, axis=0).copy if sets and comparison.levels else None,
             title=coded.title(x, y),
             levels=(coded.contrast, coded.outcome),
             outside_overlap=share,
         )
-        return with_few_events(output, coded, x, y) if sets else output
+        return with_few_events(output, coded, x, y, self.options.on_scale) if sets else output
 
 
 def _check(data: Observations, x: int, arms: tuple[Flags, Flags] | None, estimand: str) -> None:
@@ -157,8 +172,13 @@ def _partially_linear(task: _Task) -> _Fitted:
     of_y = task.outcome - _predicted(task, task.outcome, everyone)
     loadings = task.design.shares * of_x
     loadings /= loadings @ of_x
-    value = float(loadings @ of_y)
-    return _Fitted(value, loadings * (of_y - value * of_x))
+    slope = loadings @ of_y
+    # Each row's outcome is moved along the slope, to each of the two settings of x.
+    moves = np.array([[1], [0]]) - (task.cause if task.has_two_values else 0)
+    means = _averaged(task.outcome + slope * moves, everyone, task.design)
+    distances = (moves * task.design.shares).sum(axis=1)
+    of_slope = np.outer(distances, loadings * (of_y - slope * of_x))
+    return _Fitted(means._replace(influences=means.influences + of_slope))
 
 
 def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
@@ -170,20 +190,24 @@ def _aipw(task: _Task, treated: Flags, controls: Flags) -> _Fitted:
     untreated = _predicted(task, outcome, controls)
     if task.estimand == "att":
         odds = controls * of_treated / of_controls.clip(least_propensity(controls))
-        scores = (treated - odds) * (outcome - untreated)
+        scores = [treated * outcome, treated * untreated + odds * (outcome - untreated)]
         population = treated
     else:
         if_treated = _predicted(task, outcome, treated)
-        scores = if_treated + _inverse_weights(task, treated, of_treated) * (outcome - if_treated)
-        scores -= untreated + _inverse_weights(task, controls, of_controls) * (outcome - untreated)
+        scores = [
+            if_treated + _inverse_weights(task, treated, of_treated) * (outcome - if_treated),
+            untreated + _inverse_weights(task, controls, of_controls) * (outcome - untreated),
+        ]
         population = everyone
-    shares = task.design.shares / (task.design.shares @ population)
-    value = scores @ shares
-    influences = (scores - value * population) * shares
-    unit = np.ptp(task.cause)  # Like a slope, the effect is for one unit of x.
     propensities = of_treated / (of_treated + of_controls).clip(1e-12)
     share = extreme_share(propensities, treated, controls, task.estimand)
-    return _Fitted(value / unit, influences / unit, share)
+    return _Fitted(_averaged(np.array(scores), population, task.design), share)
+
+
+def _averaged(scores: Floats, population: Flags, design: Design) -> Means:
+    shares = design.shares / (design.shares @ population)
+    values = scores @ shares
+    return Means(values, (scores - values[:, None] * population) * shares)
 
 
 def _inverse_weights(task: _Task, arm: Flags, propensities: Floats) -> Floats:
@@ -220,11 +244,3 @@ def _predicted(task: _Task, target: Floats | Flags, rows: Flags) -> Floats:
     weight = counted @ (target - linear) / max(counted @ gap, 1e-300)
     blend: Floats = linear + np.clip(weight, 0, 1) * gap
     return blend
-
-
-def _combined(fits: list[_Fitted], design: Design, cause: Floats) -> Estimate:
-    values = np.array([fit.value for fit in fits])
-    influences = np.array([fit.influences for fit in fits])
-    errors, freedom = design.errors(influences, design.n - 1, cause)
-    error = np.sqrt(np.mean(errors**2) + values.var())
-    return Estimate(values.mean(keepdims=True), np.array([error]), freedom)

@@ -26,8 +26,9 @@ class Traits(NamedTuple):
 
     name: str  # This is the method as a paper would name it.
     assumption: str = "The estimator is right for this outcome, given the covariates."
-    is_linear: bool = False  # It takes the effect to be one slope, the same in all rows.
+    is_additive: bool = False  # Its model has one coefficient of x, the same in all rows.
     is_cheap: bool = False  # It may be fitted for far more sets than the user has asked about.
+    has_means: bool = False  # It compares adjusted means, and so works on every scale.
     most_sets: int | None = None  # Over a posterior, only about so many sets are fitted.
 
 
@@ -74,8 +75,8 @@ class Estimator(ABC):
         """Estimate effects that combine the coefficients of several linear regressions."""
         raise ArgumentError(
             f"On a PAG, and under {option('method', 'efficient')}, an effect is linear: it is a "
-            f"sum over paths. Leave out {option('estimator')}. On a class of DAGs, "
-            f"{option('method', 'optimal')} takes any estimator."
+            f"sum over paths. Leave out {option('estimator')} and {option('scale')}. On a class of "
+            f"DAGs, {option('method', 'optimal')} takes both."
         )
 
     def shared_moments(

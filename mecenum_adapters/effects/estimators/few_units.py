@@ -10,6 +10,7 @@ from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.estimators.output import EstimatorOutput
 from mecenum_adapters.effects.estimators.overlap import arms_of
+from mecenum_adapters.effects.scales import Scale
 
 __all__ = ["bias_reduced_errors", "with_few_events"]
 
@@ -60,10 +61,13 @@ def _inverse_root(shares: Floats) -> Floats:
     return np.where(shares > _ROUNDING, 1 / np.sqrt(shares.clip(_ROUNDING)), 0)
 
 
-def with_few_events(output: EstimatorOutput, coded: Coded, x: int, y: int) -> EstimatorOutput:
+def with_few_events(
+    output: EstimatorOutput, coded: Coded, x: int, y: int, scale: Scale
+) -> EstimatorOutput:
     """Widen a risk difference if an arm has hardly any events, and so shows hardly any variance.
 
-    That arm gets the variance of Agresti and Coull (1998), with two more rows of each kind.
+    That arm gets the variance of Agresti and Coull (1998), with two more rows of each kind. The
+    error of a ratio grows as the events get fewer, and needs no such help.
     """
     assert isinstance(coded.data, Observations)
     cause, outcome = (variable.numbers for variable in coded.data.variables([x, y]))
@@ -81,12 +85,12 @@ def with_few_events(output: EstimatorOutput, coded: Coded, x: int, y: int) -> Es
             added += max(0, padded - events * (size - events) / size**3)
     if not counts:
         return output
-    unit = np.ptp(outcome) / np.ptp(cause)
+    unit = 0 if scale.is_ratio else np.ptp(outcome) / np.ptp(cause)
     errors = np.sqrt(output.estimates.errors**2 + added * unit**2)
     caution = (
         f"There are few events, or few rows without one: {coded.data.labels[y]} occurs in "
         f"{' and in '.join(counts)} rows at a level of {coded.data.labels[x]}. The interval is "
-        "widened for that, and is only approximate."
+        f"{'' if scale.is_ratio else 'widened for that, and is '}only approximate."
     )
     estimates = output.estimates._replace(errors=errors)
     return replace(output, estimates=estimates, cautions=[*output.cautions, caution])

@@ -8,17 +8,24 @@ from functools import partial
 import numpy as np
 
 from mecenum_adapters.data.binding import Data
-from mecenum_adapters.data.contrasts import code_pair, code_two_levels
+from mecenum_adapters.data.columns import Floats
+from mecenum_adapters.data.contrasts import Coded, code_pair, code_two_levels
 from mecenum_adapters.data.moments import Moments, RowMoments
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.estimators.estimator import Estimator, Traits, observed
 from mecenum_adapters.effects.estimators.few_units import with_few_events
+from mecenum_adapters.effects.estimators.means import Comparison
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
-from mecenum_adapters.effects.estimators.overlap import outside_overlap, overlap_cautions
+from mecenum_adapters.effects.estimators.overlap import (
+    arm_levels,
+    outside_overlap,
+    overlap_cautions,
+)
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.estimators.slopes import slopes
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.scales import SCALES
 from mecenum_adapters.errors import ArgumentError, DataError
 from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.options import option
@@ -36,7 +43,7 @@ class LeastSquares(Estimator):
     traits = Traits(
         "least squares",
         "The outcome is linear in the cause and the covariates, without interactions.",
-        is_linear=True,
+        is_additive=True,
         is_cheap=True,
     )
 
@@ -80,7 +87,10 @@ class LeastSquares(Estimator):
         )
         if not self._robust or not sets:
             return output
-        return with_few_events(_with_kind_of_errors(output, observed(data), x), coded, x, y)
+        if arm_levels(coded, x) is not None:
+            output = replace(output, means=partial(_means, moments, coded, x, y, sets[0]))
+        output = _with_kind_of_errors(output, observed(data), x)
+        return with_few_events(output, coded, x, y, self.options.on_scale)
 
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
         carriers = {*xs, y}.union(*(own.carriers for own in sums))
@@ -148,6 +158,19 @@ class LeastSquares(Estimator):
             f"The robust standard error is {ratio:.1f} times the classical one, so the noise is "
             f"heteroskedastic. Pass {option('se', 'robust')}."
         ]
+
+
+def _means(moments: Moments, coded: Coded, x: int, y: int, others: frozenset[int]) -> Floats:
+    """Move the mean of y along the slopes of x's columns, to each of its two settings."""
+    comparison = Comparison(coded, x, y, SCALES["difference"])
+    seen, *settings = comparison.settings()
+    of_x = [*moments.expand(coded.beside), x]
+    regressors = moments.independent([*moments.expand(sorted(others)), *of_x])
+    slopes = dict(zip(regressors, moments.fit(regressors, [y]).coefficients[:, 0]))
+    shares = comparison.table.design.shares
+    moves = (np.array(settings) - shares @ seen) @ [slopes.get(v, 0) for v in of_x]
+    means: Floats = shares @ comparison.outcome + moves
+    return means
 
 
 def _with_kind_of_errors(output: EstimatorOutput, data: Observations, x: int) -> EstimatorOutput:

@@ -56,6 +56,9 @@ class EstimatorOutput:
     # This function gives the notes that need further regressions.
     review: Callable[[], list[str]] = list
 
+    # This one gives the adjusted means of y under the first set, if x has two values to compare.
+    means: Callable[[], Floats] | None = None
+
     # If each case is one least-squares slope, these are the slopes with classical errors.
     classical: Estimate | None = None
 

@@ -70,8 +70,8 @@ class Pooled(Estimator):
         if len(self._each) == 1 or not len(first.estimates.values):
             return first
         # Only the figures are kept, so that each copy's columns are freed before the next.
-        first = replace(first, review=list)
-        each = [first, *(replace(ask(own), review=list) for own in self._each[1:])]
+        first = _figures_of(first)
+        each = [first, *(_figures_of(ask(estimator)) for estimator in self._each[1:])]
         estimates, information = rubins_rules([own.estimates for own in each])
         classical = None
         if first.classical is not None:
@@ -79,7 +79,9 @@ class Pooled(Estimator):
             errors = np.sqrt(np.mean(errors**2, axis=0))
             classical = Estimate(values.mean(axis=0), errors, first.classical.freedom)
         notes = [*first.notes, self._note(information)]
-        return replace(first, estimates=estimates, classical=classical, notes=notes)
+        means = [output.means() for output in each if output.means]
+        pooled = np.mean(means, axis=0).copy if means else None
+        return replace(first, estimates=estimates, classical=classical, notes=notes, means=pooled)
 
     def _note(self, information: Floats) -> str:
         variables = self.data.variables(self.data.copies[0].imputed)
@@ -94,6 +96,10 @@ class Pooled(Estimator):
             return f"{note}."
         bound = "at most " if information.size > 1 else ""
         return f"{note}; the fraction of missing information is {bound}{information.max():.2f}."
+
+
+def _figures_of(output: EstimatorOutput) -> EstimatorOutput:
+    return replace(output, review=list, means=output.means and output.means().copy)
 
 
 def rubins_rules(each: Sequence[Estimate]) -> tuple[Estimate, Floats]:

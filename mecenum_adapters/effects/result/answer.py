@@ -14,6 +14,7 @@ from mecenum_adapters.effects.diagnostics.no_path import Dependence, strongest_d
 from mecenum_adapters.effects.diagnostics.of_effect import Diagnostics, StoredDiagnostics
 from mecenum_adapters.effects.estimators.output import EstimatorOutput
 from mecenum_adapters.graph import Node
+from mecenum_adapters.support.choices import ScaleName
 from mecenum_adapters.support.pickling import storable
 
 __all__ = ["AdjustmentSet", "ClassAnswer", "Range"]
@@ -30,6 +31,7 @@ class ClassAnswer:
     y: Node
     is_joint: bool = False
     method: str
+    scale: ScaleName = "difference"
     level: float
     cases: Cases
     adjustment_sets: Sequence[AdjustmentSet]
@@ -42,7 +44,7 @@ class ClassAnswer:
     def for_reading(self) -> "ClassAnswer":
         """Prepare the answer for the user: add the costly notes, and copy a small table."""
         output = self.output
-        output = replace(output, notes=[*output.notes, *output.review()], review=list)
+        output = replace(output, notes=[*output.notes, *output.review()], review=list, means=None)
         diagnostics = self.diagnostics
         if isinstance(diagnostics, Diagnostics):
             diagnostics = replace(diagnostics, data=diagnostics.data.snapshot())

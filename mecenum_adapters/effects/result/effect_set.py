@@ -17,6 +17,7 @@ from mecenum_adapters.effects.result.answer import ClassAnswer, Range
 from mecenum_adapters.effects.result.figures import answer_of, figures_of
 from mecenum_adapters.effects.result.plot import plot_effects
 from mecenum_adapters.effects.result.summary import summary
+from mecenum_adapters.effects.scales import SCALES
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
 from mecenum_adapters.graph import Edge
 from mecenum_adapters.support.choices import Verdict
@@ -31,8 +32,8 @@ __all__ = ["EffectSet"]
 
 _NO_SLOPE = (
     "The sensitivity analysis is defined for one least-squares slope with its error, and so not "
-    "for method='efficient', joint effects, estimator=, PAGs, cov= without n=, or results stored "
-    "before release 0.3.0."
+    "for method='efficient', joint effects, estimator=, scale=, PAGs, cov= without n=, or results "
+    "stored before release 0.3.0."
 )
 
 
@@ -42,8 +43,8 @@ class EffectSet:
 
     Attributes
     ----------
-    x, y, method, level, lag
-        What was asked.
+    x, y, method, level, lag, scale
+        What was asked. On a ratio's scale no effect is 1, and standard errors are the logarithm's.
     causes, is_joint
         Each x, as a tuple, and whether they are set at once.
     n
@@ -79,11 +80,13 @@ class EffectSet:
         self.y = answer.y
         self.method = answer.method
         self.level = answer.level
+        self.scale = answer.scale
+        self._scale = SCALES[answer.scale]
         self.lag = answer.lag
         self.confounded = answer.cases.confounded
         self.adjustment_sets: list[Any] = list(answer.adjustment_sets)
         output = answer.output
-        self.values = self._shaped(output.estimates.values)
+        self.values = self._shaped(self._scale.shown(output.estimates.values))
         self.n = output.n
         self.notes = (*output.notes, *output.cautions)
         self.unsupported = output.unsupported or [[] for _ in self.values]
@@ -103,7 +106,8 @@ class EffectSet:
         return entries if self.is_joint else entries.item()
 
     def _pair(self, ends: Ends) -> tuple[Any, Any]:
-        return self._figure(ends[0]), self._figure(ends[1])
+        lower, upper = map(self._scale.shown, ends)
+        return self._figure(lower), self._figure(upper)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -113,6 +117,8 @@ class EffectSet:
         """The effect in words."""
         kind = "joint effect" if self.is_joint else "effect"
         title = self._answer.output.title or f"{kind} of {listing(self.causes)} on {self.y}"
+        if self._scale.is_ratio:
+            title += f", as {self._scale.noun}"
         return title if self.lag is None else f"{title} at lag {self.lag}"
 
     @property
@@ -167,22 +173,24 @@ class EffectSet:
 
     @property
     def min_abs(self) -> Any:
-        """The smallest possible size of the effect."""
+        """The smallest possible size of the effect. For a ratio it is a factor of at least 1."""
         if self.confounded:
             return 0.0
         bounds = self._answer.bounds
         sizes = (abs(bounds.values) - bounds.slack).clip(0)
-        return self._figure(np.where(bounds.has_zero, 0, sizes.min(axis=0)))
+        return self._figure(self._scale.shown(np.where(bounds.has_zero, 0, sizes.min(axis=0))))
 
     @property
     def mean(self) -> Any:
-        """The effect averaged over the members of the class."""
-        return np.nan if self.confounded else self._figure(self.shares @ self.values)
+        """The effect averaged over the members of the class; for a ratio, geometrically."""
+        if self.confounded:
+            return np.nan
+        return self._figure(self._scale.shown(self.shares @ self._answer.output.estimates.values))
 
     @property
     def same_sign(self) -> Any:
         """Whether the bounds are both positive, both negative or both zero."""
-        lowest, highest = np.sign(self.bounds)
+        lowest, highest = np.sign(self._answer.bounds.extremes())
         return self._figure(lowest == highest)
 
     @property
@@ -211,7 +219,9 @@ class EffectSet:
     def intervals_at(self, level: float) -> Floats:
         """Return the `intervals` at another level."""
         self._need_errors()
-        return self._shaped(np.stack(self._answer.bounds.intervals(level), axis=-1))
+        return self._shaped(
+            self._scale.shown(np.stack(self._answer.bounds.intervals(level), axis=-1))
+        )
 
     @property
     def interval(self) -> tuple[Any, Any]:
@@ -236,7 +246,7 @@ class EffectSet:
         span = self.over_graphs
         if span is None or span.kind != kind:
             return None
-        return self._pair((span.lower, span.upper))
+        return self._figure(span.lower), self._figure(span.upper)
 
     @property
     def checks(self) -> list[Check | None]:

@@ -14,7 +14,7 @@ from mecenum_adapters.support.pickling import State
 
 __all__ = ["answer_of", "figures_of"]
 
-_ASKED = "causes", "y", "is_joint", "method", "level", "lag", "adjustment_sets"
+_ASKED = "causes", "y", "is_joint", "method", "scale", "level", "lag", "adjustment_sets"
 _FOUND = "n", "notes", "cautions", "title", "levels", "unsupported"
 
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.effects.result.views import case_text, known_counts
+from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.support.messages import printable
 from mecenum_adapters.support.runtime import require
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
     from mecenum_adapters.effects.result.effect_set import EffectSet
 
-__all__ = ["plot_effects"]
+__all__ = ["mark_null", "plot_effects"]
 
 _LABELLED = 25  # With more lines than this, they have no labels.
 
@@ -34,6 +35,7 @@ class _Lines(NamedTuple):
 def plot_effects(effects: EffectSet, ax: Axes | None) -> Axes:
     """Draw a line for each distinct result, in order. A marker's area is its members' share."""
     lines = _distinct(effects)
+    scale = SCALES[effects.scale]
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot", "plot")
         height = 2.2 + min(6, 0.3 * len(lines.cases) * (1 + len(effects.causes)) / 2)
@@ -42,8 +44,9 @@ def plot_effects(effects: EffectSet, ax: Axes | None) -> Axes:
     for k in range(len(effects.causes)):
         legend |= _draw_cause(ax, effects, lines, k)
     if not effects.causal_paths.all():
-        legend["no causal path: the graph says 0"] = ax.plot([], [], "o", c="C0", mfc="white")[0]
-    ax.axvline(0, color="0.6", lw=0.8, zorder=0)
+        hollow = ax.plot([], [], "o", c="C0", mfc="white")[0]
+        legend[f"no causal path: the graph says {scale.null}"] = hollow
+    mark_null(ax, scale)
     if not effects.is_joint and not effects.confounded and effects.bounds[0] < effects.bounds[1]:
         legend["bounds"] = ax.axvspan(*effects.bounds, color="C0", alpha=0.12, lw=0)
     key = ax.legend(
@@ -59,6 +62,23 @@ def plot_effects(effects: EffectSet, ax: Axes | None) -> Axes:
         text.set_parse_math(False)
     _label_axes(ax, effects, lines)
     return ax
+
+
+def mark_null(ax: Axes, scale: Scale) -> None:
+    """Draw the line of no effect. For ratios, make the axis logarithmic, with plain numbers."""
+    from matplotlib import ticker
+
+    ax.axvline(scale.null, color="0.6", lw=0.8, zorder=0)
+    if not scale.is_ratio:
+        return
+    ax.set_xscale("log")
+    lowest, highest = ax.get_xlim()
+    if highest < 5 * lowest:
+        ax.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    elif highest < 500 * lowest:
+        ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_locator(ticker.NullLocator())
 
 
 def _distinct(effects: EffectSet) -> _Lines:

@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mecenum_adapters.effects.diagnostics.no_path import Dependence
-from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, erasure, least_p_value
+from mecenum_adapters.effects.diagnostics.sensitivity import ALARM, e_values, erasure, least_p_value
 from mecenum_adapters.effects.estimators.output import Estimate
 from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
+from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.support.messages import listing, percent, plural
 from mecenum_adapters.support.notes import with_code
@@ -80,14 +81,14 @@ def _posterior(effects: EffectSet) -> Iterator[str]:
         return
     for k, (positive, negative) in enumerate(zip(span.positive, span.negative)):
         ends = _pair((span.lower, span.upper), k)
-        signs = _signs(positive, negative)
+        signs = _signs(positive, negative, SCALES[effects.scale])
         yield f"{_lead(effects, k)}Posterior range {ends} at {_level(effects)}; {signs}."
     yield from span.cautions
     yield from span.notes
 
 
-def _signs(positive: float, negative: float) -> str:
-    (most, sign), (least, other) = sorted([(positive, "positive"), (negative, "negative")])[::-1]
+def _signs(positive: float, negative: float, scale: Scale) -> str:
+    (most, sign), (least, other) = sorted(zip((positive, negative), scale.sides))[::-1]
     if most < 0.005:
         return "the data do not settle a sign, or whether there is an effect"
     words = f"{sign} with probability {percent(most, 'at least ')}"
@@ -128,10 +129,11 @@ def _unexpected_effect(effects: EffectSet, dependence: Dependence | None) -> str
     """Report a value far from 0 in a case that has no causal path."""
     if dependence is None or dependence.p_value >= ALARM or np.prod(dependence.interval) <= 0:
         return None
+    interval = SCALES[effects.scale].shown(dependence.interval)
     where = f" where {dependence.where}" if dependence.where else ""
     return (
         f"{_lead(effects, dependence.cause)}The data contradict the graph{where}: it has no causal "
-        f"path, but the interval is {_pair(dependence.interval, 0)}."
+        f"path, but the interval is {_pair(interval, 0)}."
     )
 
 
@@ -165,12 +167,13 @@ def _figures(effects: EffectSet, k: int) -> Iterator[str]:
 def _bounds(effects: EffectSet, k: int) -> str:
     lowest, highest = np.reshape(effects.bounds, (2, -1))[:, k]
     has_path = effects.causal_paths.reshape(len(effects), -1)[:, k].any()
+    scale = SCALES[effects.scale]
     if not has_path and lowest < highest:
-        line = f"Bounds {_pair(effects.bounds, k)}: the graph's 0, and the regression"
-    elif lowest != 0 and isclose(lowest, highest):  # Equal cases may differ by rounding.
-        line = f"Estimate {lowest:.4g}: {_sign(lowest, highest)}"
+        line = f"Bounds {_pair(effects.bounds, k)}: the graph's {scale.null}, and the regression"
+    elif lowest != scale.null and isclose(lowest, highest):  # Equal cases may differ by rounding.
+        line = f"Estimate {lowest:.4g}: {_sign(lowest, highest, scale)}"
     else:
-        line = f"Bounds {_pair(effects.bounds, k)}: {_sign(lowest, highest)}"
+        line = f"Bounds {_pair(effects.bounds, k)}: {_sign(lowest, highest, scale)}"
     if effects.has_errors:
         line += f"; {_level(effects)} interval {_pair(effects.interval, k)} given the graph"
     return line + "."
@@ -188,20 +191,26 @@ def _candidates(effects: EffectSet) -> Iterator[str]:
 
 def _sensitivity(effects: EffectSet, classical: Estimate | None) -> Iterator[str]:
     if classical is None:
-        if effects.verdict != "unbounded":
+        if effects.scale == "ratio" and effects.min_abs > 1:
+            yield "Untested for a wrong adjustment set, which needs one least-squares slope."
+            yield e_values(effects.bounds, effects.interval, effects.x, effects.y)
+        elif effects.verdict != "unbounded":
             yield UNTESTED
         return
     if robustness := effects.robustness:
         yield erasure("it", robustness, effects.x, effects.y, effects.yardstick, classical)
 
 
-def _sign(lowest: float, highest: float) -> str:
-    if lowest == highest == 0:
+def _sign(lowest: float, highest: float, scale: Scale) -> str:
+    null = scale.null
+    if lowest == highest == null:
         return "no effect"
-    if lowest < 0 < highest:
-        return "either sign"
-    sign = "positive" if highest > 0 else "negative"
-    return f"zero or {sign}" if 0 in (lowest, highest) else sign
+    if lowest < null < highest:
+        return "either side of 1" if scale.is_ratio else "either sign"
+    sign = scale.sides[0 if highest > null else 1]
+    if null not in (lowest, highest):
+        return sign
+    return f"no effect, or {sign}" if scale.is_ratio else f"zero or {sign}"
 
 
 def _lead(effects: EffectSet, k: int) -> str:
