@@ -7,6 +7,7 @@ from typing import Any
 import mecenum_adapters as mec
 from mecenum_adapters.cli.inputs import columns_named, read_data, read_source
 from mecenum_adapters.cli.output import PICTURES, as_json, check_output, emit, emit_table, suffix_of
+from mecenum_adapters.data.contrasts import shown
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.formats.data_file import DataFile
 from mecenum_adapters.formats.text import replacing
@@ -17,7 +18,7 @@ __all__ = ["estimate"]
 
 _KEYWORDS = (
     "estimator scale estimand contrast outcome missing clusters weights experiments level seed "
-    "effort n_jobs"
+    "effort n_jobs by"
 )
 _IN_WORDS = "statements", "assumptions"  # The JSON has the summary instead.
 
@@ -43,7 +44,7 @@ def estimate(options: Namespace) -> None:
         name: vars(options)[name] for name in _KEYWORDS.split() if vars(options)[name] is not None
     }
     said: list[str] = []
-    shown: list[str] = []  # The summary has its cautions, so they need not be warnings too.
+    printed: list[str] = []  # The summary has its cautions, so they need not be warnings too.
     try:
         with collected_warnings() as said:
             effect = mec.estimate_effect(
@@ -54,10 +55,10 @@ def estimate(options: Namespace) -> None:
                 graph=graph,
                 **keywords,
             )
-        shown = [] if options.json else list(effect.cautions)
+        printed = [] if options.json else list(effect.cautions)
     finally:
         for message in said:
-            if message not in shown:
+            if message not in printed:
                 warn(message)
     _write(options, effect)
 
@@ -65,7 +66,8 @@ def estimate(options: Namespace) -> None:
 def _dropped(options: Namespace, columns: list[str], tiers: list[list[str]]) -> set[str]:
     dropped = set(columns_named("--drop", options.drop, columns))
     if options.keep:
-        kept = {options.x, options.y, options.clusters, options.weights, options.experiments}
+        kept = {options.x, options.y, options.by}
+        kept.update([options.clusters, options.weights, options.experiments])
         kept.update(columns_named("--keep", options.keep, columns), *tiers)
         kept.update(columns_named("--categorical", options.categorical, columns))
         dropped |= set(columns) - kept
@@ -106,4 +108,5 @@ def _facts(effect: mec.Effect) -> dict[str, object]:
     facts = {own.name: getattr(effect, own.name) for own in fields(effect)}
     facts = {name: value for name, value in facts.items() if name not in _IN_WORDS}
     adjustments = [row._asdict() for row in effect.adjustments]
-    return facts | {"adjustments": adjustments, "summary": repr(effect)}
+    subgroups = {shown(level): _facts(part) for level, part in effect.subgroups.items()}
+    return facts | {"adjustments": adjustments, "subgroups": subgroups, "summary": repr(effect)}

@@ -100,6 +100,7 @@ def parser() -> ArgumentParser:
         help="the average effect (ate, the default), or that on the treated (att)",
     )
     _estimator(add)
+    add("--by", metavar="COLUMN", help="also estimate the effect at each level of this column")
     _design(add)
     _inference(add)
     add("--seed", type=int, help="fixes the result")

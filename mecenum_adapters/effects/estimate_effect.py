@@ -64,6 +64,7 @@ def estimate_effect(
     estimand: Estimand = "ate",
     contrast: Iterable[Hashable] | None = None,
     outcome: Outcome = None,
+    by: Node | None = None,
     missing: Missing = "raise",
     clusters: Clusters = None,
     weights: Weights = None,
@@ -102,6 +103,8 @@ def estimate_effect(
         `contrast=(a, b)` compares level or value a of x with b. `outcome` is a level of y or a
         list of levels, whose risk is then compared. Of two levels that are not numbers, the higher
         is by default a, and the outcome.
+    by
+        A node with levels that is known to come before x. Each level gets its own effect.
     missing
         `"impute"` for multiple imputation, or `"drop"` to use in each regression its complete rows.
     clusters
@@ -152,6 +155,8 @@ def estimate_effect(
         raise UnsupportedTypeError(
             f"x and y must each be one node. {call('ida')} screens many pairs."
         )
+    if not isinstance(by, Hashable):
+        raise UnsupportedTypeError("by must name one column. To cross several, join them into one.")
     random = generator(seed)
     options = Options(
         level=level,
@@ -170,7 +175,7 @@ def estimate_effect(
             keywords | {"weights": weights, "experiments": experiments}, missing, effort
         )
         numbering = prepared_of(data.given).numbering
-        question = Question(data.data, numbering, data.knowledge, x, y, options, {})
+        question = Question(data.data, numbering, data.knowledge, x, y, options, {}, by=by)
         given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
         return question.effect(data, given, cautions)
@@ -182,9 +187,11 @@ def estimate_effect(
         experiments=experiments,
         seed=options.seed,
     )
-    space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y})
+    space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y, by})
     space.inspect_weights({x, y})
-    question = Question(space.all_rows, space.numbering, space.knowledge, x, y, options, idle)
+    question = Question(
+        space.all_rows, space.numbering, space.knowledge, x, y, options, idle, by=by
+    )
     graphs = None
     cautions = []
     if not question.is_settled:

@@ -17,7 +17,7 @@ from mecenum_adapters.effects.diagnostics.sensitivity import robustness_values
 from mecenum_adapters.effects.diagnostics.shape import shape_cautions
 from mecenum_adapters.effects.estimators import Estimator, estimator_for
 from mecenum_adapters.effects.estimators.output import Estimate
-from mecenum_adapters.effects.estimators.overlap import outside_overlap
+from mecenum_adapters.effects.estimators.overlap import Propensities, propensities
 from mecenum_adapters.effects.estimators.valid_rows import coded_rows
 from mecenum_adapters.effects.interval import Intervals, intervals
 from mecenum_adapters.effects.mixture import quantiles
@@ -65,6 +65,8 @@ class Average:
         self.tail = (1 - self.options.level) / 2
         self.without_path = self._weight_of(lambda case: y not in case.left_out)
         self.y_first = self._weight_of(lambda case: y in case.parents)
+        # A set that holds y is not fitted, since it gives exactly 0.
+        self.fitted = [k for k, adjusted in enumerate(self.sets) if y not in adjusted]
 
     @cached_property
     def bounds(self) -> Pair:
@@ -216,15 +218,18 @@ class Average:
         return shape_cautions(moments, self.x, self.y, self.sets[0], self.heaviest_rows, link)
 
     @cached_property
-    def outside_overlap(self) -> float | None:
-        """The share of rows with an extreme propensity, under the heaviest set that is fitted."""
-        fitted = [adjusted for adjusted in self.sets if self.y not in adjusted]
-        if self.output.outside_overlap is not None or not fitted:
-            return self.output.outside_overlap
-        coded = self.heaviest_rows
-        if not isinstance(coded.data, Observations):
+    def propensities(self) -> Propensities | None:
+        """The scores under the heaviest set that is fitted, if x has two arms."""
+        if not self.fitted or not isinstance(self.data, Observations):
             return None
-        return outside_overlap(coded, self.x, fitted[0], self.options.estimand)
+        return propensities(self.heaviest_rows, self.x, self.sets[self.fitted[0]])
+
+    @cached_property
+    def outside_overlap(self) -> float | None:
+        """The share of rows with an extreme propensity: by the estimator's own, if it has any."""
+        if self.output.outside_overlap is not None or self.propensities is None:
+            return self.output.outside_overlap
+        return self.propensities.extreme_share(self.options.estimand)
 
     @cached_property
     def heaviest_rows(self) -> Coded:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from mecenum_adapters.effects.averaging import report
@@ -35,7 +35,7 @@ class Adjustment(NamedTuple):
 @storable(
     "x y title level interval bounds probability_positive probability_negative adjustments "
     "robustness converged cautions n statements assumptions knowledge_interval scale estimate "
-    "means"
+    "means by subgroups heterogeneity_p"
 )
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Effect:
@@ -43,7 +43,7 @@ class Effect:
 
     Attributes
     ----------
-    x, y, title, level, scale
+    x, y, by, title, level, scale
         What was asked. The title names any levels that are compared. For a ratio no effect is 1,
         "positive" means above 1, and a standard error is that of the logarithm.
     estimate
@@ -60,6 +60,9 @@ class Effect:
     bounds
         The posterior medians of the lower and the upper bound. They are equal, and are the
         estimate, if the effect is identified.
+    subgroups, heterogeneity_p
+        An `Effect` for each level of `by`, and the p-value of the test that those are equal on
+        this scale. The test compares their heaviest adjustment sets.
     probability_positive, probability_negative
         The effect has that sign with at least this probability. They add up to at most 1.
     adjustments
@@ -97,21 +100,34 @@ class Effect:
     scale: ScaleName = "difference"
     estimate: float | None = None
     means: tuple[float, float] | None = None
+    by: Node | None = None
+    subgroups: Mapping[Hashable, Effect] = field(default_factory=dict)
+    heterogeneity_p: float | None = None
 
     def to_frame(self) -> DataFrame:
         """Return a DataFrame with a row for each adjustment set, heaviest first.
 
         Each row also has the one answer, as `lower` and `upper`, and where they exist as `effect`
-        (the `estimate`), `mean_treated` and `mean_control`.
+        (the `estimate`), `mean_treated` and `mean_control`. The rows of any subgroups follow, with
+        their level as `subgroup`, and with `heterogeneity_p`.
         """
         pandas = require("pandas", "to_frame", "pandas")
+        rows = self._rows()
+        if self.subgroups:
+            rows = [
+                row | {"subgroup": level, "heterogeneity_p": self.heterogeneity_p}
+                for level, effect in {None: self, **self.subgroups}.items()
+                for row in effect._rows()
+            ]
+        frame: DataFrame = pandas.DataFrame(rows)
+        return frame
+
+    def _rows(self) -> list[dict[str, object]]:
         lower, upper = self.interval
         answer = {"x": self.x, "y": self.y, "lower": lower, "upper": upper}
         figures = {} if self.estimate is None else {"effect": self.estimate}
         figures |= dict(zip(["mean_treated", "mean_control"], self.means or ()))
-        rows = [answer | row._asdict() | figures for row in self.adjustments]
-        frame: DataFrame = pandas.DataFrame(rows)
-        return frame
+        return [answer | row._asdict() | figures for row in self.adjustments]
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the interval above those of the heaviest adjustment sets, and return the axes."""

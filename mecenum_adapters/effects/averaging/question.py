@@ -19,6 +19,7 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
+from mecenum_adapters.effects.averaging.subgroups import heterogeneity, naming_subgroup, split
 from mecenum_adapters.effects.averaging.wording import Figures
 from mecenum_adapters.effects.diagnostics.groupings import cluster_cautions, experiment_cautions
 from mecenum_adapters.effects.estimators import estimator_for
@@ -32,12 +33,16 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import collected_warnings, warn
 from mecenum_adapters.support.notes import with_code
+from mecenum_adapters.support.options import option
 
 __all__ = ["Question"]
 
 
 class Question:
-    """The effect of x on y in one table. Its arguments are checked before anything is sampled."""
+    """The effect of x on y in one table. Its arguments are checked before anything is sampled.
+
+    `by` asks for subgroups. Each is a question of its own, whose rows `where` describes.
+    """
 
     def __init__(
         self,
@@ -48,10 +53,14 @@ class Question:
         y: Node,
         options: Options,
         idle: Mapping[Node, str],
+        *,
+        by: Node | None = None,
+        where: str = "",
     ) -> None:
         self.x, self.y = numbering.pair(x, y)
         self._labels = numbering.labels
         self._data = data
+        self._where = where
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
         with explaining_gaps(data.complete([self.x, self.y])):
             self._title = self._checked_title()
@@ -59,6 +68,14 @@ class Question:
         self._idle = idle
         self.rule = AdjustmentRule(data, knowledge, self.x, self.options)
         self.is_settled = self.rule.is_settled(self.y)
+        self._by = by
+        self._subgroups: dict[Hashable, Question] = {}
+        parts = {} if by is None else split(data, numbering.vertex(by, option("by")), self.rule)
+        for level, rows in parts.items():
+            with naming_subgroup(where := f"{by} is {shown(level)}"):
+                self._subgroups[level] = Question(
+                    rows, numbering, knowledge, x, y, options, idle, where=where
+                )
 
     def _checked_title(self) -> str:
         data = self._data.copies[0].complete([self.x, self.y])
@@ -78,6 +95,8 @@ class Question:
                 if levels and (levels == (1, 0) or options.estimator == "categorical"):
                     unit = "{} ({} against {})".format(cause, *map(shown, levels))
                 title = f"effect of {unit}{title.removeprefix(f'effect of {cause}')}"
+        if self._where:
+            title += f" where {self._where}"
         asides = ["among the treated"] if options.estimand == "att" else []
         if (scale := options.on_scale).is_ratio:
             comparison = Comparison(coded, self.x, self.y, scale)
@@ -97,18 +116,60 @@ class Question:
         if self.is_settled:
             graphs = None
             doubts = []
-        labels = self._labels
-        estimator = estimator_for(self._data, self.options)
-        with collected_warnings() as said:
-            average = Average(estimator, self.rule, self.y, self._drawn(graphs))
+        average, cautions = self._average(graphs, doubts)
         remarks = [] if graphs is None else with_code(graphs.notes, "bdeu", "dropped")
         if given is not None:
             remarks.append(self._comparison(given, graphs, average.interval))
+        averages = {}
+        subgroups = {}
+        of_subgroups = []
+        for level, part in self._subgroups.items():
+            with naming_subgroup(part._where):
+                averages[level], said = part._average(graphs, doubts)
+                subgroups[level] = part._effect(averages[level], said, not doubts, [], "")
+            of_subgroups += [f"Where {part._where}: {c}" for c in said if c not in cautions]
+        cautions += of_subgroups
+        for caution in cautions:
+            warn(caution)
+        p_value = heterogeneity(list(averages.values())) if averages else None
+        line = "" if p_value is None else wording.subgroups(self._by, averages, p_value)
+        effect = self._effect(average, cautions, not doubts, remarks, line)
+        return replace(effect, by=self._by, subgroups=subgroups, heterogeneity_p=p_value)
+
+    def _average(self, graphs: Posterior | None, doubts: list[str]) -> tuple[Average, list[str]]:
+        """Estimate the effect, and list its cautions."""
+        options = self.options
+        estimator = estimator_for(self._data, options)
+        with collected_warnings() as said:
+            average = Average(estimator, self.rule, self.y, self._drawn(graphs))
+        cautions = [
+            *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
+            *cluster_cautions(self._data, self.x, self.y, average.sets[0], options),
+            *overlap_cautions(average.outside_overlap, options.estimand),
+            *doubts,
+            *said,
+            *average.found.cautions,
+            *average.output.cautions,
+            *wording.reversal(average),
+            *average.shape_cautions(),
+        ]
+        return average, list(dict.fromkeys(cautions))
+
+    def _effect(
+        self,
+        average: Average,
+        cautions: list[str],
+        converged: bool,
+        remarks: list[str],
+        of_subgroups: str,
+    ) -> Effect:
+        labels = self._labels
+        scale = average.scale
         values, errors, _ = average.output.estimates
         named = (frozenset(labels[v] for v in adjusted) for adjusted in average.sets)
         figures = (
             average.weights.tolist(),
-            average.scale.shown(values[:, 0]).tolist(),
+            scale.shown(values[:, 0]).tolist(),
             errors[:, 0].tolist(),
         )
         return Effect(
@@ -117,9 +178,7 @@ class Question:
             title=self._title.removesuffix(","),
             level=float(self.options.level),
             scale=self.options.scale,
-            estimate=None
-            if average.estimate is None
-            else float(average.scale.shown(average.estimate)),
+            estimate=None if average.estimate is None else float(scale.shown(average.estimate)),
             means=average.means,
             interval=average.shown(average.interval),
             knowledge_interval=average.shown(average.knowledge_interval),
@@ -128,11 +187,11 @@ class Question:
             probability_negative=average.signs[1],
             adjustments=list(map(Adjustment, named, *figures)),
             robustness=average.robustness,
-            converged=not doubts,
-            cautions=self._cautions(average, [*doubts, *said]),
+            converged=converged,
+            cautions=cautions,
             n=average.output.n or 0,
             statements=wording.statements(
-                average, self._title, self._knowledge, self._idle, remarks
+                average, self._title, self._knowledge, self._idle, remarks, of_subgroups
             ),
             assumptions=wording.assumptions(average, self._knowledge),
         )
@@ -144,23 +203,6 @@ class Question:
             self.rule.weighted(weight, prepared_of(members).closed.copy(), counted=True)
             for weight, members in zip(graphs.weights.tolist(), graphs.classes)
         ]
-
-    def _cautions(self, average: Average, others: list[str]) -> list[str]:
-        options = self.options
-        found = [
-            *experiment_cautions(self._data, self.x, self.y, average.sets[0], options),
-            *cluster_cautions(self._data, self.x, self.y, average.sets[0], options),
-            *overlap_cautions(average.outside_overlap, options.estimand),
-            *others,
-            *average.found.cautions,
-            *average.output.cautions,
-            *wording.reversal(average),
-            *average.shape_cautions(),
-        ]
-        cautions = list(dict.fromkeys(found))
-        for caution in cautions:
-            warn(caution)
-        return cautions
 
     def _comparison(
         self, given: EquivalenceClass, graphs: Posterior | None, interval: tuple[float, float]

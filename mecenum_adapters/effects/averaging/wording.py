@@ -1,8 +1,9 @@
 """The sentences of an effect's summary."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from math import floor, inf, isfinite, log10, trunc
 
+from mecenum_adapters.data.contrasts import shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.averaging.average import Average, Pair
 from mecenum_adapters.effects.diagnostics.sensitivity import e_values, erasure
@@ -11,7 +12,7 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import percent, plural
 
-__all__ = ["Figures", "assumptions", "names", "reversal", "rounder", "statements"]
+__all__ = ["Figures", "assumptions", "names", "reversal", "rounder", "statements", "subgroups"]
 
 _NAMED = 6
 _OPEN_NAMED = 40  # Any one of the open nodes may be a consequence, so the reader must see them.
@@ -68,7 +69,12 @@ def names(nodes: Iterable[Node], glue: str = "and", most: int = _NAMED) -> str:
 
 
 def statements(
-    average: Average, title: str, knowledge: Knowledge, idle: Mapping[Node, str], remarks: list[str]
+    average: Average,
+    title: str,
+    knowledge: Knowledge,
+    idle: Mapping[Node, str],
+    remarks: list[str],
+    of_subgroups: str,
 ) -> list[str]:
     """Write the summary, in at most seven lines. The `remarks` are about the graphs."""
     x, y = _labels(average, [average.x]) + _labels(average, [average.y])
@@ -77,9 +83,13 @@ def statements(
     of_graphs = [" ".join(remarks)]
     if not average.rule.is_settled(average.y):
         of_graphs = [_open_nodes(average, knowledge), " ".join([_untrusting(average), *remarks])]
-    lines = [_headline(average, title), _signs(average, x), _method(average, x, y), *of_graphs]
+    lines = [_headline(average, title), _signs(average, x)]
+    if of_subgroups:
+        lines = [" ".join(lines), of_subgroups]
     return [
-        *filter(None, lines),
+        *lines,
+        _method(average, x, y),
+        *filter(None, of_graphs),
         _rows(average) + _unused(average, idle),
         _sensitivity(average, x, y),
     ]
@@ -125,9 +135,21 @@ def _signs(average: Average, x: Node) -> str:
     return line
 
 
+def subgroups(by: Node, averages: Mapping[Hashable, Average], p_value: float) -> str:
+    parts = []
+    for level, average in averages.items():
+        figures = Figures(average.interval, average.scale)
+        value = "only bounded" if average.estimate is None else figures(average.estimate)
+        parts.append(f"{value} ({figures.span(average.interval)}) for {shown(level)}")
+    verdict = "finds that they differ" if p_value < 2 * average.tail else "finds no difference"
+    p_text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    test = "a test" if average.rule.is_settled(average.y) else "a test of the heaviest sets"
+    return f"By {by}, the effects are {names(parts)}; {test} {verdict} ({p_text})."
+
+
 def _method(average: Average, x: Node, y: Node) -> str:
     line = f"It is estimated by {average.estimator.traits.name}"
-    fitted = [k for k, adjusted in enumerate(average.sets) if average.y not in adjusted]
+    fitted = average.fitted
     y_first = f"In {percent(average.y_first)} of the graphs that fit, {y} comes before {x}."
     if not fitted or average.y_first > 1 - average.tail:
         return y_first

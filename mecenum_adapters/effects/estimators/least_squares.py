@@ -19,8 +19,8 @@ from mecenum_adapters.effects.estimators.means import Comparison
 from mecenum_adapters.effects.estimators.output import Estimate, EstimatorOutput, stacked
 from mecenum_adapters.effects.estimators.overlap import (
     arm_levels,
-    outside_overlap,
     overlap_cautions,
+    propensities,
 )
 from mecenum_adapters.effects.estimators.path_sums import PathSum
 from mecenum_adapters.effects.estimators.slopes import slopes
@@ -73,7 +73,8 @@ class LeastSquares(Estimator):
             if not isinstance(moments, RowMoments):
                 return notes
             widest = max(sets, key=len, default=frozenset())
-            share = outside_overlap(coded, x, widest, "ate")
+            scores = propensities(coded, x, widest)
+            share = None if scores is None else scores.extreme_share("ate")
             return [*overlap_cautions(share, "ate"), *notes]
 
         output = EstimatorOutput(

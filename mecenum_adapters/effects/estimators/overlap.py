@@ -1,6 +1,7 @@
 """Whether the two levels of a cause occur among comparable rows, which is called overlap."""
 
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,8 @@ __all__ = [
     "covariates_of",
     "extreme_share",
     "least_propensity",
-    "outside_overlap",
+    "propensities",
+    "Propensities",
     "overlap_cautions",
 ]
 
@@ -58,10 +60,20 @@ def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
     return standardised
 
 
-def outside_overlap(
-    coded: Coded, x: int, others: frozenset[int], estimand: Estimand
-) -> float | None:
-    """Give `extreme_share` under a logistic model, or None if the cause is not a pair of levels."""
+class Propensities(NamedTuple):
+    """Each row's probability of being `treated`. It is None if there are too many covariates."""
+
+    scores: Floats | None
+    treated: Flags
+
+    def extreme_share(self, estimand: Estimand) -> float:
+        if self.scores is None:
+            return np.nan
+        return extreme_share(self.scores, self.treated, ~self.treated, estimand)
+
+
+def propensities(coded: Coded, x: int, others: frozenset[int]) -> Propensities | None:
+    """Fit a logistic model, unless the cause is not a pair of levels."""
     if (arms := arms_of(coded, x)) is None:
         return None
     assert isinstance(coded.data, Observations)
@@ -69,14 +81,11 @@ def outside_overlap(
     if len(rows) > _MOST_ROWS:  # Evenly spaced rows would meet only one of two alternating arms.
         rows = np.random.default_rng(0).choice(rows, _MOST_ROWS, replace=False)
     data = coded.data.take(rows)
-    if (
-        len(others) + sum(len(own.levels) - 2 for own in data.factors(others).values())
-        > _MOST_COLUMNS
-    ):
-        return np.nan
-    covariates = covariates_of(data, others)
     treated = arms[0][rows]
-    return extreme_share(_logistic(covariates, treated), treated, ~treated, estimand)
+    extra_columns = sum(len(factor.levels) - 2 for factor in data.factors(others).values())
+    if len(others) + extra_columns > _MOST_COLUMNS:
+        return Propensities(None, treated)
+    return Propensities(_logistic(covariates_of(data, others), treated), treated)
 
 
 def least_propensity(arm: Flags) -> float:
