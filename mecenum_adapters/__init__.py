@@ -14,8 +14,7 @@ from typing import TYPE_CHECKING
 
 from mecenum_adapters import errors
 from mecenum_adapters.errors import MecError, MecWarning, NotExtendableError
-
-__version__ = "0.4.0"
+from mecenum_adapters.version import __version__ as __version__
 
 __all__ = [
     "COMPILED",

@@ -20,7 +20,7 @@ _KEYWORDS = (
     "estimator scale estimand contrast outcome missing clusters weights experiments level seed "
     "effort n_jobs by"
 )
-_IN_WORDS = "statements", "assumptions"  # The JSON has the summary instead.
+_FOR_READERS = "statements", "assumptions", "record"  # The JSON has only the summary.
 
 
 def estimate(options: Namespace) -> None:
@@ -106,7 +106,7 @@ def _write(options: Namespace, effect: mec.Effect) -> None:
 
 def _facts(effect: mec.Effect) -> dict[str, object]:
     facts = {own.name: getattr(effect, own.name) for own in fields(effect)}
-    facts = {name: value for name, value in facts.items() if name not in _IN_WORDS}
+    facts = {name: value for name, value in facts.items() if name not in _FOR_READERS}
     adjustments = [row._asdict() for row in effect.adjustments]
     subgroups = {shown(level): _facts(part) for level, part in effect.subgroups.items()}
     return facts | {"adjustments": adjustments, "subgroups": subgroups, "summary": repr(effect)}

@@ -17,6 +17,7 @@ from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.effect import Effect
 from mecenum_adapters.effects.averaging.question import Question
+from mecenum_adapters.effects.averaging.record import written_keywords
 from mecenum_adapters.effects.options import Options, OwnEstimator
 from mecenum_adapters.ensembles.posterior import Posterior, draw_posterior
 from mecenum_adapters.ensembles.sampler import AGREEMENT, Effort
@@ -49,6 +50,7 @@ from mecenum_adapters.support.options import call, option
 __all__ = ["estimate_effect"]
 
 _DRAWS = 1000
+_REPORTED = "estimator", "scale", "estimand", "contrast", "outcome", "level"
 
 
 @suggests_keywords
@@ -157,6 +159,8 @@ def estimate_effect(
         )
     if not isinstance(by, Hashable):
         raise UnsupportedTypeError("by must name one column. To cross several, join them into one.")
+    if seed is None:  # The report states the seed, so that a result can be made again.
+        seed = int(generator(None).integers(2**32))
     random = generator(seed)
     options = Options(
         level=level,
@@ -169,13 +173,25 @@ def estimate_effect(
         n_jobs=n_jobs,
         own_rows=True,
     )
+    of_rows = {"clusters": clusters, "weights": weights, "experiments": experiments}
+    keywords = {name: getattr(options, name) for name in _REPORTED}
+    keywords |= {"by": by, "seed": seed, "effort": effort, "missing": missing, "graph": graph}
     if isinstance(data, Posterior):
-        keywords = {"knowledge": knowledge, "graph": graph, "clusters": clusters}
-        _refuse_settled(
-            keywords | {"weights": weights, "experiments": experiments}, missing, effort
-        )
+        _refuse_settled(of_rows | {"knowledge": knowledge, "graph": graph}, missing, effort)
+        keywords |= {name: getattr(data.sample, name) for name in [*of_rows, "missing"]}
+        keywords |= {"graph": data, "effort": None}
         numbering = prepared_of(data.given).numbering
-        question = Question(data.data, numbering, data.knowledge, x, y, options, {}, by=by)
+        question = Question(
+            data.data,
+            numbering,
+            data.knowledge,
+            x,
+            y,
+            options,
+            {},
+            keywords=written_keywords(keywords),
+            by=by,
+        )
         given = None if data.given is data.best else data.given  # They are one without a graph.
         cautions = data.cautions(data.sample)
         return question.effect(data, given, cautions)
@@ -190,7 +206,15 @@ def estimate_effect(
     space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y, by})
     space.inspect_weights({x, y})
     question = Question(
-        space.all_rows, space.numbering, space.knowledge, x, y, options, idle, by=by
+        space.all_rows,
+        space.numbering,
+        space.knowledge,
+        x,
+        y,
+        options,
+        idle,
+        keywords=written_keywords(keywords | of_rows),
+        by=by,
     )
     graphs = None
     cautions = []

@@ -55,6 +55,12 @@ class Scale(NamedTuple):
             figures: Floats = np.exp(values) if self.is_ratio else np.asarray(values)
         return figures
 
+    def inner(self, shown: ArrayLike) -> Floats:
+        """Undo `shown`."""
+        with np.errstate(divide="ignore"):
+            figures: Floats = np.log(shown) if self.is_ratio else np.asarray(shown)
+        return figures
+
 
 SCALES = {
     "difference": Scale("a difference", np.positive, np.ones_like, is_ratio=False),

@@ -282,6 +282,14 @@ def test_results_of_the_later_formats(load, release, name):
         assert value.to_frame().effect.tolist() == value.values.ravel().tolist()
     if name.endswith("effect"):
         assert value.to_frame().estimate.tolist() == [row.estimate for row in value.adjustments]
+        assert (value.scale, value.estimate, value.subgroups) == ("difference", None, {})
+
+
+@pytest.mark.parametrize("name", ["settled_effect", "sampled_effect"])
+def test_an_effect_without_a_record_writes_its_report(load, name):
+    effect = load(name, "0.4.0")
+    page = effect.to_html()
+    assert "<svg" in page and "Adjustment sets" in page and "How it was computed" not in page
 
 
 @pytest.mark.parametrize("release", RELEASES[2:])

@@ -46,6 +46,7 @@ class Average:
     ) -> None:
         self.estimator = estimator
         self.rule = rule
+        self.drawn = drawn
         self.x = rule.x
         self.y = y
         self.data = estimator.data

@@ -6,7 +6,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
-from mecenum_adapters.effects.averaging import report
+from mecenum_adapters.effects.averaging import plots, report
+from mecenum_adapters.effects.averaging.record import Record
 from mecenum_adapters.formats.text import replacing
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import FilePath, ScaleName
@@ -35,7 +36,7 @@ class Adjustment(NamedTuple):
 @storable(
     "x y title level interval bounds probability_positive probability_negative adjustments "
     "robustness converged cautions n statements assumptions knowledge_interval scale estimate "
-    "means by subgroups heterogeneity_p"
+    "means by subgroups heterogeneity_p record"
 )
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Effect:
@@ -103,6 +104,7 @@ class Effect:
     by: Node | None = None
     subgroups: Mapping[Hashable, Effect] = field(default_factory=dict)
     heterogeneity_p: float | None = None
+    record: Record | None = field(default=None, compare=False)  # Only the report reads this.
 
     def to_frame(self) -> DataFrame:
         """Return a DataFrame with a row for each adjustment set, heaviest first.
@@ -130,13 +132,18 @@ class Effect:
         return [answer | row._asdict() | figures for row in self.adjustments]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the interval above those of the heaviest adjustment sets, and return the axes."""
-        return report.plot(self, ax)
+        """Draw the interval above those of any subgroups, or else of the heaviest sets."""
+        lines = plots.of_subgroups(self) if self.subgroups else plots.of_sets(self)
+        if ax is None:
+            pyplot = require("matplotlib.pyplot", "plot", "plot")
+            ax = pyplot.subplots(figsize=plots.size_of(len(lines)), layout="constrained")[1]
+        plots.forest(ax, self, lines)
+        return ax
 
     def to_html(self, path: FilePath | None = None) -> str:
-        """Return a self-contained page with the summary, the sets, the plot and the assumptions.
+        """Return a self-contained report, which a referee can check without the code.
 
-        With a `path`, the page is also written there.
+        It holds no row of the data. With a `path`, the page is also written there.
         """
         page = report.page(self)
         if path is not None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
+from mecenum_adapters.effects.averaging.record import record_of
 from mecenum_adapters.effects.averaging.subgroups import heterogeneity, naming_subgroup, split
 from mecenum_adapters.effects.averaging.wording import Figures
 from mecenum_adapters.effects.diagnostics.groupings import cluster_cautions, experiment_cautions
@@ -41,7 +42,8 @@ __all__ = ["Question"]
 class Question:
     """The effect of x on y in one table. Its arguments are checked before anything is sampled.
 
-    `by` asks for subgroups. Each is a question of its own, whose rows `where` describes.
+    The `keywords` are for the report. `by` asks for subgroups.
+    Each is a question of its own, whose rows `where` describes.
     """
 
     def __init__(
@@ -54,12 +56,14 @@ class Question:
         options: Options,
         idle: Mapping[Node, str],
         *,
+        keywords: Mapping[str, str],
         by: Node | None = None,
         where: str = "",
     ) -> None:
         self.x, self.y = numbering.pair(x, y)
         self._labels = numbering.labels
         self._data = data
+        self._keywords = keywords
         self._where = where
         self.options = replace(options, se="robust") if isinstance(data, Observations) else options
         with explaining_gaps(data.complete([self.x, self.y])):
@@ -74,7 +78,7 @@ class Question:
         for level, rows in parts.items():
             with naming_subgroup(where := f"{by} is {shown(level)}"):
                 self._subgroups[level] = Question(
-                    rows, numbering, knowledge, x, y, options, idle, where=where
+                    rows, numbering, knowledge, x, y, options, idle, keywords=keywords, where=where
                 )
 
     def _checked_title(self) -> str:
@@ -126,14 +130,14 @@ class Question:
         for level, part in self._subgroups.items():
             with naming_subgroup(part._where):
                 averages[level], said = part._average(graphs, doubts)
-                subgroups[level] = part._effect(averages[level], said, not doubts, [], "")
+                subgroups[level] = part._effect(averages[level], graphs, said, not doubts)
             of_subgroups += [f"Where {part._where}: {c}" for c in said if c not in cautions]
         cautions += of_subgroups
         for caution in cautions:
             warn(caution)
         p_value = heterogeneity(list(averages.values())) if averages else None
         line = "" if p_value is None else wording.subgroups(self._by, averages, p_value)
-        effect = self._effect(average, cautions, not doubts, remarks, line)
+        effect = self._effect(average, graphs, cautions, not doubts, remarks, line)
         return replace(effect, by=self._by, subgroups=subgroups, heterogeneity_p=p_value)
 
     def _average(self, graphs: Posterior | None, doubts: list[str]) -> tuple[Average, list[str]]:
@@ -158,10 +162,11 @@ class Question:
     def _effect(
         self,
         average: Average,
+        graphs: Posterior | None,
         cautions: list[str],
         converged: bool,
-        remarks: list[str],
-        of_subgroups: str,
+        remarks: Sequence[str] = (),
+        of_subgroups: str = "",
     ) -> Effect:
         labels = self._labels
         scale = average.scale
@@ -194,6 +199,7 @@ class Question:
                 average, self._title, self._knowledge, self._idle, remarks, of_subgroups
             ),
             assumptions=wording.assumptions(average, self._knowledge),
+            record=record_of(average, graphs, self._knowledge, self._keywords),
         )
 
     def _drawn(self, graphs: Posterior | None) -> list[WeightedClass]:

@@ -1,90 +1,51 @@
-"""The result of `estimate_effect` as a plot and as an HTML page."""
+"""An `Effect` as an HTML page, which a referee can check without the code."""
 
 from __future__ import annotations
 
 import io
 import re
-import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from html import escape
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
-from mecenum_adapters.effects.averaging.wording import Figures, names
-from mecenum_adapters.support.messages import percent, printable
+from mecenum_adapters.data.contrasts import shown
+from mecenum_adapters.effects.averaging import plots
+from mecenum_adapters.effects.averaging.record import Record
+from mecenum_adapters.effects.averaging.wording import Figures, names, p_text, rounder
+from mecenum_adapters.effects.scales import SCALES
+from mecenum_adapters.knowledge import Knowledge
+from mecenum_adapters.knowledge.statements import tier_numbers
+from mecenum_adapters.support.messages import listing, percent, significant
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from mecenum_adapters.effects.averaging.effect import Effect
+    from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
 
-__all__ = ["page", "plot", "summary"]
+__all__ = ["page", "summary"]
 
-_DRAWN = 8
 _LISTED = 20
-_BLUE = "#2b7bba"  # It shows on a light and on a dark background.
+_MOST_ARROWS = 1000
 
 _STYLE = """
 :root { color-scheme: light dark; }
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 48rem; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.5rem; line-height: 1.25; }
-h2 { font-size: 1.1rem; margin-top: 2rem; }
-svg { width: 100%; height: auto; fill: currentColor; }
+h2 { font-size: 1.1rem; margin-top: 2rem; break-after: avoid; }
+h1, p, li, td:first-child { overflow-wrap: anywhere; }
+svg { display: block; width: 100%; max-width: 36rem; height: auto; margin: 1rem auto; }
+svg { fill: currentColor; }
+svg, tr { break-inside: avoid; }
 table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
-th, td { padding: .3rem .6rem; border-bottom: 1px solid #8886; text-align: right; }
+th, td { padding: .3rem .4rem; border-bottom: 1px solid #8886; text-align: right; }
 td { vertical-align: top; }
-th:first-child, td:first-child { text-align: left; overflow-wrap: anywhere; }
+th:first-child, td:first-child { text-align: left; min-width: 6em; }
+section { overflow-x: auto; }
+@media (max-width: 30rem) { table { font-size: .75rem; } th, td { padding: .3rem .2rem; } }
+@media print { body { font-size: 10pt; margin: 0 auto; } svg { max-width: 28rem; } }
 """
 _CAUTION = "border-left: 4px solid #d55e00; background: #d55e0020; padding: .4em .8em"
-
-
-def plot(effect: Effect, ax: Axes | None) -> Axes:
-    shown = effect.adjustments[:_DRAWN] if len(effect.adjustments) > 1 else []
-    if ax is None:
-        pyplot = require("matplotlib.pyplot", "plot", "plot")
-        ax = pyplot.subplots(figsize=_size(effect), layout="constrained")[1]
-    ax.axvline(0, color="0.6", lw=0.8, zorder=0)
-    ax.hlines(0, *effect.interval, color=_BLUE, lw=2.5)
-    ax.plot(effect.bounds, [0, 0], "D-", color=_BLUE, lw=7, ms=8, solid_capstyle="butt")
-    kind = "Median bounds" if effect.estimate is None else "Median"
-    kind = kind if shown else "Estimate"
-    labels = [f"{kind} and {100 * effect.level:g}% interval"]
-    critical = NormalDist().inv_cdf((1 + effect.level) / 2)
-    for k, (own, label) in enumerate(zip(shown, _set_labels(effect)), 1):
-        margin = critical * own.standard_error
-        ax.hlines(-k, own.estimate - margin, own.estimate + margin, color="0.55", lw=1.2)
-        ax.scatter([own.estimate], [-k], 10 + 90 * own.weight / shown[0].weight, color="0.55")
-        labels.append(f"{textwrap.shorten(label, 48, placeholder=' ...')} ({percent(own.weight)})")
-    ax.set_yticks(
-        [-k for k in range(len(labels))], map(printable, labels), parse_math=False, size=9
-    )
-    ax.get_yticklabels()[0].set_fontweight("bold")
-    ax.tick_params(axis="y", length=0)
-    ax.set_ylim(0.4 - len(labels), 0.6)
-    caption = [textwrap.fill(printable(f"The {effect.title}"), 70)]
-    if shown:
-        caption.append("Grey: the heaviest adjustment sets, with their weights.")
-    if effect.cautions:
-        caption.append("Read the cautions in the summary first.")
-    ax.set_xlabel("\n".join(caption), parse_math=False, size=9)
-    ax.spines[["top", "right", "left"]].set_visible(False)
-    return ax
-
-
-def _size(effect: Effect) -> tuple[float, float]:
-    return 7.5, 1.3 + 0.32 * min(_DRAWN, len(effect.adjustments))
-
-
-def _set_labels(effect: Effect) -> list[str]:
-    """Name the first set, and each other one by how it differs if that is shorter."""
-    first, *others = (own.adjustment_set for own in effect.adjustments[:_DRAWN])
-    labels = [f"1: {names(sorted(first, key=str)) or 'nothing'}"]
-    for k, own in enumerate(others, 2):
-        changes = {"with": own - first, "without": first - own}
-        relative = ", ".join(f"{w} {names(sorted(c, key=str))}" for w, c in changes.items() if c)
-        whole = names(sorted(own, key=str)) or "nothing"
-        labels.append(f"{k}: {min(whole, f'set 1 {relative}', key=len)}")
-    return labels
 
 
 def summary(effect: Effect) -> str:
@@ -99,42 +60,194 @@ def summary(effect: Effect) -> str:
 
 
 def page(effect: Effect) -> str:
+    """Write the page. A section that does not apply is empty, and is left out."""
+    sections = {"Estimates": _estimates(effect), "Subgroups": _subgroups(effect)}
+    if record := effect.record:  # A result of release 0.4.0 has none.
+        sections |= {
+            "Rows": _rows(effect, record),
+            "Balance of the covariates": _balance(record),
+            "Overlap": _overlap(record),
+            "Background knowledge": _knowledge(record.knowledge),
+            f"The graph around {effect.x}": _graph(effect, record),
+        }
+    sections["Adjustment sets"] = _sets(effect)
+    sections["Assumptions"] = _list(effect.assumptions)
+    if record:
+        keywords = [f"{name}: {value}" for name, value in record.keywords.items()]
+        sections["How it was computed"] = _list([f"mecenum-adapters {record.version}", *keywords])
+    body = "".join(
+        f"<section><h2>{escape(heading)}</h2>{content}</section>\n"
+        for heading, content in sections.items()
+        if content
+    )
     title = escape(f"The {effect.title}")
-    assumptions = "".join(f"<li>{escape(line)}</li>" for line in effect.assumptions)
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{title}</title><style>{_STYLE}</style></head>\n<body><h1>{title}</h1>\n"
-        f"{summary(effect)}\n{_svg(effect)}\n<h2>Adjustment sets</h2>\n{_table(effect)}\n"
-        f"<h2>Assumptions</h2><ul>{assumptions}</ul></body></html>\n"
+        f"{summary(effect)}\n{body}</body></html>\n"
     )
 
 
-def _table(effect: Effect) -> str:
-    figures = Figures(effect.interval)
-    lines = [
-        "<tr><th>Adjusted for</th><th>Weight</th><th>Estimate</th><th>Standard error</th></tr>"
+def _estimates(effect: Effect) -> str:
+    write = _writer(effect)
+    rows = [_answer("Adjusted", effect)]
+    if effect.knowledge_interval not in (None, effect.interval):
+        rows.append(["If no learned arrow is trusted", "", write(*effect.knowledge_interval or ())])
+    if effect.record and effect.record.crude:
+        value, interval = effect.record.crude
+        rows.append(["Crude, adjusted for nothing", write(value), write(*interval)])
+    table = _table(["", "Effect", f"{100 * effect.level:g}% interval"], rows)
+    return _forest(effect, plots.of_sets(effect)) + table
+
+
+def _subgroups(effect: Effect) -> str:
+    if effect.heterogeneity_p is None:
+        return ""
+    parts = effect.subgroups.items()
+    rows = [[*_answer(shown(level), part), f"{part.n:,}"] for level, part in parts]
+    table = _table([str(effect.by), "Effect", f"{100 * effect.level:g}% interval", "Rows"], rows)
+    test = _paragraph(
+        f"Wald's test that the effects are equal gives {p_text(effect.heterogeneity_p)}."
+    )
+    return _forest(effect, plots.of_subgroups(effect)) + table + test
+
+
+def _answer(label: str, effect: Effect) -> list[str]:
+    write = _writer(effect)
+    value = "only bounded" if effect.estimate is None else write(effect.estimate)
+    return [label, value, write(*effect.interval)]
+
+
+def _writer(effect: Effect) -> Callable[..., str]:
+    """Make a function that writes one figure, or two ends, as the summary does."""
+    scale = SCALES[effect.scale]
+    figures = Figures(scale.inner(effect.interval).tolist(), scale)
+    return lambda *values: figures.span(scale.inner(values).tolist())
+
+
+def _rows(effect: Effect, record: Record) -> str:
+    if not record.rows:
+        return ""
+    means = (effect.means or ()) if len(record.rows) > 1 else ()
+    write = rounder([*(count.mean for count in record.rows), *means])
+    columns = {"": [count.group for count in record.rows]}
+    if any(count.used < count.given for count in record.rows):
+        columns["Given"] = [f"{count.given:,}" for count in record.rows]
+        columns["Dropped"] = [f"{count.given - count.used:,}" for count in record.rows]
+    columns["Used"] = [f"{count.used:,}" for count in record.rows]
+    columns["Crude mean"] = [write(count.mean) for count in record.rows]
+    if means:
+        columns["Adjusted mean"] = [*map(write, means), ""]
+    return _table(columns, zip(*columns.values())) + _paragraph("The means are of the outcome.")
+
+
+def _balance(record: Record) -> str:
+    if not record.balance:
+        return ""
+    header = ["Mean of", *(count.group for count in record.rows[:2]), "Standardised difference"]
+    rows = [
+        [name, *map(rounder(means), means), f"{difference:.2f}"]
+        for name, *means, difference in record.balance
     ]
-    for nodes, weight, estimate, error in effect.adjustments[:_LISTED]:
-        covariates = ", ".join(sorted(map(str, nodes))) or "nothing"
-        cells = covariates, percent(weight), figures(estimate), figures(error)
-        lines.append(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>")
-    notes = []
+    return _table(header, rows) + _paragraph(
+        "These are the covariates of the heaviest set, before adjustment. A column with levels is "
+        "shown at the level that differs most, and one of over 100 levels is left out."
+    )
+
+
+def _overlap(record: Record) -> str:
+    if not record.overlap:
+        return ""
+    caption = (
+        f"The propensity is the probability of {record.rows[0].group} in a logistic model of those "
+        "covariates, without weights. Where only one arm has rows, the estimate extrapolates."
+    )
+    return _svg(lambda ax: plots.overlap(ax, record), 3, caption) + _paragraph(caption)
+
+
+def _knowledge(knowledge: Knowledge) -> str:
+    numbers = tier_numbers(knowledge)
+    lines = [
+        f"Tier {number}: {', '.join(map(str, tier))}"
+        for number, tier in zip(numbers, knowledge.tiers)
+        if tier
+    ]
+    for kind, arrows in ("Required", knowledge.required), ("Forbidden", knowledge.forbidden):
+        if arrows:
+            lines.append(f"{kind}: {listing((f'{u} → {v}' for u, v in arrows), _MOST_ARROWS)}")
+    return _list(lines) if lines else _paragraph("None was given.")
+
+
+def _graph(effect: Effect, record: Record) -> str:
+    lines = max(len(plots.likeliest(side)) for side in (record.causes, record.consequences))
+    if not lines:
+        return ""
+    caption = (
+        f"The likeliest arrows into and out of {effect.x}, with their posterior probabilities. A "
+        "node stands on both sides if the direction is in doubt."
+    )
+    picture = _svg(lambda ax: plots.arrows(ax, effect.x, record), lines - 1.5, caption)
+    return picture + _paragraph(caption)
+
+
+def _sets(effect: Effect) -> str:
+    if len(effect.adjustments) == 1:
+        return _paragraph(f"There is one set. It holds {_covariates(effect.adjustments[0])}.")
+    write = _writer(effect)
+    rows = [
+        [
+            _covariates(row),
+            percent(row.weight),
+            write(row.estimate),
+            significant(row.standard_error, 2),
+        ]
+        for row in effect.adjustments[:_LISTED]
+    ]
+    notes = ["Do not quote one of these estimates alone: the interval above spans them."]
+    if any(effect.y in row.adjustment_set for row in effect.adjustments[:_LISTED]):
+        notes.append(f"A set that holds {effect.y} stands for graphs in which that comes first.")
+    if SCALES[effect.scale].is_ratio:
+        notes.append("A standard error is that of the logarithm.")
     if rest := effect.adjustments[_LISTED:]:
-        left = percent(sum(own.weight for own in rest))
+        left = percent(sum(row.weight for row in rest))
         notes.append(f"The other {len(rest):,} sets have {left} of the weight.")
-    if len(effect.adjustments) > 1:
-        notes.append("Do not quote one of these estimates alone: the interval above spans them.")
-    return f"<table>{''.join(lines)}</table><p>{' '.join(notes)}</p>"
+    header = ["Adjusted for", "Weight", "Estimate", "Standard error"]
+    return _table(header, rows) + _paragraph(" ".join(notes))
 
 
-def _svg(effect: Effect) -> str:
-    """Draw the plot with the page's own colour for text and axes, and nothing behind it."""
+def _covariates(row: Adjustment) -> str:
+    return names(sorted(row.adjustment_set, key=str), most=len(row.adjustment_set)) or "nothing"
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _list(lines: Iterable[str]) -> str:
+    return f"<ul>{_cells('li', lines)}</ul>"
+
+
+def _table(header: Iterable[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [_cells("th", header), *(_cells("td", row) for row in rows)]
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+
+
+def _cells(tag: str, texts: Iterable[str]) -> str:
+    return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts)
+
+
+def _forest(effect: Effect, lines: list[plots.Line]) -> str:
+    return _svg(lambda ax: plots.forest(ax, effect, lines), len(lines), effect.statements[0])
+
+
+def _svg(draw: Callable[[Axes], None], lines: float, description: str) -> str:
+    """Draw a picture with the page's own colour for text and axes, and nothing behind it."""
     matplotlib = require("matplotlib", "to_html", "plot")
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=_size(effect), layout="constrained")
-    plot(effect, figure.add_subplot())
+    figure = Figure(figsize=plots.size_of(lines), layout="constrained")
+    draw(figure.add_subplot())
     text = io.StringIO()
     with matplotlib.rc_context({"svg.fonttype": "path", "svg.hashsalt": "0"}):
         figure.savefig(text, format="svg", transparent=True)
@@ -144,4 +257,4 @@ def _svg(effect: Effect) -> str:
     svg = re.sub(
         r'<metadata>.*?</metadata>|<!--.*?-->| xmlns(:xlink)?="[^"]*"', "", svg, flags=re.S
     )
-    return svg.replace("<svg", f'<svg role="img" aria-label="{escape(effect.statements[0])}"', 1)
+    return svg.replace("<svg", f'<svg role="img" aria-label="{escape(description)}"', 1)

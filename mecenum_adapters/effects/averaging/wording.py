@@ -12,7 +12,16 @@ from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.support.messages import percent, plural
 
-__all__ = ["Figures", "assumptions", "names", "reversal", "rounder", "statements", "subgroups"]
+__all__ = [
+    "Figures",
+    "assumptions",
+    "names",
+    "p_text",
+    "reversal",
+    "rounder",
+    "statements",
+    "subgroups",
+]
 
 _NAMED = 6
 _OPEN_NAMED = 40  # Any one of the open nodes may be a consequence, so the reader must see them.
@@ -45,7 +54,7 @@ class Figures:
             return f"{shown:.1g}"
         return f"{shown:,.{max(0, places)}f}"
 
-    def span(self, ends: Pair) -> str:
+    def span(self, ends: Iterable[float]) -> str:
         return " to ".join(dict.fromkeys(map(self, ends)))
 
 
@@ -73,7 +82,7 @@ def statements(
     title: str,
     knowledge: Knowledge,
     idle: Mapping[Node, str],
-    remarks: list[str],
+    remarks: Sequence[str],
     of_subgroups: str,
 ) -> list[str]:
     """Write the summary, in at most seven lines. The `remarks` are about the graphs."""
@@ -142,9 +151,12 @@ def subgroups(by: Node, averages: Mapping[Hashable, Average], p_value: float) ->
         value = "only bounded" if average.estimate is None else figures(average.estimate)
         parts.append(f"{value} ({figures.span(average.interval)}) for {shown(level)}")
     verdict = "finds that they differ" if p_value < 2 * average.tail else "finds no difference"
-    p_text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
     test = "a test" if average.rule.is_settled(average.y) else "a test of the heaviest sets"
-    return f"By {by}, the effects are {names(parts)}; {test} {verdict} ({p_text})."
+    return f"By {by}, the effects are {names(parts)}; {test} {verdict} ({p_text(p_value)})."
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
 
 
 def _method(average: Average, x: Node, y: Node) -> str:
