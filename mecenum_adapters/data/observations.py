@@ -256,8 +256,12 @@ class Observations:
     def _plain_numbers(self, vertices: list[int]) -> Floats | None:
         if self.coded or self.imputed or self.as_levels:
             return None
-        values = self.table.plain_numbers(self.matching.places(vertices))
-        if values is None:
+        places = self.matching.places(vertices)
+        values: Floats | None
+        if vertices and self.whole_columns.keys() >= set(vertices) and self.table.are_plain(places):
+            # Columns that have been read are faster to copy than to take from a DataFrame again.
+            values = np.array([self.whole_columns[v].cells for v in vertices], float).T
+        elif (values := self.table.plain_numbers(places)) is None:
             return None
         if not self.inspected.issuperset(vertices):
             for k in suspect_columns(values):

@@ -111,7 +111,10 @@ class FrameTable(Table):
         return len(self.cells)
 
     def columns(self, places: Sequence[int]) -> list[Any]:
-        return [self.cells.iloc[:, k] for k in places]
+        if len(places) < len(self.names):
+            return [self.cells.iloc[:, k] for k in places]
+        every = [column for _, column in self.cells.items()]  # This is twice as fast.
+        return [every[k] for k in places]
 
     @cached_property
     def _other_types(self) -> dict[int, object]:

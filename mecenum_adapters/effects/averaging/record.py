@@ -168,14 +168,16 @@ def _balance(covariates: list[Variable], weights: Floats) -> list[Balance]:
         if not isinstance(variable, Factor):
             names = [str(variable.label)]
             means = weights @ variable.numbers[:, None]
-            variances = (weights * (variable.numbers - means) ** 2).sum(axis=1, keepdims=True)
+            variances = (
+                weights @ (variable.numbers[:, None] - means[0]) ** 2 - (means - means[0]) ** 2
+            )
         elif len(variable.levels) <= _MOST_LEVELS:
             names = [f"{variable.label} = {shown(level)}" for level in variable.levels]
             means = np.array([np.bincount(variable.codes, arm) for arm in weights])
-            variances = abs(means * (1 - means))
+            variances = means * (1 - means)
         else:
             continue
-        spreads = np.sqrt(variances.mean(axis=0))
+        spreads = np.sqrt(abs(variances[0] + variances[1]) / 2)
         gaps = means[0] - means[1]
         differences = gaps / np.maximum(spreads, 1e-7 * abs(means[0]) + 1e-300)
         k = abs(differences).argmax()

@@ -145,10 +145,11 @@ class Covariates:
 
     def _without(self, own: _Slope, v: int) -> _Residuals:
         """Give the residual variances if v is left out of the regression, without refitting it."""
-        places = [k for k, column in enumerate(own.design) if column in self._columns[v]]
+        columns = self._columns[v]
+        places = [k for k, column in enumerate(own.design) if column in columns]
         precision = own.fit.precision
-        on_x_and_y = np.c_[precision[places, -1], own.fit.coefficients[places, 0]]
-        weighted = np.linalg.solve(precision[np.ix_(places, places)], on_x_and_y)
+        on_x_and_y = np.array([precision[places, -1], own.fit.coefficients[places, 0]]).T
+        weighted = np.linalg.solve(precision[places][:, places], on_x_and_y)
         of_x, of_y = (on_x_and_y * weighted).sum(axis=0).tolist()
         return _Residuals(1 / (1 / own.left.x - of_x), own.left.y + of_y)
 

@@ -53,10 +53,12 @@ def arm_levels(coded: Coded, x: int) -> tuple[Hashable, ...] | None:
 
 def covariates_of(data: Observations, vertices: Iterable[int]) -> Floats:
     """Give the standardised columns of these vertices, without those that are constant."""
-    blocks = [variable.regressors() for variable in data.variables(sorted(vertices))]
-    values = np.hstack([np.zeros((data.n, 0)), *blocks])
-    values = values[:, np.ptp(values, axis=0) > 0]
-    standardised: Floats = (values - values.mean(axis=0)) / values.std(axis=0)
+    blocks = [variable.regressors().T for variable in data.variables(sorted(vertices))]
+    columns = np.vstack([np.zeros((0, data.n)), *blocks])  # As rows, they sum faster.
+    columns = columns[np.ptp(columns, axis=1) > 0]
+    columns -= columns.mean(axis=1, keepdims=True)
+    columns /= np.sqrt(np.einsum("ij,ij->i", columns, columns) / data.n)[:, None]
+    standardised: Floats = columns.T
     return standardised
 
 
