@@ -9,13 +9,13 @@ from mecenum_adapters.classes.prepared import Prepared
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.classes.prepared_mags import PreparedMags
 from mecenum_adapters.core.counting.posets import WORK_LIMIT
-from mecenum_adapters.core.extension import topological_order
+from mecenum_adapters.core.extension import topological_order, undirect
 from mecenum_adapters.core.kernel import HEAD, TAIL
 from mecenum_adapters.core.latent.projection import project
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import ArgumentError, GraphError, KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
-from mecenum_adapters.graph.closure import maximal_orientation
+from mecenum_adapters.graph.closure import maximal_orientation, member_of
 from mecenum_adapters.graph.lag_names import note_lags
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
@@ -24,6 +24,7 @@ from mecenum_adapters.knowledge import KnowledgeLike
 from mecenum_adapters.knowledge.demands import (
     apply_knowledge,
     apply_preferences,
+    conflict_advice,
     known_marks,
     loaded,
     note_lost,
@@ -31,7 +32,7 @@ from mecenum_adapters.knowledge.demands import (
 )
 from mecenum_adapters.support.arguments import one_of, whole_number
 from mecenum_adapters.support.choices import GraphLike, Kind, Layout, MagKind, Names, Target
-from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.messages import collected_warnings, listing, warn
 from mecenum_adapters.support.options import call, option
 from mecenum_adapters.support.runtime import COMPILED, note_work
 
@@ -123,19 +124,20 @@ def open_dags(graph: GraphLike, options: ClassOptions, *, is_ordered: bool = Tru
     numbering = Numbering(given.nodes) if is_ordered else Numbering.unsorted(given)
     if not COMPILED:
         note_work(20 * (len(given.directed) + len(given.undirected)))
-    closed = maximal_orientation(
-        given, numbering, options.kind, options.interventions, learned=source.learned
-    )
+    closed = maximal_orientation(given, numbering, options.kind, options.interventions)
     if source.undecided and options.kind == "auto":
         _note_undecided(directed_anyway(source, closed, numbering))
     if options.knowledge is None and not source.lags:
         note_lags(numbering, closed)
+    knowledge = None
     if options.knowledge is not None:
         knowledge = loaded(options.knowledge, numbering)
         apply_knowledge(knowledge, closed, numbering, source.former_names)
         source = with_tiers(source, knowledge)
     if options.interventions is not None:
         source = replace(source, experiments=True)
+    elif source.learned and options.kind == "auto":
+        _note_further_arrows(source, closed, numbering, knowledge)
     if source.preferred:
         apply_preferences(source.preferred, closed, numbering)
     if source.has_slices and closed.oriented < closed.m:
@@ -153,6 +155,24 @@ def directed_anyway(source: adapters.Source, closed: Pdag, numbering: Numbering)
     vertices = numbering.vertices
     edges = {closed.find(vertices[u], vertices[v]) for u, v in source.undecided}
     return list(numbering.edges(closed.ends(e) for e in sorted(edges) if closed.points_to(e) >= 0))
+
+
+def _note_further_arrows(
+    source: adapters.Source, closed: Pdag, numbering: Numbering, knowledge: KnowledgeLike
+) -> None:
+    """Warn if a learner's result has arrows that neither a collider nor the knowledge explains."""
+    explained = member_of(closed)
+    undirect(explained)
+    with collected_warnings():  # The knowledge has given its warnings already.
+        apply_knowledge(knowledge, explained, numbering, source.former_names)
+    if explained.oriented < closed.oriented:
+        whole = "one of its members with " if source.graph.undirected else ""
+        warn(
+            "This result is no CPDAG: it has arrows that no collider explains. They are kept, as "
+            f"is right if they come from knowledge or experiments; {option('kind', 'pdag')} "
+            "confirms that. For the whole Markov equivalence class, pass "
+            f"{whole}{option('kind', 'dag')}."
+        )
 
 
 def _note_undecided(arrows: list[Edge]) -> None:
@@ -219,8 +239,7 @@ def _narrow(prepared: PreparedMags, knowledge: KnowledgeLike) -> None:
         rule = list(rules.values())[enough - 1]
         others = " with those before it" if enough > 1 else ""
         raise KnowledgeError(
-            f"No MAG of the class satisfies the rule {rule}{others}. Drop or correct a rule, or "
-            f"call {call('repair', '(graph, knowledge=...)')} if the graph is at fault."
+            f"No MAG of the class satisfies the rule {rule}{others}. {conflict_advice()}"
         )
 
 

@@ -9,7 +9,6 @@ from mecenum_adapters.graph import Graph, Node, edge_text, marked_edges
 from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.graph.problems import not_extendable
 from mecenum_adapters.support.arguments import collection, one_of
-from mecenum_adapters.support.messages import warn
 from mecenum_adapters.support.options import either, option
 
 __all__ = [
@@ -82,10 +81,8 @@ def maximal_orientation(
     numbering: Numbering,
     kind: str,
     interventions: Iterable[Iterable[Node]] | None,
-    *,
-    learned: bool,
 ) -> Pdag:
-    """Return the closed graph of the class. `learned` says that it should be a CPDAG."""
+    """Return the closed graph of the class."""
     settled = reading(graph, kind)
     if interventions is not None and (graph.undirected or kind == "pdag"):
         raise ArgumentError(
@@ -102,14 +99,6 @@ def maximal_orientation(
     closed = closed_pattern(graph, numbering)
     if closed is None:
         raise not_extendable(graph)
-    if learned and kind == "auto" and compelled_count(closed) < closed.oriented:
-        whole = "one of its members with " if graph.undirected else ""
-        warn(
-            "This result is no CPDAG: it has arrows that no collider explains. They are kept, as "
-            f"is right if they come from knowledge or experiments; {option('kind', 'pdag')} "
-            "confirms that. For the whole Markov equivalence class, pass "
-            f"{whole}{option('kind', 'dag')}."
-        )
     return closed
 
 

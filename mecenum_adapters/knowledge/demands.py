@@ -27,7 +27,7 @@ from mecenum_adapters.knowledge.statements import (
     tier_numbers,
 )
 from mecenum_adapters.support.messages import listing, warn
-from mecenum_adapters.support.options import call, option
+from mecenum_adapters.support.options import call, either, option
 from mecenum_adapters.support.runtime import is_instance
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ __all__ = [
     "Demand",
     "apply_knowledge",
     "apply_preferences",
+    "conflict_advice",
     "demands",
     "known_marks",
     "loaded",
@@ -79,11 +80,20 @@ def apply_knowledge(
             arrow = f"{numbering.labels[v]} -> {numbering.labels[u]}"
             cause = f"the graph and {listing(culprits)} force" if culprits else "every member has"
             raise KnowledgeError(
-                f"No member satisfies the rule {rule}: {cause} {arrow}. Drop or correct a rule, "
-                f"or call {call('repair', '(graph, knowledge=...)')} if the graph is at fault."
+                f"No member satisfies the rule {rule}: {cause} {arrow}. {conflict_advice()}"
             )
         if was_open:
             rules[e] = rule
+
+
+def conflict_advice() -> str:
+    relearn = either(
+        'give the learner the knowledge too, as known.to("causallearn") with node_names, or as '
+        'known.to("pgmpy"). For any conflict that is left, ',
+        "",
+    )
+    mend = call("repair", "(graph, knowledge=...)")
+    return f"Drop or correct a rule. If the graph is at fault, {relearn}call {mend}."
 
 
 def apply_preferences(arrows: Iterable[Edge], closed: Pdag, numbering: Numbering) -> None:

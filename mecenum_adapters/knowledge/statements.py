@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from mecenum_adapters.adapters.spelling import end_pairs
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.graph import Edge, Node
-from mecenum_adapters.support.arguments import collection
+from mecenum_adapters.knowledge.export import EXPORTS
+from mecenum_adapters.support.arguments import collection, one_of
 from mecenum_adapters.support.choices import File, FilePath, TableLike
 from mecenum_adapters.support.pickling import storable
 
@@ -105,6 +106,24 @@ class Knowledge:
 
         required, forbidden, tiers = read_knowledge(path, nodes, encoding)
         return numbered_knowledge(required, forbidden, tiers.values(), tuple(tiers))
+
+    def to(self, library: Literal["causallearn", "pgmpy"]) -> Any:
+        """Return the same rules in the type that the library's learners take.
+
+        causal-learn matches them by name, so give its learner `node_names`. pgmpy gets the tiers
+        as forbidden arrows; leave `enforce_expert_knowledge` off, which would delete those edges.
+
+        Returns
+        -------
+        BackgroundKnowledge or ExpertKnowledge
+
+        Examples
+        --------
+        >>> Knowledge(tiers=[["a"], ["b"]]).to("pgmpy").forbidden_edges
+        {('b', 'a')}
+        """
+        export = EXPORTS[one_of("library", library, EXPORTS)]
+        return export(self.required, self.forbidden, self.tiers)
 
     def __getstate__(self) -> dict[str, object]:
         rules = {"required": self.required, "forbidden": self.forbidden, "tiers": self.tiers}
