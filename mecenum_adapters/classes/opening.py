@@ -15,7 +15,7 @@ from mecenum_adapters.core.latent.projection import project
 from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.errors import ArgumentError, GraphError, KnowledgeError, NotExtendableError
 from mecenum_adapters.graph import Edge, Graph, Node
-from mecenum_adapters.graph.closure import maximal_orientation, member_of
+from mecenum_adapters.graph.closure import maximal_orientation, member_of, reading
 from mecenum_adapters.graph.lag_names import note_lags
 from mecenum_adapters.graph.mag_problems import is_latent, recover
 from mecenum_adapters.graph.numbering import Numbering
@@ -147,7 +147,9 @@ def open_dags(graph: GraphLike, options: ClassOptions, *, is_ordered: bool = Tru
             f"it differently in each slice. Pass {option('kind', 'pdag')} for the network as it "
             f"is, or direct the edge with {option('knowledge')}."
         )
-    return PreparedDags(source, numbering, closed, options.to, options.limit)
+    is_asked = options.kind != "auto" or source.experiments
+    is_widened = not is_asked and reading(given, "auto") == "dag"
+    return PreparedDags(source, numbering, closed, options.to, options.limit, is_widened=is_widened)
 
 
 def directed_anyway(source: adapters.Source, closed: Pdag, numbering: Numbering) -> list[Edge]:

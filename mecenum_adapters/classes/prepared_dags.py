@@ -40,9 +40,12 @@ class PreparedDags(Prepared):
         closed: Pdag,
         to: Target | None,
         work_limit: int,
+        *,
+        is_widened: bool = False,
     ) -> None:
         super().__init__(source, numbering, to, work_limit)
         self.closed = closed
+        self.is_widened = is_widened  # A DAG was taken for its class, though the user did not ask.
         self.width: int = closed.m - closed.oriented
         self._refusal: str | None = None
 

@@ -22,6 +22,7 @@ from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import collected_warnings
+from mecenum_adapters.support.options import option
 
 __all__ = ["DagAnalysis"]
 
@@ -46,6 +47,14 @@ class DagAnalysis(Analysis):
         if paths.undecided_start([x], y):
             return "bounded"
         return "identified" if paths.has_path(x, y) else "zero"
+
+    def remarks(self, xs: Sequence[int], y: int) -> list[str]:
+        if not self.prepared.is_widened or not Paths(self.prepared.closed).undecided_start(xs, y):
+            return []
+        return [
+            "Your graph is one DAG, and stands here for all that are Markov equivalent. To take it "
+            f"as drawn, pass it with {option('kind', 'pdag')}."
+        ]
 
     def answer(self, x: int, y: int) -> ClassAnswer:
         if self.method == "efficient":

@@ -50,6 +50,10 @@ class Analysis(ABC):
         """Give the verdict if it fixes the bounds without any data, and otherwise None."""
         return None
 
+    def remarks(self, xs: Sequence[int], y: int) -> list[str]:
+        """Say how the graph was read, where that bears on this effect."""
+        return list(self.notes)
+
     def pair(self, x: Node, y: Node) -> tuple[int, int]:
         if self.lag:  # A variable can affect its own future.
             return self.numbering.vertex(x, "x"), self.numbering.vertex(y, "y")
@@ -71,7 +75,7 @@ class Analysis(ABC):
         output: EstimatorOutput,
         diagnostics: Diagnostics | None = None,
     ) -> ClassAnswer:
-        notes = [*self.notes, *output.notes]
+        notes = [*self.remarks(xs, y), *output.notes]
         if output.classical is not None and self.estimator.unchecked:
             notes.append(f"The graph is not checked, since {self.estimator.unchecked}.")
         return ClassAnswer(
