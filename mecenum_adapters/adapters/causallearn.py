@@ -108,6 +108,9 @@ def _maker(
     node_type = require("causallearn.graph.GraphNode", feature, "causallearn").GraphNode
     kept = source.attributes if source.library == "causallearn" else Attributes()
     fields = [vars(node_type(v)) | kept.nodes.get(v, {}) for v in graph.nodes]
+    for v in source.attributes.unobserved().intersection(graph.nodes):
+        own = fields[graph.nodes.index(v)]
+        own["node_type"] = type(own["node_type"]).LATENT
     templates = [(own, copier(own["attributes"])) for own in fields]
     graph_data = copier(kept.graph)
     n = len(graph.nodes)

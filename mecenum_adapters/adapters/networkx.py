@@ -108,7 +108,10 @@ def filler(
     It writes the dictionaries directly: the arcs are known to be valid, and checking them
     again is most of what the constructors cost.
     """
-    kept = source.attributes if source.library in ("networkx", "pgmpy") else Attributes()
+    kept = source.attributes
+    if source.library not in ("networkx", "pgmpy"):
+        latents = frozenset(kept.unobserved())
+        kept = Attributes(nodes={v: {"observed": "no"} for v in latents}, latents=latents)
     graph_data = copier(kept.graph)
     node_data = [(v, copier(kept.nodes[v]) if v in kept.nodes else dict) for v in graph.nodes]
     edge_data = {edge: copier(default | data) for edge, data in kept.edges.items()}
@@ -120,7 +123,7 @@ def filler(
         result._node.update({v: make() for v, make in node_data})
         result._succ.update({v: {} for v in graph.nodes})
         result._pred.update({v: {} for v in graph.nodes})
-        if kept.latents and "latents" in vars(result):
+        if kept.latents and hasattr(result, "latents"):
             result.latents = set(kept.latents)
         link(result._succ, result._pred, arcs, edge_data, default)
         return result

@@ -1,6 +1,6 @@
 """What an adapter reads from a foreign object, and the shape every adapter has."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeVar
@@ -10,7 +10,7 @@ from mecenum_adapters.graph import Edge, Graph, Node
 from mecenum_adapters.graph.window import is_window
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["Adapter", "Attributes", "Builder", "Source", "StandIn", "copier"]
+__all__ = ["Adapter", "Attributes", "Builder", "Source", "StandIn", "copier", "marks_latent"]
 
 T = TypeVar("T")
 
@@ -27,17 +27,25 @@ class Attributes:
     graph: dict[Any, Any] = field(default_factory=dict)
     nodes: dict[Node, dict[Any, Any]] = field(default_factory=dict)
     edges: dict[Edge, dict[Any, Any]] = field(default_factory=dict)
-    latents: frozenset[Node] = frozenset()  # pgmpy up to 1.0 keeps these apart from the nodes.
+    latents: frozenset[Node] = frozenset()  # Some containers keep these apart from the nodes.
 
     def unobserved(self) -> set[Node]:
-        """Return the nodes that DoWhy, pgmpy or causal-learn marks as not measured."""
-        marked = {
-            v
-            for v, data in self.nodes.items()
-            if str(data.get("observed")).strip('"').lower() in ("no", "false")
-            or "latents" in str(data.get("roles"))
-        }
-        return marked | self.latents
+        """Return the nodes that the container marks as not measured."""
+        return {v for v, data in self.nodes.items() if marks_latent(data)} | self.latents
+
+
+def marks_latent(attributes: Mapping[Any, Any]) -> bool:
+    """Read a node's attributes as DoWhy, dagitty and pgmpy write them.
+
+    >>> marks_latent({"observed": "no"}), marks_latent({"latent": "false"})
+    (True, False)
+    """
+
+    def word(name: str) -> str:
+        return str(attributes.get(name)).strip('"').lower()
+
+    is_flagged = any(word(name) in ("true", "yes", "1") for name in ("latent", "unobserved"))
+    return is_flagged or word("observed") in ("no", "false", "0") or "latents" in word("roles")
 
 
 _NONE = Attributes()

@@ -11,9 +11,8 @@ from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.counting.optimum import Optimiser, TooManyTerms
 from mecenum_adapters.core.extension import bucket_graph
-from mecenum_adapters.core.paths import Paths, mediators, optimal_set
-from mecenum_adapters.core.pdag import Pdag
-from mecenum_adapters.core.reach import reach
+from mecenum_adapters.core.observed_sets import observed_set, open_path
+from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.errors import ArgumentError, LimitError, UnsupportedTypeError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.graph.closure import member_of
@@ -131,25 +130,8 @@ def adjustment_set(prepared: PreparedDags, x: Node, y: Node) -> frozenset[Node] 
         chosen = frozenset(member_of(closed).parents(cause))
     hidden = {prepared.numbering.vertices[v] for v in prepared.source.attributes.unobserved()}
     if chosen & hidden:
-        chosen = _observed_set(member_of(closed), cause, effect, hidden)
-    return None if chosen is None else frozenset(prepared.numbering.labels[v] for v in chosen)
-
-
-def _observed_set(dag: Pdag, x: int, y: int, hidden: set[int]) -> frozenset[int] | None:
-    """Return the observed ancestors that may be adjusted for. If any set is valid, this one is."""
-    between = mediators(dag, [x], y)
-    given = reach(dag.parents, [x, y]) - reach(dag.children, between) - hidden - {x, y}
-
-    def onward(state: tuple[int, bool]) -> list[tuple[int, bool]]:
-        """List the next steps of the walks whose colliders are exactly the vertices in `given`."""
-        v, by_head = state
-        steps = []
-        if v not in given:
-            steps += [(w, True) for w in dag.children(v)]
-        if by_head == (v in given):
-            steps += [(w, False) for w in dag.parents(v)]
-        return [step for step in steps if step[0] != x]
-
-    start = [(w, False) for w in dag.parents(x)]
-    start += [(w, True) for w in dag.children(x) if w not in between]
-    return None if any(v == y for v, _ in reach(onward, start)) else frozenset(given)
+        dag = member_of(closed)
+        chosen = observed_set(dag, cause, effect, hidden)
+        if open_path(dag, cause, effect, chosen):
+            return None
+    return frozenset(prepared.numbering.labels[v] for v in chosen)

@@ -1,16 +1,18 @@
 """Matching columns to nodes, without trusting an order or names that may agree by chance."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
+from functools import cached_property
 
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.adapters.names import context_hint
 from mecenum_adapters.data.tables import ArrayTable, FrameTable, Table
+from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.errors import DataError
 from mecenum_adapters.formats.data_file import TRANSPOSED
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.messages import listing, nearest, plural, serial_places, warn
-from mecenum_adapters.support.options import option
+from mecenum_adapters.support.options import call, option
 
 __all__ = ["Matching", "match", "names_for"]
 
@@ -19,18 +21,30 @@ class Matching:
     """The column of each vertex. `renamed` lists the nodes whose column has another name."""
 
     def __init__(
-        self, labels: Sequence[Node], names: list[Node], renamed: Mapping[Node, Node], keyword: str
+        self,
+        labels: Sequence[Node],
+        names: list[Node],
+        renamed: Mapping[Node, Node],
+        keyword: str,
+        latents: Set[Node] = frozenset(),
     ) -> None:
         self.labels = labels
         self.names = names
         self._renamed = renamed
         self._keyword = keyword
+        self._latents = latents
         self._place = dict(zip(names, range(len(names))))
         counts = Counter(names) if len(self._place) < len(names) else {}
         self._repeated = {name for name, count in counts.items() if count > 1}
 
     def numbered(self, labels: Sequence[Node]) -> "Matching":
-        return Matching(labels, self.names, self._renamed, self._keyword)
+        return Matching(labels, self.names, self._renamed, self._keyword, self._latents)
+
+    @cached_property
+    def hidden(self) -> frozenset[int]:
+        """The vertices that are marked as latent, and indeed have no column."""
+        absent = self._latents - self._place.keys()
+        return frozenset(map(self.labels.index, absent))
 
     def name_of(self, v: int) -> Node:
         return self._renamed.get(self.labels[v], self.labels[v])
@@ -51,6 +65,12 @@ class Matching:
             return list(map(self._place.__getitem__, names))
         except KeyError:
             missing = [name for name in names if name not in self._place]
+        if self._latents >= set(missing):
+            raise Unusable(
+                f"This estimate needs {listing(map(repr, missing))}, which the graph marks as "
+                f"latent. The total effect of an observed node can do without: use {call('ida')} "
+                f"with {option('method', 'local')}."
+            )
         hint = f" Rename the nodes with {option('names')}." if len(missing) == len(names) else ""
         raise DataError(
             f"{self._keyword} is missing the column{'s' if len(missing) > 1 else ''} "
@@ -66,9 +86,13 @@ def match(
     table: Table, columns: list[Node], source: Source, labels: Sequence[Node], keyword: str
 ) -> Matching:
     """Match an array to the nodes by position, and other tables by their `columns`."""
+    latents = source.attributes.unobserved().intersection(labels)
     if not isinstance(table, ArrayTable):
         _refuse_transposed(table, labels)
-        return Matching(labels, table.names, _by_position(source, columns) or {}, keyword)
+        return Matching(labels, table.names, _by_position(source, columns) or {}, keyword, latents)
+    if latents and len(table.names) == len(labels) - len(latents):
+        observed = [v for v in _array_order(source, keyword) if v not in latents]
+        return Matching(labels, observed, {}, keyword, latents)
     if len(table.names) != len(labels):
         raise DataError(
             f"As an array, {keyword} needs a column for each of the {len(labels):,} nodes; its "
@@ -115,7 +139,7 @@ def _array_order(source: Source, name: str) -> list[Node]:
 def _by_position(source: Source, columns: Sequence[Node]) -> dict[Node, Node] | None:
     """Give each node's column if the nodes are only numbered, or None to match them by name."""
     nodes = source.graph.nodes
-    known = set(columns)
+    known = set(columns) | source.attributes.unobserved()
     if known.issuperset(nodes):
         if source.library != "causallearn":
             return None

@@ -6,6 +6,7 @@ and the later nodes. The narrow set is right for the second: it has just x's par
 nodes. If the graph is right, both are valid in every member, and they differ only by noise.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ from mecenum_adapters.effects.estimators.valid_rows import coded_rows
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.subsets import extreme_subsets
 from mecenum_adapters.errors import LimitError
+from mecenum_adapters.graph import Edge
 from mecenum_adapters.knowledge import Knowledge
 from mecenum_adapters.knowledge.precedence import precedence
 from mecenum_adapters.support.messages import collected_warnings
@@ -69,6 +71,11 @@ class WeightedClass(NamedTuple):
 
 class AdjustmentRule:
     """The choice of adjustment sets for one cause x, on one table."""
+
+    basis = "the tiers imply"  # A summary gives this as the reason for a settled set.
+    assumption = "No common cause of two variables is missing from the table."
+    remark = ""
+    open_path: Sequence[Edge] = ()  # No set of observed nodes blocks this path from x.
 
     def __init__(self, data: Data, knowledge: Knowledge, x: int, options: Options) -> None:
         self.x = x

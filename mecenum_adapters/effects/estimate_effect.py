@@ -16,6 +16,7 @@ from mecenum_adapters.data.roles import idle_columns
 from mecenum_adapters.data.tables import ArrayTable
 from mecenum_adapters.effects.averaging.convergence import IntervalGap
 from mecenum_adapters.effects.averaging.effect import Effect
+from mecenum_adapters.effects.averaging.latent import latent_graph
 from mecenum_adapters.effects.averaging.question import Question
 from mecenum_adapters.effects.averaging.record import written_keywords
 from mecenum_adapters.effects.options import Options, OwnEstimator
@@ -91,7 +92,8 @@ def estimate_effect(
     knowledge
         As for `EquivalenceClass`. Tiers, which say what came first, help the most.
     graph
-        A learner's result. It is one starting point, and the summary compares its own answer.
+        A learner's result. It is one starting point, and the summary compares its own answer. If
+        it marks a node without a column as latent, its own DAGs give the adjustment sets.
     estimator
         `"linear"` for least squares with robust standard errors, which is the default for a
         difference; `"glm"` for standardisation, the default for a ratio; `"dml"` for double machine
@@ -203,6 +205,9 @@ def estimate_effect(
         experiments=experiments,
         seed=options.seed,
     )
+    if latent := latent_graph(graph, sample, knowledge):
+        graph = None
+        knowledge = latent.knowledge
     space, idle = _search_space(graph, sample, ClassOptions(knowledge=knowledge), {x, y, by})
     space.inspect_weights({x, y})
     question = Question(
@@ -214,6 +219,7 @@ def estimate_effect(
         options,
         idle,
         keywords=written_keywords(keywords | of_rows),
+        latent=latent,
         by=by,
     )
     graphs = None

@@ -30,6 +30,6 @@ def write(graph: Graph) -> str:
     holds = (
         "pag" if graph.has_circles else graph.holds or ("pattern" if graph.undirected else "dag")
     )
-    lines = [*map(quoted, graph.nodes)]
+    lines = [quoted(v) + (" [latent]" if v in graph.latents else "") for v in graph.nodes]
     lines += (f"{quoted(u)} {_LINKS[m]} {quoted(v)}" for u, v, m in marked_edges(graph))
     return "\n".join([f"{'pdag' if holds == 'pattern' else holds} {{", *lines, "}\n"])

@@ -57,5 +57,6 @@ def _node(label: object) -> str:
 def write(graph: Graph) -> str:
     lines = [f"holds={graph.holds}"] if graph.holds else []
     lines += map(_node, graph.nodes)
+    lines += (f"{quoted(v)} [observed=no]" for v in graph.latents)
     lines += (f"{quoted(u)} -> {quoted(v)}{_STYLES[m]}" for u, v, m in marked_edges(graph))
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import product
 
+from mecenum_adapters.adapters.source import marks_latent
 from mecenum_adapters.adapters.spelling import SYMBOLS
 from mecenum_adapters.errors import FormatError
 from mecenum_adapters.formats.draft import Draft, check_depth
@@ -198,6 +199,8 @@ class _Parser:
         label = attributes.get("name", attributes.get("label", "\\N"))  # igraph writes `name`.
         if not links and attributes.get("shape") in ("plaintext", "plain", "none", "note"):
             self.draft.captions.update(groups[0])
+        if not links and marks_latent(attributes):
+            self.draft.latents.update(groups[0])
         if not links and label != "\\N":
             self.draft.labels.update(dict.fromkeys(groups[0], label))
         for (line, link), tails, heads in zip(links, groups, groups[1:]):

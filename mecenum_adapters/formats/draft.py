@@ -8,7 +8,7 @@ from typing import Any, cast, get_args
 from mecenum_adapters.adapters.edge_fields import Listed, from_listed, with_marks
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.formats.text import at_line, shown
-from mecenum_adapters.graph import Graph, MarkedEdge, Node, marked_edges
+from mecenum_adapters.graph import Graph, MarkedEdge, Node, marked_edges, with_latents
 from mecenum_adapters.support.choices import Holds
 
 __all__ = ["DEEPEST", "Draft", "as_arcs", "check_depth", "check_size"]
@@ -46,6 +46,7 @@ class Draft:
         self.nodes: dict[Node, int] = {}
         self.labels: dict[Node, str] = {}
         self.captions: set[Node] = set()  # These nodes are drawn as mere text.
+        self.latents: set[Node] = set()
         self.edges: list[Listed] = []
 
     def declare(self, name: str, line: int) -> None:
@@ -89,4 +90,5 @@ class Draft:
                     raise at_line(line, f"the edge names {name}, which is not among the nodes.")
             edges.append(Listed(names[u], names[v], marks, fields, line))
         holds = cast(Holds, self.holds) if self.holds in get_args(Holds) else None
-        return from_listed(names.values(), edges, holds, pair_arcs=pair_arcs)
+        graph = from_listed(names.values(), edges, holds, pair_arcs=pair_arcs)
+        return with_latents(graph, map(names.__getitem__, self.latents))

@@ -4,6 +4,7 @@ import html
 import re
 from typing import Any
 
+from mecenum_adapters.adapters.source import marks_latent
 from mecenum_adapters.adapters.spelling import symbol
 from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth
 from mecenum_adapters.formats.guesses import guess
@@ -78,6 +79,8 @@ def _graph(entries: list[Entry]) -> Graph:
             fields = _fields(value, ["id"], line)
             draft.declare(fields["id"], line)
             draft.labels[fields["id"]] = fields.get("label", fields.get("name", fields["id"]))
+            if marks_latent(fields):
+                draft.latents.add(fields["id"])
         elif key == "edge":
             fields = _fields(value, ["source", "target"], line)
             usual = "->" if settings.get("directed") == "1" else "--"

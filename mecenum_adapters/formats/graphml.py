@@ -4,6 +4,7 @@ import html
 import re
 from xml.parsers import expat
 
+from mecenum_adapters.adapters.source import marks_latent
 from mecenum_adapters.adapters.spelling import symbol
 from mecenum_adapters.formats.draft import Draft, as_arcs, check_depth
 from mecenum_adapters.formats.text import at_line
@@ -120,6 +121,8 @@ class _Reader:
         draft = self.drafts[-1]
         if owner == "node" and key.lower() in ("name", "label") and value:
             draft.labels[own["id"]] = value
+        elif owner == "node" and marks_latent({key.lower(): value}):
+            draft.latents.add(own["id"])
         elif owner == "graph" and key.lower() == "holds":
             draft.holds = value
         elif owner == "edge":

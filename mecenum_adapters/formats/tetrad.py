@@ -66,6 +66,8 @@ def read(text: str) -> list[Graph]:
                 # Brackets mark a latent or a selection variable.
                 is_wrapped = name[0] + name[-1] in ("()", "[]")
                 drafts[-1].declare(name[1:-1] if is_wrapped else name, number)
+                if name[0] + name[-1] == "()":
+                    drafts[-1].latents.add(name[1:-1])
     if not drafts:
         raise at_line(1, "a Tetrad graph starts with 'Graph Nodes:', which is missing.")
     if section == "nodes":
@@ -106,4 +108,5 @@ def can_hold(label: str) -> bool:
 
 def write(graph: Graph) -> str:
     edges = (f"{k}. {u} {symbol(m)} {v}\n" for k, (u, v, m) in enumerate(marked_edges(graph), 1))
-    return f"Graph Nodes:\n{';'.join(map(str, graph.nodes))}\n\nGraph Edges:\n{''.join(edges)}"
+    nodes = (f"({v})" if v in graph.latents else str(v) for v in graph.nodes)
+    return f"Graph Nodes:\n{';'.join(nodes)}\n\nGraph Edges:\n{''.join(edges)}"

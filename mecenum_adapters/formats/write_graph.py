@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from numbers import Integral
 from typing import Any
 
-from mecenum_adapters import adapters
+from mecenum_adapters.adapters.convert import convert
 from mecenum_adapters.errors import ArgumentError, FormatError, GraphError
 from mecenum_adapters.formats import edge_list, matrix, tetrad
 from mecenum_adapters.formats.edge_columns import Stated
@@ -20,7 +20,7 @@ from mecenum_adapters.graph.closure import is_cpdag
 from mecenum_adapters.graph.numbering import two_way_arcs
 from mecenum_adapters.support.arguments import one_of
 from mecenum_adapters.support.choices import FilePath, Format, Layout, Names
-from mecenum_adapters.support.messages import collected_warnings, warn
+from mecenum_adapters.support.messages import collected_warnings, listing, warn
 from mecenum_adapters.support.options import option
 
 __all__ = ["SUFFIXES", "delimiter_for", "format_for", "graph_text", "several_graphs", "write_graph"]
@@ -59,7 +59,7 @@ def write_graph(
     """
     delimiter = delimiter_for(path)
     text = graph_text(
-        adapters.read(graph, names=names).graph, format_for(path, format, layout), layout, delimiter
+        convert(graph, names=names), format_for(path, format, layout), layout, delimiter
     )
     with replacing(path) as stream:
         stream.write(text.encode())
@@ -131,6 +131,11 @@ def graph_text(graph: Graph, format: str, layout: str | None, delimiter: str = "
             what = "arcs both ways between {!r} and {!r}".format(*pairs[0])
         advice = "Rename it" if format == "dagitty" else "Use another, such as 'dagitty'"
         raise FormatError(f"The format {format!r} cannot hold {what}. {advice}.")
+    if graph.latents and format not in ("dagitty", "dot", "tetrad"):
+        warn(
+            f"The format {format!r} is written without the mark that {listing(graph.latents)} is "
+            "latent. 'dagitty', 'dot' and 'tetrad' keep it."
+        )
     is_plain = not (graph.undirected or graph.bidirected or graph.has_circles)
     if format in ("tetrad", "edges", "matrix") and graph.holds == "pattern" and is_plain:
         if not is_cpdag(graph):

@@ -14,6 +14,7 @@ from mecenum_adapters.graph.marked import (
     marked_edges,
     relabelled,
     trusted_graph,
+    with_latents,
 )
 
 __all__ = [
@@ -27,4 +28,5 @@ __all__ = [
     "marked_edges",
     "relabelled",
     "trusted_graph",
+    "with_latents",
 ]

@@ -25,6 +25,7 @@ __all__ = [
     "marked_edges",
     "relabelled",
     "trusted_graph",
+    "with_latents",
 ]
 
 Node = Hashable
@@ -43,7 +44,8 @@ _MARKS = {
 
 
 @storable(
-    "nodes directed undirected bidirected partially_directed nondirected partially_undirected holds"
+    "nodes directed undirected bidirected partially_directed nondirected partially_undirected "
+    "holds latents"
 )
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Graph:
@@ -62,6 +64,8 @@ class Graph:
     holds
         What the graph's origin says it is: `"pattern"`, `"mag"`, `"pag"` or None. With
         `"pattern"`, `kind="auto"` keeps the arrows of a fully directed graph.
+    latents
+        The nodes that are not measured. Adjustment sets avoid them.
 
     Examples
     --------
@@ -83,6 +87,7 @@ class Graph:
     nondirected: tuple[Edge, ...] = ()
     partially_undirected: tuple[Edge, ...] = ()
     holds: Holds | None = None
+    latents: tuple[Node, ...] = ()
 
     def __init__(
         self,
@@ -95,6 +100,7 @@ class Graph:
         nondirected: Iterable[Edge] = (),
         partially_undirected: Iterable[Edge] = (),
         holds: Holds | None = None,
+        latents: Iterable[Node] = (),
     ) -> None:
         given = (
             directed,
@@ -116,7 +122,11 @@ class Graph:
         _check_parallel(edges)
         if holds is not None:
             one_of("holds", holds, get_args(Holds))
-        self.__dict__.update(edges, nodes=labels, holds=holds)
+        hidden = collection("latents", latents)
+        for label in hidden:
+            if label not in labels:
+                raise unknown_node(label, labels, "latents")
+        self.__dict__.update(edges, nodes=labels, holds=holds, latents=hidden)
 
     @staticmethod
     def _restored(**fields: Sequence[Node] | str | None) -> Graph:
@@ -142,7 +152,7 @@ class Graph:
     def __repr__(self) -> str:
         fields = [
             f"{name}=[{listing(map(repr, getattr(self, name)), 40)}]"
-            for name in ("nodes", *_MARKS)
+            for name in ("nodes", *_MARKS, "latents")
             if getattr(self, name)
         ]
         if self.holds:
@@ -182,7 +192,16 @@ def from_marks(
 
 def relabelled(graph: Graph, rename: Callable[[Node], Node]) -> Graph:
     edges = [(rename(u), rename(v), marks) for u, v, marks in marked_edges(graph)]
-    return from_marks(map(rename, graph.nodes), edges, graph.holds)
+    renamed = from_marks(map(rename, graph.nodes), edges, graph.holds)
+    return with_latents(renamed, map(rename, graph.latents))
+
+
+def with_latents(graph: Graph, latents: Iterable[Node]) -> Graph:
+    """Mark as latent exactly those nodes of the graph that are among these."""
+    hidden = set(latents)
+    if hidden == set(graph.latents):
+        return graph
+    return trusted_graph(**vars(graph) | {"latents": tuple(v for v in graph.nodes if v in hidden)})
 
 
 def edge_text(u: Node, v: Node, marks: str) -> str:

@@ -10,6 +10,7 @@ from mecenum_adapters.effects.analysis.protocol import Analysis
 from mecenum_adapters.effects.cases.dags import (
     Case,
     DagCases,
+    avoiding,
     by_effect,
     by_parents,
     by_walking,
@@ -60,18 +61,23 @@ class DagAnalysis(Analysis):
         if self.method == "efficient":
             return self._efficient([x], y)
         each, counts = self.parent_cases(x)
-        cases = DagCases(prepared=self.prepared, xs=[x], y=y, each=each, known_counts=counts)
-        sets: Sequence[CaseSet] = [case.parents for case in each]
+        usual: Sequence[CaseSet] = [case.parents for case in each]
         if self.method == "optimal":
-            sets = optimal_sets(self.prepared, each, x, y)
+            usual = optimal_sets(self.prepared, each, x, y)
+        sets, path = avoiding(self.hidden, self.prepared, each, usual, y)
+        cases = DagCases(
+            prepared=self.prepared, xs=[x], y=y, each=each, known_counts=counts, confounded=path
+        )
         output = self.estimator.estimate(x, y, sets)
 
-        def non_descendants(k: int) -> list[int]:
+        def harmless(k: int) -> list[int]:
+            if sets[k] != usual[k]:  # Beside a latent node, any further one may open a path.
+                return sorted(sets[k] or ())
             # Once the edges at x are directed, every possible descendant of x is a descendant.
             (graph,) = narrowed(self.prepared.closed, [each[k]])
-            return sorted(set(range(graph.n)) - reach(graph.children, [x]))
+            return sorted(set(range(graph.n)) - reach(graph.children, [x]) - self.hidden)
 
-        diagnostics = self.diagnostics(x, y, cases, sets, output, non_descendants)
+        diagnostics = self.diagnostics(x, y, cases, sets, output, harmless)
         return self.build([x], y, cases, list(map(self.labelled, sets)), output, diagnostics)
 
     def tested(self, answer: ClassAnswer, x: int, y: int) -> ClassAnswer:
@@ -82,6 +88,7 @@ class DagAnalysis(Analysis):
             each = by_parents(self.prepared, [x], _MOST_TESTED)
             cases = DagCases(prepared=self.prepared, xs=[x], y=y, each=each)
             sets = [None if has else case.parents for case, (has,) in zip(each, cases.causal)]
+            sets, _ = avoiding(self.hidden, self.prepared, each, sets, y)
             with collected_warnings():
                 local = self.build([x], y, cases, [], self.estimator.estimate(x, y, sets))
         except (DataError, LimitError) as error:

@@ -28,6 +28,7 @@ class Analysis(ABC):
         self.labels = numbering.labels
         self.estimator = estimator
         self._label_in_data = estimator.data.labels.__getitem__
+        self.hidden = estimator.data.matching.hidden
         self.options = estimator.options
         self.method: str = self.options.method
 
@@ -61,6 +62,11 @@ class Analysis(ABC):
 
     def vertices(self, labels: Iterable[Node], where: str) -> list[int]:
         return [self.numbering.vertex(label, where) for label in labels]
+
+    @property
+    def observed_nodes(self) -> list[Node]:
+        hidden = self.labelled(self.hidden) or ()
+        return [node for node in self.numbering.nodes if node not in hidden]
 
     def labelled(self, vertices: Iterable[int] | None) -> frozenset[Node] | None:
         """Give the labels of vertices of the estimator's data."""

@@ -65,7 +65,7 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         )
     if not xs or not ys:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    if isinstance(analysis, DagAnalysis) and not analysis.options.check:
+    if isinstance(analysis, DagAnalysis) and not (analysis.options.check or analysis.hidden):
         if causes := _causes(analysis, xs, ys):
             regressors = set[int]().union(*(cause.regressions.regressors for cause in causes))
             if moments := analysis.estimator.shared_moments(xs, ys, regressors):

@@ -45,6 +45,8 @@ class Line(NamedTuple):
 def of_sets(effect: Effect) -> list[Line]:
     """List both intervals, and then those of the heaviest adjustment sets."""
     kind = "Median bounds" if effect.estimate is None else "Estimate"
+    if np.isinf(effect.interval[1]):
+        return [Line("Unbounded", effect.interval)]
     lines = [Line(f"{kind} and {100 * effect.level:g}% interval", effect.interval, effect.bounds)]
     untrusting = effect.knowledge_interval or effect.interval
     if untrusting != effect.interval and np.isfinite(untrusting).all():
@@ -87,6 +89,9 @@ def size_of(lines: float) -> tuple[float, float]:
 
 def forest(ax: Axes, effect: Effect, lines: list[Line]) -> None:
     for k, (_, interval, bounds, colour, size) in enumerate(lines):
+        if np.isinf(interval[1]):
+            ax.axhline(-k, color=colour, lw=size / 3.5)
+            continue
         ax.hlines(-k, *interval, color=colour, lw=size / 3.5)
         heights = [-k] * len(bounds)
         ax.plot(bounds, heights, "D-", color=colour, lw=0.8 * size, ms=size, solid_capstyle="butt")

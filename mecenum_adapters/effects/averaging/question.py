@@ -19,6 +19,7 @@ from mecenum_adapters.effects.analysis import analyse
 from mecenum_adapters.effects.averaging import wording
 from mecenum_adapters.effects.averaging.average import Average, pair
 from mecenum_adapters.effects.averaging.effect import Adjustment, Effect
+from mecenum_adapters.effects.averaging.latent import LatentGraph, LatentRule
 from mecenum_adapters.effects.averaging.record import record_of
 from mecenum_adapters.effects.averaging.subgroups import heterogeneity, naming_subgroup, split
 from mecenum_adapters.effects.averaging.wording import Figures
@@ -27,6 +28,7 @@ from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.estimators.means import Comparison
 from mecenum_adapters.effects.estimators.overlap import arm_levels, arms_of, overlap_cautions
 from mecenum_adapters.effects.options import Options
+from mecenum_adapters.effects.result.summary import no_valid_set
 from mecenum_adapters.ensembles.posterior import Posterior
 from mecenum_adapters.errors import DataError, LimitError
 from mecenum_adapters.graph import Node
@@ -57,6 +59,7 @@ class Question:
         idle: Mapping[Node, str],
         *,
         keywords: Mapping[str, str],
+        latent: LatentGraph | None = None,
         by: Node | None = None,
         where: str = "",
     ) -> None:
@@ -70,7 +73,12 @@ class Question:
             self._title = self._checked_title()
         self._knowledge = knowledge
         self._idle = idle
-        self.rule = AdjustmentRule(data, knowledge, self.x, self.options)
+        if latent is None:
+            self.rule = AdjustmentRule(data, knowledge, self.x, self.options)
+        else:
+            self.rule = LatentRule(data, knowledge, self.x, self.y, self.options, latent)
+        if by is not None and (path := self.rule.open_path):
+            raise DataError(f"No subgroup has a bounded effect. {no_valid_set(x, path)}")
         self.is_settled = self.rule.is_settled(self.y)
         self._by = by
         self._subgroups: dict[Hashable, Question] = {}
@@ -78,7 +86,16 @@ class Question:
         for level, rows in parts.items():
             with naming_subgroup(where := f"{by} is {shown(level)}"):
                 self._subgroups[level] = Question(
-                    rows, numbering, knowledge, x, y, options, idle, keywords=keywords, where=where
+                    rows,
+                    numbering,
+                    knowledge,
+                    x,
+                    y,
+                    options,
+                    idle,
+                    keywords=keywords,
+                    latent=latent,
+                    where=where,
                 )
 
     def _checked_title(self) -> str:
@@ -122,6 +139,8 @@ class Question:
             doubts = []
         average, cautions = self._average(graphs, doubts)
         remarks = [] if graphs is None else with_code(graphs.notes, "bdeu", "dropped")
+        if self.rule.remark:
+            remarks.append(self.rule.remark)
         if given is not None:
             remarks.append(self._comparison(given, graphs, average.interval))
         averages = {}
@@ -177,7 +196,7 @@ class Question:
             scale.shown(values[:, 0]).tolist(),
             errors[:, 0].tolist(),
         )
-        return Effect(
+        effect = Effect(
             x=labels[self.x],
             y=labels[self.y],
             title=self._title.removesuffix(","),
@@ -201,6 +220,7 @@ class Question:
             assumptions=wording.assumptions(average, self._knowledge),
             record=record_of(average, graphs, self._knowledge, self._keywords),
         )
+        return _unbounded(effect, average) if self.rule.open_path else effect
 
     def _drawn(self, graphs: Posterior | None) -> list[WeightedClass]:
         if graphs is None:
@@ -243,3 +263,19 @@ def _check_arm(data: Observations, x: int, level: Hashable, rows: Flags) -> None
             f"All rows with {data.labels[x]} at {shown(level)} are in one cluster, whose noise "
             "cannot be told from the effect. Each level needs at least two clusters."
         )
+
+
+def _unbounded(effect: Effect, average: Average) -> Effect:
+    """Remove the figures that an open path makes void. The regressions stay, as candidates."""
+    anything = average.shown((-np.inf, np.inf))
+    return replace(
+        effect,
+        estimate=None,
+        means=None,
+        interval=anything,
+        knowledge_interval=anything,
+        bounds=anything,
+        probability_positive=0.0,
+        probability_negative=0.0,
+        robustness=0.0,
+    )

@@ -115,7 +115,7 @@ def _subgroups(effect: Effect) -> str:
 
 def _answer(label: str, effect: Effect) -> list[str]:
     write = _writer(effect)
-    value = "only bounded" if effect.estimate is None else write(effect.estimate)
+    value = "not identified" if effect.estimate is None else write(effect.estimate)
     return [label, value, write(*effect.interval)]
 
 

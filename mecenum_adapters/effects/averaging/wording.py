@@ -7,6 +7,7 @@ from mecenum_adapters.data.contrasts import shown
 from mecenum_adapters.data.observations import Observations
 from mecenum_adapters.effects.averaging.average import Average, Pair
 from mecenum_adapters.effects.diagnostics.sensitivity import e_values, erasure
+from mecenum_adapters.effects.result.summary import no_valid_set
 from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import Knowledge
@@ -89,6 +90,8 @@ def statements(
     x, y = _labels(average, [average.x]) + _labels(average, [average.y])
     if average.y in average.rule.earlier:
         return [f"The {title} is {average.scale.null}, because {y} is known to come before {x}."]
+    if path := average.rule.open_path:
+        return [f"The {title} is unbounded in your graph.", no_valid_set(x, path), *remarks]
     of_graphs = [" ".join(remarks)]
     if not average.rule.is_settled(average.y):
         of_graphs = [_open_nodes(average, knowledge), " ".join([_untrusting(average), *remarks])]
@@ -138,7 +141,8 @@ def _signs(average: Average, x: Node) -> str:
     line += f", and that it is {other} {percent(least, 'at least ')}." if least >= 0.01 else "."
     if most < 0.01:
         line = "The data settle neither its sign nor whether there is an effect at all."
-    if average.estimate is None and (vertices := average.narrowing()):
+    is_open = average.estimate is None and not average.rule.is_settled(average.y)
+    if is_open and (vertices := average.narrowing()):
         nodes = names([average.data.labels[v] for v in vertices], "or")
         line += f" Knowing if {nodes} comes before or after {x} would narrow it most."
     return line
@@ -166,8 +170,8 @@ def _method(average: Average, x: Node, y: Node) -> str:
     if not fitted or average.y_first > 1 - average.tail:
         return y_first
     covariates = names(_labels(average, average.sets[fitted[0]])) or "nothing"
-    if average.rule.is_settled(average.y):
-        return f"{line}, adjusting for {covariates}, as the tiers imply."
+    if len(average.sets) == 1 and average.rule.is_settled(average.y):
+        return f"{line}, adjusting for {covariates}, as {average.rule.basis}."
     if len(average.sets) == 1:
         return f"{line}, adjusting for {covariates} in every graph that fits."
     count = sum(average.y not in adjusted for adjusted in average.found.place)
@@ -256,7 +260,7 @@ def reversal(average: Average) -> list[str]:
 
 
 def assumptions(average: Average, knowledge: Knowledge) -> list[str]:
-    listed = ["No common cause of two variables is missing from the table."]
+    listed = [average.rule.assumption]
     if knowledge != Knowledge():
         listed.append("The background knowledge is right.")
     listed.append(average.estimator.traits.assumption)

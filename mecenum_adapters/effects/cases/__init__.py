@@ -30,7 +30,7 @@ class Cases(Protocol):
 
     @property
     def confounded(self) -> Sequence[Edge]:
-        """The first edges of causal paths that may be confounded."""
+        """The first edges of causal paths that may be confounded, or an open path's arrows."""
 
     @property
     def is_hub(self) -> bool:

@@ -1,6 +1,6 @@
 """Splitting a class into the cases that matter to an effect, and counting the DAGs of each."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.counting.counts import Counts
 from mecenum_adapters.core.extension import bucket_graph
+from mecenum_adapters.core.observed_sets import observed_set, open_path
 from mecenum_adapters.core.parent_sets import MOST_PARENT_SETS, has_more_choices, sibling_choices
 from mecenum_adapters.core.paths import Paths, optimal_set
 from mecenum_adapters.core.pdag import Pdag
@@ -19,12 +20,14 @@ from mecenum_adapters.core.reach import reach
 from mecenum_adapters.effects.cases.tally import Tally
 from mecenum_adapters.errors import LimitError
 from mecenum_adapters.graph import Edge
+from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.support.messages import listing, rounded
 from mecenum_adapters.support.options import option
 
 __all__ = [
     "DagCases",
     "Case",
+    "avoiding",
     "by_effect",
     "by_parents",
     "by_walking",
@@ -67,8 +70,7 @@ class DagCases:
     y: int
     each: list[Case]
     known_counts: list[int] | None = None
-
-    confounded = ()
+    confounded: Sequence[Edge] = ()
 
     @cached_property
     def counts(self) -> list[int]:
@@ -80,7 +82,8 @@ class DagCases:
 
     @cached_property
     def is_identified(self) -> bool:
-        return Paths(self.prepared.closed).undecided_start(self.xs, self.y) is None
+        is_one = Paths(self.prepared.closed).undecided_start(self.xs, self.y) is None
+        return is_one and not self.confounded
 
     @cached_property
     def is_hub(self) -> bool:
@@ -158,6 +161,37 @@ def optimal_sets(
 ) -> list[frozenset[int] | None]:
     """Find the O-set of each case of `by_parents`."""
     return _coarsely(prepared, cases, y, lambda graph: optimal_set(graph, x, y))
+
+
+def avoiding(
+    hidden: Set[int],
+    prepared: PreparedDags,
+    cases: Sequence[Case],
+    usual: Sequence[frozenset[int] | None],
+    y: int,
+) -> tuple[list[frozenset[int] | None], tuple[Edge, ...]]:
+    """Replace each usual set that holds a hidden vertex. Give also a path that stays open, if any.
+
+    In a case of `by_parents`, a set that is valid in one member is valid in all. A case without a
+    causal path needs no set: if none is valid it gets None, and so exactly 0.
+    """
+    sets = list(usual)
+    confounded: list[Arc] = []
+    for k, (case, adjusted) in enumerate(zip(cases, usual)):
+        if adjusted is None or hidden.isdisjoint(adjusted):
+            continue
+        if y in adjusted:
+            sets[k] = adjusted - hidden
+            continue
+        (dag,) = map(member_of, narrowed(prepared.closed, [case]))
+        x = cast(int, case.x)
+        sets[k] = observed = observed_set(dag, x, y, hidden)
+        if path := open_path(dag, x, y, observed):
+            if Paths(dag).has_path(x, y):
+                confounded = confounded or path
+            else:
+                sets[k] = None
+    return sets, prepared.numbering.edges(confounded)
 
 
 def _causal_cases(

@@ -52,7 +52,8 @@ class EffectSet:
     notes
         What the summary says besides its figures.
     confounded
-        On a PAG, the first edges of causal paths that may be confounded.
+        On a PAG, the first edges of causal paths that may be confounded. With latent nodes, the
+        arrows of a path that no set of observed nodes blocks.
     over_graphs
         On a bootstrap or a posterior, the range over its graphs, and how many stand behind it.
     values
@@ -175,7 +176,7 @@ class EffectSet:
     def min_abs(self) -> Any:
         """The smallest possible size of the effect. For a ratio it is a factor of at least 1."""
         if self.confounded:
-            return 0.0
+            return float(self._scale.null)
         bounds = self._answer.bounds
         sizes = (abs(bounds.values) - bounds.slack).clip(0)
         return self._figure(self._scale.shown(np.where(bounds.has_zero, 0, sizes.min(axis=0))))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isclose
 from typing import TYPE_CHECKING
 
@@ -16,6 +16,7 @@ from mecenum_adapters.effects.result.answer import ClassAnswer
 from mecenum_adapters.effects.result.views import cell_text, known_counts
 from mecenum_adapters.effects.scales import SCALES, Scale
 from mecenum_adapters.errors import DataError
+from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.support.messages import listing, percent, plural
 from mecenum_adapters.support.notes import with_code
 from mecenum_adapters.support.options import call
@@ -23,7 +24,7 @@ from mecenum_adapters.support.options import call
 if TYPE_CHECKING:
     from mecenum_adapters.effects.result.effect_set import EffectSet
 
-__all__ = ["UNTESTED", "summary"]
+__all__ = ["UNTESTED", "no_valid_set", "summary"]
 
 UNTESTED = (
     "Untested for a wrong adjustment set or unmeasured confounding: both need one least-squares "
@@ -180,13 +181,32 @@ def _bounds(effects: EffectSet, k: int) -> str:
 
 
 def _candidates(effects: EffectSet) -> Iterator[str]:
-    edges = listing(f"{u} -> {v}" for u, v in effects.confounded)
-    yield f"Bounds (-inf, inf). These edges may be confounded: {edges}."
+    bounds = "Bounds ({:g}, {:g}).".format(*effects.bounds)
+    is_on_mags = effects.method == "paths"
+    if is_on_mags:
+        edges = listing(f"{u} -> {v}" for u, v in effects.confounded)
+        yield f"{bounds} These edges may be confounded: {edges}."
+    else:
+        yield f"{bounds} {no_valid_set(effects.x, effects.confounded)}"
     texts = [f"{value:.4g}" for value in effects.values]
     if counts := known_counts(effects):
-        texts = [f"{text} in {plural(count, 'MAG')}" for text, count in zip(texts, counts)]
+        member = "MAG" if is_on_mags else "DAG"
+        texts = [f"{text} in {plural(count, member)}" for text, count in zip(texts, counts)]
     yield f"Candidates, which bound nothing: {listing(texts, 6, '; ')}."
-    yield "One of them holds if no unmeasured confounder acts on those edges."
+    if is_on_mags:
+        yield "One of them holds if no unmeasured confounder acts on those edges."
+
+
+def no_valid_set(x: Node, arrows: Sequence[Edge]) -> str:
+    """Say that the path from x along these arrows cannot be blocked."""
+    path = str(x)
+    for tail, head in arrows:
+        path += f" -> {head}" if tail == x else f" <- {tail}"
+        x = head if tail == x else tail
+    return (
+        f"No set of observed nodes is valid, since the path {path} stays open. Other ways of "
+        "identification, such as an instrument or the front door, were not tried."
+    )
 
 
 def _sensitivity(effects: EffectSet, classical: Estimate | None) -> Iterator[str]:
