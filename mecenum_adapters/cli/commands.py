@@ -122,7 +122,10 @@ def _direct_effects(options: Namespace) -> DataFrame:
     source = read_source(options)
     dags = read_class(options, source, takes_pags=True)
     return mec.direct_effects(
-        dags, **read_data(options, source.graph.nodes), **_estimation(options)
+        dags,
+        **read_data(options, source.graph.nodes),
+        **_estimation(options),
+        contrast=vars(options).get("contrast"),
     )
 
 

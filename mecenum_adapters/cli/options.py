@@ -118,7 +118,8 @@ def parser() -> ArgumentParser:
         help="the limit on pairs of a node and its parents",
     )
 
-    command("direct", commands.direct, _class, _json, _data, _estimation)
+    add = command("direct", commands.direct, _class, _json, _data, _estimation)
+    add("--contrast", choices=["each"], help="give a row for each level of the tail and the head")
 
     add = command("repair", commands.repair, _knowledge, _kind, _missing, _written, _json)
     add("--data", metavar="FILE", help="observations, so that BIC breaks ties")

@@ -1,6 +1,7 @@
 """Reading one column of any library: its values, and its levels if it is a category."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -79,4 +80,7 @@ def is_missing(values: NDArray[Any]) -> Flags:
             return True
         return not isinstance(value, np.ndarray) and value != value
 
+    with suppress(TypeError):  # A column of levels has few distinct values, if they can be hashed.
+        if not any(map(is_absent, set(values.tolist()))):
+            return np.zeros(len(values), bool)
     return np.fromiter(map(is_absent, values), bool, len(values))

@@ -24,7 +24,9 @@ from mecenum_adapters.support.messages import listing
 from mecenum_adapters.support.options import either, option
 
 __all__ = [
+    "MOST_LEVELS",
     "Coded",
+    "ManyLevels",
     "Outcome",
     "code_pair",
     "code_two_levels",
@@ -36,7 +38,7 @@ __all__ = [
 
 Outcome = Hashable | list[Hashable]  # This is one level of y, or several.
 
-_MOST_LEVELS = 100
+MOST_LEVELS = 100
 
 
 class Coded(NamedTuple):
@@ -108,9 +110,13 @@ def code_pair(
         pair = contrast_of(cause, contrast)
         data = data.recoded({x: Quantity(cause.label, rows_at(cause, pair[:1]))})
         if len(cause.levels) > 2:
-            others = Quantity(cause.label, np.where(rows_at(cause, pair), -1, cause.codes))
+            is_other = np.array([level not in pair for level in cause.levels])
+            codes = is_other * is_other.cumsum()
+            others = Factor(
+                cause.label, [-1, *np.flatnonzero(is_other).tolist()], codes[cause.codes]
+            )
             beside = frozenset([len(data.labels)])
-            data = data.with_covariate(others.as_factor())
+            data = data.with_covariate(others)
     return Coded(data, beside, pair, levels)
 
 
@@ -156,7 +162,9 @@ def outcome_of(result: Factor, outcome: Outcome) -> tuple[Hashable, ...]:
 
 
 def rows_at(factor: Factor, levels: Iterable[Hashable]) -> Flags:
-    return np.isin(factor.codes, [factor.levels.index(level) for level in levels])
+    is_wanted = np.zeros(len(factor.levels) + 1, bool)  # The last place is for missing values.
+    is_wanted[[factor.levels.index(level) for level in levels]] = True
+    return is_wanted.take(factor.codes)
 
 
 def _two_values(
@@ -167,7 +175,7 @@ def _two_values(
     count = len(np.unique(numbers))
     values = [value for value in map(_plain, contrast) if isinstance(value, float)]
     rows = [np.count_nonzero(numbers == value) for value in values]
-    are_levels = count <= _MOST_LEVELS and min(rows, default=0) >= LEAST_ROWS_A_LEVEL
+    are_levels = count <= MOST_LEVELS and min(rows, default=0) >= LEAST_ROWS_A_LEVEL
     if count <= MOST_CODES or (are_levels and not is_curved) or cause.is_missing.any():
         return None
     if not len(contrast) == len(set(values)) == 2:
@@ -187,7 +195,7 @@ def _two_values(
 def _as_levels(data: Observations, v: int, is_outcome: bool) -> Factor:
     (variable,) = data.variables([v])
     factor = variable.as_factor().complete()
-    if len(factor.levels) > _MOST_LEVELS:
+    if len(factor.levels) > MOST_LEVELS:
         rest = f" and leave out {option('outcome')}" if is_outcome else ""
         raise Unusable(
             f"Column {factor.label!r} has {len(factor.levels):,} different values, too many to "

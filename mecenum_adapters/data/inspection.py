@@ -147,7 +147,8 @@ def inspect_table(table: Table, columns: Collection[Node], nodes: Collection[Nod
 def _names_nodes(cells: NDArray[Any], nodes: set[str]) -> bool:
     if cells.ndim != 1 or cells.dtype.kind not in "OUST":
         return False
-    texts = {cell for cell in cells.tolist() if isinstance(cell, str) and not names_no_target(cell)}
+    texts = {cell for cell in cells.tolist() if isinstance(cell, str)}
+    texts = {text for text in texts if not names_no_target(text)}
     parts = {part.strip() for text in texts for part in text.split(";")}
     names = {found[1] for found in map(_SET.fullmatch, parts - nodes) if found} | (parts & nodes)
     words = {name for name in names & nodes if number_in(name) is None}

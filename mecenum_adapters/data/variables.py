@@ -140,7 +140,7 @@ class Factor:
                 "quantity."
             )
         codes = self.complete().codes
-        indicators: Floats = (codes[:, None] == np.arange(1, len(self.levels))).astype(float)
+        indicators: Floats = (codes == np.arange(1, len(self.levels))[:, None]).astype(float).T
         return indicators
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
@@ -11,7 +11,7 @@ from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.study import Study
 from mecenum_adapters.graph import Node
 from mecenum_adapters.knowledge import KnowledgeLike
-from mecenum_adapters.support.arguments import suggests_keywords
+from mecenum_adapters.support.arguments import one_of, suggests_keywords
 from mecenum_adapters.support.choices import (
     Clusters,
     FilePath,
@@ -41,6 +41,7 @@ def direct_effects(
     se: StandardError = "classical",
     clusters: Clusters = None,
     missing: Missing = "raise",
+    contrast: Literal["each"] | None = None,
     max_cases: int | None = None,
     kind: Kind = "auto",
     knowledge: KnowledgeLike = None,
@@ -55,7 +56,8 @@ def direct_effects(
     The columns are `tail`, `head`, the `share` of members that have the arrow, and its `lowest`
     and `highest` coefficient among them; `ci_lower` and `ci_upper` span their intervals. A
     posterior adds the arrow's `probability`, and from `posterior_lower` to `posterior_upper` the
-    range of its coefficient where it is present. The keywords are those of `ida`.
+    range of its coefficient where it is present. The keywords are those of `ida`; with
+    `contrast="each"`, x is the tail and y the head.
 
     Returns
     -------
@@ -83,5 +85,7 @@ def direct_effects(
         names=names,
     )
     sample = Sample(data=data, cov=cov, n=n, clusters=clusters, missing=missing)
-    options = Options(level=level, se=se, max_cases=max_cases)
+    if contrast is not None:
+        one_of("contrast", contrast, ["each"])
+    options = Options(level=level, se=se, max_cases=max_cases, each_level=contrast is not None)
     return Study(graph, reading=reading, sample=sample, options=options).direct_effects()

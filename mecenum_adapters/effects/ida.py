@@ -159,7 +159,8 @@ def ida(
         distinct set, which returns the effect or a pair of it and its standard error. Or
         `"categorical"` for the adjustment formula, `"glm"` or `"dml"`.
     contrast, outcome, scale
-        As for `estimate_effect`. A `scale` needs one pair.
+        As for `estimate_effect`. A `scale` needs one pair. `contrast="each"` gives a screening with
+        a row for each `x_level` against the first, which is `x_reference`, and for each `y_level`.
     mean
         When screening, add each effect's average over the DAGs. This needs counts.
     check
@@ -210,7 +211,8 @@ def ida(
         names=names,
     )
     sample = Sample(data=data, cov=cov, n=n, clusters=clusters, weights=weights, missing=missing)
-    is_pair = not (_is_many(x) or _is_many(y) or is_several(lag))
+    each_level = isinstance(contrast, str) and contrast == "each"
+    is_pair = not (_is_many(x) or _is_many(y) or is_several(lag) or each_level)
     options = Options(
         method=method,
         level=level,
@@ -219,8 +221,9 @@ def ida(
         max_dags=max_dags,
         estimator=estimator,
         scale=scale,
-        contrast=contrast,
+        contrast=None if each_level else contrast,
         outcome=outcome,
+        each_level=each_level,
         mean=bool(mean),
         check=bool(check),
     )
@@ -231,6 +234,8 @@ def ida(
     is_series = lag is not None or source.is_lagged
     if (weights is not None or scale != "difference") and (is_series or not is_pair):
         raise ArgumentError(only_for_one_effect("scale" if weights is None else "weights"))
+    if is_series and each_level:
+        raise ArgumentError('contrast="each" does not work on a time series. Name two levels.')
     if is_series:
         from mecenum_adapters.effects.series_study import SeriesStudy  # Few calls need all this.
 

@@ -40,6 +40,7 @@ class Options:
     scale: ScaleName = "difference"
     contrast: Iterable[Hashable] | None = None
     outcome: Outcome = None
+    each_level: bool = False  # A screening has a row for each contrast and each outcome.
     estimand: Estimand = "ate"
     seed: int = 0  # The seed fixes the folds of cross-fitting.
     n_jobs: int | None = 1
@@ -62,6 +63,10 @@ class Options:
         if self.max_cases is not None:
             return int(self.max_cases)
         return MOST_PARENT_SETS if self.method in ("local", "global") else MOST_COSTLY_CASES
+
+    @property
+    def has_levels(self) -> bool:
+        return self.contrast is not None or self.outcome is not None
 
     @property
     def on_scale(self) -> Scale:

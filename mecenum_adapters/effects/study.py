@@ -12,7 +12,14 @@ from mecenum_adapters.classes.opening import ClassOptions, open_class
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.effects.analysis import Analysis, analyse, on_dags
 from mecenum_adapters.effects.analysis.direct import direct_columns
-from mecenum_adapters.effects.analysis.screening import Columns, as_frame, range_columns, screen
+from mecenum_adapters.effects.analysis.levels import screen_levels
+from mecenum_adapters.effects.analysis.screening import (
+    Columns,
+    as_frame,
+    range_columns,
+    screen,
+    with_plain_levels,
+)
 from mecenum_adapters.effects.estimators import estimator_for
 from mecenum_adapters.effects.options import Options
 from mecenum_adapters.effects.ranges import Ranges, ranges_over
@@ -106,8 +113,16 @@ class Study:
         """Screen these pairs. None stands for all nodes."""
         self.sample.without_imputing()
         given = self.analysis
-        causes = given.numbering.nodes if xs is None else xs
-        outcomes = given.numbering.nodes if ys is None else ys
+        causes = given.vertices(given.observed_nodes if xs is None else xs, "x")
+        outcomes = given.vertices(given.observed_nodes if ys is None else ys, "y")
+        if given.options.each_level:
+            return as_frame(screen_levels(given, causes, outcomes, self._screened), given.labels)
+        return as_frame(self._screened(given, causes, outcomes), given.labels)
+
+    def _screened(self, given: Analysis, xs: list[int], ys: list[int]) -> Columns:
+        if self.ranges is None:
+            return screen(given, xs, ys)
+        causes, outcomes = ([given.labels[v] for v in side] for side in (xs, ys))
 
         def ask(analysis: Analysis) -> Columns:
             return screen(
@@ -115,18 +130,16 @@ class Study:
             )
 
         columns = ask(given)
-        if self.ranges is not None:
-            columns |= range_columns([self.ranges.screened(given, columns, ask)])
-        return as_frame(columns, given.labels)
+        return columns | range_columns([self.ranges.screened(given, columns, ask)])
 
     def direct_effects(self) -> "DataFrame":
         self.sample.without_imputing()
         pandas = require("pandas", "direct_effects", "pandas")
         given = on_dags(self.analysis, "Direct effects")
-        frame: DataFrame = pandas.DataFrame(direct_columns(given))
+        frame: DataFrame = pandas.DataFrame(with_plain_levels(direct_columns(given)))
         if self.ranges is None or frame.empty:
             return frame
-        arrows = list(zip(frame["tail"], frame["head"]))
+        arrows = list(dict.fromkeys(zip(frame["tail"], frame["head"])))
         return frame.assign(**self.ranges.arrow_columns(given, arrows))
 
 

@@ -1,6 +1,6 @@
 """Many effects at once, as a table of bounds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate, islice, repeat
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.core.paths import ALWAYS, IDENTIFIED, UNDECIDED, Paths
 from mecenum_adapters.data.columns import Floats, Indices
+from mecenum_adapters.data.contrasts import ManyLevels
 from mecenum_adapters.data.moments import Moments
 from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
@@ -27,18 +28,30 @@ from mecenum_adapters.errors import ArgumentError, LimitError
 from mecenum_adapters.graph import Node
 from mecenum_adapters.support.choices import Verdict
 from mecenum_adapters.support.messages import listing, warn
+from mecenum_adapters.support.options import either
 from mecenum_adapters.support.runtime import require
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-__all__ = ["VERDICTS", "Columns", "as_frame", "range_columns", "screen"]
+__all__ = [
+    "LEVEL_COLUMNS",
+    "VERDICTS",
+    "Columns",
+    "as_frame",
+    "distinct",
+    "each_level_advice",
+    "range_columns",
+    "screen",
+    "with_plain_levels",
+]
 
 MOST_PAIRS = 50_000_000
 VERDICTS = get_args(Verdict)
 _CELLS = 150_000  # So many cases times outcomes stay in the processor's cache.
 _VERDICT_OF = np.minimum(np.arange(8, dtype=np.int8) & (IDENTIFIED | UNDECIDED), 2)
 _FIGURES = ("lowest", "highest", "min_abs", "ci_lower", "ci_upper")
+LEVEL_COLUMNS = "x_level", "x_reference", "y_level"
 _LEFT_EMPTY = "The pairs that need it as a number are left empty."
 
 Columns = dict[str, NDArray[Any]]  # In these columns, x, y and the verdict are still integer codes.
@@ -54,8 +67,8 @@ class _Cause(NamedTuple):
     regressions: Regressions
 
 
-def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
-    """Bound the effect of each pair. Where possible, all outcomes share each regression."""
+def distinct(analysis: Analysis, xs: list[int], ys: list[int]) -> tuple[list[int], list[int]]:
+    """List each cause and each outcome once, and refuse too many pairs or none."""
     ys = list(dict.fromkeys(ys))
     xs = [x for x in dict.fromkeys(xs) if ys != [x] or analysis.lag]
     if len(xs) * len(ys) > MOST_PAIRS:
@@ -65,7 +78,20 @@ def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
         )
     if not xs or not ys:
         raise ArgumentError("There is no pair of different nodes to screen.")
-    if isinstance(analysis, DagAnalysis) and not (analysis.options.check or analysis.hidden):
+    return xs, ys
+
+
+def each_level_advice() -> str:
+    keyword = either('contrast="each"', "--contrast each")
+    return f"For columns with levels, {keyword} gives a row for each level."
+
+
+def screen(analysis: Analysis, xs: list[int], ys: list[int]) -> Columns:
+    """Bound the effect of each pair. Where possible, all outcomes share each regression."""
+    xs, ys = distinct(analysis, xs, ys)
+    options = analysis.options
+    is_plain = not (options.check or options.has_levels or analysis.hidden)
+    if isinstance(analysis, DagAnalysis) and is_plain:
         if causes := _causes(analysis, xs, ys):
             regressors = set[int]().union(*(cause.regressions.regressors for cause in causes))
             if moments := analysis.estimator.shared_moments(xs, ys, regressors):
@@ -82,7 +108,17 @@ def as_frame(columns: Columns, labels: list[Node]) -> "DataFrame":
         "y": nodes.take(columns["y"]),
         "verdict": pandas.Categorical.from_codes(columns["verdict"], VERDICTS),
     }
-    return pandas.DataFrame(columns | decoded, copy=False)
+    return pandas.DataFrame(with_plain_levels(columns) | decoded, copy=False)
+
+
+def with_plain_levels(columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Keep pandas from turning a level into a float, or None into NaN."""
+    from pandas import Series
+
+    levels = {
+        name: Series(columns[name], dtype=object) for name in LEVEL_COLUMNS if name in columns
+    }
+    return {**columns, **levels}
 
 
 def range_columns(spans: list[Range]) -> Columns:
@@ -166,7 +202,10 @@ def _shares(counts: list[int]) -> list[float]:
 
 def _leave_empty(columns: Columns, unusable: list[int], labels: list[Node]) -> None:
     names = listing(repr(labels[v]) for v in unusable)
-    warn(f"A column is constant or has more than two levels: {names}. {_LEFT_EMPTY}")
+    warn(
+        f"A column is constant or has more than two levels: {names}. {_LEFT_EMPTY} "
+        f"{each_level_advice()}"
+    )
     is_empty = np.isin(columns["x"], unusable) | np.isin(columns["y"], unusable)
     for name in columns.keys() & {*_FIGURES, "mean"}:
         columns[name][is_empty] = np.nan
@@ -233,6 +272,8 @@ def _row(analysis: Analysis, x: int, y: int, notes: list[str]) -> Row:
         answer = analysis.answer(x, y)
     except Unusable as error:
         notes.append(f"{error} {_LEFT_EMPTY}")
+        if isinstance(error, ManyLevels):
+            notes.insert(0, each_level_advice())
         return {"cases": 0, "verdict": VERDICTS.index(analysis.verdict(x, y)), "n": 0}
     notes += answer.output.cautions
     effects = EffectSet(answer)

@@ -97,7 +97,7 @@ class LeastSquares(Estimator):
         carriers = {*xs, y}.union(*(own.carriers for own in sums))
         regressors = carriers.union(*(own.regressors for own in sums))
         data = self.data.complete(regressors)
-        if self.options.contrast is not None or self.options.outcome is not None:
+        if self.options.has_levels:
             raise ArgumentError(
                 f"{option('contrast')} and {option('outcome')} need an adjustment set, and so a "
                 "class of DAGs with a method other than 'efficient'. Or code the levels as 0 and "
@@ -123,8 +123,7 @@ class LeastSquares(Estimator):
     ) -> Moments | None:
         """Give the moments, unless levels were chosen or the pairs would lose different rows."""
         regressors = {*xs, *covariates}
-        has_levels = self.options.contrast is not None or self.options.outcome is not None
-        if has_levels or self.data.complete(regressors.union(ys)).dropped:
+        if self.options.has_levels or self.data.complete(regressors.union(ys)).dropped:
             return None
         coded, codings = code_two_levels(self.data, dict.fromkeys([*xs, *ys]))
         if codings:

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from mecenum_adapters.classes.members import prepared_of
 from mecenum_adapters.data.columns import Flags
+from mecenum_adapters.data.variables import Unusable
 from mecenum_adapters.effects.adjustment import AdjustmentRule, WeightedClass
 from mecenum_adapters.effects.analysis import Analysis, on_dags
 from mecenum_adapters.effects.analysis.dags import DagAnalysis
-from mecenum_adapters.effects.analysis.direct import arrow_bounds
+from mecenum_adapters.effects.analysis.direct import arrow_sets, coefficients
+from mecenum_adapters.effects.analysis.levels import by_levels
 from mecenum_adapters.effects.analysis.screening import VERDICTS, Columns, range_columns
 from mecenum_adapters.effects.class_bounds import ClassBounds
 from mecenum_adapters.effects.diagnostics.groupings import experiment_cautions
@@ -45,6 +47,8 @@ class PosteriorRanges(Ranges):
         self._weights = graphs.weights.tolist()
         self._stand_in = [Note(_NO_GRAPH, "best")] if graphs.given is graphs.best else []
         self._closed = [prepared_of(members).closed.copy() for members in graphs.classes]
+        self._last_cause: int | None = None
+        self._weighted: list[WeightedClass] = []
 
     def total(self, given: Analysis, answer: ClassAnswer, x: int, y: int) -> Range:
         estimator = _on_own_rows(given.estimator)
@@ -86,20 +90,30 @@ class PosteriorRanges(Ranges):
 
     def arrow_columns(self, given: DagAnalysis, arrows: list[Edge]) -> Columns:
         """Give each arrow's probability, and the range of its coefficient where it is present."""
-        estimate = cache(given.estimator.estimate)  # Most classes share their parent sets.
 
-        def ask(analysis: Analysis) -> dict[Edge, tuple[float, ClassBounds]]:
-            return arrow_bounds(on_dags(analysis, "Direct effects"), arrows, estimate)
+        def ask(analysis: Analysis) -> dict[Edge, tuple[float, tuple[frozenset[int], ...]]]:
+            return arrow_sets(on_dags(analysis, "Direct effects"), arrows)
 
         drawn = list(self._answers(given.estimator, ask))
+        probabilities = self._graphs.edge_probabilities()
+        probability = []
         spans = []
         for arrow in arrows:
+            tail, head = given.vertices(arrow, "The graph")
             having = [(weight, *found[arrow]) for weight, found in drawn if arrow in found]
-            weighted = [(weight * share, bounds) for weight, share, bounds in having]
-            spans.append(self._of_bounds(weighted, 1, given.options.level))
-        probabilities = self._graphs.edge_probabilities()
-        probability = np.array([probabilities.get(arrow, 0.0) for arrow in arrows])
-        return {"probability": probability} | range_columns(spans)
+            for _, part in by_levels(given, tail, head):
+                # Most classes share their parent sets.
+                bounds = cache(partial(coefficients, part.estimator, tail, head))
+                try:
+                    with collected_warnings():  # The given class has given these warnings.
+                        weighted = [
+                            (weight * share, bounds(sets)) for weight, share, sets in having
+                        ]
+                except Unusable:  # The arrow is left empty there too.
+                    weighted = []
+                spans.append(self._of_bounds(weighted, 1, given.options.level))
+                probability.append(probabilities.get(arrow, 0.0))
+        return {"probability": np.array(probability)} | range_columns(spans)
 
     def _classes(self, estimator: Estimator) -> Iterator[tuple[float, AnyClass, Estimator]]:
         for weight, members in zip(self._weights, self._graphs.classes):
@@ -111,7 +125,10 @@ class PosteriorRanges(Ranges):
 
     def _cases(self, estimator: Estimator, x: int) -> tuple[AdjustmentRule, list[WeightedClass]]:
         rule = AdjustmentRule(estimator.data, self._graphs.knowledge, x, estimator.options)
-        return rule, list(map(rule.weighted, self._weights, self._closed))
+        if self._last_cause != x:  # The levels of one cause share its cases.
+            self._last_cause = x
+            self._weighted = list(map(rule.weighted, self._weights, self._closed))
+        return rule, self._weighted
 
     def _total(
         self, rule: AdjustmentRule, classes: list[WeightedClass], estimator: Estimator, y: int
