@@ -10,8 +10,7 @@ import numpy as np
 from mecenum_adapters.core.kernel import BARRED, REQUIRED
 from mecenum_adapters.core.mcmc.candidates import Candidates
 from mecenum_adapters.core.mcmc.runs import Arcs, Model, Round, Run, Scored, Tuning
-from mecenum_adapters.core.mcmc.scores import empty_cache
-from mecenum_adapters.support.parallel import progress_bar, run_tasks, workers
+from mecenum_adapters.support.parallel import Threads, progress_bar
 from mecenum_adapters.support.runtime import note_work
 
 __all__ = ["AGREEMENT", "SamplerOutput", "Effort", "Kept", "arrow_gap", "draw_dags"]
@@ -71,7 +70,7 @@ def draw_dags(
     sampler = _Sampler(model, given, edge_odds, effort)
     most = max(1, round(min(effort.effort, 1e9) * _MOST_ROUNDS))
     kept: Kept = [[] for _ in range(_RUNS)]
-    with progress_bar(most, "round", effort.progress) as bar:
+    with closing(sampler.threads), progress_bar(most, "round", effort.progress) as bar:
         sampler.burn_in()
         start = 0  # No round up to this one counts.
         judged = 0
@@ -91,10 +90,11 @@ def draw_dags(
                     start = done
             if done.bit_count() == 1:
                 sampler.choose_candidates()
-    chosen = _evenly([round.draws for rounds in kept for round in rounds], effort.draws)
-    run = sampler.runs[0]
-    met = [max(chosen), run.climb(max(chosen).arcs, sampler.tuning)]
-    given_score = None if given is None else run.score(given, sampler.tuning)
+        chosen = _evenly([round.draws for rounds in kept for round in rounds], effort.draws)
+        run = sampler.runs[0]
+        top = max(chosen)
+        met = [top, *sampler.threads.map(lambda arcs: run.climb(arcs, sampler.tuning), [top.arcs])]
+        given_score = None if given is None else run.score_of(given, sampler.tuning)
     if given is not None and given_score is not None and _obeys(model, given):
         met.append(Scored(given_score, given))
     return SamplerOutput(chosen, max(met), gap, given_score, sampler.edge_odds)
@@ -107,15 +107,14 @@ class _Sampler:
         self, model: Model, given: Arcs | None, edge_odds: float | None, effort: Effort
     ) -> None:
         self._n = model.n
-        self._n_jobs = workers(effort.n_jobs, 1)
+        self.threads = Threads(effort.n_jobs, _RUNS, self._cancel)
         self._adapts_odds = edge_odds is None
         self.edge_odds = min(1, 2 / model.n) if edge_odds is None else edge_odds
         self.runs = []
         for k, seed in enumerate(effort.generator.bit_generator.random_raw(_RUNS).tolist()):
             generator = np.random.default_rng(seed)
             self.runs.append(Run(model, _start(model, None if k else given, generator), generator))
-        score = model.make_score(model.n, empty_cache(0))
-        self._candidates = Candidates(score, model.rules, model.width)
+        self._candidates = Candidates(model.rules, model.width)
         self._adjacency = np.zeros((model.n, model.n))
         self._rounds = 0
         self._ladder = [1.0]
@@ -129,11 +128,8 @@ class _Sampler:
                 self.edge_odds = _raised_odds(self.edge_odds, float(edges), self._n)
             self.choose_candidates()
 
-    def advance(self, sweeps: int, draws: int) -> tuple[Round, ...]:
-        tasks = [(run, self.tuning, sweeps, draws) for run in self.runs]
-        with closing(run_tasks(_advance, tasks, self._n_jobs)) as results:
-            runs, rounds = zip(*results)
-        self.runs = list(runs)
+    def advance(self, sweeps: int, draws: int) -> list[Round]:
+        rounds = self.threads.map(lambda run: run.advance(self.tuning, sweeps, draws), self.runs)
         self._rounds += 1
         shares = np.mean([round.shares for round in rounds], axis=0)
         # This weight makes the mean favour late rounds, and still never forget an early one.
@@ -153,13 +149,21 @@ class _Sampler:
 
     def choose_candidates(self) -> None:
         log_odds = log(self.edge_odds)
-        self._candidates.choose(self._adjacency)
-        ladder = tuple((power, self._candidates.tables(power, log_odds)) for power in self._ladder)
-        self.tuning = Tuning(log_odds, self._adjacency, ladder)
+        self._candidates.choose(self._adjacency, self._ladder, log_odds)
+        vertices = iter(range(self._n))
 
+        def update(run: Run) -> None:
+            for (
+                v
+            ) in vertices:  # Each thread takes the next one, and lends the score of an idle run.
+                self._candidates.update(v, run.score)
 
-def _advance(task: tuple[Run, Tuning, int, int]) -> tuple[Run, Round]:
-    return task[0], task[0].advance(*task[1:])
+        self.threads.map(update, self.runs)
+        self.tuning = Tuning(log_odds, self._adjacency, tuple(self._candidates.tables.items()))
+
+    def _cancel(self) -> None:
+        for run in self.runs:
+            run.score.is_cancelled = 1
 
 
 def _raised_odds(odds: float, edges: float, n: int) -> float:

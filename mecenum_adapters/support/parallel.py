@@ -1,17 +1,18 @@
-"""Running tasks through joblib, in order, with a progress bar."""
+"""Running tasks through joblib or on threads, in order, with a progress bar."""
 
 import sys
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
+from threading import current_thread, main_thread
 from typing import Any, TypeVar
 
 from mecenum_adapters.errors import ArgumentError
 from mecenum_adapters.support.arguments import whole_number
-from mecenum_adapters.support.runtime import require
+from mecenum_adapters.support.runtime import COMPILED, require
 
-__all__ = ["progress_bar", "run_tasks", "workers"]
+__all__ = ["Threads", "progress_bar", "run_tasks", "workers"]
 
 _PATIENCE = 2  # A bar that was not asked for appears after this many seconds.
 
@@ -44,6 +45,35 @@ def run_tasks(
     streams = joblib.parallel.get_active_backend()[0].supports_return_generator
     pool = joblib.Parallel(n_jobs, return_as="generator" if streams else "list", batch_size=1)
     yield from pool(map(joblib.delayed(run), tasks))
+
+
+class Threads:
+    """A pool for tasks that release the GIL. `cancel` must make the running ones end quickly.
+
+    The calling thread only waits, and so it can always take Ctrl-C.
+    """
+
+    def __init__(self, n_jobs: int | None, most: int, cancel: Callable[[], None]) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+        from multiprocessing import parent_process
+
+        # In a worker of joblib, Dask or any other pool, the other cores have their own work.
+        is_worker = parent_process() is not None or current_thread() is not main_thread()
+        count = workers(n_jobs, 1 if is_worker or not COMPILED else -1)
+        self._pool = ThreadPoolExecutor(min(most, count))
+        self._cancel = cancel
+
+    def map(self, run: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+        from concurrent.futures import wait
+
+        futures = [self._pool.submit(run, task) for task in tasks]
+        while wait(futures, timeout=0.2).not_done:  # On Windows, an endless wait ignores Ctrl-C.
+            pass
+        return [future.result() for future in futures]
+
+    def close(self) -> None:
+        self._cancel()
+        self._pool.shutdown(cancel_futures=True)
 
 
 class Bar:

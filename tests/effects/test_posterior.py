@@ -26,7 +26,6 @@ import mecenum_adapters as mec
 from benchmarks.mixed_models import weak_links
 from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
-from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.ensembles.scores import models_of
 from mecenum_adapters.errors import ArgumentError, DataError, KnowledgeError, LimitError
@@ -56,8 +55,13 @@ def graphs():
 def scorer(labels, **keywords):
     n = len(labels)
     data = Sample(**keywords).bind(adapters.read(mec.Graph(labels)), labels)
-    score = next(iter(models_of(data, None, None).values())).make_score(n, empty_cache(n))
-    return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
+    score = next(iter(models_of(data, None, None).values())).make_score(n)
+
+    def local(v, parents):
+        score.tabulate(v, array("i", parents), array("i"), out := array("d", [0]))
+        return out[0]
+
+    return local
 
 
 def as_matrix(probabilities, n):

@@ -1,15 +1,20 @@
 """Each of the sampler's moves against exact posteriors, and what it adapts to the data."""
 
+import _thread
 import io
 import sys
+import threading
 import warnings
+from array import array
 from itertools import pairwise
 from math import log
 
+import joblib
 import numpy as np
 import oracle
 import pytest
 from reference import BARRED, needs_kernels
+from scipy.special import logsumexp
 
 import mecenum_adapters as mec
 from benchmarks import exact
@@ -18,7 +23,6 @@ from mecenum_adapters import adapters
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.core.mcmc.candidates import Candidates
 from mecenum_adapters.core.mcmc.runs import Run, Sweep, Tuning
-from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.ensembles.posterior import draw_posterior
 from mecenum_adapters.ensembles.sampler import Effort
@@ -79,14 +83,13 @@ def test_each_move_keeps_the_posterior(move, width, ladder, rules):
         bound, arrow_rules(mec.Knowledge(**rules), Numbering(labels), ()), None
     ).values()
     adjacency = abs(np.corrcoef(data.T)) - np.eye(n)
-    candidates = Candidates(model.make_score(n, empty_cache(n)), model.rules, width)
-    candidates.choose(adjacency)
-    tables = tuple(
-        (inverse_temperature, candidates.tables(inverse_temperature, log(0.4)))
-        for inverse_temperature in ladder
-    )
-    sweep = MOVES[move]._replace(changes=1) if width < 7 else MOVES[move]
     run = Run(model, tuple(rules.get("required", ())), np.random.default_rng(0))
+    candidates = Candidates(model.rules, width)
+    candidates.choose(adjacency, ladder, log(0.4))
+    for v in range(n):
+        candidates.update(v, run.score)
+    tables = tuple(candidates.tables.items())
+    sweep = MOVES[move]._replace(changes=1) if width < 7 else MOVES[move]
     shares = run.advance(Tuning(log(0.4), adjacency, tables, sweep), 50_000, 1).shares
     expected = exact.arrow_probabilities(exact.gaussian_local(data), n, 0.4, **rules)
     assert abs(shares - expected).max() < (0.08 if move == "changes" or width < 7 else 0.04)
@@ -185,3 +188,63 @@ def test_the_first_fifth_of_the_rounds_does_not_count():
     effort = Effort(8, 0.05, np.random.default_rng(0), 1, False)
     draw_posterior(space, effort, None, nearly_agreeing)
     assert seen[-1] == 12  # There were 15 rounds.
+
+
+def test_tables_that_were_updated_equal_sums_over_all_subsets():
+    """So many rows put the scores thousands apart, where plain sums would underflow."""
+    labels = list(range(7))
+    cov = np.cov(simulate(Setting(7, 3, 500), 0).data.T)
+    bound = Sample(cov=cov, n=20_000).bind(adapters.read(mec.Graph(labels)), labels)
+    rules = arrow_rules(mec.Knowledge(tiers=[[0, 1], [2, 3, 4, 5]]), Numbering(labels), ())
+    score = models_of(bound, rules, None)["bge"].make_score(7)
+    candidates = Candidates(rules, 4)
+    rng = np.random.default_rng(0)
+    for ladder, log_odds in ([1], -1), ([1], -1), ([1, 0.5], -1), ([1, 0.5], -1), ([1, 0.5], -2):
+        candidates.choose(rng.random((7, 7)) ** 8, ladder, log_odds)
+        for v in labels:
+            candidates.update(v, score)
+            for power in ladder:
+                chosen, _, sums = (part[v] for part in candidates.tables[power])
+                fits = np.full(16, -np.inf)
+                score.tabulate(v, array("i"), array("i", chosen[chosen >= 0]), fits.data)
+                logs = [power * fit + log_odds * mask.bit_count() for mask, fit in enumerate(fits)]
+                within = ([w for m, w in enumerate(logs) if m | mask == mask] for mask in range(16))
+                assert sums == pytest.approx(list(map(logsumexp, within)), abs=1e-8)
+
+
+def test_the_draws_are_the_same_on_any_number_of_threads():
+    data = simulate(Setting(16, 4, 300), 0).data
+    first, *others = (mec.posterior(None, data, seed=1, n_jobs=k) for k in (1, 2, 3, None))
+    assert all(other.edge_probabilities() == first.edge_probabilities() for other in others)
+
+
+def threads_of_a_posterior(**keywords):
+    """Count the threads on which runs advance."""
+    met = set()
+    threading.setprofile(lambda frame, *_: met.add(threading.get_ident()))
+    try:
+        mec.posterior(None, simulate(Setting(10, 3, 300), 0).data, seed=0, **keywords)
+    finally:
+        threading.setprofile(None)
+    return len(met)
+
+
+@pytest.mark.slow
+def test_every_core_is_used_except_inside_a_worker():
+    assert threads_of_a_posterior() == min(4, joblib.cpu_count())
+    assert threads_of_a_posterior(n_jobs=1) == 1
+    with joblib.parallel_config(n_jobs=1):
+        assert threads_of_a_posterior() == 1
+    for backend in "loky", "threading":
+        pool = joblib.Parallel(2, backend=backend)
+        assert pool([joblib.delayed(threads_of_a_posterior)()]) == [1]
+
+
+@pytest.mark.slow
+def test_ctrl_c_ends_every_thread():
+    data = simulate(Setting(300, 6, 1000), 0).data  # This would take hours.
+    before = set(threading.enumerate())
+    (timer := threading.Timer(1.5, _thread.interrupt_main)).start()
+    with pytest.raises(KeyboardInterrupt):
+        mec.posterior(None, data, seed=0, effort=100, progress=False)
+    assert set(threading.enumerate()) <= {timer, *before}

@@ -17,6 +17,7 @@ if not cython.compiled:
 
     from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import BARRED, REQUIRED, Bytes, Int, Ints, Real
+    from mecenum_adapters.core.mcmc.moves import Moves
     from mecenum_adapters.core.mcmc.state import State
 else:
     from cython.cimports.libc.math import exp, log
@@ -29,6 +30,7 @@ else:
         Ints,
         Real,
     )
+    from cython.cimports.mecenum_adapters.core.mcmc.moves import Moves
     from cython.cimports.mecenum_adapters.core.mcmc.state import State
 
 __all__ = ["ArrowMoves"]
@@ -36,18 +38,20 @@ __all__ = ["ArrowMoves"]
 
 @cython.final
 @cython.cclass
-class ArrowMoves:
-    state: State
-    n: Int
+class ArrowMoves(Moves):
+    changes: Int  # A sweep tries so many changes of the parents at each vertex,
+    reversals: Int  # and so many reversals in all.
     is_likely: Bytes  # Half of the proposals come from these arrows.
     likely: Ints  # Their tails are listed from `head * n` on.
     likely_count: Ints
     pool: Ints  # These are the other parents of a reversed arrow's ends.
     old_shares: Ints  # Each was a parent of the tail (1), of the head (2) or of both (3).
 
-    def __init__(self, state: State, is_likely: Bytes) -> None:
-        n = self.n = state.n
-        self.state = state
+    def __init__(self, state: State, is_likely: Bytes, changes: Int, reversals: Int) -> None:
+        super().__init__(state)
+        n = self.n
+        self.changes = changes
+        self.reversals = reversals
         self.is_likely = is_likely
         self.likely = ints(n * n)
         self.likely_count = ints(n)
@@ -55,20 +59,21 @@ class ArrowMoves:
         self.pool = ints(n)
         self.old_shares = ints(n)
 
-    def change_parents(self, steps: Int) -> None:
-        """Make so many attempts at each vertex to add, remove or exchange a parent."""
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def make(self) -> cython.void:
         for v in range(self.n):
-            for _ in range(steps):
+            for _ in range(self.changes):
                 self.state.toggled = 0
                 self.change_parent(v)
-
-    def reverse_arrows(self, steps: Int) -> None:
-        """Make so many attempts to reverse the arrow between a vertex and one of its neighbours."""
-        for _ in range(steps):
+        for _ in range(self.reversals):
             self.state.toggled = 0
             self.reverse(self.state.below(self.n))
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def propose(self, v: Int) -> Int:
         """Choose a new parent for v."""
         if self.likely_count[v] and self.state.uniform() < 0.5:
@@ -76,6 +81,8 @@ class ArrowMoves:
         return self.state.below(self.n)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def chance(self, u: Int, v: Int) -> Real:
         """Give the probability that `propose` chooses u."""
         if not self.likely_count[v]:
@@ -83,106 +90,111 @@ class ArrowMoves:
         return 0.5 / self.n + 0.5 * self.is_likely[u * self.n + v] / self.likely_count[v]
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def change_parent(self, v: Int) -> cython.void:
-        state = self.state
-        kind = state.below(5)
+        """Add, remove or exchange a parent of v."""
+        kind = self.state.below(5)
         is_adding: Int = kind >= 2
         is_removing: Int = kind <= 2
-        count = state.in_degree[v]
+        count = self.state.in_degree[v]
         old: Int = -1
         new: Int = -1
         factor: Real = 1  # This is the chance of the way back, over that of this proposal.
         if is_removing:
             if not count:
                 return
-            old = state.parents[v * self.n + state.below(count)]
-            if state.rules[old * self.n + v] == REQUIRED:
+            old = self.state.parents[v * self.n + self.state.below(count)]
+            if self.state.rules[old * self.n + v] == REQUIRED:
                 return
             factor *= self.chance(old, v) * count
             count -= 1
         if is_adding:
             new = self.propose(v)
-            is_adjacent = state.arrows[new * self.n + v] or state.arrows[v * self.n + new]
-            if is_adjacent or state.rules[new * self.n + v] == BARRED:
+            is_adjacent = self.state.arrows[new * self.n + v] or self.state.arrows[v * self.n + new]
+            if is_adjacent or self.state.rules[new * self.n + v] == BARRED:
                 return
             factor /= self.chance(new, v) * (count + 1)
-        gain = -state.local(v)
+        gain = -self.state.local(v)
         if is_removing:
-            state.toggle(old, v)
+            self.state.toggle(old, v)
         if is_adding:
-            state.toggle(new, v)
-        gain += state.local(v)
-        is_accepted = state.accepts(gain, factor)
-        if not is_accepted or (is_adding and state.is_ancestor(v, new)):
-            state.undo(0)
+            self.state.toggle(new, v)
+        gain += self.state.local(v)
+        is_accepted = self.state.accepts(gain, factor)
+        if not is_accepted or (is_adding and self.state.is_ancestor(v, new)):
+            self.state.undo(0)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def reverse(self, v: Int) -> cython.void:
         """Make some u -> v into v -> u.
 
         Without another path from u to v, no parent of either is a descendant of one. So those
         parents can be dealt out in any way, and the way back has the same ones to deal.
         """
-        state = self.state
-        choices: Real = state.in_degree[v]
+        choices: Real = self.state.in_degree[v]
         if not choices:
             return
-        u = state.parents[v * self.n + state.below(state.in_degree[v])]
-        if state.rules[v * self.n + u] == BARRED:
+        u = self.state.parents[v * self.n + self.state.below(self.state.in_degree[v])]
+        if self.state.rules[v * self.n + u] == BARRED:
             return
-        state.flip(u, v)
-        count: Int = -1 if state.is_ancestor(u, v) else self.gather(u, v)
-        state.flip(u, v)
+        self.state.flip(u, v)
+        count: Int = -1 if self.state.is_ancestor(u, v) else self.gather(u, v)
+        self.state.flip(u, v)
         if count < 0:
             return
-        gain = -state.local(u) - state.local(v)
+        gain = -self.state.local(u) - self.state.local(v)
         back = self.deal(u, v, count, 1)
-        state.toggled = 0  # The replay has left the DAG as it was.
-        state.toggle(u, v)
-        state.toggle(v, u)
+        self.state.toggled = 0  # The replay has left the DAG as it was.
+        self.state.toggle(u, v)
+        self.state.toggle(v, u)
         forth = self.deal(u, v, count, 0)
-        gain += state.local(u) + state.local(v)
-        if not state.accepts(gain + back - forth, choices / state.in_degree[u]):
-            state.undo(0)
+        gain += self.state.local(u) + self.state.local(v)
+        if not self.state.accepts(gain + back - forth, choices / self.state.in_degree[u]):
+            self.state.undo(0)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def gather(self, u: Int, v: Int) -> Int:
         """Put the parents of u and v in `pool`, in random order, and return their number."""
-        state = self.state
         n = self.n
         count: Int = 0
-        for k in range(state.in_degree[u]):
-            self.pool[count] = state.parents[u * n + k]
+        for k in range(self.state.in_degree[u]):
+            self.pool[count] = self.state.parents[u * n + k]
             count += 1
-        for k in range(state.in_degree[v]):
-            if not state.arrows[state.parents[v * n + k] * n + u]:
-                self.pool[count] = state.parents[v * n + k]
+        for k in range(self.state.in_degree[v]):
+            if not self.state.arrows[self.state.parents[v * n + k] * n + u]:
+                self.pool[count] = self.state.parents[v * n + k]
                 count += 1
         for k in range(1, count):
-            j = state.below(k + 1)
+            j = self.state.below(k + 1)
             self.pool[k], self.pool[j] = self.pool[j], self.pool[k]
         for k in range(count):
             start = self.pool[k] * n
-            self.old_shares[k] = state.arrows[start + u] + 2 * state.arrows[start + v]
+            self.old_shares[k] = self.state.arrows[start + u] + 2 * self.state.arrows[start + v]
         return count
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def deal(self, u: Int, v: Int, count: Int, is_replay: Int) -> Real:
         """Give the pool to both ends, and then let each parent in turn leave one, by the scores.
 
         Returns the log probability of the outcome, which in a replay is `old_shares`.
         """
-        state = self.state
         for k in range(count):
             start = self.pool[k] * self.n
-            if not state.arrows[start + u] and state.rules[start + u] != BARRED:
-                state.toggle(self.pool[k], u)
-            if not state.arrows[start + v] and state.rules[start + v] != BARRED:
-                state.toggle(self.pool[k], v)
+            if not self.state.arrows[start + u] and self.state.rules[start + u] != BARRED:
+                self.state.toggle(self.pool[k], u)
+            if not self.state.arrows[start + v] and self.state.rules[start + v] != BARRED:
+                self.state.toggle(self.pool[k], v)
         log_chance: Real = 0
         for k in range(count):
             w = self.pool[k]
-            if not (state.arrows[w * self.n + u] and state.arrows[w * self.n + v]):
+            if not (self.state.arrows[w * self.n + u] and self.state.arrows[w * self.n + v]):
                 continue
             only_u = min(self.gain_without(w, v), 100)
             only_v = min(self.gain_without(w, u), 100)
@@ -191,25 +203,25 @@ class ArrowMoves:
             whole = 1 + weight_u + weight_v
             share = self.old_shares[k]
             if not is_replay:
-                point = state.uniform() * whole
+                point = self.state.uniform() * whole
                 share = 1 if point < weight_u else 2 if point < weight_u + weight_v else 3
             log_chance -= log(whole)
             if share == 1:
                 log_chance += only_u
-                state.toggle(w, v)
+                self.state.toggle(w, v)
             elif share == 2:
                 log_chance += only_v
-                state.toggle(w, u)
+                self.state.toggle(w, u)
         return log_chance
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def gain_without(self, u: Int, v: Int) -> Real:
-        state = self.state
-        if state.rules[u * self.n + v] == REQUIRED:
+        if self.state.rules[u * self.n + v] == REQUIRED:
             return -1e300
-        gain = -state.local(v)
-        state.flip(u, v)
-        gain += state.local(v)
-        state.flip(u, v)
+        gain = -self.state.local(v)
+        self.state.flip(u, v)
+        gain += self.state.local(v)
+        self.state.flip(u, v)
         return gain

@@ -26,6 +26,7 @@ if not cython.compiled:
 
     from mecenum_adapters.core.buffers import ints
     from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real, Reals, lowest_bit
+    from mecenum_adapters.core.mcmc.moves import Moves
     from mecenum_adapters.core.mcmc.state import State
 else:
     from cython.cimports.libc.math import exp, log
@@ -38,6 +39,7 @@ else:
         Reals,
         lowest_bit,
     )
+    from cython.cimports.mecenum_adapters.core.mcmc.moves import Moves
     from cython.cimports.mecenum_adapters.core.mcmc.state import State
 
 __all__ = ["OrderMoves"]
@@ -50,11 +52,11 @@ _IMPOSSIBLE = -1e300
 
 @cython.final
 @cython.cclass
-class OrderMoves:
+class OrderMoves(Moves):
     """The moves of one chain. `candidates` has `width` vertices a vertex, filled up with -1."""
 
-    state: State
-    n: Int
+    relocations: Int  # A sweep has so many of these two moves.
+    shuffles: Int
     width: Int
     candidates: Ints
     bit: Ints  # This is the bit of u among the candidates of v, or 0, at `u * n + v`.
@@ -69,6 +71,8 @@ class OrderMoves:
     log_chance: Real  # This is the log probability of the order, given the DAG.
     old_order: Ints
     old_allowed: Ints
+    children: Ints  # This counts the children of each vertex that have no place yet.
+    sinks: Ints
     counts: Ints
     first_child: Ints
     terms: Reals
@@ -84,10 +88,19 @@ class OrderMoves:
     totals: Reals  # This is the log weight of all ways to fill the first slots with a subset.
 
     def __init__(
-        self, state: State, candidates: Ints, weights: Reals, sums: Reals, are_neighbours: Bytes
+        self,
+        state: State,
+        candidates: Ints,
+        weights: Reals,
+        sums: Reals,
+        are_neighbours: Bytes,
+        relocations: Int,
+        shuffles: Int,
     ) -> None:
-        n = self.n = state.n
-        self.state = state
+        super().__init__(state)
+        n = self.n
+        self.relocations = relocations
+        self.shuffles = shuffles
         self.width = len(candidates) // n
         self.candidates = candidates
         self.weights = weights
@@ -105,6 +118,8 @@ class OrderMoves:
         self.allowed = ints(n)
         self.old_order = ints(n)
         self.old_allowed = ints(n)
+        self.children = ints(n)
+        self.sinks = ints(n)
         self.counts = ints(n + 1)
         self.first_child = ints(n)
         self.terms = array("d", [0.0]) * n
@@ -120,56 +135,55 @@ class OrderMoves:
             self.sizes[subset] = self.sizes[subset >> 1] + (subset & 1)
         self.totals = array("d", [0.0]) * (1 << largest)
 
-    def draw_order(self) -> None:
-        """Draw an order for the DAG as it is now. This must follow any move of another kind."""
-        state = self.state
-        n = self.n
-        children: Ints = self.counts
-        sinks: Ints = self.old_order
-        for v in range(n):
-            children[v] = 0
-        for v in range(n):
-            for k in range(v * n, v * n + state.in_degree[v]):
-                children[state.parents[k]] += 1
-        count: Int = 0
-        for v in range(n):
-            if not children[v]:
-                sinks[count] = v
-                count += 1
-        for position in range(n - 1, -1, -1):
-            chosen = state.below(count)
-            sink = sinks[chosen]
-            count -= 1
-            sinks[chosen] = sinks[count]
-            self.order[position] = sink
-            self.place[sink] = position
-            for k in range(sink * n, sink * n + state.in_degree[sink]):
-                children[state.parents[k]] -= 1
-                if not children[state.parents[k]]:
-                    sinks[count] = state.parents[k]
-                    count += 1
-        for v in range(n):
-            self.old_order[v] = self.order[v]
-            self.allowed[v] = self.candidates_before(v, self.place[v])
-        self.log_chance = self.chance_of_order()
-
-    def relocate_vertices(self, steps: Int) -> None:
-        """Draw a new place in the order for a vertex, so many times."""
-        for _ in range(steps):
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def make(self) -> cython.void:
+        self.draw_order()
+        for _ in range(self.relocations):
             self.relocate(self.state.below(self.n))
-
-    def shuffle_blocks(self, steps: Int) -> None:
-        """Redraw the order among some related vertices, within their places, so many times.
-
-        One more vertex doubles the cost of a block, and makes it half as likely.
-        """
-        for _ in range(steps):
+        for _ in range(self.shuffles):
+            # One more vertex doubles the cost of a block, and makes it half as likely.
             size: Int = min(_SMALLEST_BLOCK, len(self.members))
             while size < len(self.members) and self.state.uniform() < 0.5:
                 size += 1
             self.shuffle(size)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def draw_order(self) -> cython.void:
+        """Draw an order for the DAG as it is now, by picking a random sink again and again."""
+        n = self.n
+        for v in range(n):
+            self.children[v] = 0
+        for v in range(n):
+            for k in range(v * n, v * n + self.state.in_degree[v]):
+                self.children[self.state.parents[k]] += 1
+        count: Int = 0
+        for v in range(n):
+            if not self.children[v]:
+                self.sinks[count] = v
+                count += 1
+        for position in range(n - 1, -1, -1):
+            chosen = self.state.below(count)
+            sink = self.sinks[chosen]
+            count -= 1
+            self.sinks[chosen] = self.sinks[count]
+            self.order[position] = sink
+            self.place[sink] = position
+            for k in range(sink * n, sink * n + self.state.in_degree[sink]):
+                self.children[self.state.parents[k]] -= 1
+                if not self.children[self.state.parents[k]]:
+                    self.sinks[count] = self.state.parents[k]
+                    count += 1
+        for v in range(n):
+            self.old_order[v] = self.order[v]
+            self.allowed[v] = self.candidates_before(v, self.place[v])
+        self.log_chance = self.chance_of_order()
+
+    @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def candidates_before(self, v: Int, position: Int) -> Int:
         mask: Int = 0
@@ -183,19 +197,20 @@ class OrderMoves:
 
     @cython.cfunc
     @cython.inline
+    @cython.nogil
     @cython.exceptval(check=False)
     def is_fixed(self, u: Int, v: Int) -> Int:
         """Say whether u -> v is an arrow that these moves do not redraw."""
         return self.state.arrows[u * self.n + v] and not self.bit[u * self.n + v]
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def chance_of_order(self) -> Real:
         """Give the log probability of the order, given the DAG.
 
         A vertex is a sink from just before its first child down to its own place.
         """
-        state = self.state
         n = self.n
         for v in range(n):
             self.first_child[v] = n
@@ -205,8 +220,8 @@ class OrderMoves:
         for position in range(n - 1, -1, -1):
             v = self.order[position]
             self.counts[self.first_child[v]] += 1
-            for k in range(v * n, v * n + state.in_degree[v]):
-                self.first_child[state.parents[k]] = position
+            for k in range(v * n, v * n + self.state.in_degree[v]):
+                self.first_child[self.state.parents[k]] = position
         sinks: Int = 0
         for position in range(n - 1, -1, -1):
             sinks += self.counts[position + 1]
@@ -218,10 +233,11 @@ class OrderMoves:
         return -total - log(product)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def settle(self, low: Int, high: Int) -> cython.void:
         """Redraw the parents after a change of order from `low` to `high`, and judge it."""
-        state = self.state
-        state.toggled = 0
+        self.state.toggled = 0
         for position in range(low, high + 1):
             self.place[self.order[position]] = position
         correction: Real = 0
@@ -232,42 +248,45 @@ class OrderMoves:
             if self.allowed[v] != self.old_allowed[v]:
                 correction += self.redraw(v)
         log_chance = self.chance_of_order()
-        if state.accepts(log_chance - self.log_chance + correction, 1):
+        if self.state.accepts(log_chance - self.log_chance + correction, 1):
             self.log_chance = log_chance
             for position in range(low, high + 1):
                 self.old_order[position] = self.order[position]
             return
-        state.undo(0)
+        self.state.undo(0)
         for position in range(low, high + 1):
             v = self.order[position] = self.old_order[position]
             self.place[v] = position
             self.allowed[v] = self.old_allowed[v]
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def redraw(self, v: Int) -> Real:
         """Fit v's parents to its newly allowed candidates.
 
         The weights ignore its fixed parents. Returns the error that this makes in the log ratio.
         """
-        state = self.state
         table: Int = v << self.width
         old: Int = 0
         has_fixed: Int = 0
-        for k in range(v * self.n, v * self.n + state.in_degree[v]):
-            bit = self.bit[state.parents[k] * self.n + v]
+        for k in range(v * self.n, v * self.n + self.state.in_degree[v]):
+            bit = self.bit[self.state.parents[k] * self.n + v]
             old |= bit
             has_fixed |= bit == 0
         new = self.coupled(table, old, self.old_allowed[v], self.allowed[v])
         if old == new:
             return 0
-        error: Real = self.weights[table | old] - state.local(v) if has_fixed else 0
+        error: Real = self.weights[table | old] - self.state.local(v) if has_fixed else 0
         changed = old ^ new
         while changed:
-            state.toggle(self.candidates[v * self.width + lowest_bit(changed)], v)
+            self.state.toggle(self.candidates[v * self.width + lowest_bit(changed)], v)
             changed &= changed - 1
-        return error + state.local(v) - self.weights[table | new] if has_fixed else 0
+        return error + self.state.local(v) - self.weights[table | new] if has_fixed else 0
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def coupled(self, table: Int, old: Int, before: Int, after: Int) -> Int:
         """Turn a subset of `before` into one of `after`, keeping it as often as possible.
 
@@ -284,6 +303,8 @@ class OrderMoves:
         return self.subset_of(table, shared, 0, 1)
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def subset_of(self, table: Int, allowed: Int, wanted: Int, share: Real) -> Int:
         """Draw a subset by weight. It meets `wanted`, if given, as that `share` of all do."""
         total = self.sums[table | allowed] + log(share)
@@ -299,7 +320,10 @@ class OrderMoves:
             mask = (mask - allowed) & allowed
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def relocate(self, x: Int) -> cython.void:
+        """Draw a new place in the order for x."""
         start = self.place[x]
         self.terms[start] = self.sums[x << self.width | self.allowed[x]]
         low = self.scan(x, -1)
@@ -316,6 +340,7 @@ class OrderMoves:
         self.settle(min(start, goal), max(start, goal))
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def scan(self, x: Int, step: Int) -> Int:
         """Put the log weight of each place for x on one side in `terms`, and return the last."""
@@ -335,6 +360,8 @@ class OrderMoves:
         return position
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def pick(self, low: Int, end: Int) -> Int:
         """Draw an index in proportion to the exponentials of `terms`, which it overwrites."""
         top: Real = _IMPOSSIBLE
@@ -355,7 +382,10 @@ class OrderMoves:
         return low
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def shuffle(self, size: Int) -> cython.void:
+        """Redraw the order among so many related vertices, within their places."""
         size = self.grow_block(size)
         self.describe_members(size)
         self.weigh_bystanders(size)
@@ -381,10 +411,11 @@ class OrderMoves:
         self.settle(self.slots[0], self.slots[size - 1])
 
     @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def grow_block(self, size: Int) -> Int:
         """Choose up to so many members without a look at the DAG, and return their number."""
-        state = self.state
-        v = state.below(self.n)
+        v = self.state.below(self.n)
         count: Int = 0
         for _ in range(10 * size):
             if not self.member_bit[v]:
@@ -393,11 +424,11 @@ class OrderMoves:
                 count += 1
                 if count == size:
                     break
-            v = self.members[state.below(count)]
-            if self.neighbour_count[v] and state.uniform() < 0.9:
-                v = self.neighbours[v * self.n + state.below(self.neighbour_count[v])]
+            v = self.members[self.state.below(count)]
+            if self.neighbour_count[v] and self.state.uniform() < 0.9:
+                v = self.neighbours[v * self.n + self.state.below(self.neighbour_count[v])]
             else:
-                v = state.below(self.n)
+                v = self.state.below(self.n)
         slot: Int = 0
         for position in range(self.n):
             if self.member_bit[self.order[position]]:
@@ -406,6 +437,7 @@ class OrderMoves:
         return count
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def describe_members(self, size: Int) -> cython.void:
         for i in range(size):
@@ -436,6 +468,7 @@ class OrderMoves:
                 self.before_slot[i * size + slot] = mask if earliest <= position <= latest else -1
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def weigh_bystanders(self, size: Int) -> cython.void:
         """Start each subset's total with the other vertices between its last slot and the next."""
@@ -468,6 +501,7 @@ class OrderMoves:
 
     @cython.cfunc
     @cython.inline
+    @cython.nogil
     @cython.exceptval(check=False)
     def weigh_last(self, subset: Int, size: Int) -> Real:
         """Put the log weight of each member as the subset's last in `terms`, and return the top."""

@@ -1,7 +1,8 @@
-"""One Markov chain over DAGs. It advances in rounds, between which it can go to any process."""
+"""One Markov chain over DAGs. It advances in rounds, each on any one thread."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 
 from mecenum_adapters.core.mcmc.arrow_moves import ArrowMoves
 from mecenum_adapters.core.mcmc.candidates import Tables
+from mecenum_adapters.core.mcmc.moves import Exchange, Moves
 from mecenum_adapters.core.mcmc.order_moves import OrderMoves
-from mecenum_adapters.core.mcmc.scores import Cache, Score, empty_cache
-from mecenum_adapters.core.mcmc.state import State
+from mecenum_adapters.core.mcmc.scores import Score
+from mecenum_adapters.core.mcmc.state import State, empty_cache
 
 __all__ = ["Arcs", "MakeScore", "Model", "Round", "Run", "Scored", "Sweep", "Tuning"]
 
@@ -20,7 +22,7 @@ _LIKELY = 0.01  # A pair that was adjacent in this share of the sweeps is propos
 _RELATED = 0.1  # Blocks are grown along pairs that were adjacent in this share of the sweeps.
 
 Arcs = tuple[tuple[int, int], ...]
-MakeScore = Callable[[int, Cache], Score]
+MakeScore = Callable[[int], Score]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -67,6 +69,7 @@ class Run:
     def __init__(self, model: Model, start: Arcs, generator: np.random.Generator) -> None:
         self.model = model
         self.generator = generator
+        self.score = model.make_score(model.n)
         self.cache = empty_cache(model.n)
         self.dags = [start]  # Each chain has one, the coldest first.
 
@@ -79,65 +82,54 @@ class Run:
             for arcs, (inverse_temperature, _) in zip(self.dags, tuning.ladder)
         ]
         warmer = tuning._replace(sweep=tuning.sweep._replace(shuffles=0))
-        movers = [
-            _mover(state, tables, tuning if inverse_temperature == 1 else warmer)
+        moves = [
+            kind
             for state, (inverse_temperature, tables) in zip(states, tuning.ladder)
+            for kind in _moves(state, tables, tuning if inverse_temperature == 1 else warmer)
         ]
+        moves += map(Exchange, states, states[1:])
+        for kind, following in pairwise(moves):
+            kind.following = following
         tally = np.zeros(n * n, np.intc)
         cells = tally.data
         spacing = ceil(sweeps / draws)
         drawn = []
         for _ in range(draws):
-            for _ in range(spacing):
-                for sweep in movers:
-                    sweep()
-                for k in *range(1, len(states), 2), *range(2, len(states), 2):
-                    states[k - 1].try_exchange(states[k])
-                states[0].count_arrows(cells)
+            moves[0].sweep(spacing, cells)
             drawn.append(_scored(states[0], tuning))
         self.dags = [tuple(state.arcs()) for state in states]
         return Round((tally.reshape(n, n) / (draws * spacing)).astype(np.float32), drawn)
 
-    def score(self, arcs: Arcs, tuning: Tuning) -> float:
+    def score_of(self, arcs: Arcs, tuning: Tuning) -> float:
         return _scored(self._state(arcs, 1, 0), tuning).score
 
     def climb(self, arcs: Arcs, tuning: Tuning) -> Scored:
         """Find the peak near a DAG. A draw of many nodes always has a few arrows by chance."""
         for inverse_temperature in 1.5, 2, 3, 5, 10, 100:
             state = self._state(arcs, inverse_temperature, inverse_temperature * tuning.log_odds)
-            sweep = _mover(state, None, tuning)
-            for _ in range(40):
-                sweep()
+            (arrow_moves,) = _moves(state, None, tuning)
+            arrow_moves.sweep(40, np.zeros(self.model.n**2, np.intc).data)
             arcs = tuple(state.arcs())
         return _scored(state, tuning)
 
     def _state(self, arcs: Arcs, inverse_temperature: float, log_odds: float) -> State:
-        score = self.model.make_score(self.model.n, self.cache)
         rules = bytearray(self.model.rules.tobytes())
-        return State(score, inverse_temperature, log_odds, rules, arcs, self.generator)
+        return State(
+            self.score, self.cache, inverse_temperature, log_odds, rules, arcs, self.generator
+        )
 
 
-def _mover(state: State, tables: Tables | None, tuning: Tuning) -> Callable[[], None]:
-    """Return a function that makes one sweep of the chain."""
+def _moves(state: State, tables: Tables | None, tuning: Tuning) -> Iterator[Moves]:
+    """Yield the moves of one sweep of the chain."""
     n = len(tuning.adjacency)
     changes, reversals, relocations, shuffles = tuning.sweep
-    arrows = ArrowMoves(state, bytearray((tuning.adjacency > _LIKELY).tobytes()))
-    orders = None
+    is_likely = bytearray((tuning.adjacency > _LIKELY).tobytes())
+    yield ArrowMoves(state, is_likely, changes, ceil(reversals * n))
     if tables is not None:
+        candidates, weights, sums = (part.ravel().data for part in tables)
         are_related = bytearray((tuning.adjacency > _RELATED).tobytes())
-        # joblib may have made the arrays read-only, which a kernel's buffers must not be.
-        candidates, weights, sums = (np.require(part, requirements="W").data for part in tables)
-        orders = OrderMoves(state, candidates, weights, sums, are_related)
-
-    def sweep() -> None:
-        arrows.change_parents(changes)
-        arrows.reverse_arrows(ceil(reversals * n))
-        if orders is not None:
-            orders.draw_order()
-            orders.relocate_vertices(ceil(relocations * n))
-            orders.shuffle_blocks(ceil(shuffles * n))
-
-    return sweep
+        steps = ceil(relocations * n), ceil(shuffles * n)
+        yield OrderMoves(state, candidates, weights, sums, are_related, *steps)
 
 
 def _scored(state: State, tuning: Tuning) -> Scored:

@@ -5,9 +5,6 @@ from __future__ import annotations
 
 from array import array
 from math import lgamma, pi
-from random import Random
-
-from mecenum_adapters.core.kernel import let_signals_in
 
 try:
     import cython
@@ -19,49 +16,25 @@ if not cython.compiled:
     from math import log
 
     from mecenum_adapters.core.buffers import ints
-    from mecenum_adapters.core.kernel import Int, Ints, Long, Real, Reals, Size, longs
+    from mecenum_adapters.core.kernel import Int, Ints, Real, Reals, Size
 else:
     from cython.cimports.libc.math import lgamma as log_gamma
     from cython.cimports.libc.math import log
     from cython.cimports.mecenum_adapters.core.buffers import ints
-    from cython.cimports.mecenum_adapters.core.kernel import Long
 
-    from mecenum_adapters.core.kernel import longs
-
-__all__ = ["Bdeu", "Bge", "Cache", "Score", "empty_cache"]
-
-Cache = tuple[array, array]  # These are the keys and their scores.
-
-
-def empty_cache(n: int) -> Cache:
-    """Make a power of two of slots. A new entry pushes out the one in its slot."""
-    slots = 1 << min(20, (64 * n * n).bit_length())
-    return longs(slots, -1), array("d", [0.0]) * slots
+__all__ = ["Bdeu", "Bge", "Score"]
 
 
 class Score:
-    """A family's key is the exclusive or of a random code for the child and one for each parent."""
+    """A score has its own working memory, so each thread needs its own.
 
-    def __init__(self, n: Int, cache: Cache) -> None:
-        random = Random(0)
+    Once another thread sets `is_cancelled`, all work with it ends quickly, and means nothing.
+    """
+
+    def __init__(self, n: Int) -> None:
         self.n = n
-        self.codes = array("q", [random.getrandbits(63) for _ in range(2 * n)])
-        self.keys, self.values = cache
+        self.is_cancelled = 0
         self.family = ints(n)
-
-    def local(self, v: Int, parents: Ints, start: Size, count: Int) -> Real:
-        """Score v, whose `count` parents are listed from `start` on."""
-        key: Long = self.codes[self.n + v]
-        for k in range(count):
-            key ^= self.codes[parents[start + k]]
-        slot: Size = key & (len(self.keys) - 1)
-        if self.keys[slot] != key:
-            for k in range(count):
-                self.family[k] = parents[start + k]
-            self.family[count] = v
-            self.values[slot] = self.of_family(count)
-            self.keys[slot] = key
-        return self.values[slot]
 
     def tabulate(self, v: Int, required: Ints, candidates: Ints, out: Reals) -> None:
         """Score v for the required parents with each subset of the candidates, by its bit mask."""
@@ -69,20 +42,21 @@ class Score:
         width: Int = len(candidates)
         for k in range(fixed):
             self.family[k] = required[k]
-        for mask in range(1 << width):
-            count: Int = fixed
-            for k in range(width - 1, -1, -1):  # So successive families start alike.
-                if mask >> k & 1:
-                    self.family[count] = candidates[k]
-                    count += 1
-            self.family[count] = v
-            out[mask] = self.of_family(count)
-            if mask & 15 == 15:
-                let_signals_in()
+        with cython.nogil:
+            for mask in range(1 << width):
+                if self.is_cancelled:
+                    break
+                count: Int = fixed
+                for k in range(width - 1, -1, -1):  # So successive families start alike.
+                    if mask >> k & 1:
+                        self.family[count] = candidates[k]
+                        count += 1
+                self.family[count] = v
+                out[mask] = self.of_family(count)
 
     def of_family(self, count: Int) -> Real:
-        """Score `family[count]`, given the vertices before it."""
-        raise NotImplementedError
+        """Score `family[count]`, given the vertices before it. Each score overrides this."""
+        return 0
 
 
 @cython.final
@@ -96,8 +70,9 @@ class Bge(Score):
 
     >>> scatter = array("d", [99.5, 49.5, 49.5, 99.5])
     >>> blocks = array("i", [0, 1, 2]), array("i", [0, 0])
-    >>> score = Bge(2, empty_cache(2), scatter, array("d", [100]), *blocks)
-    >>> round(score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i"), 0, 0), 1)
+    >>> scores = array("d", [0, 0])
+    >>> Bge(2, scatter, array("d", [100]), *blocks).tabulate(1, array("i"), array("i", [0]), scores)
+    >>> round(scores[1] - scores[0], 1)
     11.3
     """
 
@@ -117,10 +92,8 @@ class Bge(Score):
     scaled: Reals
     log_determinants: Reals  # This has one for each number of leading columns.
 
-    def __init__(
-        self, n: Int, cache: Cache, scatters: Reals, rows: Reals, starts: Ints, sample_of: Ints
-    ) -> None:
-        super().__init__(n, cache)
+    def __init__(self, n: Int, scatters: Reals, rows: Reals, starts: Ints, sample_of: Ints) -> None:
+        super().__init__(n)
         self.scatters = scatters
         self.rows = rows
         self.starts = starts
@@ -142,6 +115,7 @@ class Bge(Score):
         self.log_determinants = array("d", [0.0]) * (width + 1)
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def of_family(self, count: Int) -> Real:
         if self.sample != self.sample_of[self.family[count]]:
@@ -163,6 +137,7 @@ class Bge(Score):
         return total
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def factorise(self, i: Int, column: Int) -> cython.void:
         """Make the column the i-th of the factorisation, which then ends with it."""
@@ -200,10 +175,8 @@ class Bdeu(Score):
     numbers: Ints  # This and `counts` have an entry for each cell, which is 0 between calls.
     counts: Reals
 
-    def __init__(
-        self, n: Int, cache: Cache, table: Ints, weights: Reals, levels: Ints, sample_of: Ints
-    ) -> None:
-        super().__init__(n, cache)
+    def __init__(self, n: Int, table: Ints, weights: Reals, levels: Ints, sample_of: Ints) -> None:
+        super().__init__(n)
         self.table = table
         self.weights = weights
         self.sample_of = sample_of
@@ -214,6 +187,7 @@ class Bdeu(Score):
         self.counts = array("d", [0.0]) * len(self.numbers)
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def of_family(self, count: Int) -> Real:
         rows = self.rows
@@ -237,6 +211,7 @@ class Bdeu(Score):
         return self.evidence(sample, cells, prior) - of_parents
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def renumber(self, cells: Size) -> Size:
         """Number only the cells that hold a row."""
@@ -251,6 +226,7 @@ class Bdeu(Score):
         return used
 
     @cython.cfunc
+    @cython.nogil
     @cython.exceptval(check=False)
     def evidence(self, sample: Size, cells: Size, prior: Real) -> Real:
         for i in range(self.rows):

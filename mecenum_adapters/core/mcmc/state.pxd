@@ -1,5 +1,5 @@
 cimport cython
-from mecenum_adapters.core.kernel cimport Bytes, Int, Ints, Real, Reals, Size
+from mecenum_adapters.core.kernel cimport Bytes, Int, Ints, Long, Longs, Real, Reals, Size
 from mecenum_adapters.core.mcmc.scores cimport Score
 
 @cython.final
@@ -9,16 +9,22 @@ cdef class State:
     cdef Real log_odds, inverse_temperature
     cdef Bytes rules, arrows, seen
     cdef Ints parents, in_degree, journal, queue
-    cdef object generator
+    cdef Longs codes, keys, cached_keys
+    cdef Reals cached_scores
+    cdef object refill
     cdef Reals uniforms
     cdef Size used
 
     cdef void list_tails(self, Bytes is_listed, Ints tails, Ints counts) noexcept
-    cdef Real uniform(self)
-    cdef Int below(self, Int bound)
-    cdef Int accepts(self, Real log_ratio, Real factor)
-    cdef Real local(self, Int v) noexcept
-    cdef void flip(self, Int u, Int v) noexcept
-    cdef void toggle(self, Int u, Int v) noexcept
-    cdef void undo(self, Int mark) noexcept
-    cdef Int is_ancestor(self, Int u, Int v) noexcept
+    cdef void count_arrows(self, Ints tally) noexcept nogil
+    cdef void swap(self, State other) noexcept nogil
+    cdef Real uniform(self) noexcept nogil
+    cdef Int below(self, Int bound) noexcept nogil
+    cdef Int accepts(self, Real log_ratio, Real factor) noexcept nogil
+    cpdef Real log_likelihood(self) noexcept nogil
+    cdef Real fit(self, Int v) noexcept nogil
+    cdef Real local(self, Int v) noexcept nogil
+    cdef void flip(self, Int u, Int v) noexcept nogil
+    cdef void toggle(self, Int u, Int v) noexcept nogil
+    cdef void undo(self, Int mark) noexcept nogil
+    cdef Int is_ancestor(self, Int u, Int v) noexcept nogil

@@ -5,8 +5,12 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable
+from functools import partial
+from random import Random
 
 import numpy as np
+
+from mecenum_adapters.core.kernel import longs
 
 try:
     import cython
@@ -17,13 +21,26 @@ if not cython.compiled:
     from math import exp
 
     from mecenum_adapters.core.buffers import flags, ints
-    from mecenum_adapters.core.kernel import Bytes, Int, Ints, Real
+    from mecenum_adapters.core.kernel import Bytes, Int, Ints, Long, Real, Size
     from mecenum_adapters.core.mcmc.scores import Score
 else:
     from cython.cimports.libc.math import exp
     from cython.cimports.mecenum_adapters.core.buffers import flags, ints
 
-__all__ = ["State"]
+__all__ = ["Cache", "State", "empty_cache"]
+
+Cache = tuple[array, array, array]  # These are the vertices' codes, the keys and their scores.
+
+
+def empty_cache(n: int) -> Cache:
+    """Make a power of two of slots. A new entry pushes out the one in its slot.
+
+    A family's key is the exclusive or of a random code for the child and one for each parent.
+    """
+    random = Random(0)
+    codes = array("q", [random.getrandbits(63) for _ in range(2 * n)])
+    slots = 1 << min(20, (64 * n * n).bit_length())
+    return codes, longs(slots, -1), array("d", [0.0]) * slots
 
 
 class State:
@@ -36,6 +53,7 @@ class State:
     def __init__(
         self,
         score: Score,
+        cache: Cache,
         inverse_temperature: Real,
         log_odds: Real,
         rules: Bytes,
@@ -44,6 +62,8 @@ class State:
     ) -> None:
         n = self.n = score.n
         self.score = score
+        self.codes, self.cached_keys, self.cached_scores = cache
+        self.keys = cache[0][n:]  # Each vertex has the key of its current family.
         self.inverse_temperature = inverse_temperature
         self.log_odds = log_odds
         self.rules = rules
@@ -54,8 +74,8 @@ class State:
         self.toggled = 0
         self.seen = flags(n)
         self.queue = ints(n)
-        self.generator = generator
-        self.uniforms = array("d", [0.0]) * 1024
+        self.uniforms = array("d", [0.0]) * 8192
+        self.refill = partial(generator.random, out=np.asarray(self.uniforms))
         self.used = len(self.uniforms)
         for u, v in arcs:
             self.flip(u, v)
@@ -63,16 +83,15 @@ class State:
     def log_likelihood(self) -> float:
         total: Real = 0
         for v in range(self.n):
-            total += self.score.local(v, self.parents, v * self.n, self.in_degree[v])
+            total += self.fit(v)
         return total
 
-    def try_exchange(self, other: State) -> None:
-        """Make the move of parallel tempering (Geyer, 1991): two chains exchange their DAGs."""
-        gain = other.log_likelihood() - self.log_likelihood()
-        if self.accepts((self.inverse_temperature - other.inverse_temperature) * gain, 1):
-            self.arrows, other.arrows = other.arrows, self.arrows
-            self.parents, other.parents = other.parents, self.parents
-            self.in_degree, other.in_degree = other.in_degree, self.in_degree
+    def swap(self, other: State) -> None:
+        """Exchange the DAGs of two chains."""
+        self.arrows, other.arrows = other.arrows, self.arrows
+        self.parents, other.parents = other.parents, self.parents
+        self.in_degree, other.in_degree = other.in_degree, self.in_degree
+        self.keys, other.keys = other.keys, self.keys
 
     def arcs(self) -> list[tuple[int, int]]:
         n = self.n
@@ -94,7 +113,8 @@ class State:
     def uniform(self) -> Real:
         """Draw a uniform number from NumPy, which is the same compiled or interpreted."""
         if self.used == len(self.uniforms):
-            self.generator.random(out=np.asarray(self.uniforms))
+            with cython.gil:
+                self.refill()
             self.used = 0
         self.used += 1
         return self.uniforms[self.used - 1]
@@ -108,14 +128,26 @@ class State:
             return 0
         return self.uniform() < exp(min(log_ratio, 40)) * factor
 
+    def fit(self, v: Int) -> Real:
+        """Give the score of v with its parents, from the cache if it is there."""
+        key: Long = self.keys[v]
+        slot: Size = key & (len(self.cached_keys) - 1)
+        if self.cached_keys[slot] != key and not self.score.is_cancelled:
+            count = self.in_degree[v]
+            for k in range(count):
+                self.score.family[k] = self.parents[v * self.n + k]
+            self.score.family[count] = v
+            self.cached_scores[slot] = self.score.of_family(count)
+            self.cached_keys[slot] = key
+        return self.cached_scores[slot]
+
     def local(self, v: Int) -> Real:
-        count = self.in_degree[v]
-        fit = self.score.local(v, self.parents, v * self.n, count)
-        return self.inverse_temperature * fit + count * self.log_odds
+        return self.inverse_temperature * self.fit(v) + self.in_degree[v] * self.log_odds
 
     def flip(self, u: Int, v: Int) -> None:
         """Add u -> v, or remove it."""
         start = v * self.n
+        self.keys[v] ^= self.codes[u]
         self.arrows[u * self.n + v] ^= 1
         if self.arrows[u * self.n + v]:
             self.parents[start + self.in_degree[v]] = u
