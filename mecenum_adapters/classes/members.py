@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, Generic, TypeVar, overload
+from typing import Any, Generic, TypeVar, cast, overload
 
 import numpy as np
 
@@ -23,10 +23,11 @@ from mecenum_adapters.support.choices import Seed
 from mecenum_adapters.support.messages import plural, rounded
 from mecenum_adapters.support.pickling import storable
 
-__all__ = ["Members", "WholeClass", "prepared_of"]
+__all__ = ["Members", "WholeClass", "from_prepared", "prepared_of"]
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Prepared, covariant=True)
+Whole = TypeVar("Whole", bound="WholeClass[Any]")
 
 MOST_BATCH_BYTES = 16 << 30
 MOST_SAMPLED = 100_000_000
@@ -246,6 +247,11 @@ class WholeClass(Members[P]):
 def prepared_of(members: Members[P]) -> P:
     """Return the `Prepared` class behind a sequence of members, for use by the layers above."""
     return members._prepared
+
+
+def from_prepared(kind: type[Whole], prepared: Prepared) -> Whole:
+    """Make a class from a `Prepared` one, without reading and checking its graph again."""
+    return cast(Whole, kind._restored(prepared=prepared))
 
 
 def _call_site() -> tuple[int, int]:

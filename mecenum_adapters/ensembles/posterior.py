@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import fields, replace
 from functools import cached_property
 from math import ceil
@@ -14,6 +14,7 @@ import numpy as np
 from mecenum_adapters.classes.dags import EquivalenceClass
 from mecenum_adapters.classes.members import WholeClass, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions
+from mecenum_adapters.core.pdag import Pdag
 from mecenum_adapters.data.binding import Data, Sample, gaps_in
 from mecenum_adapters.data.columns import Floats
 from mecenum_adapters.ensembles.ensemble import Ensemble
@@ -28,7 +29,7 @@ from mecenum_adapters.ensembles.sampler import (
 from mecenum_adapters.ensembles.scores import BDEU_ALONE
 from mecenum_adapters.ensembles.search_space import SearchSpace, source_for, with_roles
 from mecenum_adapters.errors import ArgumentError, DataError, LimitError
-from mecenum_adapters.graph import Edge, Graph, Node
+from mecenum_adapters.graph import Edge, Node
 from mecenum_adapters.graph.closure import member_of
 from mecenum_adapters.knowledge import Knowledge, KnowledgeLike
 from mecenum_adapters.knowledge.statements import grouped
@@ -316,17 +317,22 @@ def draw_posterior(
         draw_dags(model, start, edge_odds, effort, disagreement) for model in space.models.values()
     ]
     dags = Counter(frozenset(draw.arcs) for output in outputs for draw in output.draws)
-    patterns: Counter[Graph] = Counter()
+    closed: dict[Hashable, Pdag] = {}  # The sorted edges of a class are its key.
+    counts: Counter[Hashable] = Counter()
     for arcs, count in dags.items():
-        patterns[space.numbering.pattern(space.closed(tuple(arcs)))] += count
-    best = space.class_of(space.numbering.pattern(space.closed(outputs[0].best.arcs)))
+        graph = space.closed(tuple(arcs))
+        pattern = space.numbering.pattern(graph)
+        key = pattern.directed, pattern.undirected
+        closed[key] = graph
+        counts[key] += count
+    best = space.class_of(space.closed(outputs[0].best.arcs))
     notes = [*_misfit(outputs), *_dropped(space.data)]
     if list(space.models) == ["bdeu"]:
         notes.append(Note(BDEU_ALONE, "bdeu"))
     return Posterior(
         sample=space.copied_sample(),
-        classes=[space.class_of(pattern) for pattern, _ in patterns.most_common()],
-        weights=np.array([count / dags.total() for _, count in patterns.most_common()]),
+        classes=[space.class_of(closed[key]) for key, _ in counts.most_common()],
+        weights=np.array([count / dags.total() for _, count in counts.most_common()]),
         given=best if given is None else given,
         best=best,
         disagreement=max(output.disagreement for output in outputs),

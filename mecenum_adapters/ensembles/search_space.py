@@ -7,11 +7,14 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from mecenum_adapters import adapters
 from mecenum_adapters.adapters import Source
 from mecenum_adapters.classes.dags import EquivalenceClass
-from mecenum_adapters.classes.members import WholeClass, prepared_of
+from mecenum_adapters.classes.members import WholeClass, from_prepared, prepared_of
 from mecenum_adapters.classes.opening import ClassOptions, allows_hidden
+from mecenum_adapters.classes.prepared_dags import PreparedDags
 from mecenum_adapters.core.extension import undirect
 from mecenum_adapters.core.kernel import BARRED
 from mecenum_adapters.core.mcmc.runs import Arcs, Model
@@ -35,7 +38,7 @@ from mecenum_adapters.knowledge.statements import without
 from mecenum_adapters.support.choices import (
     GraphLike,
 )
-from mecenum_adapters.support.messages import collected_warnings, listing, warn
+from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.options import call, option
 
 __all__ = ["SearchSpace", "source_for", "with_roles"]
@@ -101,35 +104,38 @@ class SearchSpace:
         return given
 
     def closed(self, arcs: Arcs) -> Pdag:
-        """Find a DAG's class, narrowed by the knowledge and by the experiments.
+        """Find a DAG's class, narrowed by the knowledge and by the experiments."""
+        tails, heads = zip(*arcs) if arcs else ((), ())
+        graph = Pdag(len(self._rules), tails, heads, len(arcs))
+        undirect(graph)
+        for u, v in self._revealed.intersection(arcs):
+            graph.add(u, v)
+        return graph
+
+    @cached_property
+    def _revealed(self) -> set[tuple[int, int]]:
+        """The arrows that all members of a class share, if one has them.
 
         An experiment shows the direction of an edge if it sets just one of its ends, and then the
         two ends are scored on different rows.
         """
-        model = next(iter(self.models.values()))
-        graph = Pdag(model.n, [u for u, _ in arcs], [v for _, v in arcs], len(arcs))
-        undirect(graph)
-        sample_of = model.sample_of
-        for u, v in arcs:
-            if sample_of[u] != sample_of[v] or self._rules[v, u] == BARRED:
-                graph.add(u, v)
-        return graph
+        samples = np.array(next(iter(self.models.values())).sample_of)
+        is_revealed = (samples[:, None] != samples) | (self._rules.T == BARRED)
+        return {(u, v) for u, v in np.argwhere(is_revealed).tolist()}
 
-    def class_of(self, pattern: Graph) -> EquivalenceClass:
-        plain = replace(
-            self._source,
-            graph=pattern,
-            preferred=(),
-            required=(),
-            has_slices=False,
-            learned=False,
-            undecided=(),
-        )
+    def class_of(self, closed: Pdag) -> EquivalenceClass:
         reading = self._reading
-        with collected_warnings():  # Any warning about the nodes has been given already.
-            return EquivalenceClass(
-                plain, kind="pdag", to=reading.to, work_limit=reading.work_limit
-            )
+        prepared = PreparedDags(
+            self._plain_source, self.numbering, closed, reading.to, reading.limit
+        )
+        return from_prepared(EquivalenceClass, prepared)
+
+    @cached_property
+    def _plain_source(self) -> Source:
+        """The source of the classes, without what the user's learner said of its own graph."""
+        if self._reading.to is not None:
+            adapters.target(self._source, self._reading.to)
+        return replace(self._source, required=(), has_slices=False)
 
     def inspect_weights(self, asked: Collection[Node] = ()) -> None:
         """Warn of a node that looks like sampling weights, unless the call has `asked` about it."""
