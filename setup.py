@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -22,6 +23,13 @@ DIRECTIVES = {
     "auto_pickle": False,
     "show_performance_hints": False,
 }
+
+if MODE != "interpreted":
+    # Every buffer has one axis. Cython wants room for two; its usual eight are slow to copy.
+    with suppress(ImportError):  # Making the sdist needs no Cython.
+        from Cython.Compiler import Options
+
+        Options.buffer_max_dims = 2
 
 
 def extensions():
