@@ -45,6 +45,26 @@ def counting():
     return _beside_cliquepicking(mec.count_dags, cliquepicking.mec_size, target)
 
 
+def counting_elsewhere():
+    """Counting a tiny graph, and from a `mec.Graph`, beside `cliquepicking.mec_size`"""
+    pairs = mec.convert(instances.path(5), "edges")
+    jobs = (
+        partial(drain_calls, count, pairs) for count in (mec.count_dags, cliquepicking.mec_size)
+    )
+    yield Row("path, 5 nodes", *(time / 200 for time in race(*jobs)), at_most=4)
+    for seed in range(3):
+        graph = chordal(1024, 3, seed)
+        arcs = mec.convert(graph, "edges")
+        times = race(partial(mec.count_dags, graph), partial(cliquepicking.mec_size, arcs))
+        yield Row(f"`mec.Graph`, chordal, 1,024 nodes, seed {seed}", *times, at_most=0.6)
+
+
+def drain_calls(function, argument):
+    """Make 200 calls, since one is too short for the clock."""
+    for _ in range(200):
+        function(argument)
+
+
 def sampling():
     """100 uniform DAGs from an edge list, beside cliquepicking's `MecSampler`"""
 

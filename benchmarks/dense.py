@@ -58,7 +58,7 @@ def _their_samples(arcs):
 def dense_sampling():
     """100 uniform DAGs from an edge list, beside cliquepicking's `MecSampler`"""
     for name, make in list(FAMILIES.items())[:3]:
-        for n in 100, 200:
+        for n in 100, 150, 200:
             arcs = numbered_arcs(make(n))
             jobs = [partial(mec.sample_dags, arcs, 100, seed=0)]
             if works(cliquepicking.MecSampler, arcs):

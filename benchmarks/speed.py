@@ -23,6 +23,7 @@ TABLES = {
         hidden.mags,
         hidden.mag_batches,
         answering.counting,
+        answering.counting_elsewhere,
         answering.sampling,
         answering.global_ida,
         answering.effects,

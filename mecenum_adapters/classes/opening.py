@@ -46,7 +46,7 @@ __all__ = [
 ]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(kw_only=True)  # It is never changed, but a frozen one takes three times as long to make.
 class ClassOptions:
     """The keywords of `EquivalenceClass` and `MagClass`."""
 

@@ -9,7 +9,7 @@ from mecenum_adapters.graph.numbering import Numbering
 from mecenum_adapters.support.messages import listing, warn
 from mecenum_adapters.support.options import option
 
-__all__ = ["lag_advice", "note_lags"]
+__all__ = ["lag_advice", "lags_of", "note_lags"]
 
 _SIGNS = "lag", "Lag", "LAG", ":", "t-", "L1.", ".l1", "tm1"
 _LAGGED = re.compile(
@@ -18,7 +18,7 @@ _LAGGED = re.compile(
 _NOW = re.compile(r"(.+?)(?:[_. ]t|[(\[]t[)\]])?", re.S)
 
 
-def _lags_of(labels: Sequence[Node]) -> list[int] | None:
+def lags_of(labels: Sequence[Node]) -> list[int] | None:
     """Give each node's lag, if some variable occurs both now and at a lag."""
     if not labels or not isinstance(labels[0], str):
         return None
@@ -40,7 +40,7 @@ def _lags_of(labels: Sequence[Node]) -> list[int] | None:
 
 def lag_advice(labels: Sequence[Node]) -> str | None:
     """Say which tiers to pass, if the nodes are named as lags."""
-    lags = _lags_of(labels)
+    lags = lags_of(labels)
     return None if lags is None else _advice(labels, lags)
 
 
@@ -56,7 +56,7 @@ def _advice(labels: Sequence[Node], lags: list[int]) -> str:
 
 def note_lags(numbering: Numbering, closed: Pdag) -> None:
     """Warn if some member has an arrow that points back in time, going by the nodes' names."""
-    if lags := _lags_of(numbering.labels):
+    if lags := lags_of(numbering.labels):
         is_open = any(lags[u] != lags[v] for u, v in closed.open_edges())
         if is_open or any(lags[u] < lags[v] for u, v in closed.arcs()):
             warn(_advice(numbering.labels, lags))

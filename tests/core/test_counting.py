@@ -162,3 +162,20 @@ def test_a_count_without_end_can_be_interrupted():
     finally:
         signal.signal(signal.SIGALRM, handler)
     assert caught.value.__context__ is None  # not heard only once the limit was reached
+
+
+def test_short_lists_of_pairs_count_or_fail_as_brute_force_says():
+    for seed in range(300):
+        directed, undirected = oracle.random_marks(seed)[-2:]
+        pairs = [*directed, *undirected, *((v, u) for u, v in undirected)]
+        if undirected:
+            expected = len(list(oracle.extensions(directed, undirected)))
+        else:
+            expected = len(list(oracle.equivalents(directed))) if oracle.is_acyclic(directed) else 0
+        if expected:
+            assert mec.count_dags(pairs) == expected
+        else:
+            with pytest.raises(mec.NotExtendableError):
+                mec.count_dags(pairs)
+    with pytest.warns(mec.MecWarning, match="named as lags"):
+        mec.count_dags([("rain_lag1", "rain")])
