@@ -1,5 +1,6 @@
 """The time until the posterior's runs agree: `python -m benchmarks.posterior [--beside FOLDER]`.
 
+Except for the rows on threads, times are those of the processor, summed over the threads.
 FOLDER holds a build of another release, which is timed in its own process. The rows beside
 ergodic need that package, and those beside Gadget need `pip install sumu==0.1.2`.
 """
@@ -10,13 +11,14 @@ import pickle
 import subprocess
 import sys
 import warnings
+from functools import partial
 
 import numpy as np
 
 import mecenum_adapters as mec
 from benchmarks import real_data
 from benchmarks.coverage import learn_by_pc
-from benchmarks.measuring import HEADER, Row, peak_memory, timed
+from benchmarks.measuring import HEADER, Row, peak_memory, race, timed
 from benchmarks.models import Setting, simulate
 
 MODELS = 3
@@ -67,6 +69,19 @@ def real_tables(folder):
             print(Row(words, np.mean(seconds), theirs), flush=True)
 
 
+def threads():
+    """Time the default and `n_jobs=2` beside one thread. A seed gives all three the same work."""
+    for n in 11, 20, 50:
+        tables = [simulate(Setting(n, 3, 1000), seed).data for seed in range(MODELS)]
+        jobs = (
+            [partial(mec.posterior, None, d, seed=0, n_jobs=k) for k in (1, None, 2)]
+            for d in tables
+        )
+        one, default, two = np.sum([race(*turns, seconds=3) for turns in jobs], axis=0)
+        yield Row(f"{n} nodes, by default; one thread", default, one, at_most=0.6)
+        yield Row(f"{n} nodes, two threads; one", two, one, at_most=0.6)
+
+
 def gadget_arrows(data, iterations):
     import sumu
 
@@ -107,9 +122,13 @@ def gadget_seconds(data, patience):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--beside", metavar="FOLDER")
-    folder = parser.parse_args().beside
+    parser.add_argument("--threads", action="store_true", help="only the rows on threads")
+    options = parser.parse_args()
+    folder = options.beside
     warnings.simplefilter("ignore")
-    print(HEADER)
+    print(HEADER, *threads(), sep="\n", flush=True)
+    if options.threads:
+        return
     real_tables(folder)
     for n in 10, 20, 50, 100:
         tables = [simulate(Setting(n, 3, 1000), seed).data for seed in range(MODELS)]
