@@ -27,6 +27,7 @@ def sum_subsets(logs: Reals, out: Reals) -> None:
     A number is held as `out * exp(step * exponent)`, so that sums need no exponentials, and no
     weight is lost to underflow beside one that is not among the same subsets.
 
+    >>> from math import exp, log
     >>> out = array("d", [0, 0, 0, 0])
     >>> sum_subsets(array("d", [log(1), log(2), 9000, 9000]), out)
     >>> round(exp(out[1])), round(exp(out[3] - 9000))
