@@ -17,13 +17,14 @@ BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.
 
 EXAMPLES = {
     "best_member": r"is the true one: True\nSHD over the members: 0 to",
+    "class_and_effects": r"8 cases.*Bounds \[0, 10\.2",
     "dask_cluster": r"168 DAGs by longest path: \{7: 24, 8: 36, 9: 36, 10: 36, 11: 36\}",
     "fci_mags": r"not ancestral.*the fewest possible.*MagClass of 1 MAG.*bmi identified",
     "ges": r"a --> b, b --> c, c --> d.*does not identify",
     "incremental_bic": r"equal scores\nThe best is the true DAG: True",
     "next_experiment": r"^42 DAGs.*Identified after 3 experiments",
     "pgmpy_models": r"(do\(tar\)\) = 0\.\d+\n.*){3}Bounds \[0, 0\.8",
-    "quickstart": r"leaves 3 DAGs.*interval 4\.\d to 9\.\d.*To erase it",
+    "quickstart": r"leaves 32 DAGs.*Bounds \[0, 10.*interval 4\.\d to 9\.\d.*To erase it",
     "time_series": r"2 DAGs.* 1 identified +0\.\d+ +0\.6",
     "sklearn_estimator": r"\[\]: 3\.\d\n.*\['z'\]: (1\.9|2\.[01])",
 }
@@ -95,7 +96,7 @@ def test_links_lead_somewhere(page):
 def test_the_reference_has_every_name():
     text = (ROOT / "docs" / "api.md").read_text("utf-8")
     for name in mec.__all__:
-        assert f"::: mecenum_adapters.{name}\n" in text or f"`{name}`" in text
+        assert f"`{name}`" in text
 
 
 def test_ci_runs_the_readmes_test_command():

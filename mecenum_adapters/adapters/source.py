@@ -108,10 +108,11 @@ class Adapter(Protocol):
     def recognise(self, value: object) -> bool:
         """Say whether `read` takes the value. Imports nothing."""
 
-    def read(self, value: Any, layout: str | None) -> Source: ...
+    def read(self, value: Any, layout: str | None) -> Source:
+        """Give the graph, and copies of any attributes."""
 
     def build(self, graph: Graph, source: Source) -> Any:
-        """Return any graph in the library's own type, with the source's attributes."""
+        """Return any graph in the library's own type, with the source's attributes, or raise."""
 
     def members(self, graph: Graph, source: Source) -> Builder:
         """Return a function that turns orientation rows of `graph.undirected` into new DAGs."""

@@ -105,7 +105,7 @@ def parser() -> ArgumentParser:
     _inference(add)
     add("--seed", type=int, help="fixes the result")
     add("--effort", type=float, default=1, help="scales the sampler's work (default: 1)")
-    add("--n-jobs", type=int, metavar="N", help="the number of processes")
+    add("--n-jobs", type=int, metavar="N", help="the number of cores (default: up to four)")
 
     add = command("compare", commands.compare, _class, _json)
     add("truth", help="a file with the true DAG")

@@ -126,7 +126,8 @@ def estimate_effect(
     effort
         Scales the work that may be spent until the interval converges.
     n_jobs
-        The processes that joblib uses, for the sampler's four runs and for the fits of `"dml"`.
+        The threads for the sampler's four runs: by default one for each core, or just one inside a
+        worker of another pool. It is also the number of joblib's processes for `"dml"`.
     progress
         Whether to show a bar. By default one appears after two seconds, on a terminal or in a
         notebook.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from mecenum_adapters.classes.opening import ClassOptions
 from mecenum_adapters.data.binding import Sample
@@ -25,9 +25,6 @@ from mecenum_adapters.support.choices import (
     TableLike,
     Target,
 )
-
-if TYPE_CHECKING:
-    pass
 
 __all__ = ["JOINT_METHODS", "joint_ida"]
 
