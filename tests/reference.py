@@ -1,6 +1,7 @@
 """Recorded answers: a committed selection, and the whole set where it lies beside the project."""
 
 import json
+from array import array
 from pathlib import Path
 
 import networkx as nx
@@ -42,3 +43,9 @@ def as_edges(graph):
     return frozenset(
         (u, v, m) if u < v else (v, u, m[::-1]) for u, v, m in marked_edges(mec.convert(graph))
     )
+
+
+def local_score(score, v, parents):
+    """Ask one of the sampler's scores about a vertex with these parents."""
+    score.tabulate(v, array("i", parents), array("i"), out := array("d", [0]))
+    return out[0]

@@ -168,6 +168,11 @@ def test_an_open_path_is_named():
     assert frame.lowest["m", "y"] == pytest.approx(1, abs=0.05)
 
 
+def test_a_path_that_the_only_useful_covariate_opens():
+    graph, data = drawn([*M_BIAS[1:4], ("U", "x"), ("m", "c"), ("c", "x"), ("x", "y")])
+    assert "x <- U -> m <- V -> y stays open" in repr(mec.ida(graph, "x", "y", data=data))
+
+
 def test_a_latent_node_with_a_column_is_used():
     graph, _ = drawn(FRONT_DOOR)
     assert mec.ida(graph, "x", "y", data=simulated(FRONT_DOOR)).adjustment_sets == [{"U"}]

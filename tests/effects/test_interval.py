@@ -60,8 +60,11 @@ def test_the_knowledge_interval_equals_brute_force_over_subsets(seed):
 
 
 def test_the_search_beyond_its_limit_finds_nearly_the_same_ends(monkeypatch):
+    warnings.filterwarnings("ignore", "The sampler has not converged")  # The graphs play no part.
     data, nodes = tangle(0, 12)
-    graphs = mec.posterior(None, data, knowledge={v: int(v == "y") for v in data}, seed=0, draws=4)
+    graphs = mec.posterior(
+        None, data, knowledge={v: int(v == "y") for v in data}, seed=0, draws=4, effort=0.01
+    )
     exact = mec.estimate_effect(graphs, "x", "y").knowledge_interval
     monkeypatch.setattr(subsets, "_MOST_CELLS", 10_000)
     searched = mec.estimate_effect(graphs, "x", "y").knowledge_interval

@@ -6,8 +6,7 @@ import pickle
 import signal
 import subprocess
 import sys
-from array import array
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, pairwise
 
 import networkx as nx
@@ -18,7 +17,7 @@ import pytest
 import statsmodels.api as sm
 from causallearn.search.ConstraintBased.PC import pc
 from pgmpy.structure_score import BDeu
-from reference import FIXTURES, needs_kernels
+from reference import FIXTURES, local_score, needs_kernels
 from scipy import optimize, stats
 from scipy.special import stdtrit
 
@@ -56,12 +55,7 @@ def scorer(labels, **keywords):
     n = len(labels)
     data = Sample(**keywords).bind(adapters.read(mec.Graph(labels)), labels)
     score = next(iter(models_of(data, None, None).values())).make_score(n)
-
-    def local(v, parents):
-        score.tabulate(v, array("i", parents), array("i"), out := array("d", [0]))
-        return out[0]
-
-    return local
+    return partial(local_score, score)
 
 
 def as_matrix(probabilities, n):

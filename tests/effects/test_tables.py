@@ -2,7 +2,7 @@
 
 import json
 import pickle
-from array import array
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -11,14 +11,13 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from pgmpy.structure_score import BDeu
-from reference import needs_kernels, needs_shared
+from reference import local_score, needs_kernels, needs_shared
 from scipy import stats
 
 import mecenum_adapters as mec
 from benchmarks import exact, few_units, real_data
 from mecenum_adapters import adapters
 from mecenum_adapters.cli import main
-from mecenum_adapters.core.mcmc.scores import empty_cache
 from mecenum_adapters.data.binding import Sample
 from mecenum_adapters.data.design import Design
 from mecenum_adapters.data.imputation import impute
@@ -94,8 +93,7 @@ def our_local(data, **keywords):
     labels = list("abxy")
     bound = Sample(data=data, **keywords).bind(adapters.read(mec.Graph(labels)), labels)
     model, *_ = models_of(bound, None, None).values()
-    score = model.make_score(4, empty_cache(4))
-    return lambda v, parents: score.local(v, array("i", [*parents, 0]), 0, len(parents))
+    return partial(local_score, model.make_score(4))
 
 
 FAMILIES = [(0, []), (1, [0]), (1, [2, 3]), (2, [1]), (3, [0, 1, 2])]
@@ -228,8 +226,8 @@ def test_imputed_values_add_no_evidence_for_an_edge():
 
     def evidence(missing):
         bound = Sample(data=data, missing=missing).bind(adapters.read(mec.Graph("ab")), ["a", "b"])
-        score = SCORES["bge"](bound.complete([0, 1]), None).make_score(2, empty_cache(2))
-        return score.local(1, array("i", [0]), 0, 1) - score.local(1, array("i", [0]), 0, 0)
+        score = SCORES["bge"](bound.complete([0, 1]), None).make_score(2)
+        return local_score(score, 1, [0]) - local_score(score, 1, [])
 
     assert 0.4 < evidence("impute") / evidence("drop") < 2.5
 
