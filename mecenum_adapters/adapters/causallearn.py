@@ -109,8 +109,8 @@ def _maker(
     kept = source.attributes if source.library == "causallearn" else Attributes()
     fields = [vars(node_type(v)) | kept.nodes.get(v, {}) for v in graph.nodes]
     for v in source.attributes.unobserved().intersection(graph.nodes):
-        own = fields[graph.nodes.index(v)]
-        own["node_type"] = type(own["node_type"]).LATENT
+        latent = fields[graph.nodes.index(v)]
+        latent["node_type"] = type(latent["node_type"]).LATENT
     templates = [(own, copier(own["attributes"])) for own in fields]
     graph_data = copier(kept.graph)
     n = len(graph.nodes)

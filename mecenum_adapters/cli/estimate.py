@@ -105,7 +105,7 @@ def _write(options: Namespace, effect: mec.Effect) -> None:
 
 
 def _facts(effect: mec.Effect) -> dict[str, object]:
-    facts = {own.name: getattr(effect, own.name) for own in fields(effect)}
+    facts = {field.name: getattr(effect, field.name) for field in fields(effect)}
     facts = {name: value for name, value in facts.items() if name not in _FOR_READERS}
     adjustments = [row._asdict() for row in effect.adjustments]
     subgroups = {shown(level): _facts(part) for level, part in effect.subgroups.items()}

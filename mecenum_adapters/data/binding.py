@@ -66,7 +66,7 @@ class Sample:
             raise ArgumentError("Pass exactly one of data= (observations) and cov= (a covariance).")
         one_of("missing", self.missing, get_args(Missing))
         if self.data is None:
-            if self.missing != "raise" or any(own is not None for own in self._of_rows):
+            if self.missing != "raise" or any(given is not None for given in self._of_rows):
                 raise needs_rows()
             return table_of(self._matrix_and_size[0], "cov")
         if self.n is not None:
@@ -101,7 +101,7 @@ class Sample:
     @cached_property
     def columns(self) -> list[Node]:
         """The names of the columns that can be nodes."""
-        special = [own for own in self._of_rows if is_name(own)]
+        special = [given for given in self._of_rows if is_name(given)]
         excluded = {*special, *self.left_out} - set(self.units)
         return [name for name in self.table.names if name not in excluded]
 

@@ -60,8 +60,8 @@ def impute(
     if sum(map(len, parts)) < len(every):  # The others keep their values from a model of all rows.
         parts.insert(0, every)
     generators = list(map(np.random.default_rng, np.random.SeedSequence(seed).spawn(COPIES)))
-    gaps = {k: own for k, own in enumerate(variables) if own.is_missing.any()}
-    copies = [{k: _as_array(own).copy() for k, own in gaps.items()} for _ in generators]
+    gaps = {k: variable for k, variable in enumerate(variables) if variable.is_missing.any()}
+    copies = [{k: _as_array(variable).copy() for k, variable in gaps.items()} for _ in generators]
     clusters = design.groups
     helpers: list[Variable] = [] if strata is None else [strata]
     if design.weights is not None:
@@ -81,7 +81,7 @@ def _own_strata(variables: Sequence[Variable], strata: Factor) -> list[Indices]:
     parts = []
     shared = 0
     for rows in (np.flatnonzero(strata.codes == k) for k in range(len(strata.levels))):
-        present = min(len(rows) - int(own.is_missing[rows].sum()) for own in variables)
+        present = min(len(rows) - int(variable.is_missing[rows].sum()) for variable in variables)
         if present == len(rows) or present >= _LEAST_PRESENT + len(variables):
             parts.append(rows)
         else:
@@ -145,7 +145,9 @@ def _one_copy(
     means = [] if groups is None else [column.cluster_means(groups) for column in columns]
     design = np.hstack([*(column.predictors for column in columns), *means, np.ones((n, 1))])
     ends = np.cumsum([0, *(column.predictors.shape[1] for column in columns)])
-    blocks = {k: slice(ends[k], ends[k + 1]) for k, own in enumerate(columns) if len(own.absent)}
+    blocks = {
+        k: slice(ends[k], ends[k + 1]) for k, column in enumerate(columns) if len(column.absent)
+    }
     donors = {k: generator.choice(columns[k].present, len(columns[k].absent)) for k in blocks}
     for k, block in blocks.items():
         design[columns[k].absent, block] = design[donors[k], block]

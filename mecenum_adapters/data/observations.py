@@ -56,7 +56,7 @@ class Observations:
     @cached_property
     def labels(self) -> Sequence[Node]:
         labels = self.matching.labels
-        added = [own.label for v, own in sorted(self.coded.items()) if v >= len(labels)]
+        added = [variable.label for v, variable in sorted(self.coded.items()) if v >= len(labels)]
         return [*labels, *added] if added else labels
 
     @property
@@ -99,7 +99,11 @@ class Observations:
             self.matching.places(wanted)
         ):
             return {}
-        return {v: own for v, own in zip(wanted, self.variables(wanted)) if isinstance(own, Factor)}
+        return {
+            v: variable
+            for v, variable in zip(wanted, self.variables(wanted))
+            if isinstance(variable, Factor)
+        }
 
     def take(self, rows: Indices) -> "Observations":
         """Keep these of the rows in use."""
@@ -168,7 +172,11 @@ class Observations:
         needed = [*self.variables(vertices), *filter(None, [self.clusters])]
         is_absent = np.any([variable.is_missing for variable in needed], axis=0)
         kept = self.take(np.flatnonzero(~is_absent)) if is_absent.any() else self
-        gaps = {own.label: int(own.is_missing.sum()) for own in needed if own.is_missing.any()}
+        gaps = {
+            variable.label: int(variable.is_missing.sum())
+            for variable in needed
+            if variable.is_missing.any()
+        }
         dropped = self.dropped + int(is_absent.sum())
         return replace(kept, missing="raise", dropped=dropped, gaps={**self.gaps, **gaps})
 
@@ -190,7 +198,9 @@ class Observations:
         Factors share no memory with the table, and so need not be read again.
         """
         read = self.whole_columns.items()
-        factors: dict[int, Variable] = {v: own for v, own in read if isinstance(own, Factor)}
+        factors: dict[int, Variable] = {
+            v: variable for v, variable in read if isinstance(variable, Factor)
+        }
         table = self.table.snapshot()
         return replace(self, table=table, whole_columns=factors, inspected=set(self.inspected))
 

@@ -151,9 +151,5 @@ def _arrows(table: Cells, ends: tuple[int, int], where: Callable[[int], str]) ->
     return *arrows, {}
 
 
-def _is_worded(cell: object) -> bool:
-    return is_tier(cell) and str(cell).strip()[0].isalpha()
-
-
 def _is_blank(cell: object) -> bool:
     return cell is None or str(cell) in ("", "nan", "<NA>")

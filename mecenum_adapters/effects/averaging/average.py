@@ -262,7 +262,9 @@ class Average:
         """
         shares, cases = zip(*self._cases())
         weights = np.array(shares)
-        places = [[self.found.place[own] for own in case.sets_for(self.y)] for case in cases]
+        places = [
+            [self.found.place[adjusted] for adjusted in case.sets_for(self.y)] for case in cases
+        ]
         is_after = np.array(
             [[v in c.left_out for c in cases] for v in range(len(self.data.labels))]
         )

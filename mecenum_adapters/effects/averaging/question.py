@@ -241,7 +241,7 @@ class Question:
         except (DataError, LimitError) as error:
             return f"Your graph gives no answer of its own. {error}"
         lowest, highest = pair(answer.bounds.extremes())
-        own = Figures(interval, self.options.on_scale).span((lowest, highest))
+        span = Figures(interval, self.options.on_scale).span((lowest, highest))
         agrees = interval[0] <= lowest and highest <= interval[1]
         place = "inside" if agrees else "outside"
         if not agrees and lowest <= interval[1] and interval[0] <= highest:
@@ -252,7 +252,7 @@ class Question:
                 f"lies {place} the interval."
             )
         advice = "" if agrees else "; do not quote that"
-        return f"Your graph alone gives {own}, which lies {place} the interval{advice}."
+        return f"Your graph alone gives {span}, which lies {place} the interval{advice}."
 
 
 def _check_arm(data: Observations, x: int, level: Hashable, rows: Flags) -> None:

@@ -80,7 +80,7 @@ class Covariates:
         self._labels = moments.labels
         self.moments = moments
         self._n = self.moments.n or 0
-        self._columns = {v: own for v in others if (own := self.moments.expand([v]))}
+        self._columns = {v: columns for v in others if (columns := self.moments.expand([v]))}
 
     @classmethod
     def of(
@@ -105,14 +105,14 @@ class Covariates:
 
         Those are nodes that cannot descend from x. The result is None if the rows allow for none.
         """
-        own = self.slope(adjusted)
-        added = self._affordable(own, harmless) if own else []
+        base = self.slope(adjusted)
+        added = self._affordable(base, harmless) if base else []
         wide = self.slope([*adjusted, *added]) if added else None
-        if own is None or wide is None:
+        if base is None or wide is None:
             return None
-        movers = tuple(self._labels[v] for v in self._movers(own, wide, added))
+        movers = tuple(self._labels[v] for v in self._movers(base, wide, added))
         names = frozenset(self._labels[v] for v in added)
-        return Check(names, wide.value, self._p_value(own, wide), movers)
+        return Check(names, wide.value, self._p_value(base, wide), movers)
 
     def differ(self, first: Iterable[int], second: Iterable[int]) -> float:
         """Give the p-value that two sets, of which the second holds the first, give one slope."""
@@ -126,15 +126,15 @@ class Covariates:
 
         It is one of the harmless nodes, or one of those `among` the adjusted ones.
         """
-        if (own := self.slope(adjusted)) is None:
+        if (base := self.slope(adjusted)) is None:
             return None
         # Each covariate has the residual variances of x and y without it, and those with it.
         residuals = {}
-        for v in self._affordable(own, harmless):
+        for v in self._affordable(base, harmless):
             if wider := self.slope([*adjusted, v]):
-                residuals[v] = own.left, wider.left
+                residuals[v] = base.left, wider.left
         for v in filter(self._columns.__contains__, among):
-            residuals[v] = self._without(own, v), own.left
+            residuals[v] = self._without(base, v), base.left
         shares = [
             Yardstick(self._labels[v], 1 - full.x / less.x, 1 - full.y / less.y)
             for v, (less, full) in residuals.items()
@@ -143,36 +143,36 @@ class Covariates:
         strongest = max(shares, key=lambda s: s.on_x * s.on_y / (1 - s.on_x), default=None)
         return strongest and _as_strong_as(*strongest)
 
-    def _without(self, own: _Slope, v: int) -> _Residuals:
+    def _without(self, base: _Slope, v: int) -> _Residuals:
         """Give the residual variances if v is left out of the regression, without refitting it."""
         columns = self._columns[v]
-        places = [k for k, column in enumerate(own.design) if column in columns]
-        precision = own.fit.precision
-        on_x_and_y = np.array([precision[places, -1], own.fit.coefficients[places, 0]]).T
+        places = [k for k, column in enumerate(base.design) if column in columns]
+        precision = base.fit.precision
+        on_x_and_y = np.array([precision[places, -1], base.fit.coefficients[places, 0]]).T
         weighted = np.linalg.solve(precision[places][:, places], on_x_and_y)
         of_x, of_y = (on_x_and_y * weighted).sum(axis=0).tolist()
-        return _Residuals(1 / (1 / own.left.x - of_x), own.left.y + of_y)
+        return _Residuals(1 / (1 / base.left.x - of_x), base.left.y + of_y)
 
     def _of(self, vertices: Iterable[int]) -> list[int]:
         return [k for v in vertices for k in self._columns.get(v, ())]
 
-    def _beside_x(self, own: _Slope, columns: list[int]) -> Floats:
+    def _beside_x(self, base: _Slope, columns: list[int]) -> Floats:
         """Give each column's covariance with the residual of x, up to a common factor."""
-        products: Floats = self.moments.covariance(columns, own.design) @ own.fit.precision[-1]
+        products: Floats = self.moments.covariance(columns, base.design) @ base.fit.precision[-1]
         return products
 
-    def _affordable(self, own: _Slope, harmless: Iterable[int]) -> list[int]:
+    def _affordable(self, base: _Slope, harmless: Iterable[int]) -> list[int]:
         """Select as many nodes as the rows allow, starting with those most associated with x.
 
         The choice does not look at y, which keeps the test valid.
         """
         nodes = [v for v in harmless if v in self._columns]
-        room = min(self._n // _ROWS_A_REGRESSOR, _MOST_REGRESSORS) - len(own.design)
+        room = min(self._n // _ROWS_A_REGRESSOR, _MOST_REGRESSORS) - len(base.design)
         columns = self._of(nodes)
         if len(columns) <= room:
             return nodes
         scales = self.moments.scale[self.moments.column[columns]]
-        strength = dict(zip(columns, abs(self._beside_x(own, columns) / scales)))
+        strength = dict(zip(columns, abs(self._beside_x(base, columns) / scales)))
         chosen = []
         for v in sorted(nodes, key=lambda v: -max(strength[k] for k in self._columns[v])):
             if len(self._columns[v]) <= room:
@@ -180,13 +180,13 @@ class Covariates:
                 room -= len(self._columns[v])
         return chosen
 
-    def _p_value(self, own: _Slope, wide: _Slope) -> float:
+    def _p_value(self, base: _Slope, wide: _Slope) -> float:
         from scipy.special import stdtr
 
         moments = self.moments
         freedom = 1e18
         if isinstance(moments, RowMoments):
-            differences = self.influences(own) - self.influences(wide)
+            differences = self.influences(base) - self.influences(wide)
             variance = float((moments.design.totals(differences) ** 2).sum())
             if moments.design.groups is not None:
                 freedom = moments.design.units - 1
@@ -195,22 +195,22 @@ class Covariates:
                 freedom = min(freedom, max(1, carriers - 1))
                 variance *= carriers / max(1, carriers - 1)
         else:
-            spread = (own.left.y - 2 * wide.left.y) / own.left.x + wide.left.y / wide.left.x
+            spread = (base.left.y - 2 * wide.left.y) / base.left.x + wide.left.y / wide.left.x
             variance = spread / wide.fit.freedom
-        gap = abs(own.value - wide.value)
+        gap = abs(base.value - wide.value)
         x_scale, y_scale = moments.scale[moments.column[[self._x, self._y]]]
         if gap < 1e-9 * y_scale / x_scale:  # Both the gap and its error are rounding errors.
             return 1.0
         return float(2 * stdtr(freedom, -gap / max(variance, 1e-30 * gap**2) ** 0.5))
 
-    def _movers(self, own: _Slope, wide: _Slope, added: list[int]) -> list[int]:
+    def _movers(self, base: _Slope, wide: _Slope, added: list[int]) -> list[int]:
         """Find the added nodes that account for most of the change in the slope.
 
         The change is a sum over the added columns, of their coefficient on y times their slope on
         x.
         """
-        parts = wide.fit.coefficients[:, 0] * self._beside_x(own, wide.design)
-        part_of = dict(zip(wide.design, (parts * np.sign(own.value - wide.value)).tolist()))
+        parts = wide.fit.coefficients[:, 0] * self._beside_x(base, wide.design)
+        part_of = dict(zip(wide.design, (parts * np.sign(base.value - wide.value)).tolist()))
         moves = {v: sum(part_of.get(k, 0) for k in self._columns[v]) for v in added}
         largest = sorted(added, key=lambda v: -moves[v])[:3]
         return [v for v in largest if moves[v] >= 0.2 * moves[largest[0]]]

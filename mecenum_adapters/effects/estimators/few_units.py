@@ -33,12 +33,12 @@ def bias_reduced_errors(
     if unseen > _ROUNDING * (loadings @ loadings):
         return np.full(len(residuals), np.inf), 1
     errors = np.sqrt((design.totals(residuals * stretched) ** 2).sum(axis=-1))
-    # Under independent noise the variance is a quadratic form, with the matrix diag(own) - B'B.
-    own = design.totals(stretched**2)
+    # Under independent noise the variance is a quadratic form, in a diagonal matrix less B'B.
+    diagonal = design.totals(stretched**2)
     shared = design.totals(basis.T * stretched)
     lengths = (shared**2).sum(axis=0)
-    squares = own @ own - 2 * own @ lengths + ((shared @ shared.T) ** 2).sum()
-    return errors, max(1.0, float((own - lengths).sum() ** 2 / squares))
+    squares = diagonal @ diagonal - 2 * diagonal @ lengths + ((shared @ shared.T) ** 2).sum()
+    return errors, max(1.0, float((diagonal - lengths).sum() ** 2 / squares))
 
 
 def _stretched(design: Design, basis: Floats, loadings: Floats) -> tuple[Floats, float]:

@@ -38,11 +38,11 @@ class Pooled(Estimator):
     def fit(self, data: Data, x: int, y: int, sets: list[frozenset[int]]) -> EstimatorOutput:
         if sets:
             self._check_arms(x, y)
-        return self._pooled({x, y}.union(*sets), lambda own: own.estimate(x, y, sets))
+        return self._pooled({x, y}.union(*sets), lambda estimator: estimator.estimate(x, y, sets))
 
     def estimate_sums(self, xs: Sequence[int], y: int, sums: Sequence[PathSum]) -> EstimatorOutput:
-        used = {*xs, y}.union(*(own.regressors | own.carriers for own in sums))
-        return self._pooled(used, lambda own: own.estimate_sums(xs, y, sums))
+        used = {*xs, y}.union(*(path_sum.regressors | path_sum.carriers for path_sum in sums))
+        return self._pooled(used, lambda estimator: estimator.estimate_sums(xs, y, sums))
 
     def sample_notes(self, data: Data) -> list[str]:
         return []  # The estimators of the copies give these.
@@ -72,10 +72,10 @@ class Pooled(Estimator):
         # Only the figures are kept, so that each copy's columns are freed before the next.
         first = _figures_of(first)
         each = [first, *(_figures_of(ask(estimator)) for estimator in self._each[1:])]
-        estimates, information = rubins_rules([own.estimates for own in each])
+        estimates, information = rubins_rules([output.estimates for output in each])
         classical = None
         if first.classical is not None:
-            values, errors, _ = stacked([own.classical for own in each if own.classical])
+            values, errors, _ = stacked([output.classical for output in each if output.classical])
             errors = np.sqrt(np.mean(errors**2, axis=0))
             classical = Estimate(values.mean(axis=0), errors, first.classical.freedom)
         notes = [*first.notes, self._note(information)]
@@ -85,7 +85,7 @@ class Pooled(Estimator):
 
     def _note(self, information: Floats) -> str:
         variables = self.data.variables(self.data.copies[0].imputed)
-        counts = {own.label: int(own.is_missing.sum()) for own in variables}
+        counts = {variable.label: int(variable.is_missing.sum()) for variable in variables}
         most = sorted(counts, key=lambda label: -counts[label])
         columns = listing((f"{label}: {counts[label]:,}" for label in most), 4)
         note = (

@@ -41,7 +41,9 @@ class OnValidRows(Estimator):
         deciding = frozenset[int]().union(*data.experiments.levels if data.experiments else ())
         if data.drops:
             used = sorted(frozenset[int]().union(*sets))
-            deciding |= {v for v, own in zip(used, data.variables(used)) if own.is_missing.any()}
+            deciding |= {
+                v for v, variable in zip(used, data.variables(used)) if variable.is_missing.any()
+            }
         alike: dict[frozenset[int], list[int]] = {}
         for k, others in enumerate(sets):
             alike.setdefault((others | {x}) & deciding, []).append(k)
@@ -54,7 +56,7 @@ class OnValidRows(Estimator):
         def joined(estimates: list[Estimate]) -> Estimate:
             return Estimate(*(np.concatenate(arrays)[order] for arrays in zip(*estimates)))
 
-        gaps = [own for part in parts for own in part.unsupported or ()]
+        gaps = [strata for part in parts for strata in part.unsupported or ()]
         return replace(
             parts[0],
             estimates=joined([part.estimates for part in parts]),

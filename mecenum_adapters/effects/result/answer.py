@@ -52,14 +52,16 @@ class ClassAnswer:
 
     def with_stored_diagnostics(self) -> "ClassAnswer":
         """Run the diagnostics, and keep only their figures."""
-        if (own := self.diagnostics) is None:
+        if (found := self.diagnostics) is None:
             return self
-        return replace(self, diagnostics=StoredDiagnostics(own.checks, own.yardstick, own.omission))
+        return replace(
+            self, diagnostics=StoredDiagnostics(found.checks, found.yardstick, found.omission)
+        )
 
     @cached_property
     def dependence(self) -> Dependence | None:
-        own = strongest_dependence(self.cases, self.output.estimates, self.bounds, self.level)
-        return own or self.local_dependence
+        found = strongest_dependence(self.cases, self.output.estimates, self.bounds, self.level)
+        return found or self.local_dependence
 
     @cached_property
     def bounds(self) -> ClassBounds:
