@@ -2,6 +2,7 @@
 
 import _thread
 import io
+import signal
 import sys
 import threading
 import warnings
@@ -244,7 +245,11 @@ def test_every_core_is_used_except_inside_a_worker():
 def test_ctrl_c_ends_every_thread():
     data = simulate(Setting(300, 6, 1000), 0).data  # This would take hours.
     before = set(threading.enumerate())
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has none.
     (timer := threading.Timer(1.5, _thread.interrupt_main)).start()
-    with pytest.raises(KeyboardInterrupt):
-        mec.posterior(None, data, seed=0, effort=100, progress=False)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            mec.posterior(None, data, seed=0, effort=100, progress=False)
+    finally:
+        signal.signal(signal.SIGINT, handler)
     assert set(threading.enumerate()) <= {timer, *before}
