@@ -2,7 +2,6 @@
 
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -23,13 +22,6 @@ DIRECTIVES = {
     "auto_pickle": False,
     "show_performance_hints": False,
 }
-
-if MODE != "interpreted":
-    # Every buffer has one axis. Cython wants room for two; its usual eight are slow to copy.
-    with suppress(ImportError):  # Making the sdist needs no Cython.
-        from Cython.Compiler import Options
-
-        Options.buffer_max_dims = 2
 
 
 def extensions():
@@ -67,13 +59,16 @@ class AllOrNothing(build_ext):
 
     def translate_to_c(self):
         from Cython.Build import cythonize
+        from Cython.Compiler import Options
 
+        # Every buffer has one axis. Cython wants room for two; its usual eight are slow to copy.
+        # All modules must agree on this, so no worker process may translate any: it would not know.
+        Options.buffer_max_dims = 2
         translated = cythonize(
             self.extensions,
             build_dir=f"build/{MODE}",
             compiler_directives=DIRECTIVES,
             shared_utility_qualified_name=SHARED,
-            nthreads=self.parallel,
         )
         for extension, in_c in zip(self.extensions, translated):
             extension.sources = in_c.sources
@@ -85,5 +80,5 @@ class AllOrNothing(build_ext):
             Path(self.get_ext_fullpath(extension.name)).unlink(missing_ok=True)
 
 
-if __name__ == "__main__":  # Cython's worker processes may import this file.
+if __name__ == "__main__":
     setup(cmdclass={"build_ext": AllOrNothing}, ext_modules=extensions())

@@ -7,6 +7,7 @@ ctypedef int Int
 ctypedef Py_ssize_t Size
 ctypedef long long Long
 ctypedef double Real
+# setup.py allows a buffer only one axis.
 ctypedef double[::1] Reals
 ctypedef int[::1] Ints
 ctypedef long long[::1] Longs
