@@ -39,7 +39,8 @@ class _Family(NamedTuple):
 
 
 def _exp(predictors: Floats) -> Floats:
-    return np.exp(np.minimum(predictors, 60))  # A trial step of the optimiser must not overflow.
+    values: Floats = np.exp(np.minimum(predictors, 60))  # A trial step must not overflow.
+    return values
 
 
 _LOGISTIC = _Family(
