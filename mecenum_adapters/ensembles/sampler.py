@@ -153,9 +153,8 @@ class _Sampler:
         vertices = iter(range(self._n))
 
         def update(run: Run) -> None:
-            for (
-                v
-            ) in vertices:  # Each thread takes the next one, and lends the score of an idle run.
+            # Each thread takes the next vertex, and borrows the score of an idle run.
+            for v in vertices:
                 self._candidates.update(v, run.score)
 
         self.threads.map(update, self.runs)

@@ -59,6 +59,10 @@ class Figures:
         return " to ".join(dict.fromkeys(map(self, ends)))
 
 
+def _figures_for(average: Average) -> Figures:
+    return Figures(average.interval, average.scale)
+
+
 def rounder(values: Sequence[float]) -> Figures:
     """Make a formatter that gives these figures three digits, or more to tell them apart."""
     size = max(map(abs, values))
@@ -113,7 +117,7 @@ def _labels(average: Average, vertices: Iterable[int]) -> list[Node]:
 
 def _headline(average: Average, title: str) -> str:
     """Give a single estimate only where the graphs that fit agree on one."""
-    figures = Figures(average.interval, average.scale)
+    figures = _figures_for(average)
     lower, upper = map(figures, average.interval)
     ends = f"{100 * average.options.level:g}% interval {lower} to {upper}"
     if average.without_path > 1 - average.tail:
@@ -151,7 +155,7 @@ def _signs(average: Average, x: Node) -> str:
 def subgroups(by: Node, averages: Mapping[Hashable, Average], p_value: float) -> str:
     parts = []
     for level, average in averages.items():
-        figures = Figures(average.interval, average.scale)
+        figures = _figures_for(average)
         value = "only bounded" if average.estimate is None else figures(average.estimate)
         parts.append(f"{value} ({figures.span(average.interval)}) for {shown(level)}")
     verdict = "finds that they differ" if p_value < 2 * average.tail else "finds no difference"
@@ -191,7 +195,7 @@ def _open_nodes(average: Average, knowledge: Knowledge) -> str:
     elif unplaced := [label for label in every if label not in placed]:
         parts.append(f"No tier is given for {names(unplaced, most=_OPEN_NAMED)}.")
     if nodes := _labels(average, average.open_covariates):
-        without = Figures(average.interval, average.scale)(average.without_open_covariates)
+        without = _figures_for(average)(average.without_open_covariates)
         parts.append(
             f"Only the graphs, and not the tiers, justify adjusting for "
             f"{names(nodes, most=_OPEN_NAMED)}; without {'them' if nodes[1:] else 'it'} the "
@@ -206,7 +210,7 @@ def _untrusting(average: Average) -> str:
             "If no learned arrow is trusted, nothing bounds it: the rows cannot separate its cause "
             "from all the nodes whose place is open."
         )
-    lower, upper = map(Figures(average.interval, average.scale), average.knowledge_interval)
+    lower, upper = map(_figures_for(average), average.knowledge_interval)
     return f"If no learned arrow is trusted, the interval is {lower} to {upper}."
 
 
